@@ -1,0 +1,74 @@
+"""The solver that sweeps use: the direct one, with its smooth parts interpolated over media."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .collocation import CollocationKernel
+from .collocation_series import LARGEST_TABLE, series_potential
+from .direct import DirectSolver, Kernel, Wires
+from .tiles import interpolate
+
+# Above this many unknowns, a tile's two dozen matrices are too dear for a single point.
+_MOST_UNKNOWNS = 128
+
+
+def solver_for(kernel: Kernel) -> DirectSolver:
+    return FastSolver(kernel) if kernel.mesh.size <= _MOST_UNKNOWNS else DirectSolver(kernel)
+
+
+@dataclass(frozen=True)
+class FastSolver(DirectSolver):
+    def kernel_matrix(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
+        return interpolate(_Matrix(self.kernel, parity), log_radius)
+
+    def kernel_potential(
+        self, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray
+    ) -> np.ndarray:
+        if isinstance(self.kernel, CollocationKernel) and self.mesh.size * len(z) <= LARGEST_TABLE:
+            return series_potential(self.mesh, log_radius, charges, z)
+        return super().kernel_potential(log_radius, charges, z)
+
+    def total_charge(self, wires: Wires) -> np.ndarray:
+        sheathed = wires.sheathed
+        if not sheathed.any():
+            return wires.kappa / interpolate(_Elastance(self.kernel), wires.equivalent_radius)
+        charge = np.empty(len(wires), dtype=complex)
+        charge[sheathed] = super().total_charge(wires[sheathed])
+        if not sheathed.all():
+            charge[~sheathed] = self.total_charge(wires[~sheathed])
+        return charge
+
+
+@dataclass(frozen=True)
+class _OfKernel:
+    kernel: Kernel
+
+    @property
+    def analytic_below(self) -> float:
+        return self.kernel.analytic_below
+
+
+@dataclass(frozen=True)
+class _Matrix(_OfKernel):
+    parity: int
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.kernel.mesh.size,) * 2
+
+    def __call__(self, w: np.ndarray) -> np.ndarray:
+        return self.kernel.matrix(w, self.parity)
+
+
+@dataclass(frozen=True)
+class _Elastance(_OfKernel):
+    """One over the charge of a bare wire at κ = 1: nearly linear in w while the wire is thin."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return ()
+
+    def __call__(self, w: np.ndarray) -> np.ndarray:
+        bare = Wires(np.ones_like(w), w, w.real, w.real)
+        return 1 / DirectSolver(self.kernel).total_charge(bare)

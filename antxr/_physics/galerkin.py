@@ -1,0 +1,116 @@
+"""Galerkin's method with pulses and the exterior kernel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import exterior_kernel
+from .memory import BATCH_ELEMENTS, batches, remembered
+from .mesh import Mesh
+
+
+@dataclass(frozen=True)
+class GalerkinKernel:
+    mesh: Mesh
+
+    @property
+    def analytic_below(self) -> float:
+        return np.inf
+
+    @property
+    def unknown_scale(self) -> np.ndarray:
+        return np.ones(self.mesh.size)
+
+    def matrix(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
+        size = self.mesh.size
+        nodes = exterior_kernel.lattice(log_radius, self.mesh.lengths.min())
+        # Whole runs of the lattice, so that other radii find them in the cache.
+        run = int(np.clip(4 * BATCH_ELEMENTS // size**2, 1, 48))
+        nodes = range(nodes.start // run * run, -(-nodes.stop // run) * run)
+        weights = exterior_kernel.weights(log_radius, nodes)
+        parts = np.vstack([weights.real, weights.imag])
+        total = np.zeros((len(parts), size * size))
+        for start in range(0, len(nodes), run):
+            averages = _pair_averages(self.mesh, parity, nodes[start : start + run])
+            total += parts[:, start : start + run] @ averages
+        matrix = np.empty((len(log_radius), size * size), dtype=complex)
+        matrix.real, matrix.imag = np.split(total, 2)
+        return matrix.reshape(-1, size, size)
+
+    def potential(self, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """The kernel averaged over the source segments only."""
+        nodes = exterior_kernel.lattice(log_radius, self.mesh.lengths.min())
+        rate = exterior_kernel.rates(nodes)
+        result = np.empty((len(log_radius), len(z)), dtype=complex)
+        for points in batches(len(log_radius), len(nodes) * self.mesh.size // 4):
+            weights = exterior_kernel.weights(log_radius[points], nodes)
+            result[points] = _sampled_potential(self.mesh, rate, weights, charges[points], z)
+        return result
+
+
+def _decay(exponent: np.ndarray) -> np.ndarray:
+    """exp(−x), kept clear of the subnormal numbers that slow arithmetic down."""
+    return np.exp(-np.minimum(exponent, 100.0))
+
+
+def _segment_average(x: np.ndarray) -> np.ndarray:
+    """(1 − e^−x)/x: exp(−pu) averaged over a segment of length x/p, seen from its end."""
+    x = np.maximum(x, 1e-300)
+    return -np.expm1(-x) / x
+
+
+def _self_average(x: np.ndarray) -> np.ndarray:
+    """exp(−p|z − z′|) averaged twice over one segment of length x/p."""
+    small = np.minimum(x, 0.01)
+    series = 1 - small / 3 * (1 - small / 4 * (1 - small / 5 * (1 - small / 6 * (1 - small / 7))))
+    return np.where(x < 0.01, series, 2 * (1 - _segment_average(x)) / x)
+
+
+@remembered
+def _pair_averages(mesh: Mesh, parity: int, nodes: range) -> np.ndarray:
+    """Each exponential averaged over each pair of segments, images included: (node, pair)."""
+    rate = exterior_kernel.rates(nodes)[:, None]
+    starts, ends = mesh.edges[:-1], mesh.edges[1:]
+    average = _segment_average(rate * mesh.lengths)
+    clearance = np.maximum(starts[:, None] - ends, starts - ends[:, None]).clip(min=0)
+    pairs = average[:, :, None] * average[:, None, :] * _decay(rate[:, :, None] * clearance)
+    diagonal = np.arange(mesh.size)
+    pairs[:, diagonal, diagonal] = _self_average(rate * mesh.lengths)
+    at_centre = average * _decay(rate * starts)
+    pairs += parity * at_centre[:, :, None] * at_centre[:, None, :]
+    return pairs.reshape(len(nodes), -1)
+
+
+def _sampled_potential(
+    mesh: Mesh, rate: np.ndarray, weights: np.ndarray, charges: np.ndarray, z: np.ndarray
+) -> np.ndarray:
+    """Carries each exponential along the wire, so no sample has to visit every segment."""
+    # An uncharged segment stands for the gap; a rod's has no length.
+    edges = np.concatenate([[0.0], mesh.edges])
+    charges = np.pad(charges, ((0, 0), (1, 0)))
+    lengths = np.diff(edges)
+    average, transmission = _segment_average(np.outer(lengths, rate)), _decay(np.outer(lengths, rate))
+
+    # The potential, for each exponential, that the charges beyond an edge make at that edge.
+    from_tip = [np.zeros_like(weights)]
+    for index in reversed(range(len(lengths))):
+        from_tip.append(from_tip[-1] * transmission[index] + charges[:, index, None] * average[index])
+    from_centre = mesh.parity * from_tip.pop()
+
+    result = np.empty((len(charges), len(z)), dtype=complex)
+    segment_of = mesh.locate(z) + 1
+    for index, length in enumerate(lengths):
+        charge, beyond = charges[:, index, None], from_tip.pop()
+        inside = np.flatnonzero(segment_of == index)
+        for batch in batches(len(inside), len(rate)):
+            samples = inside[batch]
+            below, above = z[samples] - edges[index], edges[index + 1] - z[samples]
+            inward, outward = np.outer(rate, below), np.outer(rate, above)
+            own = (below * _segment_average(inward) + above * _segment_average(outward)) / length
+            result[:, samples] = (
+                (weights * from_centre) @ _decay(inward)
+                + (weights * beyond) @ _decay(outward)
+                + charge * (weights @ own)
+            )
+        from_centre = from_centre * transmission[index] + charge * average[index]
+    return result
