@@ -1,4 +1,4 @@
-"""The direct solve: build each point's matrix and factorise it. Fast paths are tested against it."""
+"""The direct solve: build each point's matrix and factorise it. The fast paths' reference."""
 
 from collections.abc import Callable
 from contextlib import suppress

@@ -89,12 +89,17 @@ def _sampled_potential(
     edges = np.concatenate([[0.0], mesh.edges])
     charges = np.pad(charges, ((0, 0), (1, 0)))
     lengths = np.diff(edges)
-    average, transmission = _segment_average(np.outer(lengths, rate)), _decay(np.outer(lengths, rate))
+    average, transmission = (
+        _segment_average(np.outer(lengths, rate)),
+        _decay(np.outer(lengths, rate)),
+    )
 
     # The potential, for each exponential, that the charges beyond an edge make at that edge.
     from_tip = [np.zeros_like(weights)]
     for index in reversed(range(len(lengths))):
-        from_tip.append(from_tip[-1] * transmission[index] + charges[:, index, None] * average[index])
+        from_tip.append(
+            from_tip[-1] * transmission[index] + charges[:, index, None] * average[index]
+        )
     from_centre = mesh.parity * from_tip.pop()
 
     result = np.empty((len(charges), len(z)), dtype=complex)

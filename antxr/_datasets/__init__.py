@@ -1,0 +1,1 @@
+"""Descriptions of antennas, media and methods, and the labelled Datasets solved from them."""

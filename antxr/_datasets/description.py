@@ -1,0 +1,47 @@
+"""What antennas, media and methods share: checked when made, and compared by value."""
+
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
+import xarray as xr
+
+from .parameters import INPUT_NAMES, checked
+
+
+@dataclass(frozen=True, eq=False)
+class Description:
+    kind: ClassVar[str]
+    """Its `type` in a recipe, and its name in a Dataset's attributes."""
+    _optional: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        for name in self.parameter_names():
+            value = getattr(self, name)
+            if value is not None or name not in self._optional:
+                object.__setattr__(self, name, checked(name, value))
+
+    @classmethod
+    def parameter_names(cls) -> list[str]:
+        """The fields that can be swept."""
+        return [field.name for field in fields(cls) if field.name in INPUT_NAMES]
+
+    def parameters(self) -> dict[str, Any]:
+        """Those that were given, in SI, under the names of their coordinates."""
+        values = {name: getattr(self, name) for name in self.parameter_names()}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Description) or type(other) is not type(self):
+            return NotImplemented
+        mine, theirs = self.parameters(), other.parameters()
+        return mine.keys() == theirs.keys() and all(_same(mine[key], theirs[key]) for key in mine)
+
+    def __hash__(self) -> int:
+        return hash((self.kind, frozenset(self.parameters())))
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, xr.DataArray) or isinstance(second, xr.DataArray):
+        return type(first) is type(second) and first.equals(second)
+    return np.array_equal(first, second)

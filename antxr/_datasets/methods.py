@@ -1,0 +1,47 @@
+"""The two moment methods."""
+
+from dataclasses import dataclass
+
+from .description import Description
+from .parameters import Parameter
+
+
+@dataclass(frozen=True, eq=False)
+class Method(Description):
+    n_segments: Parameter
+    segmentation: Parameter
+
+
+@dataclass(frozen=True, eq=False)
+class Collocation(Method):
+    """The method of Shirokov (2018): pulses, matched at their midpoints on the wire's axis.
+
+    It needs segments well above the equivalent radius, which fails near the hybrid resonances.
+
+    Args:
+        n_segments: On each conductor.
+        segmentation: "uniform", "graded" or "cubic(MAX, MIN)", where MAX and MIN are the middle
+            and end segments' lengths over a uniform one's. "cubic" is "cubic(1.5, 0.5)".
+    """
+
+    kind = "collocation"
+
+    n_segments: Parameter = 30
+    segmentation: Parameter = "uniform"
+
+
+@dataclass(frozen=True, eq=False)
+class Galerkin(Method):
+    """The default: pulses tested with pulses, using the potential on the wire's outer surface.
+
+    It converges through the resonances, and estimates its own `discretization_error`. The
+    arguments are as for `Collocation`.
+    """
+
+    kind = "galerkin"
+
+    n_segments: Parameter = 32
+    segmentation: Parameter = "graded"
+
+
+METHODS: dict[str, type[Method]] = {each.kind: each for each in (Galerkin, Collocation)}

@@ -1,0 +1,63 @@
+"""The global attributes with which a Dataset explains itself."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import xarray as xr
+
+from .._errors import InputError
+from .._version import __version__
+
+FORMAT = 1
+TIME_CONVENTIONS = {"physics": "exp(-i*omega*t)", "engineering": "exp(+j*omega*t)"}
+REFERENCES = (
+    "E. A. Shirokov (2018), Application of the moments method to calculating electrodynamic "
+    "properties of a quasi-static antenna in an anisotropic medium (in Russian). "
+    "K. G. Balmain (1964), IEEE Trans. Antennas Propag. 12(5), 605."
+)
+
+
+def global_attributes(kind: str, title: str, summary: str, made_by: str) -> dict[str, Any]:
+    """`kind` is run, measurement, profile, comparison or fit."""
+    now = timestamp()
+    return {
+        "Conventions": "CF-1.11, ACDD-1.3",
+        "title": title,
+        "summary": summary,
+        "keywords": "antenna impedance, magnetised plasma, method of moments",
+        "source": f"antxr {__version__}",
+        "references": REFERENCES,
+        "history": f"{now} antxr {__version__}: {made_by}",
+        "date_created": now,
+        "antxr_format": FORMAT,
+        "antxr_version": __version__,
+        "antxr_kind": kind,
+        "time_convention": TIME_CONVENTIONS["physics"],
+        "complex_storage": (
+            "In the file, a complex variable has a last dimension named complex: the real part, "
+            "then the imaginary part."
+        ),
+    }
+
+
+def timestamp() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def is_synthetic(ds: xr.Dataset) -> bool:
+    """Whether the Dataset holds, or was derived from, data that was made and not measured."""
+    return str(ds.attrs.get("synthetic", "")).lower() == "true"
+
+
+def caveats(ds: xr.Dataset) -> list[str]:
+    """What must be said wherever this Dataset is shown."""
+    notes = ["synthetic data"] if is_synthetic(ds) else []
+    if assumed := ds.attrs.get("assumed_dimensions"):
+        notes.append(f"assumed: {assumed}")
+    return notes
+
+
+def require_dataset(name: str, value: object) -> None:
+    if not isinstance(value, xr.Dataset):
+        hint = " Call .to_dataset() on it." if isinstance(value, xr.DataArray) else ""
+        raise InputError(f"{name} must be an xarray.Dataset, not {type(value).__name__}.{hint}")

@@ -1,0 +1,20 @@
+"""Puts quality flags into words."""
+
+import numpy as np
+
+from .._physics.flags import REASONS
+
+
+def flag_summary(flags: np.ndarray) -> str | None:
+    """How many points are flagged, and for what; None if none is."""
+    flags = np.nan_to_num(flags).astype(np.int16, copy=False)
+    flagged = np.count_nonzero(flags)
+    if not flagged:
+        return None
+    counts = {flag: np.count_nonzero(flags & np.int16(flag)) for flag in REASONS}
+    parts = [f"{count:,} {flag.name} ({REASONS[flag]})" for flag, count in counts.items() if count]
+    return f"{flagged:,} of {flags.size:,} points are flagged in quality_flag: {', '.join(parts)}."
+
+
+def flag_reasons(flag: int) -> str:
+    return "; ".join(f"{bit.name}: {reason}" for bit, reason in REASONS.items() if flag & bit)

@@ -1,0 +1,1 @@
+"""Files in and out: netCDF, recipes, exports, measurements and profiles."""

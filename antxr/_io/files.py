@@ -1,0 +1,91 @@
+"""Opening and replacing files safely."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from hashlib import file_digest
+from pathlib import Path
+from secrets import token_hex
+
+from .._datasets.capacity import size_text
+from .._errors import ExistingFileError, InputError, MissingFileError
+
+PathLike = str | os.PathLike[str]
+
+
+def _as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"{path!r:.60} is not a file's path.")
+    return Path(path).expanduser()
+
+
+def existing_file(path: PathLike, limit: int | None = None) -> Path:
+    """The absolute path of a regular file of at most `limit` bytes. It can never be a URL."""
+    file = _as_path(path)
+    if not file.exists():
+        raise MissingFileError(f"There is no file {file}.")
+    if not file.is_file():
+        raise InputError(f"{file} is not a file.")
+    size = file.stat().st_size
+    if limit is not None and size > limit:
+        raise InputError(
+            f"{file.name} is {size_text(size)}, above the limit of {size_text(limit)} for this "
+            "kind of file. Split it, or cut it to the part that you need."
+        )
+    return file.absolute()
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()
+
+
+def writable_target(path: PathLike, overwrite: bool) -> Path:
+    """Refuses now what `replacing` would refuse after the work is done."""
+    target = _as_path(path).resolve()
+    if not target.parent.is_dir():
+        raise MissingFileError(f"There is no folder {target.parent} to write {target.name} in.")
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path} is not a file. Give a file's name.")
+    if target.exists() and not overwrite:
+        raise _already_there(path)
+    return target
+
+
+@contextmanager
+def replacing(path: PathLike, overwrite: bool) -> Iterator[Path]:
+    """A hidden file to write, beside `path`, which takes that name only once it is whole.
+
+    So a failed write leaves the old file as it was, and so does a good one for whoever has it open.
+    """
+    target = writable_target(path, overwrite)
+    partial = target.with_name(f".{target.name[:40]}.{token_hex(6)}.partial")
+    try:
+        yield partial
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        if overwrite:
+            with suppress(OSError):
+                shutil.copymode(target, partial)
+            partial.replace(target)
+        else:
+            _rename_if_free(partial, target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _rename_if_free(partial: Path, target: Path) -> None:
+    try:
+        # Unlike a rename, a link fails if another process has taken the name meanwhile.
+        target.hardlink_to(partial)
+    except OSError:
+        if target.exists():
+            raise _already_there(target) from None
+        partial.replace(target)  # some file systems have no links
+
+
+def _already_there(path: PathLike) -> ExistingFileError:
+    return ExistingFileError(
+        f"{path} already exists. To replace it, pass overwrite=True (--overwrite in the shell)."
+    )
