@@ -16,8 +16,22 @@ class ExistingFileError(InputError, FileExistsError):
     """A file to be written is already there, and replacing it was not asked for."""
 
 
+class MissingEntryError(InputError, KeyError):
+    """A catalogue has no such entry."""
+
+    __str__ = InputError.__str__  # KeyError would put the message in quotes
+
+
+class MissingHintError(InputError):
+    """A file is ambiguous. `hint` names the argument that settles it; `choices` may suit it."""
+
+    def __init__(self, message: str, hint: str = "", choices: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.hint, self.choices = hint, choices
+
+
 class ValidityWarning(UserWarning):
-    """Some points of a result lie outside the limits of the model."""
+    """Some points lie outside the limits of the model, or a fit cannot be trusted."""
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -76,7 +76,7 @@ def solve(
 
 def warn_of_flags(ds: xr.Dataset) -> None:
     """Warns at the line that called this function's caller."""
-    if summary := flag_summary(ds.variables["quality_flag"].data):
+    if summary := flag_summary(ds):
         warnings.warn(summary, ValidityWarning, stacklevel=3)
 
 

@@ -1,6 +1,6 @@
 """Runs a pointwise calculation over a grid of inputs, one bounded block at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -87,6 +87,17 @@ def block_shape(sizes: list[int], most_points: int) -> list[int]:
     for size in reversed(sizes):
         shape.insert(0, max(1, min(size, most_points // prod(shape))))
     return shape
+
+
+def block_slices(sizes: Sequence[int], most_points: int) -> Iterator[tuple[slice, ...]]:
+    """Blocks that cover an array of this shape, in its own order."""
+    steps = block_shape(list(sizes), most_points)
+    return product(
+        *(
+            [slice(start, min(start + step, size)) for start in range(0, size, step)]
+            for size, step in zip(sizes, steps, strict=True)
+        )
+    )
 
 
 def _cut(array: np.ndarray, block: tuple[slice, ...]) -> np.ndarray:

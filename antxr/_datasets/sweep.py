@@ -12,7 +12,7 @@ from .parameters import INPUT_NAMES, checked
 from .variables import ION_PREFIX, VARIABLES, attributes
 
 # The names that a DataArray's own coordinates may share with antxr's table.
-_PLACES = ("time", "altitude", "latitude", "longitude", "sweep")
+_PLACES = ("time", "altitude", "latitude", "longitude", "sweep", "run")
 _OWN_DIMENSIONS = ("segment", "edge", "complex")
 
 
@@ -25,6 +25,14 @@ def variable(name: str, dims: Iterable[str], values: Any, **extra: Any) -> xr.Va
     if dims == (name,) and values.dtype.kind != "U":
         return xr.IndexVariable(dims, pd.Index(values), attributes(name) | extra, fastpath=True)
     return xr.Variable(dims, values, attributes(name) | extra, fastpath=True)
+
+
+def place_variable(name: str, dims: Iterable[str], values: np.ndarray) -> xr.Variable:
+    """A time, altitude, latitude, longitude or sweep number. A time may be plain seconds."""
+    attrs = attributes(name)
+    if name == "time" and values.dtype.kind != "M":
+        attrs = {"long_name": "time", "description": "as the source counts it", "units": "s"}
+    return xr.Variable(tuple(dims), values, attrs)
 
 
 class Sweep:
@@ -99,7 +107,8 @@ def _is_reserved(name: str) -> bool:
 
 def _described(name: str, label: xr.Variable) -> xr.Variable:
     result = label.copy(deep=False)
-    defaults = attributes(name) if name in _PLACES else {"long_name": name}
+    known = name in _PLACES and (name != "time" or label.dtype.kind == "M")
+    defaults = attributes(name) if known else {"long_name": name}
     # A label's unit is only ever the one that its owner gave.
     result.attrs = {key: text for key, text in defaults.items() if key != "units"} | label.attrs
     return result

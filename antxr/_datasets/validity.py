@@ -1,13 +1,18 @@
 """Puts quality flags into words."""
 
 import numpy as np
+import xarray as xr
 
 from .._physics.flags import REASONS
 
 
-def flag_summary(flags: np.ndarray) -> str | None:
-    """How many points are flagged, and for what; None if none is."""
-    flags = np.nan_to_num(flags).astype(np.int16, copy=False)
+def flag_summary(ds: xr.Dataset) -> str | None:
+    """In words, how many points of a result are flagged and for what; None if none is."""
+    if "quality_flag" not in ds.variables:
+        return None
+    flags = np.nan_to_num(np.asarray(ds.variables["quality_flag"].data)).astype(
+        np.int16, copy=False
+    )
     flagged = np.count_nonzero(flags)
     if not flagged:
         return None

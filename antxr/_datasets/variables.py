@@ -153,6 +153,12 @@ _TABLE: dict[str, tuple[str | None, str, str]] = {
     "converged": (None, "converged", "whether least squares reached a minimum"),
     "determined": (None, "determined", "whether the data fix this parameter"),
     "describes_data": (None, "model describes the data", "whether the residuals look like noise"),
+    # Combined runs
+    "run": (None, "run", "the catalogue entry's name or id"),
+    "antenna": (None, "antenna", "its type"),
+    "medium": (None, "medium", "its type"),
+    "method": (None, "method", "its type"),
+    "caveat": (None, "caveat", "whether the run is synthetic, or rests on assumed dimensions"),
 }
 VARIABLES = {name: Meaning(*row) for name, row in _TABLE.items()}
 

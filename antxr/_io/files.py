@@ -14,7 +14,7 @@ from .._errors import ExistingFileError, InputError, MissingFileError
 PathLike = str | os.PathLike[str]
 
 
-def _as_path(path: PathLike) -> Path:
+def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"{path!r:.60} is not a file's path.")
     return Path(path).expanduser()
@@ -22,7 +22,7 @@ def _as_path(path: PathLike) -> Path:
 
 def existing_file(path: PathLike, limit: int | None = None) -> Path:
     """The absolute path of a regular file of at most `limit` bytes. It can never be a URL."""
-    file = _as_path(path)
+    file = as_path(path)
     if not file.exists():
         raise MissingFileError(f"There is no file {file}.")
     if not file.is_file():
@@ -43,7 +43,7 @@ def checksum(path: Path) -> str:
 
 def writable_target(path: PathLike, overwrite: bool) -> Path:
     """Refuses now what `replacing` would refuse after the work is done."""
-    target = _as_path(path).resolve()
+    target = as_path(path).resolve()
     if not target.parent.is_dir():
         raise MissingFileError(f"There is no folder {target.parent} to write {target.name} in.")
     if target.exists() and not target.is_file():

@@ -142,14 +142,14 @@ def decode(variables: dict[str, Stored], global_attrs: dict[str, Any]) -> xr.Dat
         stored_attrs = dict(stored_attrs)
         coordinates.update(stored_attrs.pop("coordinates", "").split())
         dims = tuple(original.get(dim, dim) for dim in dims)
-        decoded[name] = _decode_variable(Stored(dims, data, stored_attrs))
+        decoded[name] = decode_variable(Stored(dims, data, stored_attrs))
     ds = xr.Dataset(decoded, attrs=attrs).set_coords(
         [name for name in decoded if name in coordinates]
     )
     return ds.set_index(notes["stacked"]) if "stacked" in notes else ds
 
 
-def _decode_variable(stored: Stored) -> xr.Variable:
+def decode_variable(stored: Stored) -> xr.Variable:
     dims, data, attrs = stored
     if data.dtype == "S1":
         attrs.pop("_Encoding", None)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from threading import RLock
-from typing import Any
+from typing import Any, Literal
 
 from .._errors import InputError
 
@@ -17,12 +17,12 @@ def is_netcdf(path: Path) -> bool:
         return file.read(8).startswith(_SIGNATURES)
 
 
-def open_file(path: Path, mode: str = "r") -> Any:
+def open_file(path: Path, mode: Literal["r", "w", "a"] = "r") -> Any:
     """A netCDF4.Dataset that gives raw values. Hold `LOCK` to use or close it."""
     import netCDF4
 
     with LOCK:
-        file = netCDF4.Dataset(path, "w" if mode == "w" else "r")
+        file = netCDF4.Dataset(path, mode)
         file.set_auto_maskandscale(False)
         file.set_auto_chartostring(False)
     return file

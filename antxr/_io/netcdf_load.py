@@ -15,8 +15,8 @@ from .._datasets.lazy import Chunks, chunk_sizes, dask_array
 from .._datasets.provenance import FORMAT
 from .._errors import InputError
 from .files import PathLike, existing_file
-from .netcdf_layout import COMPLEX, Stored, decode
-from .netcdf_library import LOCK, attributes_of, open_file, reading
+from .netcdf_layout import COMPLEX, Stored, decode, decode_variable
+from .netcdf_library import LOCK, attributes_of, is_netcdf, open_file, reading
 
 
 def load(path: PathLike, *, chunks: Chunks = None) -> xr.Dataset:
@@ -28,7 +28,7 @@ def load(path: PathLike, *, chunks: Chunks = None) -> xr.Dataset:
     path = existing_file(path)
     with reading(path) as file:
         attrs = attributes_of(file)
-        _check_format(path, attrs)
+        check_format(path, attrs)
         if chunks is None:
             require_memory(
                 sum(prod(each.shape) * _item_size(each) for each in file.variables.values()),
@@ -55,7 +55,15 @@ def load_any_size(path: PathLike) -> xr.Dataset:
     return load(path, chunks="auto" if is_large and find_spec("dask") else None)
 
 
-def _check_format(path: Path, attrs: dict[str, Any]) -> None:
+def kind_of_file(path: Path) -> str | None:
+    """Such as "run" or "measurement"; None for a file that antxr did not write."""
+    if not is_netcdf(path):
+        return None
+    with reading(path) as file:
+        return attributes_of(file).get("antxr_kind")
+
+
+def check_format(path: Path, attrs: dict[str, Any]) -> None:
     version = attrs.get("antxr_format")
     if not isinstance(version, Integral) or int(version) < 1:
         raise InputError(
@@ -85,6 +93,13 @@ def _read(variable: Any, region: tuple[slice, ...]) -> np.ndarray:
         return np.ascontiguousarray(values, dtype=float).view(complex)[..., 0]
     # xarray writes complex numbers again as a compound type.
     return values["r"] + 1j * values["i"] if values.dtype.names == ("r", "i") else values
+
+
+def read_variable(variable: Any) -> np.ndarray:
+    """One variable's values, as `load` would give them."""
+    stored = _stored(variable, None)
+    is_plain = stored.data.dtype.kind in "iufc" and "calendar" not in stored.attrs
+    return stored.data if is_plain else decode_variable(stored).to_numpy()
 
 
 def _stored(variable: Any, source: "_OpenFile | None") -> Stored:

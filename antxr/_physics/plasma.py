@@ -74,6 +74,11 @@ def gyro_frequency(field: np.ndarray) -> np.ndarray:
     return _GYRO_CONSTANT * field / (2 * np.pi)
 
 
+def field_at(frequency: np.ndarray) -> np.ndarray:
+    """The field whose electron gyrofrequency is `frequency`."""
+    return 2 * np.pi * frequency / _GYRO_CONSTANT
+
+
 def lower_hybrid_frequency(plasma: np.ndarray, gyro: np.ndarray, ions: Sequence[Ion]) -> np.ndarray:
     """The highest zero of the collisionless ε below the electron gyrofrequency; 0 with no ions.
 

@@ -1,0 +1,1 @@
+"""Readers of other programs' files: measurements and ionospheric profiles."""
