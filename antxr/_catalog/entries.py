@@ -1,0 +1,161 @@
+"""What the catalogue knows of one file, all of it read from the file itself."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .._datasets.parameters import INPUT_NAMES
+from .._datasets.variables import ION_PREFIX
+from .._errors import InputError
+from .._io.netcdf_layout import COMPLEX
+from .._io.netcdf_library import LOCK, attributes_of, open_file, reading
+from .._io.netcdf_load import check_format, read_variable
+from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum, fingerprint, is_input
+
+Entry = dict[str, Any]
+"""Plain JSON. A file that cannot be read has only "problem"."""
+
+PARAMETERS = (
+    *INPUT_NAMES,
+    "time",
+    "altitude",
+    "latitude",
+    "longitude",
+    "plasma_frequency",
+    "gyro_frequency",
+    "upper_hybrid_frequency",
+    "lower_hybrid_frequency",
+)
+CHECKSUM = LABEL_PREFIX + "checksum"
+_MAX_LABEL = 200
+_MAX_NOTE = 20_000
+_MAX_SEARCHED_VALUES = 20_000_000
+_TEXTS = {
+    "kind": "antxr_kind",
+    "title": "title",
+    "antenna": "antenna",
+    "medium": "medium",
+    "method": "method",
+    "preset": "antenna_preset",
+    "assumed": "assumed_dimensions",
+    "source_file": "source_file",
+    "date": "date_created",
+}
+
+
+@dataclass(frozen=True)
+class Labels:
+    """What people call an entry. They are kept in its file, as JSON in attributes."""
+
+    names: tuple[str, ...] = ()
+    tags: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def given(cls, name: str | None, tags: str | Iterable[str] | None, note: str | None) -> Self:
+        tags = (
+            [tags]
+            if isinstance(tags, str) or not isinstance(tags, Iterable | None)
+            else list(tags or ())
+        )
+        names, notes = [name] * (name is not None), [note] * bool(note)
+        for what, texts, limit in (
+            ("name", names, _MAX_LABEL),
+            ("tag", tags, _MAX_LABEL),
+            ("note", notes, _MAX_NOTE),
+        ):
+            for text in texts:
+                if not isinstance(text, str) or not text.strip() or len(text) > limit:
+                    raise InputError(
+                        f"The {what} {text!r:.60} must be text of 1 to {limit:,} characters."
+                    )
+        return cls(*(tuple(dict.fromkeys(map(str, each))) for each in (names, tags, notes)))
+
+    @classmethod
+    def of(cls, entry: Entry) -> Self:
+        return cls(*(tuple(entry[key]) for key in ("names", "tags", "notes")))
+
+    def __or__(self, other: Self) -> Self:
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return type(self)(*(tuple(dict.fromkeys(mine + theirs)) for mine, theirs in pairs))
+
+
+def write_labels(path: Path, labels: Labels, checksum: str | None = None) -> None:
+    """In place, so only for a file that nobody else can see yet."""
+    attrs = {LABEL_PREFIX + key: _json(list(texts)) for key, texts in vars(labels).items()}
+    with LOCK, open_file(path, "a") as file:
+        file.setncatts(attrs | ({CHECKSUM: checksum} if checksum else {}))
+
+
+def _json(texts: list[str]) -> str:
+    text = json.dumps(texts, ensure_ascii=False)
+    # Only a lone surrogate, as from a badly encoded file name, has to be escaped.
+    return text.encode(errors="backslashreplace").decode()
+
+
+def read_entry(path: Path) -> Entry:
+    try:
+        with reading(path) as file:
+            attrs = attributes_of(file)
+            check_format(path, attrs)
+            return _identity(path, file, attrs) | _description(file, attrs)
+    except (InputError, OSError) as error:
+        return {"problem": str(error)}
+
+
+def _identity(path: Path, file: Any, attrs: dict[str, Any]) -> Entry:
+    # A copy made by hand may have been edited, and still carry its original's checksum.
+    stored = str(attrs.get(CHECKSUM, ""))
+    is_ours = bool(stored) and path.stem.endswith(stored[:ID_LENGTH])
+    checksum = stored if is_ours else content_checksum(file)
+    labels = {
+        key: list(map(str, json.loads(attrs.get(LABEL_PREFIX + key, "[]"))))
+        for key in vars(Labels())
+    }
+    if not is_ours and checksum != stored:
+        labels["names"] = [path.stem]
+    return {"id": checksum[:ID_LENGTH], "checksum": checksum, **labels}
+
+
+def _description(file: Any, attrs: dict[str, Any]) -> Entry:
+    entry: Entry = {key: str(attrs.get(name, "")) for key, name in _TEXTS.items()}
+    entry["synthetic"] = str(attrs.get("synthetic", "")).lower() == "true"
+    values = {
+        name: read_variable(variable)
+        for name, variable in file.variables.items()
+        if (name in PARAMETERS or name.startswith(ION_PREFIX))
+        and variable.size <= _MAX_SEARCHED_VALUES
+    }
+    entry["ranges"] = {name: span for name, each in values.items() if (span := _span(each))}
+    main = next(
+        (
+            file[name]
+            for name in ("impedance", "residual", "impedance_magnitude", "electron_density")
+            if name in file.variables
+        ),
+        None,
+    )
+    sizes = dict(zip(main.dimensions, main.shape, strict=True)) if main is not None else {}
+    sizes = {dim.removesuffix("_index"): size for dim, size in sizes.items() if dim != COMPLEX}
+    entry["dimensions"] = ", ".join(f"{dim}: {size}" for dim, size in sizes.items())
+    if entry["kind"] == "run" and "impedance" in file.variables:
+        kinds = [entry[key] for key in ("antenna", "medium", "method")]
+        inputs = {name: each for name, each in values.items() if is_input(name, entry["medium"])}
+        n_samples = file["z_norm"].size if {"z_norm", "sigma"} <= file.variables.keys() else 0
+        entry["inputs"] = fingerprint(kinds, int(n_samples), inputs, list(sizes.values()))
+    return entry
+
+
+def _span(values: np.ndarray) -> list[Any]:
+    """The least and greatest value, of the real part; or each text. Dates are Unix seconds."""
+    if values.dtype.kind in "OU":
+        return sorted(set(map(str, values.ravel().tolist())))
+    if values.dtype.kind == "M":
+        values = (values - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    known = values.real[~pd.isna(values)]
+    return [float(known.min()), float(known.max())] if known.size else []

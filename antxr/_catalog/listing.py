@@ -1,0 +1,62 @@
+"""Entries as a table, and as an intake catalogue."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from .._errors import InputError
+from .entries import Entry
+
+_TEXTS = (
+    "kind",
+    "title",
+    "antenna",
+    "medium",
+    "method",
+    "dimensions",
+    "synthetic",
+    "assumed",
+    "date",
+    "file",
+)
+
+
+def table_of(entries: list[Entry]) -> pd.DataFrame:
+    """Newest first."""
+    entries = sorted(entries, key=lambda entry: entry["date"], reverse=True)
+    band = [entry["ranges"].get("frequency", (float("nan"),) * 2) for entry in entries]
+    return pd.DataFrame(
+        {
+            "id": [entry["id"] for entry in entries],
+            "name": [next(iter(entry["names"]), "") for entry in entries],
+            **{key: [entry[key] for entry in entries] for key in _TEXTS},
+            "frequency_min": [low for low, _ in band],
+            "frequency_max": [high for _, high in band],
+            "tags": [list(entry["tags"]) for entry in entries],
+            "note": ["\n".join(entry["notes"]) for entry in entries],
+        }
+    )
+
+
+def intake_text(entries: list[Entry], folder: Path) -> str:
+    """`folder` is the catalogue's, as seen from the YAML file. Sources are named by name or id."""
+    import yaml
+
+    sources = {}
+    for entry in entries:
+        name = next(iter(entry["names"]), entry["id"])
+        # intake expands {{ }} and {% %} in arguments, and {field} and * in paths.
+        if set("{}*?[") & set(file := (folder / entry["file"]).as_posix()):
+            raise InputError(
+                f"intake would take {file!r} for a pattern. Rename it without {{}}*?[."
+            )
+        sources[entry["id"] if name in sources else name] = {
+            "driver": "netcdf",
+            "description": entry["title"],
+            "args": {
+                "urlpath": "{{ CATALOG_DIR }}/" + file,
+                "xarray_kwargs": {"engine": "netcdf4", "auto_complex": True},
+            },
+            "metadata": {key: entry[key] for key in ("id", "kind", "synthetic", "assumed")},
+        }
+    return yaml.safe_dump({"metadata": {"version": 1}, "sources": sources}, sort_keys=False)

@@ -1,0 +1,151 @@
+"""The terms of a search, each as a test of an entry."""
+
+import re
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._datasets import units
+from .._datasets.antennas import ANTENNAS
+from .._datasets.ions import ATOMIC_WEIGHTS
+from .._datasets.media import MEDIA
+from .._datasets.methods import METHODS
+from .._datasets.variables import ion_variable, meaning
+from .._errors import InputError, unknown_name
+from .._io.shipped import shipped
+from .entries import PARAMETERS, Entry
+
+Test = Callable[[Entry], bool]
+
+KINDS = ("run", "measurement", "fit", "comparison", "profile", "dataset")
+_OTHER_TERMS = ("tag", "tags", "text", "name", "id", "date", "synthetic")
+# So that 0.3 MHz finds a sweep that ends a rounding error short of it, or was float32.
+_SLACK = 2e-7
+
+
+def criterion(term: str, value: Any) -> Test:
+    choices = {
+        "kind": KINDS,
+        "antenna": [*ANTENNAS, *shipped("antennas")],
+        "medium": MEDIA,
+        "method": METHODS,
+    }
+    parameters = (*PARAMETERS, *map(ion_variable, ATOMIC_WEIGHTS))
+    if term in choices:
+        wanted = {_choice(term, text, choices[term]) for text in _texts(term, value)}
+        return lambda entry: (
+            entry[term] in wanted or (term == "antenna" and entry["preset"] in wanted)
+        )
+    if term in ("tag", "tags", "name"):
+        labels, key = set(_texts(term, value)), "names" if term == "name" else "tags"
+        return lambda entry: labels <= set(entry[key])
+    if term == "id":
+        ids = _texts(term, value)
+        return lambda entry: entry["id"] in ids
+    if term == "text":
+        words = " ".join(_texts(term, value)).casefold().split()
+        return lambda entry: all(map(_all_text(entry).__contains__, words))
+    if term == "synthetic":
+        if not isinstance(value, bool):
+            raise InputError(f"synthetic = {value!r} must be True or False.")
+        return lambda entry: entry["synthetic"] == value
+    if term == "date":
+        first, last = (
+            None if end is None else end.strftime("%Y-%m-%dT%H:%M:%SZ")
+            for end in _period(term, value)
+        )
+        return lambda entry: (first or "0") <= entry["date"] <= (last or "9")
+    if term == "segmentation":
+        names = _texts(term, value)
+        return lambda entry: any(
+            each.replace(" ", "").startswith(name.replace(" ", ""))
+            for each in entry["ranges"].get(term, ())
+            for name in names
+        )
+    if term not in parameters:
+        raise unknown_name("search term", term, [*choices, *_OTHER_TERMS, *parameters])
+    low, high = _interval(term, value)
+    return lambda entry: (
+        (span := entry["ranges"].get(term)) is not None and span[0] <= high and span[1] >= low
+    )
+
+
+def term_value(term: str, text: str) -> Any:
+    """A term as it is typed, in which LOW..HIGH is a pair and either end may be left out."""
+    if term == "synthetic":
+        return {"true": True, "false": False}.get(text.lower(), text)
+    if ".." in text and term not in ("text", "name", "tag", "tags"):
+        return tuple(end.strip() or None for end in text.split("..", 1))
+    return text
+
+
+def _choice(term: str, text: str, known: Iterable[str]) -> str:
+    for name in known:
+        if name.replace("_", "") == text.lower().replace("_", ""):
+            return name
+    raise unknown_name(term, text, known)
+
+
+def _texts(term: str, value: Any) -> list[str]:
+    texts = list(value) if isinstance(value, list | tuple | set) else [value]
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError(f"{term} = {value!r:.60} must be text, or a list of texts.")
+    return texts
+
+
+def _all_text(entry: Entry) -> str:
+    fields = (entry[key] for key in ("id", "title", "preset", "source_file"))
+    return "\n".join([*fields, *entry["names"], *entry["tags"], *entry["notes"]]).casefold()
+
+
+def _ends(term: str, value: Any) -> tuple[Any, Any]:
+    if not isinstance(value, list | tuple):
+        return value, value
+    if len(value) != 2:
+        raise InputError(f"{term} = {value!r:.60} must be one value, or a pair (low, high).")
+    return value[0], value[1]
+
+
+def _interval(term: str, value: Any) -> tuple[float, float]:
+    if term == "time" and not any(isinstance(end, Real) for end in _ends(term, value)):
+        first, last = _period(term, value)
+        return first.timestamp() if first else -np.inf, last.timestamp() if last else np.inf
+    ends = zip(_ends(term, value), (-np.inf, np.inf), strict=True)
+    low, high = (open_end if end is None else _number(term, end) for end, open_end in ends)
+    if low > high:
+        raise InputError(f"{term} = {value!r} runs backwards. Give (low, high).")
+    return low - _SLACK * abs(low), high + _SLACK * abs(high)
+
+
+def _number(term: str, value: Any) -> float:
+    unit = meaning(term).units or "s"
+    if isinstance(value, str):
+        value = units.from_text(term, value, unit)
+    elif quantity := units.split_quantity(value):
+        value = float(units.convert(term, *quantity, unit))
+    if not isinstance(value, Real) or isinstance(value, bool) or value != value:
+        raise InputError(f"{term} = {value!r:.60} must be a real number, or text with a unit.")
+    return float(value)
+
+
+def _period(term: str, value: Any) -> tuple[pd.Timestamp | None, pd.Timestamp | None]:
+    """In UTC. A year, month or day stands for the whole of it."""
+
+    def moment(end: Any, is_last: bool) -> pd.Timestamp | None:
+        if end is None:
+            return None
+        text = str(end)
+        try:
+            if re.fullmatch(r"\d{4}(-\d\d){0,2}", text):
+                return pd.Period(text).end_time if is_last else pd.Period(text).start_time
+            return pd.to_datetime(text, format="ISO8601", utc=True).tz_localize(None)
+        except ValueError:
+            raise InputError(
+                f"{term} = {end!r:.60} must be like '2026', '2026-03' or '2026-03-20'."
+            ) from None
+
+    first, last = _ends(term, value)
+    return moment(first, False), moment(last, True)

@@ -1,0 +1,45 @@
+"""Checks one entry against its checksum, and against a new solve."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .._datasets.rerun import rerun_quietly
+from .._errors import InputError
+from .._io.netcdf_library import reading
+from .._io.netcdf_load import load
+from .contents import content_checksum
+from .entries import Entry
+
+_TOLERANCE = 1e-6
+_COMPARED = ("impedance", "impedance_theory", "charge", "segment_sigma")
+
+
+def problem_with(path: Path, entry: Entry, rerun: bool) -> str | None:
+    if "problem" in entry:
+        return entry["problem"]
+    try:
+        with reading(path) as file:
+            if content_checksum(file) != entry["checksum"]:
+                return "Its contents have changed since it was added: the checksum differs."
+        return _difference(path) if rerun and entry["kind"] in ("run", "fit") else None
+    except (InputError, OSError) as error:
+        return str(error)
+
+
+def _difference(path: Path) -> str | None:
+    stored = load(path)
+    again = rerun_quietly(stored)
+    for name in _COMPARED:
+        if name in stored and name in again:
+            old, new = stored[name].variable, again[name].variable
+            if "segment" in old.dims:
+                # A slice over N keeps the padding of the longest mesh.
+                shared = {"segment": slice(min(old.sizes["segment"], new.sizes["segment"]))}
+                old, new = old.isel(shared), new.isel(shared)
+            agree = (abs(old - new) <= _TOLERANCE * abs(new)) | (old.isnull() & new.isnull())
+            if count := np.count_nonzero(~agree.values):
+                return (
+                    f"Solved again, {name} differs by more than {_TOLERANCE:g} at {count:,} points."
+                )
+    return None
