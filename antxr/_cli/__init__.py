@@ -1,0 +1,70 @@
+"""The `antxr` command."""
+
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from .._errors import InputError
+from .._version import __version__
+from . import catalog, fit, results, run, serve
+from .terminal import say
+
+app = typer.Typer(
+    help="Impedance of antennas in magnetised plasma. Start with: antxr run rocket-probe",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    run.run,
+    run.recipes,
+    run.presets,
+    results.info,
+    results.plot,
+    results.export,
+    fit.fit,
+    serve.serve,
+):
+    app.command()(command)
+app.add_typer(catalog.app, name="catalog")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"antxr {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    say(f"Warning: {message}", error=True)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exits with 2 for wrong input, and 1 for a failure of the disk or of a check."""
+    # As for Ctrl-C, so that a half-written file is cleared away.
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            app(arguments, prog_name="antxr")
+    except (InputError, OSError) as error:
+        say(f"Error: {error}", error=True)
+        sys.exit(2 if isinstance(error, InputError | PermissionError) else 1)
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,105 @@
+"""Options that several commands share, and NAME=VALUE arguments."""
+
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+import typer
+import xarray as xr
+
+from .._datasets import units
+from .._errors import InputError, unknown_name
+
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a file that is there.")]
+Result = Annotated[Path, typer.Argument(metavar="FILE", help="A netCDF file written by antxr.")]
+Select = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--select",
+        "-s",
+        metavar="NAME=VALUE",
+        help="Keep the nearest point of a dimension, as in -s angle=45 or -s 'frequency=2 MHz'.",
+    ),
+]
+Convention = Annotated[
+    str | None, typer.Option(help="physics, exp(-iwt), or engineering, exp(+jwt).")
+]
+Name = Annotated[str | None, typer.Option(help="The entry's name in the catalogue.")]
+Tags = Annotated[
+    list[str] | None, typer.Option("--tag", help="A tag for the entry; repeat for more.")
+]
+Hints = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--hint",
+        metavar="NAME=VALUE",
+        help="How to read the file, as in frequency_unit=MHz or columns.resistance=R1.",
+    ),
+]
+
+
+def pairs(texts: Iterable[str] | None) -> list[tuple[str, str]]:
+    result = []
+    for text in texts or ():
+        name, separator, value = text.partition("=")
+        if not separator or not name.strip():
+            raise InputError(f"{text!r} must be written NAME=VALUE.")
+        result.append((name.strip(), value))
+    return result
+
+
+def settings(texts: Iterable[str] | None) -> dict[str, Any]:
+    """Values are TOML where they can be, and otherwise text. `a.b=1` sets b in the table a."""
+    result: dict[str, Any] = {}
+    for name, text in pairs(texts):
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            value = text
+        table, dot, key = name.partition(".")
+        if dot and isinstance(result.setdefault(table, {}), dict):
+            result[table][key] = value
+        else:
+            result[name] = value
+    return result
+
+
+def selected(ds: xr.Dataset, texts: Iterable[str] | None) -> xr.Dataset:
+    for name, text in pairs(texts):
+        along = [str(key) for key, each in ds.coords.items() if each.ndim == 1]
+        if name not in (*along, *ds.dims):
+            raise unknown_name(
+                "dimension", name, dict.fromkeys([*along, *map(str, ds.dims)]) or ["(none)"]
+            )
+        ds = ds.isel({ds[name].dims[0]: _nearest(ds[name], text.strip())})
+    return ds
+
+
+def _nearest(coordinate: xr.DataArray, text: str) -> int:
+    name, values = str(coordinate.name), coordinate.to_numpy()
+    if values.dtype.kind not in "iufcM":
+        labels = [str(each) for each in values]
+        if text not in labels:
+            raise unknown_name(name, text, labels)
+        return labels.index(text)
+    wanted: Any
+    if values.dtype.kind == "M":
+        wanted = pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce").to_datetime64()
+    else:
+        wanted = units.from_text(name, text, coordinate.attrs.get("units", "1"))
+    index = int(np.argmin(np.abs(values - wanted)))
+    # "frequency=2" for 2 MHz must not quietly become the sweep's first point.
+    inside = values.dtype.kind == "c" or (
+        not isinstance(wanted, complex) and values.min() <= wanted <= values.max()
+    )
+    if not inside and (
+        values.dtype.kind == "M" or abs(values[index] - wanted) > 1e-6 * abs(wanted)
+    ):
+        raise InputError(
+            f"{name} = {text} lies outside the file's "
+            f"{values.min()} to {values.max()} {coordinate.attrs.get('units', '')}."
+        )
+    return index

@@ -1,0 +1,105 @@
+"""antxr run, recipes and presets."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._catalog.catalog import Catalog
+from .._io.files import writable_target
+from .._io.netcdf_load import load_any_size
+from .._io.netcdf_save import save
+from .._io.presets import presets as known_presets
+from .._io.recipe import Recipe
+from .cluster import cluster
+from .options import Name, Overwrite, Tags
+from .terminal import say, say_flags, say_table
+
+
+def run(
+    recipe: Annotated[str, typer.Argument(help="A TOML file, or a shipped recipe's name.")],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            help="The netCDF file to write [default: RECIPE.nc, or none with --catalog].",
+        ),
+    ] = None,
+    overwrite: Overwrite = False,
+    catalog: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER", help="Add the result to this catalogue; skip the work if it is there."
+        ),
+    ] = None,
+    name: Name = None,
+    tags: Tags = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Solve in this many processes, streaming to the file.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Solve on a running Dask cluster.")
+    ] = None,
+) -> None:
+    """Solve a recipe and save the result."""
+    parsed, stem = Recipe.read(recipe), Path(recipe).stem
+    if output is None and catalog is None:
+        output = Path(f"{stem}.nc")
+    store = Catalog(catalog) if catalog else None
+    known = store.find(parsed) if store is not None else None
+    if output is not None:
+        writable_target(output, overwrite)
+    if store is not None and known:
+        say(f"Skipped: {catalog} already has this result, as {known}.")
+        if name or tags:
+            store.add(store.path(known), name, tags)
+        if output is not None:
+            save(store.open(known), output, overwrite=overwrite)
+            say(f"Wrote {output}")
+        return
+
+    is_lazy = bool(workers or scheduler)
+    # Made before the cluster starts, so that a wrong recipe is refused at once.
+    ds = parsed.solve(chunks="auto" if is_lazy else None, progress=True, warn=False)
+    with cluster(workers, scheduler):
+        if output is not None:
+            save(ds, output, overwrite=overwrite, progress=True)
+            say(f"Wrote {output}")
+        if store is not None:
+            key = store.add(output or ds, name or (None if stem in store else stem), tags)
+            say(f"Added {key} to {catalog}")
+            output = store.path(key)
+    say_flags(load_any_size(output) if is_lazy and output else ds)
+
+
+def recipes(
+    name: Annotated[
+        str | None, typer.Argument(help="Print this recipe, to copy and change.")
+    ] = None,
+) -> None:
+    """List the shipped recipes, or print one."""
+    if name:
+        recipe = Recipe.read(name)
+        medium = recipe.table["medium"]
+        if isinstance(medium.get("path"), str):  # so that the copy finds the file from anywhere
+            medium["path"] = str((recipe.folder / medium["path"]).resolve())
+        say(recipe.to_toml().rstrip())
+    else:
+        say_table(
+            ["recipe", "title"],
+            ((each, Recipe.read(each).table["title"]) for each in Recipe.shipped()),
+        )
+
+
+def presets() -> None:
+    """List the antenna presets, with their sources."""
+    rows = []
+    for name, entry in known_presets().items():
+        sizes = (
+            f"{key} {value:g} m" + " (assumed)" * (key in entry.assumed)
+            for key, value in entry.antenna.items()
+            if key != "type"
+        )
+        rows.append((name, entry.antenna["type"], ", ".join(sizes), entry.source))
+    say_table(["preset", "type", "dimensions", "source"], rows)

@@ -1,0 +1,76 @@
+"""Any variable against any of its dimensions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import xarray as xr
+
+from .._errors import InputError, unknown_name
+from ._axes import Axis
+from ._labels import SYMBOLS, name_of, unit_of
+from ._series import PART_NAMES, panel, series_of
+from ._spectrum import FORMS
+from ._style import HEIGHT, figure, title_of
+
+
+def main_variable(ds: xr.Dataset, name: str | None = None) -> str:
+    """The one that is named; by default the impedance, or failing that the first."""
+    names = [str(each) for each, values in ds.items() if values.dtype.kind in "biufc"]
+    if name is None and names:
+        preferred = ("impedance", "impedance_magnitude", "impedance_model", "electron_density")
+        return next((each for each in preferred if each in names), names[0])
+    if name not in names:
+        raise unknown_name("variable", name, names)
+    return name
+
+
+def abscissa(ds: xr.Dataset, name: str, x: str | None, preferred: Sequence[str] = ()) -> str:
+    """`x`; by default the first preferred dimension that the variable has, or its longest."""
+    dims = [str(dim) for dim in ds[name].dims]
+    if not dims:
+        raise InputError(f"{name} is a single value, so there is nothing to plot it against.")
+    if x is None:
+        long = [dim for dim in preferred if dim in dims and ds.sizes[dim] > 1]
+        return long[0] if long else max(reversed(dims), key=ds.sizes.__getitem__)
+    along = [str(key) for key, each in ds.coords.items() if each.ndim == 1 and each.dims[0] in dims]
+    if x not in (*dims, *along):
+        raise unknown_name(f"dimension of {name}", x, dict.fromkeys([*dims, *along]))
+    return x
+
+
+def part_label(array: xr.DataArray, part: str) -> tuple[str, str]:
+    """The name and the unit of one part of a variable."""
+    if array.dtype.kind != "c":
+        return name_of(array), unit_of(array)
+    name = PART_NAMES[part].format(SYMBOLS.get(str(array.name), name_of(array)))
+    return name, "°" if part == "phase" else unit_of(array)
+
+
+def lines(
+    ds: xr.Dataset,
+    variable: str | None = None,
+    x: str | None = None,
+    *,
+    form: str = "real-imag",
+    scale: str = "auto",
+    height: int = HEIGHT,
+) -> Any:
+    """One variable against `x`. A complex one gets two panels, by `form` as in `spectrum`."""
+    if form not in FORMS:
+        raise unknown_name("form", form, FORMS)
+    name = main_variable(ds, variable)
+    x = abscissa(ds, name, x, preferred=("z", "z_norm", "frequency"))
+    is_dense = ds[x].size > 12 and ds.attrs.get("antxr_kind") != "measurement"
+    series = series_of(ds, name, x, style="solid" if is_dense else "dots")
+    parts = [part for part, _ in FORMS[form]] if ds[name].dtype.kind == "c" else ["real"]
+    panels = [
+        panel(
+            [each.part(part) for each in series],
+            Axis.along(ds[x]),
+            *part_label(ds[name], part),
+            scale="linear" if part == "phase" else scale,
+            height=height,
+        )
+        for part in parts
+    ]
+    return figure(panels, title_of(ds))

@@ -1,0 +1,241 @@
+"""Turns a labelled array into lines, and lines into one panel."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import xarray as xr
+
+from .._datasets.provenance import caveats
+from .._datasets.validity import flag_reasons
+from .._errors import InputError
+from ._axes import Axis
+from ._labels import plain, point_text
+from ._style import COLOURS, GREY, HEIGHT, colours, framed, styled
+
+MAX_LINES = 24
+MAX_POINTS = 2_000_000
+PARTS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "real": np.real,
+    "imag": np.imag,
+    "magnitude": np.abs,
+    "phase": lambda values: np.angle(values, deg=True),
+}
+PART_NAMES = {"real": "Re {}", "imag": "Im {}", "magnitude": "|{}|", "phase": "phase of {}"}
+
+
+@dataclass(frozen=True)
+class Series:
+    x: np.ndarray
+    y: np.ndarray
+    label: str = ""
+    colour: str = COLOURS[0]
+    style: str = "solid"
+    """Either solid, dashed or dots."""
+    flags: np.ndarray | None = None
+    spread: np.ndarray | None = None
+    in_legend: bool = True
+
+    def part(self, part: str) -> "Series":
+        return replace(self, y=PARTS[part](self.y))
+
+
+def points_over(ds: xr.Dataset, name: str, along: str) -> Iterator[tuple[str, xr.Dataset]]:
+    """Each point of the variable's other dimensions, with its label."""
+    own = ds[along].dims[-1:]
+    others = {dim: size for dim, size in ds[name].sizes.items() if dim not in own}
+    if prod(others.values()) > MAX_LINES or ds[name].size > MAX_POINTS:
+        dim = max(others or ds[name].sizes, key=ds.sizes.__getitem__)
+        raise InputError(
+            f"{name} over {dict(ds[name].sizes)} is too much for one plot, which holds {MAX_LINES} "
+            f"lines and {MAX_POINTS:,} points. Select first, as with ds.isel({dim}=0), or "
+            f"--select {dim}=VALUE in the shell."
+        )
+    for index in np.ndindex(*others.values()):
+        point = ds.isel(dict(zip(others, index, strict=True))) if others else ds
+        shown = [
+            (dim, at)
+            for dim, at in zip(others, index, strict=True)
+            if others[dim] > 1 or dim == "run"
+        ]
+        yield (
+            ", ".join(
+                point_text(point[dim]) if dim in point.coords else f"{plain(dim)} {at}"
+                for dim, at in shown
+            ),
+            point,
+        )
+
+
+def series_of(ds: xr.Dataset, name: str, along: str, label: str = "", **style: Any) -> list[Series]:
+    """The variable against `along`, in order. Caveats go into the labels of a named series."""
+    points = list(points_over(ds, name, along))
+    flagged = "quality_flag" in ds and set(ds["quality_flag"].dims) == set(ds[name].dims)
+    result = []
+    for colour, (text, point) in zip(colours(len(points)), points, strict=False):
+        x = np.atleast_1d(point[along].to_numpy())
+        y = np.broadcast_to(point[name].to_numpy(), x.shape)
+        order = np.argsort(x, kind="stable") if x.dtype.kind in "iufM" else np.arange(len(x))
+        if "run" in ds.coords:
+            # Combined runs are padded to each other's grids, which would break their lines.
+            order = order[np.isfinite(y[order])]
+            if not len(order) and result:
+                continue
+        notes = (
+            str(point["caveat"].item())
+            if "caveat" in point.coords and not point["caveat"].ndim
+            else "; ".join(caveats(ds)) * bool(label)
+        )
+        full = ", ".join(filter(None, [label, text])) + (f" ({notes})" if notes else "")
+        flags = (
+            np.nan_to_num(np.atleast_1d(point["quality_flag"].to_numpy()))[order]
+            if flagged
+            else None
+        )
+        result.append(
+            Series(x[order], y[order], plain(full), **{"colour": colour, "flags": flags, **style})
+        )
+    return result
+
+
+def closed_form_series(ds: xr.Dataset, name: str, along: str) -> list[Series]:
+    """Dashed, in the colours of the lines that they go with, and once in the legend."""
+    series = series_of(ds, name, along, style="dashed", flags=None)
+    return [
+        replace(
+            each,
+            label="closed form",
+            in_legend=not index,
+            colour=each.colour if series[1:] else GREY,
+        )
+        for index, each in enumerate(series)
+    ]
+
+
+def panel(
+    series: Sequence[Series],
+    x: Axis,
+    name: str,
+    unit: str,
+    *,
+    scale: str = "auto",
+    legend: bool = True,
+    behind: Callable[[Axis, np.ndarray], Sequence[Any]] | None = None,
+    height: int = HEIGHT,
+) -> Any:
+    """`behind` makes annotations, from the y axis and the positions plotted on it."""
+    values = np.concatenate([each.y.astype(float) for each in series])
+    y = Axis.of(name, unit, values, scale)
+    positions = y.position(values)
+    layers = [
+        *(behind(y, positions) if behind else ()),
+        *(_error_bars(each, x, y) for each in series if each.spread is not None),
+    ]
+    layers += [_line(each, x, y) for each in series]
+    if (flagged := _flagged(series, x, y)) is not None:
+        layers.append(flagged)
+    options = x.options("x") | y.options("y", positions)
+    if not np.isfinite(positions).any() or np.nanmin(positions) == np.nanmax(positions) == 0:
+        options["ylim"] = (-1, 1)
+    legend = legend and any(each.label for each in layers)
+    options |= {"legend_position": "top", "legend_cols": 3, "legend_opts": _LEGEND}
+    return framed(
+        layers,
+        height,
+        show_legend=legend,
+        show_grid=True,
+        gridstyle={"grid_line_alpha": 0.5},
+        **options,
+    )
+
+
+_LEGEND = {
+    "border_line_alpha": 0,
+    "padding": 0,
+    "margin": 2,
+    "spacing": 6,
+    "label_text_font_size": "9pt",
+    "location": "top_left",
+}
+
+
+def _table(x: Axis, y: Axis, x_values: np.ndarray, y_values: np.ndarray) -> dict[str, np.ndarray]:
+    """Positions to draw at, and the true values for the tooltip."""
+    at = x.position(x_values)
+    return {
+        "x": at,
+        "y": y.position(y_values),
+        "at": x_values if x_values.dtype.kind in "iufM" else at,
+        "value": y_values.astype(float),
+    }
+
+
+def _tooltips(x: Axis, y: Axis) -> list[tuple[str, str]]:
+    def shown(axis: Axis, column: str) -> tuple[str, str]:
+        unit = axis.unit[1:] if axis.divisor != 1 else axis.unit
+        return axis.name, f"@{column} {unit}"
+
+    return [shown(y, "value")] if x.unit == "UTC" else [shown(x, "at"), shown(y, "value")]
+
+
+def _line(series: Series, x: Axis, y: Axis) -> Any:
+    table = _table(x, y, series.x, series.y)
+    tips = [*([("", series.label.replace("@", "＠"))] if series.label else []), *_tooltips(x, y)]
+    look = {"color": series.colour, "show_legend": series.in_legend, "hover_tooltips": tips}
+    label = series.label if series.in_legend else ""
+    if series.style == "dots" or np.isfinite(table["y"]).sum() == 1:
+        dots = hv.Scatter(table, "x", ["y", "at", "value"], label=label)
+        return styled(dots, size=4 if len(series.x) > 60 else 6, **look)
+    curve = hv.Curve(table, "x", ["y", "at", "value"], label=label)
+    return styled(
+        curve, line_dash=series.style, line_width=2 if series.style == "solid" else 1.3, **look
+    )
+
+
+def _error_bars(series: Series, x: Axis, y: Axis) -> Any:
+    spread = np.where(np.isfinite(np.asarray(series.spread)), np.asarray(series.spread), np.nan)
+    at, low = x.position(series.x), series.y - spread
+    ends = (
+        y.position(np.where(low > 0, low, np.nan) if y.is_log else low),
+        y.position(series.y + spread),
+    )
+    bars = hv.Segments((at, ends[0], at, ends[1]), ["x", "y", "x1", "y1"])
+    return styled(bars, color=series.colour)
+
+
+def _flagged(series: Sequence[Series], x: Axis, y: Axis) -> Any:
+    """Crosses on the points beyond a limit of the model, with the reason on hover."""
+    marked = [
+        (each, each.flags, each.flags != 0)
+        for each in series
+        if each.flags is not None and each.flags.any()
+    ]
+    if not marked:
+        return None
+    table = _table(
+        x,
+        y,
+        np.concatenate([each.x[where] for each, _, where in marked]),
+        np.concatenate([each.y[where] for each, _, where in marked]),
+    )
+    flags = np.concatenate([flags[where] for _, flags, where in marked]).astype(int).tolist()
+    reasons = {flag: flag_reasons(flag) for flag in set(flags)}
+    if not np.isfinite(table["y"]).any():
+        return None
+    crosses = hv.Scatter(
+        table | {"reason": np.array([reasons[flag] for flag in flags], dtype=object)},
+        "x",
+        ["y", "at", "value", "reason"],
+        label="flagged",
+    )
+    return styled(
+        crosses,
+        marker="x",
+        size=6,
+        color="black",
+        alpha=0.6,
+        hover_tooltips=[("flagged", "@reason")],
+    )

@@ -1,0 +1,58 @@
+"""Colours, titles and the frame around each plot."""
+
+from collections.abc import Sequence
+from textwrap import fill
+from typing import Any
+
+import holoviews as hv
+import hvplot.xarray  # noqa: F401  (adds .hvplot, and makes Bokeh the default)
+import xarray as xr
+
+from .._datasets.provenance import caveats
+from ._labels import convention_text, plain
+
+# Okabe and Ito's palette, which stays distinct with any kind of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+GREY, SHADE = "#666666", "#F0E442"
+HEIGHT = 300
+_FONTS = {"title": "10pt"}
+
+
+def styled(element: Any, **options: Any) -> Any:
+    """Options are Bokeh's; `save` translates them for Matplotlib."""
+    return element.opts(backend="bokeh", **options)
+
+
+def colours(count: int) -> Sequence[str]:
+    """Many lines are an ordered sweep, which a sequential scale shows better."""
+    if count <= len(COLOURS):
+        return COLOURS
+    return hv.plotting.util.process_cmap("viridis", round(count * 1.1), provider="matplotlib")
+
+
+def framed(layers: Sequence[Any], height: int | None, **options: Any) -> Any:
+    """One panel, with its size and tools."""
+    frame: dict[str, Any] = {
+        "responsive": True,
+        "height": height,
+        "active_tools": [],
+        "toolbar": "right",
+    }
+    return styled(hv.Overlay(list(layers)), **(frame | {"title": "", "fontsize": _FONTS} | options))
+
+
+def title_of(*datasets: xr.Dataset) -> str:
+    """The first one's title, and what must be said wherever any of them is shown."""
+    notes = dict.fromkeys(note for ds in datasets for note in caveats(ds))
+    ds = datasets[0]
+    parts = [str(ds.attrs.get("title", ""))[:200], *([f"({'; '.join(notes)})"] if notes else [])]
+    return plain(" · ".join(filter(None, [" ".join(parts).strip(), convention_text(ds)])))
+
+
+def figure(panels: Sequence[Any], title: str, columns: int = 2) -> Any:
+    """Panels under one title. Each keeps its own axes, as their scales differ."""
+    if len(panels) == 1:
+        return styled(panels[0], title=fill(title, 80))
+    layout = hv.Layout(list(panels)).cols(columns)
+    options = {"sizing_mode": "stretch_width", "shared_axes": False, "toolbar": "right"}
+    return styled(layout, title=title, fontsize=_FONTS, **options)
