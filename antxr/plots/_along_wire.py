@@ -55,7 +55,12 @@ def distributions(
                 ]
             }
         for label, shown in groups.items():
-            panels.append(panel(shown, x, label, unit_of(ds[name]), scale="linear", height=height))
+            # Near a feed gap the charge can dwarf that on the rest of the wire.
+            scale = "auto" if name == "sigma" else "linear"
+            unit, n_columns = unit_of(ds[name]), 2 if together else 1 + (columns < 3)
+            panels.append(
+                panel(shown, x, label, unit, scale=scale, height=height, legend_columns=n_columns)
+            )
     return figure(panels, title_of(ds), columns)
 
 

@@ -68,8 +68,13 @@ def parameter_map(
 
 
 def _mesh(
-    at: tuple[np.ndarray, np.ndarray], axes: tuple[Axis, Axis], values: np.ndarray, colour: Axis
+    at: tuple[np.ndarray, np.ndarray],
+    axes: tuple[Axis, Axis],
+    values: np.ndarray,
+    colour: Axis,
+    as_image: bool = False,
 ) -> Any:
+    """An image is far quicker to draw, and needs an even grid."""
     shade = colour.position(values)
     finite = shade[np.isfinite(shade)] if np.isfinite(shade).any() else np.zeros(1)
     low, high = float(finite.min()), float(finite.max())
@@ -77,19 +82,32 @@ def _mesh(
     limits = (
         (-max(-low, high), max(-low, high)) if diverging else (low, high if high > low else low + 1)
     )
-    # Cells end midway between points, on the axis as it is drawn.
-    edges = [_edges(each, axis.is_log) for each, axis in zip(at, axes, strict=True)]
-    mesh = hv.QuadMesh((*edges, shade, values), ["x", "y"], ["shade", "value"])
+    if as_image:
+        grid = xr.Dataset(
+            {"shade": (("y", "x"), shade), "value": (("y", "x"), values)}, {"x": at[0], "y": at[1]}
+        )
+        mesh = grid.hvplot.image("x", "y", "shade", hover_cols=["value"]).opts.clear()
+    else:
+        # Cells end midway between points, on the axis as it is drawn.
+        edges = [_edges(each, axis.is_log) for each, axis in zip(at, axes, strict=True)]
+        mesh = styled(
+            hv.QuadMesh((*edges, shade, values), ["x", "y"], ["shade", "value"]), line_color=None
+        )
     unit = colour.unit[1:] if colour.divisor != 1 else colour.unit
     tips = [(axes[0].label, "$x"), (axes[1].label, "$y"), (with_unit(colour.name, unit), "@value")]
     ticks = dict(colour.ticks_within(np.array(limits)))
     bar = (
         {"ticker": FixedTicker(ticks=list(ticks)), "major_label_overrides": ticks} if ticks else {}
     )
+    bar |= {
+        "title_text_font_style": "normal",
+        "title_text_font_size": "9pt",
+        "title_standoff": 8,
+        "width": 12,
+    }
     look = {
         "cmap": "RdBu_r" if diverging else "viridis",
         "clim": limits,
-        "line_color": None,
         "padding": 0,
     }
     return styled(
@@ -169,7 +187,15 @@ def potential_map(
     axes = Axis("across the field, x", "m"), Axis("along the field, z", "m")
     values = np.where(potential.to_numpy() == 0, np.nan, values)  # below a monopole's plane
     colour = Axis.of(label, unit, values, "linear" if part == "phase" else "log", signed=True)
-    layers = [_mesh(grid, axes, values, colour)]
+    layers = [
+        _mesh(
+            grid,
+            axes,
+            values,
+            colour,
+            all(np.allclose(np.diff(each), each[1] - each[0]) for each in grid),
+        )
+    ]
 
     angle = np.radians(float(potential["angle"]))
     tip = length * np.array([np.sin(angle), np.cos(angle)])
@@ -194,4 +220,8 @@ def potential_map(
     options = axes[0].options("x") | axes[1].options("y")
     options |= {"responsive": False, "frame_height": height - 100, "frame_width": height - 100}
     square = framed(layers, None, show_legend=False, **options)
-    return styled(square, title=f"{fill(title_of(ds), 48)}\n{caption}", fontsize={"title": "9pt"})
+    return styled(
+        square,
+        title=f"{fill(title_of(ds), 48)}\n{caption}",
+        fontsize={"title": "9pt", "labels": "9pt", "ticks": "8pt"},
+    )

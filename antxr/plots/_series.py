@@ -74,7 +74,7 @@ def series_of(ds: xr.Dataset, name: str, along: str, label: str = "", **style: A
     """The variable against `along`, in order. Caveats go into the labels of a named series."""
     points = list(points_over(ds, name, along))
     flagged = "quality_flag" in ds and set(ds["quality_flag"].dims) == set(ds[name].dims)
-    result = []
+    result: list[Series] = []
     for colour, (text, point) in zip(colours(len(points)), points, strict=False):
         x = np.atleast_1d(point[along].to_numpy())
         y = np.broadcast_to(point[name].to_numpy(), x.shape)
@@ -125,6 +125,7 @@ def panel(
     legend: bool = True,
     behind: Callable[[Axis, np.ndarray], Sequence[Any]] | None = None,
     height: int = HEIGHT,
+    legend_columns: int = 3,
 ) -> Any:
     """`behind` makes annotations, from the y axis and the positions plotted on it."""
     values = np.concatenate([each.y.astype(float) for each in series])
@@ -141,7 +142,7 @@ def panel(
     if not np.isfinite(positions).any() or np.nanmin(positions) == np.nanmax(positions) == 0:
         options["ylim"] = (-1, 1)
     legend = legend and any(each.label for each in layers)
-    options |= {"legend_position": "top", "legend_cols": 3, "legend_opts": _LEGEND}
+    options |= {"legend_position": "top", "legend_cols": legend_columns, "legend_opts": _LEGEND}
     return framed(
         layers,
         height,
@@ -156,7 +157,10 @@ _LEGEND = {
     "border_line_alpha": 0,
     "padding": 0,
     "margin": 2,
-    "spacing": 6,
+    "spacing": 4,
+    "glyph_width": 16,
+    "glyph_height": 12,
+    "label_height": 12,
     "label_text_font_size": "9pt",
     "location": "top_left",
 }

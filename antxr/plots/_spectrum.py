@@ -13,7 +13,7 @@ from .._datasets.convention import convention_of, to_convention
 from .._errors import InputError, unknown_name
 from ._axes import Axis
 from ._series import Series, closed_form_series, panel, series_of
-from ._style import COLOURS, GREY, HEIGHT, SHADE, figure, styled, title_of
+from ._style import COLOURS, GREY, HEIGHT, SHADE, figure, finish, styled, title_of
 
 FORMS = {
     "real-imag": (("real", "resistance Re Z"), ("imag", "reactance Im Z")),
@@ -62,7 +62,8 @@ def spectrum(
     panels = impedance_panels(ds, series, form, scale, height, cursor)
     if on_click:
         panels = [
-            styled(each, hooks=[partial(_listen, frequency_axis(ds), on_click)]) for each in panels
+            styled(each, hooks=[finish, partial(_listen, frequency_axis(ds), on_click)])
+            for each in panels
         ]
     return figure(panels, title_of(ds, *others.values()))
 
@@ -109,6 +110,7 @@ def impedance_panels(
             scale="linear" if part == "phase" else scale,
             behind=partial(_annotations, ds, x, cursor),
             height=height,
+            legend_columns=4 if max(len(each.label) for each in series) < 16 else 2,
         )
         for part, name in parts[: 2 if with_phase else 1]
     ]

@@ -107,8 +107,8 @@ def _translated(element: Any) -> Any:
 
 
 def _add_colour_bar(figure: Figure, axes: Any, panel: Any) -> None:
-    meshes = [each for each in axes.collections if isinstance(each, QuadMesh)]
-    for mesh, element in zip(meshes, panel.traverse(specs=[hv.QuadMesh]), strict=False):
+    meshes = [each for each in axes.collections if isinstance(each, QuadMesh)] + axes.images
+    for mesh, element in zip(meshes, panel.traverse(specs=[hv.QuadMesh, hv.Image]), strict=False):
         options = _options(element)
         mesh.set_rasterized(True)  # or a PDF holds every cell as a shape
         bar = figure.colorbar(mesh, ax=axes, label=options.get("clabel", ""))

@@ -15,7 +15,7 @@ from ._labels import convention_text, plain
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY, SHADE = "#666666", "#F0E442"
 HEIGHT = 300
-_FONTS = {"title": "10pt"}
+_FONTS = {"title": "10pt", "labels": "9pt", "ticks": "8pt"}
 
 
 def styled(element: Any, **options: Any) -> Any:
@@ -32,13 +32,17 @@ def colours(count: int) -> Sequence[str]:
 
 def framed(layers: Sequence[Any], height: int | None, **options: Any) -> Any:
     """One panel, with its size and tools."""
-    frame: dict[str, Any] = {
-        "responsive": True,
-        "height": height,
-        "active_tools": [],
-        "toolbar": "right",
-    }
-    return styled(hv.Overlay(list(layers)), **(frame | {"title": "", "fontsize": _FONTS} | options))
+    frame = {"responsive": True, "height": height, "toolbar": "right", "fontsize": _FONTS}
+    return styled(hv.Overlay(list(layers)), **{"title": "", "hooks": [finish], **frame, **options})
+
+
+def finish(plot: Any, _: Any) -> None:
+    """A Bokeh hook, for what HoloViews has no option for."""
+    # WebGL roughens dashed lines, and is slow on a machine with no graphics card.
+    plot.state.output_backend = "canvas"
+    plot.state.toolbar.logo = None
+    plot.state.axis.axis_label_text_font_style = "normal"
+    plot.state.axis.minor_tick_line_color = None
 
 
 def title_of(*datasets: xr.Dataset) -> str:
@@ -55,4 +59,4 @@ def figure(panels: Sequence[Any], title: str, columns: int = 2) -> Any:
         return styled(panels[0], title=fill(title, 80))
     layout = hv.Layout(list(panels)).cols(columns)
     options = {"sizing_mode": "stretch_width", "shared_axes": False, "toolbar": "right"}
-    return styled(layout, title=title, fontsize=_FONTS, **options)
+    return styled(layout, title=title, fontsize={"title": "10pt"}, **options)

@@ -1,0 +1,173 @@
+"""Convergence: the paper's figures, live, with both methods."""
+
+from math import prod
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import antxr as ax
+from antxr import plots
+
+from ._entries import one, several
+from ._form import FieldError, Values, heading, line
+from ._session import Session
+from ._share import Shown
+from ._text import Text
+from ._view import Picture, View
+
+MAX_POINTS = 400
+MAX_SEGMENTS = 200
+_FIGURES = {
+    "Figure 2: errors against N, uniform": "paper-fig2",
+    "Figure 3: σ and Φ, uniform": "paper-fig3",
+    "Figure 4: errors against N, cubic": "paper-fig4",
+    "Figure 5: σ and Φ, cubic": "paper-fig5",
+    "Figure 6: errors against μ": "paper-fig6",
+}
+_METHODS = {"collocation": "Collocation, the paper's method", "galerkin": "Galerkin, the default"}
+
+
+class Convergence(View):
+    key, title = "convergence", "Convergence"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        form, start = self.form, _values_of("paper-fig2")
+
+        def text(key: str, label: str) -> Any:
+            return form.text(key, label, start[key])
+
+        self.controls = [
+            heading("Shirokov (2018)"),
+            line(form.choice("figure", "Start from", _FIGURES)),
+            heading("Rod"),
+            line(
+                text("length", "Half-length (m)"),
+                text("radius", "Radius"),
+                text("frequency", "Frequency"),
+            ),
+            heading("Medium"),
+            line(text("epsilon", "ε, across"), text("eta", "η, along"), text("mu", "or μ")),
+            heading("Segments"),
+            line(text("n_segments", "Number N")),
+            line(
+                text("segmentation", "For collocation"),
+                form.text("galerkin", "For Galerkin", "graded"),
+            ),
+            Text(
+                "Give one value, a list such as 1, -1, or a range such as 1..50. μ, if given, "
+                "replaces η. A segmentation is uniform, graded or cubic(MAX, MIN). The limits are "
+                f"N = {MAX_SEGMENTS} and {MAX_POINTS} points.\n\n"
+                "With one N and one μ you see σ and Φ along the rod. With several you see r_Φ, the "
+                "error of the potential, and r_Z, the distance from the closed form. That form is "
+                "itself about 3 % off, so r_Z does not tend to zero.",
+                margin=5,
+            ),
+        ]
+        self._pictures = {method: Picture(method, 255) for method in _METHODS}
+        self._segments, self._notes = Picture("segments", 100), Text()
+        self.body = [*self._pictures.values(), self._segments, self._notes]
+
+    def react(self, key: str) -> None:
+        if key == "figure":
+            self.form.update(_values_of(self.form.values()["figure"]))
+
+    async def draw(self, values: Values) -> None:
+        recipes = {method: _recipe(values, method) for method in _METHODS}
+        results = {method: await self.solve(recipe) for method, recipe in recipes.items()}
+        figures = {method: _figure(self.session.shown(ds)) for method, ds in results.items()}
+        meshes = {method.capitalize(): _finest(ds) for method, ds in results.items()}
+        for method, figure in figures.items():
+            self._pictures[method].draw(figure)
+        self._segments.draw(plots.segments(meshes, height=100))
+        self._notes.say("\n".join(_note(method, ds) for method, ds in results.items()))
+        self.share.offer(
+            {method.capitalize(): Shown.of(recipes[method], ds) for method, ds in results.items()}
+        )
+
+
+def _values_of(name: str) -> Values:
+    """A shipped recipe, as it would be typed."""
+    table = ax.Recipe.read(name).table
+    given = (
+        {"eta": "", "mu": "", "frequency": table["frequency"]}
+        | table["antenna"]
+        | table["medium"]
+        | table["method"]
+    )
+
+    def typed(value: Any) -> str:
+        if isinstance(value, dict):
+            return f"{value['start']}..{value['stop']}"
+        return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+    return {key.removeprefix("half_"): typed(value) for key, value in given.items()}
+
+
+def _recipe(values: Values, method: str) -> ax.Recipe:
+    keys = ("epsilon", "mu" if values["mu"] else "eta")
+    try:
+        segmentation = several(
+            {"segmentation": values["galerkin" if method == "galerkin" else "segmentation"]},
+            "segmentation",
+        )
+    except FieldError as error:
+        raise FieldError(
+            "galerkin" if method == "galerkin" else "segmentation", str(error)
+        ) from None
+    recipe = ax.Recipe(
+        {
+            "title": _METHODS[method],
+            "frequency": one(values, "frequency"),
+            "antenna": {
+                "type": "rod",
+                "half_length": one(values, "length", "half_length"),
+                "radius": one(values, "radius"),
+            },
+            "medium": {
+                "type": "tensor",
+                **{key: several(values, key, 41) for key in keys if values[key]},
+            },
+            "method": {
+                "type": method,
+                "n_segments": several(values, "n_segments"),
+                "segmentation": segmentation,
+            },
+        }
+    )
+    parameters = recipe.medium().parameters() | recipe.method().parameters()
+    if np.max(parameters["n_segments"]) > MAX_SEGMENTS:
+        raise FieldError(
+            "n_segments", f"This page's limit is N = {MAX_SEGMENTS}. Use antxr run for more."
+        )
+    if (count := prod(map(np.size, parameters.values()))) > MAX_POINTS:
+        raise FieldError(
+            "n_segments",
+            f"These lists make {count:,} points, and this page's limit is {MAX_POINTS}.",
+        )
+    return recipe
+
+
+def _figure(ds: xr.Dataset) -> Any:
+    sizes = ds["impedance"].sizes
+    if {"n_segments", "mu"} & sizes.keys() or max(sizes.values(), default=1) > 6:
+        return plots.errors(
+            ds, measures=("r_phi", "r_z", "condition_number"), columns=3, height=230
+        )
+    return plots.distributions(ds, columns=4, height=230)
+
+
+def _finest(ds: xr.Dataset) -> xr.Dataset:
+    """The mesh with the most segments, for each segmentation."""
+    ds = ds.isel(
+        {dim: 0 for dim in ds["impedance"].dims if dim not in ("n_segments", "segmentation")}
+    )
+    return ds.sel(n_segments=ds["n_segments"].max()) if "n_segments" in ds.dims else ds
+
+
+def _note(method: str, ds: xr.Dataset) -> str:
+    finest = _finest(ds)
+    condition = ", ".join(f"{value:.3g}" for value in finest["condition_number"].to_numpy().ravel())
+    drawn = f"{method.capitalize()}, as drawn at N = {int(finest['n_segments'])}"
+    return f"{drawn}: condition number {condition}. {ax.flag_summary(ds) or ''}"
