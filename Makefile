@@ -1,0 +1,40 @@
+# Each target builds what it needs in .venv. Another Python: make run PYTHON=python3.12
+PYTHON ?= python3
+RESULTS ?= results
+PORT ?= 5006
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run catalog test lint bench
+
+run: catalog
+	$(BIN)/antxr serve $(RESULTS) --port $(PORT)
+
+catalog: .venv/.has-run
+	@test -f $(RESULTS)/.antxr-shipped || { $(BIN)/antxr catalog build $(RESULTS) && touch $(RESULTS)/.antxr-shipped; }
+
+test: .venv/.has-test
+	$(BIN)/python -m pytest --numprocesses=2 $(ARGS)
+
+lint: .venv/.has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# PyNEC is under the GPL, so it is installed here and is no dependency of the package.
+bench: .venv/.has-test
+	$(INSTALL) PyNEC
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.has-run: pyproject.toml | $(BIN)/python
+	@echo "Installing antxr into .venv. This takes a minute or two."
+	$(INSTALL) --editable '.[dask,ionosphere]'
+	@touch $@
+
+.venv/.has-test: pyproject.toml | $(BIN)/python
+	@echo "Installing antxr and its test tools into .venv. This takes a few minutes."
+	$(INSTALL) --editable '.[test,lint]'
+	@touch $@ .venv/.has-run
