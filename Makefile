@@ -14,7 +14,7 @@ catalog: .venv/.has-run
 	@test -f $(RESULTS)/.antxr-shipped || { $(BIN)/antxr catalog build $(RESULTS) && touch $(RESULTS)/.antxr-shipped; }
 
 test: .venv/.has-test
-	$(BIN)/python -m pytest --numprocesses=2 $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 $(ARGS)
 
 lint: .venv/.has-test
 	$(BIN)/ruff check .

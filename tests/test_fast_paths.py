@@ -35,9 +35,8 @@ def test_fast_agrees_with_direct(method, n_samples, shape, mesh, media, radius, 
     assert_allclose(fast["impedance"], direct["impedance"], rtol=1e-7)
     assert (fast["quality_flag"] == direct["quality_flag"]).all()
     if n_samples:
-        # Collocation on segments shorter than the radius is singular to rounding, and flagged.
-        sound = direct["condition_number"] < 1e6
         for name in ("sigma", "potential", "current", "condition_number"):
+            sound = ~points.singular
             for mine, theirs in zip(fast[name][sound], direct[name][sound], strict=True):
                 assert np.abs(mine - theirs).max() <= 1e-7 * np.abs(theirs).max()
 

@@ -16,7 +16,9 @@ HYPERBOLIC = ax.Medium(1 + 0.01j, -30 + 0.2j)
 
 @pytest.mark.parametrize("row", reference_rows("galerkin.csv"))
 def test_reference_row(row):
-    sizes = {key: row[key] for key in ("half_length", "radius", "gap", "sheath", "angle") if row[key]}
+    sizes = {
+        key: row[key] for key in ("half_length", "radius", "gap", "sheath", "angle") if row[key]
+    }
     antenna = {"rod": ax.Rod, "dipole": ax.Dipole}[row["antenna"]](**sizes)
     medium = ax.Medium(row["epsilon"], row["eta"])
     expected = complex(float(row["impedance_real"]), float(row["impedance_imag"]))

@@ -51,7 +51,9 @@ def test_every_parameter_sweeps(name, method):
         single = solved(first | {name: value}, method)
         for variable in ("impedance", "sigma", "potential", "current", "z", "r_phi_real"):
             point = swept.isel({name: index})[variable]
-            assert_allclose(point, single[variable], rtol=1e-9, atol=1e-14 * abs(point).max().item())
+            assert_allclose(
+                point, single[variable], rtol=1e-9, atol=1e-14 * abs(point).max().item()
+            )
 
 
 def test_meshes_of_different_sizes_share_a_dataset_whole(study):
@@ -139,7 +141,11 @@ def test_every_variable_is_described_and_impedance_only_is_a_subset():
         (4, r"\|b\| > 0.1 L", {"antenna": ax.Rod(10, [0.9, 1.1])}),
         (8, r"under 2\|b\|", {"antenna": ax.Rod(10, 0.1), "method": ax.Collocation([99, 101])}),
         (16, "electrical_length > 0.3", {"frequency": [1.4e6, 1.5e6]}),
-        (32, "discretization_error > 0.01", {"method": ax.Galerkin([32, 2])}),
+        (
+            32,
+            "discretization_error > 0.01",
+            {"antenna": ax.Dipole(10, 0.01), "method": ax.Galerkin([32, 4])},
+        ),
     ],
 )
 def test_a_bad_point_is_flagged_and_counted_in_one_warning(bit, words, call):
@@ -175,7 +181,7 @@ def test_a_sound_result_does_not_warn():
         (lambda: ax.Medium(np.nan), "epsilon"),
         (lambda: ax.Collocation(2.5), "whole number"),
         (lambda: ax.Galerkin(10**6), "1 to 2000"),
-        (lambda: ax.Galerkin(segmentation="cubik"), "Did you mean"),
+        (lambda: ax.Galerkin(segmentation="cubik"), "Choose from.*cubic"),
         (lambda: ax.ColdPlasma("1e5 cm", 0), "same kind"),
         (lambda: ax.solve(ROD, VACUUM, np.nan), "frequency"),
         (lambda: ax.solve(ROD, VACUUM, "1e5 rad/s"), "same kind as Hz"),

@@ -41,9 +41,9 @@ def rerun_quietly(ds: xr.Dataset, outputs: str | None = None) -> xr.Dataset:
         n_samples=int(_recorded(physics, "n_samples").max()),
         outputs=outputs or ds.attrs.get("outputs", "all"),
     )
-    for name, again in result.data_vars.items():
-        if name in ds and set(again.dims) == set(ds[name].dims):
-            result[name] = again.variable.transpose(*ds[name].dims)
+    for name, again in list(result.variables.items()):
+        if name in ds and again.ndim > 1 and set(again.dims) == set(ds[name].dims):
+            result[name] = again.transpose(*ds[name].dims)
     result.attrs |= {key: ds.attrs[key] for key in _KEPT_ATTRIBUTES if key in ds.attrs}
     return to_convention(result, convention_of(ds))
 

@@ -25,19 +25,29 @@ class FastSolver(DirectSolver):
     def kernel_potential(
         self, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray
     ) -> np.ndarray:
-        if isinstance(self.kernel, CollocationKernel) and self.mesh.size * len(z) <= LARGEST_TABLE:
-            return series_potential(self.mesh, log_radius, charges, z)
-        return super().kernel_potential(log_radius, charges, z)
+        if (
+            not isinstance(self.kernel, CollocationKernel)
+            or self.mesh.size * len(z) > LARGEST_TABLE
+        ):
+            return super().kernel_potential(log_radius, charges, z)
+        result = series_potential(self.mesh, log_radius, charges, z)
+        if (rough := self._is_ill_conditioned(log_radius)).any():
+            result[rough] = super().kernel_potential(log_radius[rough], charges[rough], z)
+        return result
 
     def total_charge(self, wires: Wires) -> np.ndarray:
-        sheathed = wires.sheathed
-        if not sheathed.any():
+        by_matrix = wires.sheathed | self._is_ill_conditioned(wires.equivalent_radius)
+        if not by_matrix.any():
             return wires.kappa / interpolate(_Elastance(self.kernel), wires.equivalent_radius)
         charge = np.empty(len(wires), dtype=complex)
-        charge[sheathed] = super().total_charge(wires[sheathed])
-        if not sheathed.all():
-            charge[~sheathed] = self.total_charge(wires[~sheathed])
+        charge[by_matrix] = super().total_charge(wires[by_matrix])
+        if not by_matrix.all():
+            charge[~by_matrix] = self.total_charge(wires[~by_matrix])
         return charge
+
+    def _is_ill_conditioned(self, log_radius: np.ndarray) -> np.ndarray:
+        """With segments under the radius, only the direct solve's own arithmetic repeats it."""
+        return log_radius.real > self.kernel.analytic_below
 
 
 @dataclass(frozen=True)

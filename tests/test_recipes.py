@@ -1,0 +1,138 @@
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from helpers import ROOT
+from numpy.testing import assert_allclose
+
+import antxr as ax
+
+pytestmark = pytest.mark.usefixtures("in_tmp")
+
+RECIPE = """\
+title = "Ракета"
+frequency = { start = "1 kHz", stop = "1 MHz", num = 4, scale = "log" }
+outputs = "impedance"
+
+[antenna]
+type = "monopole"
+length = 1.2
+radius = "7.5 mm"
+angle = [0, 45]
+
+[medium]
+type = "cold_plasma"
+electron_density = "1e5 cm^-3"
+magnetic_field = "50000 nT"
+ions = { "O+" = 0.9, "H+" = 0.1 }
+
+[method]
+type = "galerkin"
+n_segments = { start = 7, stop = 8 }
+"""
+
+
+def solved(text, encoding="utf-8"):
+    Path("recipe.toml").write_bytes(text.encode(encoding))
+    return ax.Recipe.read("recipe.toml").solve()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_a_recipe_is_the_python_call(encoding, line_end):
+    ds = solved(RECIPE.replace("\n", line_end), encoding)
+    expected = ax.solve(
+        ax.Monopole(1.2, 0.0075, angle=[0, 45]),
+        ax.ColdPlasma(1e11, 5e-5, ions={"O+": 0.9, "H+": 0.1}),
+        [1e3, 1e4, 1e5, 1e6],
+        method=ax.Galerkin([7, 8]),
+        outputs="impedance",
+    )
+    xr.testing.assert_allclose(ds, expected)
+    assert ds.title == "Ракета"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("radius", "raduis", "Did you mean 'radius'"),
+        ("frequency =", "frequncy =", "Did you mean 'frequency'"),
+        ("[medium]", "[meduim]", "Did you mean 'medium'"),
+        ("num", "nmu", "Did you mean 'num'"),
+        ("cold_plasma", "coldplasma", "Did you mean 'cold_plasma'"),
+        ("length = 1.2", "", "lacks length"),
+        ('"7.5 mm"', "7.5 mm", "not valid TOML"),
+        ('"7.5 mm"', '"7.5 kHz"', "same kind"),
+        ("num = 4", "num = 4_000_000_000", "above the limit"),
+        ("[method]", "[method]\nvoltage = 2", "Move it above"),
+    ],
+)
+def test_a_wrong_recipe_is_refused(old, new, words):
+    with pytest.raises(ax.InputError, match=words):
+        solved(RECIPE.replace(old, new))
+
+
+@pytest.mark.parametrize("name", ax.Recipe.shipped())
+def test_shipped_recipes_run_and_their_python_reproduces_them(name):
+    recipe, names = ax.Recipe.read(name), {}
+    ds = recipe.solve()
+    assert ds.impedance.notnull().all()
+    exec(recipe.to_python(), names)
+    xr.testing.assert_equal(names["ds"], ds)
+
+
+def test_medium_from_the_model_ionosphere():
+    medium = """[medium]
+    type = "ionosphere"
+    time = 2020-03-20T12:00:00
+    latitude = 65
+    longitude = 19
+    altitude = ["200 km", "300 km"]
+    f107 = 70
+    """
+    ds = solved(RECIPE.partition("[medium]")[0] + medium)
+    assert_allclose(ds.electron_density.sel(altitude=300e3), 1.46e11, rtol=0.005)
+
+
+def test_profile_paths_start_from_the_recipes_folder():
+    Path("flight").mkdir()
+    Path("flight/p.csv").write_text("alt (km),Ne\n100,1e4\n200,1e5\n")
+    medium = """[medium]
+    type = "profile"
+    path = "p.csv"
+    hints = { density_unit = "cm^-3" }
+    magnetic_field = "50000 nT"
+    """
+    Path("flight/r.toml").write_text(RECIPE.partition("[medium]")[0] + medium, encoding="utf-8")
+    assert ax.Recipe.read("flight/r.toml").solve().electron_density.values.tolist() == [1e10, 1e11]
+
+
+@pytest.mark.parametrize(
+    ("name", "length", "radius"),
+    [
+        ("delta-probe", 1.2, 0.015 / 2),
+        ("akebono-pws", 60 / 2, 0.381e-3 / 2),
+        ("psp-fields-whip", 2, 3.2e-3 / 2),
+        ("isis2-long", 73 / 2, None),
+        ("isis2-short", 18.7 / 2, None),
+        ("image-rpi", 500 / 2, None),
+        ("dsx", 82 / 2, None),
+    ],
+)
+def test_presets_have_sourced_dimensions_and_mark_the_rest(name, length, radius):
+    antenna = ax.preset(name)
+    ds = ax.solve(antenna, ax.Medium(), 1e3, outputs="impedance")
+    assert ds[antenna.length_name] == length and ds.antenna_source
+    assert ("assumed" in ds.radius.long_name) == (radius is None)
+    assert ds.attrs.get("assumed_dimensions") == (None if radius else "radius")
+    assert radius in (None, antenna.radius)
+
+
+def test_a_dimension_that_the_user_sets_is_no_longer_assumed():
+    ds = ax.solve(ax.preset("dsx", radius=0.1), ax.Medium(), 1e3, outputs="impedance")
+    assert "assumed_dimensions" not in ds.attrs and "set by the user" in ds.antenna_source
+
+
+def test_catalogs_hold_text_only():
+    suffixes = {path.suffix for path in (ROOT / "catalogs").rglob("*") if path.is_file()}
+    assert suffixes == {".toml", ".csv"}
