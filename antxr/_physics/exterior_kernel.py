@@ -15,8 +15,11 @@ from .memory import remembered
 STEP = 0.125
 # Both tails fall as exp(−|ln p|) and are summed in closed form, which leaves exp(−2·margin).
 _MARGIN = 13.0
-# F needs Hankel functions only for 1e-7 < |t| < 1e3.
-_HANKEL_NODES = np.arange(-129, 56)
+# F is tabulated for 1e-8 < |t| < 1e7. Below that it is 1, and above it falls as 1/t.
+_TABLE = np.arange(-148, 130)
+_TABLE_T = np.exp(STEP * _TABLE)
+# Its series are good to 1e-12 outside these parts of the table.
+_SMALL, _LARGE = _TABLE_T < 3e-4, _TABLE_T > 120
 
 
 def lattice(log_radius: np.ndarray, shortest_segment: float) -> range:
@@ -35,25 +38,30 @@ def weights(log_radius: np.ndarray, nodes: range) -> np.ndarray:
     shifts = np.rint(log_radius.real / STEP).astype(int)
     # Radii a whole number of steps apart share their values of F; rounding lets them meet.
     offsets = np.round(log_radius.real - STEP * shifts, 13) + 1j * log_radius.imag
-    tables = np.array([_hankel_factors(offset) for offset in offsets.tolist()])
-    position = np.arange(nodes.start, nodes.stop) + shifts[:, None] - _HANKEL_NODES[0]
-    factor = np.take_along_axis(tables, position.clip(0, len(_HANKEL_NODES) - 1), axis=1)
-
-    rate = rates(nodes)
-    point, node = np.nonzero(position >= len(_HANKEL_NODES))
-    inverse_t = np.exp(-log_radius)[point] / rate[node]
-    factor[point, node] = 2 / np.pi * inverse_t * (1 - 3 / 8 * inverse_t**2)
-
-    result = STEP * rate * factor
+    tables = np.array([_factors(offset) for offset in offsets.tolist()])
+    # Beyond the table's end p·F(pb) no longer changes.
+    index = np.minimum(np.arange(nodes.start, nodes.stop), _TABLE[-1] - shifts[:, None])
+    position = np.maximum(index + (shifts[:, None] - _TABLE[0]), 0)
+    position += len(_TABLE) * np.arange(len(tables))[:, None]
+    result = tables.take(position)
+    result *= STEP * np.exp(STEP * index)
     result[:, [0, -1]] /= -np.expm1(-STEP)
     return result
 
 
 @remembered
-def _hankel_factors(offset: complex) -> np.ndarray:
+def _factors(offset: complex) -> np.ndarray:
     # Imported here to keep SciPy out of the cost of importing antxr.
     from scipy.special import hankel1e, hankel2e
 
-    t = np.exp(STEP * _HANKEL_NODES + offset)
-    factor = 4 / (np.pi**2 * t**2 * hankel1e(1, t) * hankel2e(1, t))
+    t, between = _TABLE_T * np.exp(offset), ~(_SMALL | _LARGE)
+    logarithm = STEP * _TABLE[_SMALL] + (offset + np.euler_gamma - np.log(2) - 0.5)
+    middle, inverse = t[between], 1 / t[_LARGE]
+    factor = np.concatenate(
+        [
+            1 + t[_SMALL] ** 2 * logarithm,
+            4 / (np.pi**2 * middle**2 * hankel1e(1, middle) * hankel2e(1, middle)),
+            2 / np.pi * inverse * (1 - inverse**2 * (3 / 8 - 63 / 128 * inverse**2)),
+        ]
+    )
     return factor if offset.imag else factor.real.astype(complex)

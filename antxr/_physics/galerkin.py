@@ -8,6 +8,8 @@ from . import exterior_kernel
 from .memory import BATCH_ELEMENTS, batches, remembered
 from .mesh import Mesh
 
+_LONGEST_RUN = 112
+
 
 @dataclass(frozen=True)
 class GalerkinKernel:
@@ -25,17 +27,16 @@ class GalerkinKernel:
         size = self.mesh.size
         nodes = exterior_kernel.lattice(log_radius, self.mesh.lengths.min())
         # Whole runs of the lattice, so that other radii find them in the cache.
-        run = int(np.clip(4 * BATCH_ELEMENTS // size**2, 1, 48))
+        run = int(np.clip(8 * BATCH_ELEMENTS // size**2, 1, _LONGEST_RUN))
         nodes = range(nodes.start // run * run, -(-nodes.stop // run) * run)
         weights = exterior_kernel.weights(log_radius, nodes)
-        parts = np.vstack([weights.real, weights.imag])
-        total = np.zeros((len(parts), size * size))
-        for start in range(0, len(nodes), run):
+        # Over (node, point and part), so that a real product gives complex sums.
+        parts = np.ascontiguousarray(weights.T).view(float)
+        total = _pair_averages(self.mesh, parity, nodes[:run]) @ parts[:run]
+        for start in range(run, len(nodes), run):
             averages = _pair_averages(self.mesh, parity, nodes[start : start + run])
-            total += parts[:, start : start + run] @ averages
-        matrix = np.empty((len(log_radius), size * size), dtype=complex)
-        matrix.real, matrix.imag = np.split(total, 2)
-        return matrix.reshape(-1, size, size)
+            total += averages @ parts[start : start + run]
+        return total.view(complex).T.take(_pair_numbers(size), axis=1)
 
     def potential(self, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
         """The kernel averaged over the source segments only."""
@@ -67,18 +68,26 @@ def _self_average(x: np.ndarray) -> np.ndarray:
 
 
 @remembered
+def _pair_numbers(size: int) -> np.ndarray:
+    """The matrix is symmetric: this is each entry's place in its lower triangle."""
+    index = np.arange(size)
+    row, column = np.maximum.outer(index, index), np.minimum.outer(index, index)
+    return row * (row + 1) // 2 + column
+
+
+@remembered
 def _pair_averages(mesh: Mesh, parity: int, nodes: range) -> np.ndarray:
-    """Each exponential averaged over each pair of segments, images included: (node, pair)."""
-    rate = exterior_kernel.rates(nodes)[:, None]
-    starts, ends = mesh.edges[:-1], mesh.edges[1:]
-    average = _segment_average(rate * mesh.lengths)
-    clearance = np.maximum(starts[:, None] - ends, starts - ends[:, None]).clip(min=0)
-    pairs = average[:, :, None] * average[:, None, :] * _decay(rate[:, :, None] * clearance)
-    diagonal = np.arange(mesh.size)
-    pairs[:, diagonal, diagonal] = _self_average(rate * mesh.lengths)
+    """Each exponential averaged over each pair of segments, images included: (pair, node)."""
+    rate = exterior_kernel.rates(nodes)
+    starts, ends, lengths = mesh.edges[:-1, None], mesh.edges[1:, None], mesh.lengths[:, None]
+    outer, inner = np.tril_indices(mesh.size)
+    average = _segment_average(rate * lengths)
+    pairs = _decay(rate * (starts[outer] - ends[inner]).clip(min=0))
+    pairs *= average[outer] * average[inner]
+    pairs[outer == inner] = _self_average(rate * lengths)
     at_centre = average * _decay(rate * starts)
-    pairs += parity * at_centre[:, :, None] * at_centre[:, None, :]
-    return pairs.reshape(len(nodes), -1)
+    pairs += (parity * at_centre)[outer] * at_centre[inner]
+    return pairs
 
 
 def _sampled_potential(

@@ -56,7 +56,8 @@ def interpolate(function: Analytic, w: np.ndarray) -> np.ndarray:
             result[points] = _evaluate(series, offset[start:stop]).reshape(-1, *function.shape)
         else:
             result[points] = function(upper[points])
-    result.imag *= np.where(w.imag < 0, -1.0, 1.0).reshape(-1, *(1 for _ in function.shape))
+    if (lower := w.imag < 0).any():
+        np.conjugate(result, out=result, where=lower.reshape(-1, *(1 for _ in function.shape)))
     return result
 
 
