@@ -1,0 +1,236 @@
+import json
+import multiprocessing
+import os
+import shutil
+import signal
+from pathlib import Path
+from unittest import mock
+
+import intake
+import netCDF4
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+import antxr as ax
+
+
+def run(eta=-100.0, frequency=(5e4, 2e5), antenna=ax.Dipole):
+    return ax.solve(antenna(10, 1e-3), ax.Medium(1, eta), list(frequency), outputs="impedance")
+
+
+@pytest.fixture
+def catalog(tmp_path):
+    catalog = ax.Catalog(tmp_path / "catalog")
+    catalog.add(run(), "whistler", ["vlf", "draft"], "For the Proposal")
+    catalog.add(run(4, [1e6, 3e6]), "high", "draft")
+    catalog.add(run([-1, 1], antenna=ax.Rod), "rod")
+    catalog.add(ax.examples()["synthetic-spectrum"], "example")
+    return catalog
+
+
+def names(catalog, **terms):
+    return sorted(catalog.search(**terms)["name"])
+
+
+EVERY = ["example", "high", "rod", "whistler"]
+
+
+def test_search(catalog):
+    today = catalog["high"].date_created[:10]
+    for terms, expected in [
+        ({"antenna": "dipole", "frequency": 1e5, "eta": (None, 0)}, ["whistler"]),
+        ({"frequency": "2 MHz"}, ["example", "high"]),
+        ({"frequency": ("150 kHz", "0.3 MHz")}, ["example", "rod", "whistler"]),
+        ({"eta": 0}, ["rod"]),
+        ({"kind": "measurement", "synthetic": True}, ["example"]),
+        ({"medium": "tensor", "method": "galerkin", "tag": "draft"}, ["high", "whistler"]),
+        ({"text": "proposal"}, ["whistler"]),
+        ({"text": "' OR 1=1 --"}, []),
+        ({"date": ("2020", today)}, EVERY),
+        ({"date": "2020"}, []),
+    ]:
+        assert names(catalog, **terms) == expected, terms
+    for terms in ({"frequncy": 1}, {"kind": "runs"}, {"frequency": "2 m"}):
+        with pytest.raises(ax.InputError):
+            catalog.search(**terms)
+
+
+def test_the_same_result_is_one_entry(catalog, tmp_path):
+    key = catalog.search(name="whistler")["id"].item()
+    ax.save(run().assign_attrs(date_created="2001-01-01T00:00:00Z"), tmp_path / "again.nc")
+    assert catalog.add(tmp_path / "again.nc") == catalog.add(run(), tags="new") == key
+    assert len(list(catalog.folder.glob("*.nc"))) == 4
+    assert catalog.search(id=key)["tags"].item() == ["vlf", "draft", "new"]
+    xr.testing.assert_equal(catalog[key], run())
+
+
+def test_a_name_is_never_taken_over_silently(catalog):
+    with pytest.raises(ax.InputError, match="replace=True"):
+        catalog.add(run(7), "whistler")
+    assert catalog["whistler"].eta == -100
+    catalog.add(run(7), "whistler", replace=True)
+    assert (catalog["whistler"].eta, len(catalog)) == (7, 4)
+
+
+def test_names_are_text(tmp_path):
+    catalog = ax.Catalog(tmp_path / "catalog")
+    texts = ["../x", "/etc/x", "a'b\"c", "Зонд", "зонд", "Run", "run", "{{ x }}", "a\nb"]
+    for eta, name in enumerate(texts, start=1):
+        catalog.add(run(eta), name)
+    assert [catalog[name].eta for name in texts] == list(range(1, len(texts) + 1))
+    assert len({catalog.path(name).name.lower() for name in texts}) == len(texts)
+    assert list(tmp_path.iterdir()) == [catalog.folder]
+
+
+def test_the_files_are_the_truth(catalog, tmp_path):
+    ax.save(run(9), catalog.folder / "by hand.nc")
+    catalog.path("high").unlink()
+    (catalog.folder / "cut.nc").write_bytes(catalog.path("rod").read_bytes()[:3000])
+    xr.Dataset({"a": 1}).to_netcdf(catalog.folder / "foreign.nc")
+    expected = ["by hand", "example", "rod", "whistler"]
+    assert names(catalog) == expected
+    assert set(catalog.problems()) == {"cut.nc", "foreign.nc"}
+    moved = ax.Catalog(catalog.folder.rename(tmp_path / "moved"))
+    assert names(moved) == expected
+    assert moved["by hand"].eta == 9
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda _: b"",
+        lambda old: old[:-40],
+        lambda old: old.replace(b"dipole", b"dipolx"),
+        lambda _: bytes(range(256)),
+    ],
+)
+def test_a_damaged_index_mends_itself(catalog, damage):
+    len(catalog)
+    index = catalog.folder / ".antxr-index"
+    index.write_bytes(damage(index.read_bytes()))
+    assert names(ax.Catalog(catalog.folder), antenna="dipole") == ["high", "whistler"]
+    with mock.patch("netCDF4.Dataset", side_effect=AssertionError("a file was opened")):
+        assert names(ax.Catalog(catalog.folder)) == EVERY
+
+
+def test_a_read_only_folder_can_be_searched(catalog, monkeypatch):
+    (catalog.folder / ".antxr-index").unlink()
+    before, real_open = sorted(catalog.folder.iterdir()), Path.open
+
+    # Permissions would not stop the superuser, as whom CI runs.
+    def read_only(path, mode="r", *args, **options):
+        if set(mode) & set("wax+"):
+            raise PermissionError(path)
+        return real_open(path, mode, *args, **options)
+
+    monkeypatch.setattr(Path, "open", read_only)
+    monkeypatch.setattr(os, "open", mock.Mock(side_effect=PermissionError))
+    assert names(ax.Catalog(catalog.folder)) == EVERY
+    assert sorted(catalog.folder.iterdir()) == before
+
+
+def test_combine_and_remove(catalog):
+    both = catalog[["whistler", "high"]]
+    assert both.eta.values.tolist() == [-100, 4]
+    assert_allclose(both.impedance.sel(run="high").dropna("frequency"), catalog["high"].impedance)
+    catalog.remove("high")
+    assert "high" not in catalog
+    with pytest.raises(ax.InputError, match="whistler"):
+        catalog["whistlr"]
+
+
+def test_verify_finds_rot_and_wrong_results(catalog):
+    assert catalog.verify(rerun=True).empty
+    with netCDF4.Dataset(catalog.path("high"), "a") as file:
+        file["impedance"][0, 0] = 1
+    wrong = run(3)
+    wrong.impedance.values[0] *= 1.001
+    catalog.add(wrong, "wrong")
+    assert catalog.verify()["name"].tolist() == ["high"]
+    assert sorted(catalog.verify(rerun=True)["name"]) == ["high", "wrong"]
+
+
+def test_intake_opens_it_from_elsewhere(catalog, tmp_path, monkeypatch):
+    catalog.to_intake()
+    shutil.move(catalog.folder, tmp_path / "moved")
+    monkeypatch.chdir("/")
+    with intake.open_catalog(str(tmp_path / "moved/intake.yaml"))["whistler"].read() as ds:
+        assert_allclose(ds.impedance, run().impedance)
+
+
+@pytest.fixture(scope="module")
+def processes():
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["antxr", "netCDF4", "intake", "pytest"])
+    return context
+
+
+def add_several(folder, worker, barrier):
+    results = {f"{worker}-{index}": run(10 * worker + index + 1) for index in range(3)}
+    barrier.wait()
+    for name, ds in results.items():
+        ax.Catalog(folder).add(ds, name)
+        ax.Catalog(folder).add(run(), "common", f"from {worker}")
+
+
+def test_eight_processes_lose_nothing(tmp_path, processes):
+    barrier = processes.Barrier(8)
+    workers = [processes.Process(target=add_several, args=(tmp_path, n, barrier)) for n in range(8)]
+    for worker in workers:
+        worker.start()
+    for worker in workers:
+        worker.join()
+        assert worker.exitcode == 0
+    catalog = ax.Catalog(tmp_path)
+    assert len(catalog) == len(list(tmp_path.glob("*.nc"))) == 25
+    assert len(catalog.search(name="common")["tags"].item()) == 8
+    assert catalog.verify().empty
+
+
+def add_and_die(folder, step):
+    with mock.patch(step, side_effect=lambda *_: os.kill(os.getpid(), signal.SIGKILL)):
+        ax.Catalog(folder).add(run(7), "whistler", replace=True)
+
+
+@pytest.mark.parametrize("step", ["content_checksum", "write_labels", "Catalog._delete"])
+def test_a_killed_add_leaves_a_sound_catalogue(catalog, processes, step):
+    victim = processes.Process(
+        target=add_and_die, args=(catalog.folder, f"antxr._catalog.catalog.{step}")
+    )
+    victim.start()
+    victim.join()
+    assert victim.exitcode == -signal.SIGKILL
+    assert catalog.verify().empty
+    assert names(catalog, eta=-100) == ["whistler"]
+    catalog.add(run(7), "whistler", replace=True)
+    assert names(catalog) == EVERY
+
+
+def test_an_open_reader_is_unharmed(catalog):
+    with netCDF4.Dataset(catalog.path("whistler"), auto_complex=True) as reader:
+        catalog.add(run(), tags="more")
+        catalog.add(run(7), "whistler", replace=True)
+        catalog.remove("whistler")
+        assert_allclose(reader["impedance"][:], run().impedance)
+
+
+def test_from_the_shell(cli):
+    def listed(*arguments):
+        return [row["name"] for row in json.loads(cli("catalog", *arguments, "--json"))]
+
+    cli("catalog", "build", "all")
+    assert set(listed("list", "all")) == {*ax.Recipe.shipped(), *ax.examples()}
+    assert "Skipped" in cli("run", "paper-fig3", "--catalog", "all")
+    terms = ["antenna=dipole", "frequency=10 kHz", "eta=..0"]
+    assert sorted(listed("search", "all", *terms)) == ["vlf-dipole", "vlf-dipole-sheath"]
+    assert "frequency" in cli("catalog", "search", "all", "frequncy=1", status=2)
+
+    ax.save(run(), "mine.nc")
+    key = cli("catalog", "add", "all", "mine.nc", "--tag", "test").strip()
+    assert json.loads(cli("catalog", "show", "all", "mine", "--json"))["id"] == key
+    assert "sound" in cli("catalog", "verify", "all")
+    ax.Catalog("all").path("paper-fig2").write_bytes(b"broken")
+    assert "paper-fig2" in cli("catalog", "verify", "all", status=1)
+    cli("catalog", "remove", "all", key)
+    assert "mine" not in listed("list", "all")
