@@ -222,6 +222,8 @@ def test_from_the_shell(cli):
     cli("catalog", "build", "all")
     assert set(listed("list", "all")) == {*ax.Recipe.shipped(), *ax.examples()}
     assert "Skipped" in cli("run", "paper-fig3", "--catalog", "all")
+    assert "Added" in cli("run", "paper-fig3", "--catalog", "new")
+    assert "measurement (synthetic)" in cli("catalog", "search", "all", "kind=measurement")
     terms = ["antenna=dipole", "frequency=10 kHz", "eta=..0"]
     assert sorted(listed("search", "all", *terms)) == ["vlf-dipole", "vlf-dipole-sheath"]
     assert "frequency" in cli("catalog", "search", "all", "frequncy=1", status=2)
@@ -229,7 +231,7 @@ def test_from_the_shell(cli):
     ax.save(run(), "mine.nc")
     key = cli("catalog", "add", "all", "mine.nc", "--tag", "test").strip()
     assert json.loads(cli("catalog", "show", "all", "mine", "--json"))["id"] == key
-    assert "sound" in cli("catalog", "verify", "all")
+    assert "sound" in cli("catalog", "verify", "all", "--rerun")
     ax.Catalog("all").path("paper-fig2").write_bytes(b"broken")
     assert "paper-fig2" in cli("catalog", "verify", "all", status=1)
     cli("catalog", "remove", "all", key)

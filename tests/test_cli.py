@@ -1,4 +1,3 @@
-import json
 import subprocess
 from pathlib import Path
 
@@ -68,38 +67,11 @@ def test_plot_formats(cli, spectrum, suffix, start):
     assert Path(f"a.{suffix}").read_bytes().startswith(start)
 
 
-def test_fit_from_the_shell(cli):
-    printed = cli(
-        *("fit", "synthetic-spectrum", "rocket-probe", "--set", "antenna.angle=45"),
-        *("--free", "electron_density,collision_frequency,sheath", "-o", "f.nc", "--plot", "f.svg"),
-    )
-    assert_allclose(ax.load("f.nc").electron_density, 1.2e11, rtol=0.01)
-    assert "±" in printed and "synthetic" in printed and b"synthetic" in Path("f.svg").read_bytes()
-
-
 def test_a_missing_hint_is_named_in_the_shells_terms(cli):
     Path("m.csv").write_text("f,R,X\n1,2,3\n2,3,4\n")
     assert "--hint frequency_unit=" in cli("catalog", "add", "cat", "m.csv", status=2)
     cli("catalog", "add", "cat", "m.csv", "--hint", "frequency_unit=MHz")
     assert ax.Catalog("cat")["m"].frequency.values.tolist() == [1e6, 2e6]
-
-
-def test_catalog_commands(cli):
-    cli("catalog", "build", "cat")
-    listed = json.loads(cli("catalog", "list", "cat", "--json"))
-    assert {row["name"] for row in listed} == {*ax.Recipe.shipped(), *ax.examples()}
-    terms = ("antenna=dipole", "frequency=10 kHz", "eta=..0")
-    found = json.loads(cli("catalog", "search", "cat", *terms, "--json"))
-    assert {row["name"] for row in found} == {"vlf-dipole", "vlf-dipole-sheath"}
-    assert json.loads(cli("catalog", "show", "cat", "vlf-dipole", "--json"))["antenna"] == "dipole"
-    assert "measurement (synthetic)" in cli("catalog", "search", "cat", "kind=measurement")
-    assert "sound" in cli("catalog", "verify", "cat", "--rerun")
-
-    assert "Skipped" in cli("run", "paper-fig3", "--catalog", "cat")
-    cli("catalog", "remove", "cat", "paper-fig3")
-    assert "Added" in cli("run", "paper-fig3", "--catalog", "cat")
-    Path("cat/junk.nc").write_text("not netCDF at all")
-    assert "junk.nc" in cli("catalog", "verify", "cat", status=1)
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,8 @@ def exact(**changes):
 
 def measured(seed=0, **changes):
     real, imaginary = 0.01 * np.random.default_rng(seed).normal(size=(2, len(BAND)))
-    return (exact(**changes) * (1 + real + 1j * imaginary)).to_dataset()
+    noisy = exact(**changes) * (1 + real + 1j * imaginary)
+    return xr.Dataset({"impedance": noisy}, attrs={"time_convention": "exp(-i*omega*t)"})
 
 
 @pytest.mark.parametrize("has_phase", [True, False])

@@ -83,10 +83,7 @@ def _mesh(
         (-max(-low, high), max(-low, high)) if diverging else (low, high if high > low else low + 1)
     )
     if as_image:
-        grid = xr.Dataset(
-            {"shade": (("y", "x"), shade), "value": (("y", "x"), values)}, {"x": at[0], "y": at[1]}
-        )
-        mesh = grid.hvplot.image("x", "y", "shade", hover_cols=["value"]).opts.clear()
+        mesh = hv.Image((*at, shade, values), ["x", "y"], ["shade", "value"])
     else:
         # Cells end midway between points, on the axis as it is drawn.
         edges = [_edges(each, axis.is_log) for each, axis in zip(at, axes, strict=True)]

@@ -1,0 +1,120 @@
+"""Drives the dashboard in Chromium, for the tests and the benchmark."""
+
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from urllib.parse import urlencode, urlsplit
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = shutil.which("chromium")
+TIMEOUT_MS = 90_000
+
+# The lines and dots of one plot that the browser has drawn, by their true values.
+_SERIES = """name => {
+  const found = []
+  const holds = (view) => view && (view.el?.classList?.contains(name) || holds(view.parent))
+  for (const view of Bokeh.index.all_views()) {
+    if (view.model.type != "GlyphRenderer" || !holds(view) || !view.has_finished()) continue
+    const source = view.model.data_source
+    const column = (key) => Array.from(source.data[key] ?? []).flatMap(
+      (item) => ArrayBuffer.isView(item) ? Array.from(item) : [item])
+    const [at, value, reason] = ["at", "value", "reason"].map(column)
+    if (value.length) found.push({ id: source.id, at, value, reason })
+  }
+  return found
+}"""
+
+
+@contextmanager
+def serving(*arguments, module="antxr"):
+    """Yields the address that the server prints."""
+    command = [sys.executable, "-m", module, "serve", *map(str, arguments), "--port", "0"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as server:
+        try:
+            printed = ""
+            while not (address := re.search(r"http://\S+", printed)):
+                assert (line := server.stdout.readline()), printed
+                printed += line
+            yield address[0]
+        finally:
+            server.terminate()
+            log = server.communicate()[0]
+        assert "Traceback" not in log, log
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+class Tab:
+    """One visitor. `faults` gathers console errors, and requests off loopback, which it aborts."""
+
+    def __init__(self, browser):
+        self.page = browser.new_page(viewport={"width": 1366, "height": 768})
+        self.page.set_default_timeout(TIMEOUT_MS)
+        self.faults = []
+        self.page.route(
+            lambda url: urlsplit(url).hostname not in ("localhost", "127.0.0.1"), self._abort
+        )
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+
+    def _abort(self, route):
+        self.faults.append(route.request.url)
+        route.abort()
+
+    def open(self, address, **query):
+        self.page.goto(f"{address}?{urlencode(query)}" if query else address)
+        return self
+
+    def type(self, key, text):
+        box = self.page.locator(f".field-{key} input")
+        box.fill(text)
+        box.press("Enter")
+
+    def choose(self, css_class, label):
+        self.page.locator(f".{css_class} select").select_option(label=label)
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label, exact=True).click()
+
+    def sees(self, text, within="body"):
+        self.page.locator(within).get_by_text(text).first.wait_for()
+
+    def series(self, plot):
+        return self.page.evaluate(f"window.Bokeh?.index ? ({_SERIES})('plot-{plot}') : []")
+
+    def until(self, condition):
+        for _ in range(TIMEOUT_MS // 50):
+            if result := condition():
+                return result
+            assert not self.faults
+            self.page.wait_for_timeout(20)
+        raise AssertionError("the page never got there")
+
+    def shows(self, plot, values):
+        """Whether some line, or map, of the plot has just these values."""
+        values = np.ravel(values)
+        return any(
+            len(each["value"]) == len(values)
+            and np.allclose(np.array(each["value"], float), values, 1e-6, 0, equal_nan=True)
+            for each in self.series(plot)
+        )
+
+    def draws(self, plot, values):
+        self.until(lambda: self.shows(plot, values))
+
+    def download(self, locator, folder):
+        with self.page.expect_download() as download:
+            self.page.locator(locator).locator("button").click()
+        path = folder / download.value.suggested_filename
+        download.value.save_as(path)
+        return path
