@@ -10,11 +10,11 @@ from tests.browser import CHROMIUM, Tab, chromium, serving
 from .measure import Figure
 
 
-def _until_redrawn(tab: Tab, old: set[str]) -> set[str]:
-    """Waits for both panels of another spectrum, and returns their ids."""
+def _until_redrawn(tab: Tab, old: set[float]) -> set[float]:
+    """Waits for four new lines, two in each panel, and returns their last values."""
 
-    def new() -> set[str]:
-        lines = {each["id"] for each in tab.series("spectrum") if len(each["value"]) == 500}
+    def new() -> set[float]:
+        lines = {each["value"][-1] for each in tab.series("spectrum") if not each["reason"]}
         return lines if len(lines - old) == 4 else set()
 
     return tab.until(new)

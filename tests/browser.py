@@ -23,7 +23,7 @@ _SERIES = """name => {
     const column = (key) => Array.from(source.data[key] ?? []).flatMap(
       (item) => ArrayBuffer.isView(item) ? Array.from(item) : [item])
     const [at, value, reason] = ["at", "value", "reason"].map(column)
-    if (value.length) found.push({ id: source.id, at, value, reason })
+    if (value.length) found.push({ at, value, reason })
   }
   return found
 }"""
@@ -39,7 +39,8 @@ def serving(*arguments, module="antxr"):
         try:
             printed = ""
             while not (address := re.search(r"http://\S+", printed)):
-                assert (line := server.stdout.readline()), printed
+                line = server.stdout.readline()
+                assert line, printed
                 printed += line
             yield address[0]
         finally:

@@ -12,11 +12,12 @@ import antxr as ax
 
 from .._catalog.terms import KINDS, term_value
 from ._form import LOOK, FieldError, Values, heading, line, stack
+from ._picture import Picture
 from ._selectors import Selectors
 from ._session import Session
 from ._share import Shown
 from ._text import Text
-from ._view import Picture, View
+from ._view import View
 
 MAX_BYTES = 500 * 10**6
 MAX_OVERLAID = 6

@@ -11,10 +11,11 @@ from antxr import plots
 
 from ._entries import one, several
 from ._form import FieldError, Values, heading, line
+from ._picture import Picture
 from ._session import Session
 from ._share import Shown
 from ._text import Text
-from ._view import Picture, View
+from ._view import View
 
 MAX_POINTS = 400
 MAX_SEGMENTS = 200

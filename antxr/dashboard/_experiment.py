@@ -17,12 +17,13 @@ from ..plots._labels import estimate_text, point_text
 from ._entries import whole
 from ._explore import FORMS
 from ._form import FieldError, Values, button, heading, stack
+from ._picture import Picture
 from ._session import Session
 from ._setup import Setup, tables
 from ._share import Shown
 from ._source import Source
 from ._text import Text
-from ._view import Picture, View
+from ._view import View
 
 MAX_FREQUENCIES = 20_000
 MAX_FITTED_SWEEPS = 500

@@ -14,11 +14,12 @@ from antxr import plots
 
 from ._entries import in_si, one, whole
 from ._form import FieldError, Values, button, heading, line, stack
+from ._picture import Picture
 from ._session import Session
 from ._setup import Setup, tables
 from ._share import Shown
 from ._text import Text
-from ._view import Picture, View
+from ._view import View
 
 MAX_FREQUENCIES = 2000
 MAX_PINS = 4

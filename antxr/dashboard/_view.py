@@ -5,9 +5,7 @@ import logging
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, TypeVar
 
-import holoviews as hv
 import panel as pn
-from bokeh.models import Toolbar
 
 import antxr as ax
 
@@ -123,21 +121,3 @@ class View:
 
     async def solve(self, recipe: ax.Recipe) -> Any:
         return await self.work(lambda: recipe.solve(progress=self.progress, warn=False))
-
-
-class Picture(pn.pane.Bokeh):
-    """A place for a plot, which keeps its height while it is empty or being replaced."""
-
-    def __init__(self, name: str, min_height: int, **options: Any) -> None:
-        defaults = {
-            "sizing_mode": "stretch_width",
-            "margin": (0, 5),
-            "css_classes": [f"plot-{name}"],
-        }
-        super().__init__(min_height=min_height, **(defaults | options))
-
-    def draw(self, plot: Any) -> None:
-        model = hv.render(plot, backend="bokeh")
-        for toolbar in model.select({"type": Toolbar}):
-            toolbar.logo = None
-        self.param.update(object=model, visible=True)

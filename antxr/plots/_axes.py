@@ -40,13 +40,13 @@ class Axis:
         if scale == "linear" or (scale == "auto" and largest < 30 * np.median(sizes)):
             divisor, unit = prefixed(largest, unit)
             return cls(name, unit, divisor)
-        if values.min() > 0 and not signed:
+        is_positive = values.min() > 0
+        if is_positive and not signed:
             divisor, unit = prefixed(float(np.median(sizes)) if unit == "Hz" else 1.0, unit)
             return cls(name, unit, divisor, is_log=True)
         top = int(np.ceil(np.log10(largest)))
-        bottom = int(
-            np.clip(np.floor(np.log10(np.quantile(sizes, 0.05))), top - _MOST_DECADES, top - 1)
-        )
+        lowest = top - (_MOST_DECADES + 3 if is_positive else _MOST_DECADES)
+        bottom = int(np.clip(np.floor(np.log10(np.quantile(sizes, 0.05))), lowest, top - 1))
         step = 2 if (top - bottom) * (values.min() < 0 < values.max()) > 4 else 1
         ticks = [(0.0, "0")]
         for exponent in range(bottom + step - 1, top + 1, step):

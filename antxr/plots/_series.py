@@ -7,6 +7,7 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .._datasets.provenance import caveats
@@ -129,7 +130,9 @@ def panel(
 ) -> Any:
     """`behind` makes annotations, from the y axis and the positions plotted on it."""
     values = np.concatenate([each.y.astype(float) for each in series])
-    y = Axis.of(name, unit, values, scale)
+    # Over many decades a signed axis looks the same, and a live plot can then cross zero in place.
+    is_wide = np.fmax.reduce(values, initial=0) > 1000 * np.fmin.reduce(values, initial=np.inf)
+    y = Axis.of(name, unit, values, scale, signed=is_wide and unit == "Ω")
     positions = y.position(values)
     layers = [
         *(behind(y, positions) if behind else ()),
@@ -157,7 +160,7 @@ _LEGEND = {
     "border_line_alpha": 0,
     "padding": 0,
     "margin": 2,
-    "spacing": 4,
+    "spacing": 7,
     "glyph_width": 16,
     "glyph_height": 12,
     "label_height": 12,
@@ -177,6 +180,14 @@ def _table(x: Axis, y: Axis, x_values: np.ndarray, y_values: np.ndarray) -> dict
     }
 
 
+def _element(kind: str, table: dict[str, np.ndarray], label: str) -> Any:
+    """Without hvplot's own sizes and styles, as the panel sets those."""
+    drawn = pd.DataFrame(table).hvplot(
+        "x", "y", kind=kind, hover_cols=list(table)[2:], sort_date=False
+    )
+    return drawn.opts.clear().relabel(label)
+
+
 def _tooltips(x: Axis, y: Axis) -> list[tuple[str, str]]:
     def shown(axis: Axis, column: str) -> tuple[str, str]:
         unit = axis.unit[1:] if axis.divisor != 1 else axis.unit
@@ -191,9 +202,9 @@ def _line(series: Series, x: Axis, y: Axis) -> Any:
     look = {"color": series.colour, "show_legend": series.in_legend, "hover_tooltips": tips}
     label = series.label if series.in_legend else ""
     if series.style == "dots" or np.isfinite(table["y"]).sum() == 1:
-        dots = hv.Scatter(table, "x", ["y", "at", "value"], label=label)
+        dots = _element("scatter", table, label)
         return styled(dots, size=4 if len(series.x) > 60 else 6, **look)
-    curve = hv.Curve(table, "x", ["y", "at", "value"], label=label)
+    curve = _element("line", table, label)
     return styled(
         curve, line_dash=series.style, line_width=2 if series.style == "solid" else 1.3, **look
     )
@@ -229,12 +240,8 @@ def _flagged(series: Sequence[Series], x: Axis, y: Axis) -> Any:
     reasons = {flag: flag_reasons(flag) for flag in set(flags)}
     if not np.isfinite(table["y"]).any():
         return None
-    crosses = hv.Scatter(
-        table | {"reason": np.array([reasons[flag] for flag in flags], dtype=object)},
-        "x",
-        ["y", "at", "value", "reason"],
-        label="flagged",
-    )
+    table["reason"] = np.array([reasons[flag] for flag in flags], dtype=object)
+    crosses = _element("scatter", table, "flagged")
     return styled(
         crosses,
         marker="x",

@@ -69,7 +69,9 @@ def spectrum(
 
 
 def _listen(x: Axis, on_click: Callable[[float], None], plot: Any, _: Any) -> None:
-    plot.state.on_event("tap", lambda event: on_click(x.value(event.x)))
+    # A hook runs again with each new frame of a live plot.
+    if "tap" not in plot.state.subscribed_events:
+        plot.state.on_event("tap", lambda event: on_click(x.value(event.x)))
 
 
 def impedance_series(ds: xr.Dataset, label: str) -> list[Series]:

@@ -5,7 +5,7 @@ from textwrap import fill
 from typing import Any
 
 import holoviews as hv
-import hvplot.xarray  # noqa: F401  (adds .hvplot, and makes Bokeh the default)
+import hvplot.pandas  # noqa: F401  (adds .hvplot, and makes Bokeh the default)
 import xarray as xr
 
 from .._datasets.provenance import caveats
@@ -33,7 +33,8 @@ def colours(count: int) -> Sequence[str]:
 def framed(layers: Sequence[Any], height: int | None, **options: Any) -> Any:
     """One panel, with its size and tools."""
     frame = {"responsive": True, "height": height, "toolbar": "right", "fontsize": _FONTS}
-    return styled(hv.Overlay(list(layers)), **{"title": "", "hooks": [finish], **frame, **options})
+    frame |= {"title": "", "hooks": [finish], "framewise": True}
+    return styled(hv.Overlay(list(layers)), **frame | options)
 
 
 def finish(plot: Any, _: Any) -> None:
