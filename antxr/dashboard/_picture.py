@@ -4,10 +4,11 @@ from typing import Any
 
 import holoviews as hv
 import panel as pn
-from bokeh.models import Toolbar
+from bokeh.layouts import gridplot
+from bokeh.models import Plot, Toolbar
 
 
-class Picture(pn.pane.Bokeh):
+class Picture(pn.Column):
     """It keeps its height while it is empty or being replaced.
 
     A plot with the same layers as the last only sends its numbers, which is several times quicker.
@@ -32,9 +33,13 @@ class Picture(pn.pane.Bokeh):
             frames = hv.streams.Pipe(data=plot)
             live = hv.DynamicMap(lambda data: data, streams=[frames])
             model = hv.renderer("bokeh").get_plot(live).state
+            if isinstance(model, Plot):
+                # Beside a bare figure, Bokeh 3.9 never lays out the axes of a nested grid.
+                model = gridplot([[model]], sizing_mode=model.sizing_mode, toolbar_location="right")
             for toolbar in model.select({"type": Toolbar}):
                 toolbar.logo = None
-            self._outline, self._frames, self.object = outline, frames, model
+            self._outline, self._frames = outline, frames
+            self.objects = [pn.pane.Bokeh(model, sizing_mode="stretch_width", margin=0)]
         self.visible = True
 
 
