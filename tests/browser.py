@@ -11,7 +11,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = shutil.which("chromium")
-TIMEOUT_MS = 90_000
+TIMEOUT_MS = 25_000
 
 # The lines and dots of one plot that the browser has drawn, by their true values.
 _SERIES = """name => {
@@ -46,7 +46,9 @@ def serving(*arguments, module="antxr"):
         finally:
             server.terminate()
             log = server.communicate()[0]
-        assert "Traceback" not in log, log
+        # Panel logs the first two whenever a tab is closed in mid-message.
+        errors = set(re.findall(r"^[\w.]*?(\w+(?:Error|Exception))\b", log, re.MULTILINE))
+        assert errors <= {"WebSocketClosedError", "StreamClosedError"}, log
 
 
 @contextmanager

@@ -159,7 +159,7 @@ def test_convergence(tab, address):
         assert tab.shows(name, ds.condition_number)
     tab.choose("field-figure", "Figure 5: σ and Φ, cubic")
     tab.draws("collocation", ax.Recipe.read("paper-fig5").solve().sigma.squeeze().real)
-    tab.type("n_segments", "1..5000")
+    tab.type("n_segments", "1..500")
     tab.sees("limit", "#sidebar .error")
 
 
@@ -194,7 +194,7 @@ def test_many_sweeps_fit_while_another_visitor_works(new_tab, address):
     other.draws("spectrum", probe().impedance.real)
 
     fitter.press("Fit")
-    fitter.page.locator(".progress").wait_for()
+    fitter.page.locator("progress").wait_for()
     other.type("electron_density", "5e10")
     other.draws("spectrum", probe(5e10).impedance.real)
     assert not fitter.series("profile")
@@ -246,6 +246,7 @@ def test_on_another_address_it_is_read_only_and_can_ask_for_a_login(tab, catalog
         tab.page.locator("[name=username]").fill("user")
         tab.page.locator("[name=password]").fill("secret")
         tab.page.keyboard.press("Enter")
+        tab.page.locator(".switch-view").wait_for()
         tab.draws("spectrum", probe().impedance.real)
         assert tab.page.get_by_role("button", name="Save to catalogue").is_disabled()
         tab.page.goto("about:blank")

@@ -157,16 +157,13 @@ class Explore(View):
         self.form.report(None)
         self._flags.say(ax.flag_summary(ds) or "")
         results = {"Spectrum": Shown.of(recipe, ds)}
+        self.share.renew(results)
 
         await asyncio.sleep(_PAUSE_SECONDS)
-        try:
-            self.check_wanted()
-            results |= await (
-                self._draw_point(recipe, at) if is_point else self._draw_map(recipe, values)
-            )
-            self._point.visible, self._map.visible = is_point, not is_point
-        finally:
-            self.share.offer(results)
+        self.check_wanted()
+        lower = self._draw_point(recipe, at) if is_point else self._draw_map(recipe, values)
+        self.share.offer(results | await lower)
+        self._point.visible, self._map.visible = is_point, not is_point
 
     async def _solve_pin(self, pin: Values) -> xr.Dataset:
         recipe = _recipe(pin)

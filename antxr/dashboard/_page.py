@@ -112,6 +112,8 @@ class _Page:
         self._view(self._navigation.value).restore(self._query)
         self._arrange()
         pn.state.onload(self._show)
+        if pn.state.curdoc:
+            pn.state.on_session_destroyed(self._abandon)
 
     def _switch(self, options: dict[str, str], key: str) -> pn.widgets.RadioButtonGroup:
         widget = pn.widgets.RadioButtonGroup(
@@ -145,6 +147,11 @@ class _Page:
         for view, _, _ in self._views.values():
             view.is_visible = view is shown
         shown.refresh()
+
+    def _abandon(self, _: Any) -> None:
+        """Ends the work of a visitor who has left."""
+        for view, _, _ in self._views.values():
+            view.is_visible = False
 
     def _write_address(self) -> None:
         view = self._view(self._navigation.value)

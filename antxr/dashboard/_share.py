@@ -1,4 +1,4 @@
-"""The bar under every view: download, save to the catalogue, and copy what reproduces it."""
+"""The bar above every view: download, save to the catalogue, and copy what reproduces it."""
 
 import asyncio
 import io
@@ -74,12 +74,17 @@ class Share:
         self.panel = stack(bar, self._message, self._error, self._reproduce, margin=(0, 0, 4, 0))
 
     def offer(self, results: Mapping[str, Shown]) -> None:
+        if results.get(self._which.value) is not self._results.get(self._which.value):
+            self._message.say("")
         self._results = dict(results)
         if list(results) != self._which.options:
             self._which.param.update(options=list(results), value=next(iter(results), None))
         self._which.visible = len(results) > 1
-        self._message.say("")
         self._show_code()
+
+    def renew(self, results: Mapping[str, Shown]) -> None:
+        """Replaces these, and keeps the others."""
+        self.offer(self._results | dict(results))
 
     def _show_code(self) -> None:
         if shown := self._results.get(self._which.value):
