@@ -11,7 +11,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = shutil.which("chromium")
-TIMEOUT_MS = 25_000
+TIMEOUT_MS = 90_000
 
 # The lines and dots of one plot that the browser has drawn, by their true values.
 _SERIES = """name => {

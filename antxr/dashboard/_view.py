@@ -33,20 +33,16 @@ class View:
         self.controls: list[Any] = []
         self.body: list[Any] = []
         self.is_visible = False
-        self._bar = pn.indicators.Progress(
-            sizing_mode="stretch_width",
-            height=6,
-            margin=(0, 5),
-            styles={"visibility": "hidden"},
-            css_classes=["progress"],
-        )
+        self._bar = pn.indicators.Progress(sizing_mode="stretch_width", height=6, margin=(0, 5))
+        # Hidden in a way that keeps its place, so that the plots do not jump.
+        self._bar_place = stack(self._bar, styles={"visibility": "hidden"})
         self._is_busy = self._is_stale = False
         self._share_done = -1
 
     def main(self) -> pn.Column:
         return stack(
             self.share.panel,
-            self._bar,
+            self._bar_place,
             self.form.message,
             *self.body,
             css_classes=[f"view-{self.key}"],
@@ -114,9 +110,10 @@ class View:
         task = asyncio.ensure_future(asyncio.to_thread(function))
         try:
             while not (await asyncio.wait([task], timeout=_POLL_SECONDS))[0]:
-                self._bar.param.update(value=self._share_done, styles={"visibility": "visible"})
+                self._bar.value = self._share_done
+                self._bar_place.styles = {"visibility": "visible"}
         finally:
-            self._bar.styles = {"visibility": "hidden"}
+            self._bar_place.styles = {"visibility": "hidden"}
         return task.result()
 
     async def solve(self, recipe: ax.Recipe) -> Any:
