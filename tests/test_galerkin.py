@@ -6,8 +6,10 @@ import xarray as xr
 from helpers import impedance, reference_rows
 from numpy.testing import assert_allclose
 from scipy.constants import epsilon_0
+from scipy.special import hankel1e, hankel2e
 
 import antxr as ax
+from antxr._physics import exterior_kernel
 
 METHODS = [ax.Collocation(), ax.Galerkin()]
 KINDS = [ax.Rod, ax.Dipole, ax.Monopole]
@@ -140,3 +142,15 @@ def test_discretization_error_compares_with_half_the_segments():
     ds = ax.solve(ax.Dipole(1, 0.002), HYPERBOLIC, 1e5, method=ax.Galerkin([16, 32]))
     coarse, fine = ds.impedance.values
     assert_allclose(ds.discretization_error[1], abs(fine - coarse) / abs(fine), rtol=1e-6)
+
+
+@pytest.mark.parametrize("phase", [0, 0.7, -np.pi / 2, np.pi / 2 + 0.14])
+def test_the_kernels_series_match_hankel_functions(phase):
+    nodes, log_radius = range(-100, 130), -3.3 + 1j * phase
+    rate = exterior_kernel.rates(nodes)
+    t = rate * np.exp(log_radius)
+    expected = (
+        exterior_kernel.STEP * rate * 4 / (np.pi * t) ** 2 / (hankel1e(1, t) * hankel2e(1, t))
+    )
+    weights = exterior_kernel.weights(np.array([log_radius]), nodes)[0]
+    assert_allclose(weights[1:-1], expected[1:-1], rtol=1e-12)

@@ -101,7 +101,9 @@ class Catalog:
                 parameters go by their real part.
         """
         tests = [criterion(term, value) for term, value in terms.items() if value is not None]
-        found = [entry for entry in self._entries().values() if all(test(entry) for test in tests)]
+        found = list(self._entries().values())
+        for test in tests:
+            found = list(filter(test, found))
         return table_of(found)
 
     def problems(self) -> dict[str, str]:

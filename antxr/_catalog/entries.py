@@ -131,7 +131,10 @@ def _description(file: Any, attrs: dict[str, Any]) -> Entry:
         if (name in PARAMETERS or name.startswith(ION_PREFIX))
         and variable.size <= _MAX_SEARCHED_VALUES
     }
-    entry["ranges"] = {name: span for name, each in values.items() if (span := _span(each))}
+    # One text, as thousands of small lists would make the index slow to read.
+    entry["ranges"] = "".join(_range_text(name, each) for name, each in values.items())
+    meshes = values.get("segmentation", np.empty(0)).ravel().tolist()
+    entry["segmentations"] = ";".join(sorted(set(map(str, meshes))))
     main = next(
         (
             file[name]
@@ -151,11 +154,19 @@ def _description(file: Any, attrs: dict[str, Any]) -> Entry:
     return entry
 
 
-def _span(values: np.ndarray) -> list[Any]:
-    """The least and greatest value, of the real part; or each text. Dates are Unix seconds."""
+def _range_text(name: str, values: np.ndarray) -> str:
     if values.dtype.kind in "OU":
-        return sorted(set(map(str, values.ravel().tolist())))
+        return ""
     if values.dtype.kind == "M":
         values = (values - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     known = values.real[~pd.isna(values)]
-    return [float(known.min()), float(known.max())] if known.size else []
+    return f";{name}={float(known.min())} {float(known.max())} " if known.size else ""
+
+
+def range_of(entry: Entry, name: str) -> tuple[float, float]:
+    """A parameter's least and greatest real part, or NaN. Dates are Unix seconds."""
+    rest = entry["ranges"].partition(f";{name}=")[2]
+    if not rest:
+        return np.nan, np.nan
+    low, high, _ = rest.split(" ", 2)
+    return float(low), float(high)

@@ -44,7 +44,7 @@ class Index:
                 self._write([entry for name, entry in self._known.items() if name not in stored])
             return [self._known[name] for name in sorted(stamps)]
 
-    def _stale(self, stamps: dict[str, list[int]]) -> list[str]:
+    def _stale(self, stamps: dict[str, str]) -> list[str]:
         known = self._known
         # A problem is looked at again, as it may be this user's alone, or may have passed.
         return [
@@ -53,10 +53,10 @@ class Index:
             if name not in known or known[name]["stamp"] != stamp or "problem" in known[name]
         ]
 
-    def _entry(self, name: str, stamp: list[int]) -> Entry:
+    def _entry(self, name: str, stamp: str) -> Entry:
         return {"file": name, "stamp": stamp, **read_entry(self._folder / name)}
 
-    def _read(self, stamps: dict[str, list[int]]) -> dict[str, Entry]:
+    def _read(self, stamps: dict[str, str]) -> dict[str, Entry]:
         """The stored entries that are still true."""
         try:
             lines = self._path.read_bytes().splitlines()
@@ -92,7 +92,7 @@ def _lines(entries: list[Entry]) -> bytes:
     return b"\n".join(_crc(text) + text for text in texts)
 
 
-def _stamps(folder: str, prefix: str) -> Iterator[tuple[str, list[int]]]:
+def _stamps(folder: str, prefix: str) -> Iterator[tuple[str, str]]:
     """Each file's relative path, size and time. Hidden files and links are left out."""
     try:
         items = list(os.scandir(folder))
@@ -106,4 +106,4 @@ def _stamps(folder: str, prefix: str) -> Iterator[tuple[str, list[int]]]:
                 yield from _stamps(item.path, f"{prefix}{item.name}/")
             elif item.name.lower().endswith(_SUFFIXES) and item.is_file(follow_symlinks=False):
                 status = item.stat()
-                yield prefix + item.name, [status.st_size, status.st_mtime_ns]
+                yield prefix + item.name, f"{status.st_size} {status.st_mtime_ns}"

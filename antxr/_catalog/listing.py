@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from .._errors import InputError
-from .entries import Entry
+from .entries import Entry, range_of
 
 _TEXTS = (
     "kind",
@@ -24,7 +24,7 @@ _TEXTS = (
 def table_of(entries: list[Entry]) -> pd.DataFrame:
     """Newest first."""
     entries = sorted(entries, key=lambda entry: entry["date"], reverse=True)
-    band = [entry["ranges"].get("frequency", (float("nan"),) * 2) for entry in entries]
+    band = [range_of(entry, "frequency") for entry in entries]
     return pd.DataFrame(
         {
             "id": [entry["id"] for entry in entries],

@@ -16,7 +16,7 @@ from .._datasets.methods import METHODS
 from .._datasets.variables import ion_variable, meaning
 from .._errors import InputError, unknown_name
 from .._io.shipped import shipped
-from .entries import PARAMETERS, Entry
+from .entries import PARAMETERS, Entry, range_of
 
 Test = Callable[[Entry], bool]
 
@@ -62,15 +62,13 @@ def criterion(term: str, value: Any) -> Test:
         names = _texts(term, value)
         return lambda entry: any(
             each.replace(" ", "").startswith(name.replace(" ", ""))
-            for each in entry["ranges"].get(term, ())
+            for each in entry["segmentations"].split(";")
             for name in names
         )
     if term not in parameters:
         raise unknown_name("search term", term, [*choices, *_OTHER_TERMS, *parameters])
     low, high = _interval(term, value)
-    return lambda entry: (
-        (span := entry["ranges"].get(term)) is not None and span[0] <= high and span[1] >= low
-    )
+    return lambda entry: (span := range_of(entry, term))[0] <= high and span[1] >= low
 
 
 def term_value(term: str, text: str) -> Any:

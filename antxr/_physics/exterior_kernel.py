@@ -18,8 +18,18 @@ _MARGIN = 13.0
 # F is tabulated for 1e-8 < |t| < 1e7. Below that it is 1, and above it falls as 1/t.
 _TABLE = np.arange(-148, 130)
 _TABLE_T = np.exp(STEP * _TABLE)
-# Its series are good to 1e-12 outside these parts of the table.
-_SMALL, _LARGE = _TABLE_T < 3e-4, _TABLE_T > 120
+# Series give F to 1e-13 in these parts of the table, far quicker than Hankel functions would.
+_SMALL, _LARGE = _TABLE_T < 2, _TABLE_T > 18
+_K = np.arange(14)
+_HARMONIC = np.cumsum(1 / (_K + 1))
+# Over (t, k): the terms of J₁ and of Y₁'s sum (DLMF 10.8.1), and of H₁⁽¹⁾H₁⁽²⁾ (DLMF 10.18.17).
+_J_TERMS = (_TABLE_T[_SMALL, None] / 2) ** (2 * _K + 1) * np.cumprod(
+    np.append(1.0, -1 / (_K * (_K + 1))[1:])
+)
+_Y_TERMS = _J_TERMS * (2 * _HARMONIC - 1 / (_K + 1))
+_FAR_TERMS = (2 * _TABLE_T[_LARGE, None]) ** (-2.0 * _K) * np.cumprod(
+    np.append(1.0, [(1 - 0.5 / k) * (4 - (2 * k - 1) ** 2) for k in _K[1:]])
+)
 
 
 def lattice(log_radius: np.ndarray, shortest_segment: float) -> range:
@@ -54,14 +64,15 @@ def _factors(offset: complex) -> np.ndarray:
     # Imported here to keep SciPy out of the cost of importing antxr.
     from scipy.special import hankel1e, hankel2e
 
-    t, between = _TABLE_T * np.exp(offset), ~(_SMALL | _LARGE)
-    logarithm = STEP * _TABLE[_SMALL] + (offset + np.euler_gamma - np.log(2) - 0.5)
-    middle, inverse = t[between], 1 / t[_LARGE]
-    factor = np.concatenate(
-        [
-            1 + t[_SMALL] ** 2 * logarithm,
-            4 / (np.pi**2 * middle**2 * hankel1e(1, middle) * hankel2e(1, middle)),
-            2 / np.pi * inverse * (1 - inverse**2 * (3 / 8 - 63 / 128 * inverse**2)),
-        ]
-    )
+    t, odd_powers = _TABLE_T * np.exp(offset), np.exp((2 * _K + 1) * offset)
+    logarithm = STEP * _TABLE[_SMALL] + (offset + np.euler_gamma - np.log(2))
+    first = _J_TERMS @ odd_powers
+    second = (2 * (logarithm * first - 1 / t[_SMALL]) - _Y_TERMS @ odd_powers) / np.pi
+    middle = t[~(_SMALL | _LARGE)]
+    products = [
+        first**2 + second**2,
+        hankel1e(1, middle) * hankel2e(1, middle),
+        2 / np.pi / t[_LARGE] * (_FAR_TERMS @ np.exp(-2 * _K * offset)),
+    ]
+    factor = 4 / np.pi**2 / (t**2 * np.concatenate(products))
     return factor if offset.imag else factor.real.astype(complex)

@@ -72,7 +72,7 @@ def _series(function: Analytic, column: int, row: int) -> np.ndarray:
     else:
         above = function(centre + _CIRCLE[: _NODES // 2 + 1]).reshape(_NODES // 2 + 1, -1)
         series = (_TRANSFORM @ np.vstack([above, above[-2:0:-1].conj()])).real + 0j
-    size = np.abs(series).max(axis=1)
+    size = np.abs(series.view(float)).max(axis=1)
     if not size[-2:].max() < _TOLERANCE * size[0]:
         return np.empty(0)
     return series[: np.flatnonzero(size > _NEGLIGIBLE * size[0])[-1] + 1].copy()
