@@ -7,6 +7,7 @@ import numpy as np
 from .collocation import CollocationKernel
 from .collocation_series import LARGEST_TABLE, series_potential
 from .direct import DirectSolver, Kernel, Wires
+from .galerkin import GalerkinKernel
 from .tiles import interpolate
 
 # Above this many unknowns, a tile's two dozen matrices are too dear for a single point.
@@ -20,6 +21,8 @@ def solver_for(kernel: Kernel) -> DirectSolver:
 @dataclass(frozen=True)
 class FastSolver(DirectSolver):
     def kernel_matrix(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
+        if isinstance(self.kernel, GalerkinKernel):
+            return self.kernel.symmetric(interpolate(_Triangle(self.kernel, parity), log_radius))
         return interpolate(_Matrix(self.kernel, parity), log_radius)
 
     def kernel_potential(
@@ -69,6 +72,19 @@ class _Matrix(_OfKernel):
 
     def __call__(self, w: np.ndarray) -> np.ndarray:
         return self.kernel.matrix(w, self.parity)
+
+
+@dataclass(frozen=True)
+class _Triangle(_OfKernel):
+    kernel: GalerkinKernel
+    parity: int
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.kernel.mesh.size * (self.kernel.mesh.size + 1) // 2,)
+
+    def __call__(self, w: np.ndarray) -> np.ndarray:
+        return self.kernel.triangle(w, self.parity)
 
 
 @dataclass(frozen=True)

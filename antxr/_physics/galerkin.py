@@ -24,19 +24,25 @@ class GalerkinKernel:
         return np.ones(self.mesh.size)
 
     def matrix(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
-        size = self.mesh.size
+        return self.symmetric(self.triangle(log_radius, parity))
+
+    def symmetric(self, triangle: np.ndarray) -> np.ndarray:
+        return triangle.take(_pair_numbers(self.mesh.size), axis=1)
+
+    def triangle(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
+        """The matrix's lower triangle, over (point, pair of segments)."""
         nodes = exterior_kernel.lattice(log_radius, self.mesh.lengths.min())
-        # Whole runs of the lattice, so that other radii find them in the cache.
-        run = int(np.clip(8 * BATCH_ELEMENTS // size**2, 1, _LONGEST_RUN))
-        nodes = range(nodes.start // run * run, -(-nodes.stop // run) * run)
         weights = exterior_kernel.weights(log_radius, nodes)
         # Over (node, point and part), so that a real product gives complex sums.
         parts = np.ascontiguousarray(weights.T).view(float)
-        total = _pair_averages(self.mesh, parity, nodes[:run]) @ parts[:run]
-        for start in range(run, len(nodes), run):
-            averages = _pair_averages(self.mesh, parity, nodes[start : start + run])
-            total += averages @ parts[start : start + run]
-        return total.view(complex).T.take(_pair_numbers(size), axis=1)
+        # Averages are made for whole runs of the lattice, so that other radii find them cached.
+        run = int(np.clip(8 * BATCH_ELEMENTS // self.mesh.size**2, 1, _LONGEST_RUN))
+        total = np.zeros((self.mesh.size * (self.mesh.size + 1) // 2, parts.shape[1]))
+        for start in range(nodes.start // run * run, nodes.stop, run):
+            averages = _pair_averages(self.mesh, parity, range(start, start + run))
+            used = averages[:, max(nodes.start - start, 0) : nodes.stop - start]
+            total += used @ parts[max(start - nodes.start, 0) : start + run - nodes.start]
+        return total.view(complex).T
 
     def potential(self, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
         """The kernel averaged over the source segments only."""
