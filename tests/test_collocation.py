@@ -98,6 +98,14 @@ def test_figures_that_the_paper_quotes():
     assert (round(float(condition.min()), 1), round(float(condition.max()), 1)) == (1.2, 1.9)
 
 
+def test_the_abstracts_error_at_ten_segments():
+    rod, medium = ax.Rod(10, 1e-3), ax.Medium()
+    ten = ax.solve(rod, medium, 1e5, method=ax.Collocation(10))
+    converged = ax.solve(rod, medium, 1e5, method=ax.Galerkin(128))
+    assert_allclose(abs(ten.r_z_imag), 0.029, atol=0.0005)
+    assert_allclose(abs(ten.impedance / converged.impedance - 1), 0.005, atol=0.0005)
+
+
 def test_errors_fall_as_mu_grows():
     ds = ax.Recipe.read("paper-fig6").solve()
     for name in ("r_phi_real", "r_phi_imag", "r_z_real", "r_z_imag"):

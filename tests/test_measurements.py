@@ -92,6 +92,7 @@ TABLES = {
     "capitals": CLEAN.replace("Ω", "ohm").upper(),
     "out of order": "\n".join([HEADER, ROWS[2], ROWS[0], ROWS[1]]),
     "spaces": CLEAN.replace(",", "   "),
+    "units twice": "\n".join([HEADER, "MHz,Ω,Ω", *ROWS]),
     "row of units": "\n".join(["f,R,X", "MHz,ohm,ohm", *ROWS]),
     "kilohms": table(
         "Frequency (MHz), R (kOhm), X (kOhm)", FREQUENCY / 1e6, Z.real / 1e3, Z.imag / 1e3

@@ -51,6 +51,14 @@ def test_a_density_with_no_unit_needs_a_hint(read):
     assert_allclose(read(text, density_unit="cm^-3").electron_density, [2e10, 3e10])
 
 
+def test_capitals_and_dates_with_month_names(read):
+    text = "UTC,NE (CM-3),NU (S-1)\n2 Jan 2024 10:00,2e4,5\n2 Jan 2024 11:00,3e4,6\n"
+    with pytest.raises(ax.MissingHintError, match="time_format="):
+        read(text)
+    ds = read(text, time_format="%d %b %Y %H:%M")
+    assert ds.collision_frequency.sel(time="2024-01-02T11:00") == 6
+
+
 def test_profiles_on_different_grids_with_missing_rows(read):
     density = read("alt_km,Ne (m-3)\n100,1e11\n150,\n200,2e11\n400,3e11\n")
     field = read("height (km),B (nT)\n300,40000\n100,50000\n")

@@ -4,6 +4,7 @@ Each line of the index file is a CRC and one file's entry. Lines are only append
 one is ignored, so processes need no lock: the worst that can happen is that a file is read again.
 """
 
+import gc
 import json
 import os
 from collections.abc import Iterator
@@ -64,7 +65,7 @@ class Index:
             return {}
         sound = [line[8:] for line in lines if line[:8] == _crc(line[8:])]
         self._n_lines = len(lines)
-        entries = json.loads(b"[" + b",".join(sound) + b"]")
+        entries = _parsed(sound)
         return {each["file"]: each for each in entries if stamps.get(each["file"]) == each["stamp"]}
 
     def _write(self, new: list[Entry]) -> None:
@@ -77,6 +78,17 @@ class Index:
                 return
         with suppress(OSError, InputError), replacing(self._path, overwrite=True) as partial:
             partial.write_bytes(_lines(list(self._known.values())))
+
+
+def _parsed(lines: list[bytes]) -> list[Entry]:
+    """With the garbage collector paused, as so many new objects would make it triple the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        return json.loads(b"[" + b",".join(lines) + b"]")
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _crc(text: bytes) -> bytes:

@@ -51,6 +51,7 @@ _SPELLINGS = {
     "m": "m",
     "s": "s|secs?",
     "ms": "ms",
+    "1/s": r"s\^?-1|1?/s",
     "nT": "nt",
     "tesla": "t",
     "K": "k",

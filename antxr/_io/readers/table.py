@@ -43,7 +43,10 @@ class Table:
             header_rows = [rows[first - 1].cells]
             if first < len(rows) and (units := _units(rows[first], headings, delimiter)):
                 pairs = zip(headings, units, strict=True)
-                headings = [f"{name} ({unit})" if unit else name for name, unit in pairs]
+                headings = [
+                    f"{name.removesuffix(f' ({unit})')} ({unit})" if unit else name
+                    for name, unit in pairs
+                ]
                 header_rows.append(rows[first].cells)
                 first += 1
         notes = rows[: max(0, first - len(header_rows))]

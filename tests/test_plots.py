@@ -1,0 +1,57 @@
+import holoviews as hv
+import numpy as np
+import pytest
+from bokeh.models import GlyphRenderer
+from numpy.testing import assert_allclose
+
+import antxr as ax
+from antxr import plots
+from antxr.plots._axes import Axis
+
+
+def layers(plot, kind):
+    return plot.traverse(specs=[kind])
+
+
+def test_spectrum_marks_the_frequencies_and_bands(spectrum):
+    plot = plots.spectrum(spectrum)
+    marks = ("gyro_frequency", "plasma_frequency", "upper_hybrid_frequency")
+    assert_allclose(layers(plot, hv.VLines)[0]["x"], [spectrum[name] / 1e6 for name in marks])
+    assert_allclose(layers(plot, hv.VSpans)[0].array(), [[1, 1.5], [2.5, 3.5]])
+    assert_allclose(layers(plot, hv.Curve)[0]["value"], spectrum.impedance.real)
+
+
+def test_a_log_axis_holds_zero_and_both_signs():
+    values = np.array([-1e5, -3, 0, 20, 4e4])
+    axis = Axis.of("X", "Ω", values, "log")
+    positions = axis.position(values)
+    assert np.all(np.diff(positions) > 0)
+    assert_allclose([axis.value(each) for each in positions], values)
+
+
+def test_a_map_keeps_uneven_spacing():
+    antenna = ax.Dipole(1, 1e-3, angle=[0, 50, 60, 90])
+    ds = ax.solve(antenna, ax.Medium(1, -3), [1e5, 2e5], outputs="impedance")
+    (mesh,) = layers(plots.parameter_map(ds), hv.QuadMesh)
+    assert_allclose(mesh.data["y"], [-25, 25, 55, 75, 105])
+
+
+def test_titles_stay_text_and_keep_their_caveats(spectrum, tmp_path):
+    ds = spectrum.assign_attrs(title=r"<script>alert(7)</script> $\frac$ {x}", synthetic="true")
+    for name in ("a.html", "a.svg"):
+        plots.save(plots.plot(ds), tmp_path / name)
+        text = (tmp_path / name).read_text()
+        assert "<script>alert(7)" not in text
+        assert "synthetic" in text
+
+
+@pytest.mark.parametrize("name", ax.Recipe.shipped())
+def test_every_shipped_recipe_can_be_drawn(name):
+    ds = ax.Recipe.read(name).solve()
+    drawn = hv.render(plots.plot(ds)).select({"type": GlyphRenderer})
+    assert any(len(each.data_source.data.get("value", ())) for each in drawn)
+
+
+def test_too_many_lines_are_refused():
+    with pytest.raises(ax.InputError, match="Select first"):
+        plots.spectrum(ax.Recipe.read("vlf-dipole").solve())
