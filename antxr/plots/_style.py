@@ -32,7 +32,12 @@ def colours(count: int) -> Sequence[str]:
 
 def framed(layers: Sequence[Any], height: int | None, **options: Any) -> Any:
     """One panel, with its size and tools."""
-    frame = {"responsive": True, "height": height, "toolbar": "right", "fontsize": _FONTS}
+    frame: dict[str, Any] = {
+        "responsive": True,
+        "height": height,
+        "toolbar": "right",
+        "fontsize": _FONTS,
+    }
     frame |= {"title": "", "hooks": [finish], "framewise": True}
     return styled(hv.Overlay(list(layers)), **frame | options)
 
