@@ -141,6 +141,9 @@ def test_download_save_and_reproduce(tab, address, catalog, tmp_path):
         tab.page.locator(f".code-{kind} textarea").input_value() for kind in ("toml", "python")
     )
     assert_allclose(ax.Recipe(tomllib.loads(toml)).solve().impedance, expected)
+    tab.page.context.grant_permissions(["clipboard-read"])
+    tab.page.get_by_role("button", name="Copy").last.click()
+    tab.until(lambda: tab.page.evaluate("navigator.clipboard.readText()") == python)
     exec(python, script := {})
     assert_allclose(script["ds"].impedance, expected)
 
@@ -210,7 +213,9 @@ def test_catalogue(tab, address, catalog, tmp_path):
         return tab.page.locator(".entries .tabulator-row").filter(has_text=text)
 
     rocket = catalog["rocket-probe"].impedance
-    tab.open(address, view="catalogue").draws("entry", rocket.sel(angle=90).real)
+    tab.open(address).until(lambda: tab.series("spectrum"))
+    tab.press("Catalogue")
+    tab.draws("entry", rocket.sel(angle=90).real)
     row("<b>bold</b>").click(modifiers=["Control"])
     tab.until(lambda: tab.shows("entry", probe(3e11).impedance.real))
     tab.sees("<b>bold</b>", ".provenance")

@@ -1,11 +1,12 @@
 import holoviews as hv
 import numpy as np
 import pytest
-from bokeh.models import GlyphRenderer
+from bokeh.models import GlyphRenderer, Plot
 from numpy.testing import assert_allclose
 
 import antxr as ax
 from antxr import plots
+from antxr.dashboard._picture import Picture
 from antxr.plots._axes import Axis
 
 
@@ -55,3 +56,32 @@ def test_every_shipped_recipe_can_be_drawn(name):
 def test_too_many_lines_are_refused():
     with pytest.raises(ax.InputError, match="Select first"):
         plots.spectrum(ax.Recipe.read("vlf-dipole").solve())
+
+
+def test_a_plot_redrawn_in_place_is_as_if_drawn_anew():
+    def plot(density, band):
+        plasma = ax.ColdPlasma(density, 5e-5, collision_frequency=2e4)
+        ds = ax.solve(ax.preset("delta-probe", angle=45), plasma, band, outputs="impedance")
+        return plots.spectrum(ds, cursor=band[9])
+
+    def state(picture):
+        figures = sorted(
+            picture[0].object.select({"type": Plot}), key=lambda each: each.left[0].axis_label
+        )
+        return [
+            (
+                [(span.start, span.end) for span in (each.x_range, each.y_range)],
+                each.left[0].ticker.ticks,
+                each.left[0].major_label_overrides,
+                [str(drawn.data_source.data) for drawn in each.renderers],
+            )
+            for each in figures
+        ]
+
+    reused, new = Picture("a", 300), Picture("b", 300)
+    reused.draw(plot(1e11, np.linspace(3e5, 1e7, 400)))
+    model = reused[0].object
+    for picture in (reused, new):
+        picture.draw(plot(3e11, np.linspace(5e5, 8e6, 300)))
+    assert reused[0].object is model
+    assert state(reused) == state(new)

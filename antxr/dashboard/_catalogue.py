@@ -30,6 +30,11 @@ _COLUMNS = {
     "tags": "13%",
     "date": "10%",
 }
+_TABLE_HEIGHT = 215
+_TABLE_STYLE = """
+.tabulator, .tabulator * { font-size: 12px !important; }
+.tabulator-cell, .tabulator-col-content { padding: 4px !important; }
+"""
 _HIDDEN_ATTRIBUTES = ("Conventions", "keywords", "complex_storage")
 
 
@@ -44,22 +49,7 @@ class Catalogue(View):
         self._ids: list[str] = []
         self._opened: tuple[list[str], xr.Dataset] | None = None
         self._is_listing = False
-        self._table = pn.widgets.Tabulator(
-            pd.DataFrame(columns=list(_COLUMNS)),
-            formatters=dict.fromkeys(_COLUMNS, "plaintext"),
-            widths=_COLUMNS,
-            disabled=True,
-            show_index=False,
-            selectable=True,
-            height=215,
-            theme="simple",
-            layout="fit_columns",
-            sizing_mode="stretch_width",
-            margin=(0, 5),
-            css_classes=["entries"],
-            stylesheets=[".tabulator, .tabulator * { font-size: 12px !important; }"],
-        )
-        self._table.param.watch(self._select, "selection")
+        self._table = stack(height=_TABLE_HEIGHT)
         self._count, self._problems = Text(), Text()
         self._picture, self._provenance = Picture("entry", 300), Text(css_classes=["provenance"])
         self._file = pn.widgets.FileDownload(
@@ -154,13 +144,18 @@ class Catalogue(View):
             tags=shown["tags"].map(_cell),
             date=[date[:10] for date in shown["date"]],
         )[list(_COLUMNS)].astype(object)
-        self._is_listing, self._ids = True, shown["id"].tolist()
-        try:
-            if not table.equals(self._table.value):
-                self._table.value = table
-            self._table.selection = [self._ids.index(key) for key in keys if key in self._ids]
-        finally:
-            self._is_listing = False
+        ids = shown["id"].tolist()
+        selection = [ids.index(key) for key in keys if key in ids]
+        if ids == self._ids and self._table and table.equals(self._table[0].value):
+            self._is_listing = True
+            try:
+                self._table[0].selection = selection
+            finally:
+                self._is_listing = False
+        else:
+            # A new widget, as Tabulator loses rows that arrive while it is first drawn.
+            self._ids, self._table.objects = ids, [_tabulator(table, selection)]
+            self._table[0].param.watch(self._select, "selection")
         if len(found):
             more = f", of which the newest {MAX_ROWS:,} are listed" * (len(found) > MAX_ROWS)
             self._count.say(
@@ -171,6 +166,25 @@ class Catalogue(View):
             self._count.say(
                 "Nothing found. Save a result from another view, or run: antxr catalog build FOLDER"
             )
+
+
+def _tabulator(table: pd.DataFrame, selection: list[int]) -> pn.widgets.Tabulator:
+    return pn.widgets.Tabulator(
+        table,
+        selection=selection,
+        formatters=dict.fromkeys(_COLUMNS, "plaintext"),
+        widths=_COLUMNS,
+        disabled=True,
+        show_index=False,
+        selectable=True,
+        pagination=None,
+        height=_TABLE_HEIGHT,
+        layout="fit_columns",
+        sizing_mode="stretch_width",
+        margin=(0, 5),
+        css_classes=["entries"],
+        stylesheets=[_TABLE_STYLE],
+    )
 
 
 def _cell(value: Any) -> str:

@@ -7,6 +7,8 @@ import panel as pn
 from bokeh.layouts import gridplot
 from bokeh.models import Plot, Toolbar
 
+_TOOLBAR_HEIGHT = 200
+
 
 class Picture(pn.Column):
     """It keeps its height while it is empty or being replaced.
@@ -35,7 +37,8 @@ class Picture(pn.Column):
             model = hv.renderer("bokeh").get_plot(live).state
             if isinstance(model, Plot):
                 # Beside a bare figure, Bokeh 3.9 never lays out the axes of a nested grid.
-                model = gridplot([[model]], sizing_mode=model.sizing_mode, toolbar_location="right")
+                tools: Any = None if self.min_height < _TOOLBAR_HEIGHT else "right"
+                model = gridplot([[model]], sizing_mode=model.sizing_mode, toolbar_location=tools)
             for toolbar in model.select({"type": Toolbar}):
                 toolbar.logo = None
             self._outline, self._frames = outline, frames

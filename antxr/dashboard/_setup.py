@@ -83,8 +83,10 @@ class Setup:
                 for key, size in entry.antenna.items()
                 if key != "type"
             }
-            band = dict(zip(("start", "stop"), entry.band, strict=False)) if with_band else {}
-            self._form.update(values | band)
+            # Where the source gives no band, one in which the antenna is short.
+            short = ("1 kHz", "50 kHz") if float(values["length"]) > 10 else ("0.3 MHz", "6 MHz")
+            band = dict(zip(("start", "stop"), entry.band or short, strict=True))
+            self._form.update(values | band if with_band else values)
 
     def show(self, values: Values) -> None:
         for kind, controls in self._media.items():

@@ -16,7 +16,19 @@ from ._form import LOOK, button, stack
 from ._session import Session
 from ._text import Text
 
-_COPY = "navigator.clipboard?.writeText(source.value)"
+# Browsers offer navigator.clipboard only over HTTPS or on localhost.
+_COPY = """
+const box = document.body.appendChild(document.createElement("textarea"))
+box.value = source.value
+box.select()
+document.execCommand("copy")
+box.remove()
+"""
+_CODE = """
+textarea.bk-input { font: 12px monospace; opacity: 1; cursor: text !important; }
+textarea.bk-input { color: #222 !important; background: #F6F8FA !important; }
+"""
+_LINK = ".bk-btn { padding: 0; } .bk-btn a { font-size: 12px; padding: 3px 8px; }"
 
 
 class Shown(NamedTuple):
@@ -136,10 +148,6 @@ class Share:
             self._message.say(f"Saved to the catalogue as {key}.")
         except (ax.InputError, OSError) as error:
             self._error.say(str(error))
-
-
-_CODE = "textarea.bk-input { font: 12px monospace; color: #222; opacity: 1; cursor: text; }"
-_LINK = ".bk-btn { padding: 0; } .bk-btn a { font-size: 12px; padding: 3px 8px; }"
 
 
 def _copy_button(box: pn.widgets.TextAreaInput) -> pn.widgets.Button:

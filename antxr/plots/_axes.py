@@ -18,6 +18,8 @@ class Axis:
     name: str
     unit: str
     divisor: float = 1.0
+    prefix: str = ""
+    """The divisor, as it is written before the unit."""
     is_log: bool = False
     threshold: float | None = None
     """Of a signed logarithm, which is linear below it."""
@@ -38,12 +40,11 @@ class Axis:
             return cls(name, unit)
         largest = float(sizes.max())
         if scale == "linear" or (scale == "auto" and largest < 30 * np.median(sizes)):
-            divisor, unit = prefixed(largest, unit)
-            return cls(name, unit, divisor)
+            return cls(name, unit, *_scaling(largest, unit))
         is_positive = values.min() > 0
         if is_positive and not signed:
-            divisor, unit = prefixed(float(np.median(sizes)) if unit == "Hz" else 1.0, unit)
-            return cls(name, unit, divisor, is_log=True)
+            typical = float(np.median(sizes)) if unit == "Hz" else 1.0
+            return cls(name, unit, *_scaling(typical, unit), is_log=True)
         top = int(np.ceil(np.log10(largest)))
         lowest = top - (_MOST_DECADES + 3 if is_positive else _MOST_DECADES)
         bottom = int(np.clip(np.floor(np.log10(np.quantile(sizes, 0.05))), lowest, top - 1))
@@ -70,7 +71,7 @@ class Axis:
 
     @property
     def label(self) -> str:
-        return with_unit(self.name, self.unit)
+        return with_unit(self.name, (self.prefix + self.unit).strip())
 
     def position(self, values: Any) -> np.ndarray:
         values = np.asarray(values)
@@ -106,6 +107,15 @@ class Axis:
         margin = 0.05 * (high - low)
         inside = [tick for tick in self.ticks if low - margin <= tick[0] <= high + margin]
         return inside if len(inside) > 1 else list(self.ticks)
+
+
+def _scaling(size: float, unit: str) -> tuple[float, str]:
+    """A divisor and its prefix: that of SI where the unit takes one, or else a power of ten."""
+    divisor, scaled = prefixed(size, unit)
+    if divisor == 1 and size >= 1e5:
+        exponent = int(np.log10(size))
+        return 10.0**exponent, power_of_ten(exponent) + " "
+    return divisor, scaled.removesuffix(unit)
 
 
 def _signed_log(ratio: np.ndarray) -> np.ndarray:

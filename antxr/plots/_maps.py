@@ -90,8 +90,11 @@ def _mesh(
         mesh = styled(
             hv.QuadMesh((*edges, shade, values), ["x", "y"], ["shade", "value"]), line_color=None
         )
-    unit = colour.unit[1:] if colour.divisor != 1 else colour.unit
-    tips = [(axes[0].label, "$x"), (axes[1].label, "$y"), (with_unit(colour.name, unit), "@value")]
+    tips = [
+        (axes[0].label, "$x"),
+        (axes[1].label, "$y"),
+        (with_unit(colour.name, colour.unit), "@value"),
+    ]
     ticks = dict(colour.ticks_within(np.array(limits)))
     bar = (
         {"ticker": FixedTicker(ticks=list(ticks)), "major_label_overrides": ticks} if ticks else {}

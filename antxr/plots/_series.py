@@ -138,9 +138,10 @@ def panel(
         *(behind(y, positions) if behind else ()),
         *(_error_bars(each, x, y) for each in series if each.spread is not None),
     ]
-    layers += [_line(each, x, y) for each in series]
+    # Below the lines, whose colours a run of crosses would hide.
     if (flagged := _flagged(series, x, y)) is not None:
         layers.append(flagged)
+    layers += [_line(each, x, y) for each in series]
     options = x.options("x") | y.options("y", positions)
     if not np.isfinite(positions).any() or np.nanmin(positions) == np.nanmax(positions) == 0:
         options["ylim"] = (-1, 1)
@@ -190,8 +191,7 @@ def _element(kind: str, table: dict[str, np.ndarray], label: str) -> Any:
 
 def _tooltips(x: Axis, y: Axis) -> list[tuple[str, str]]:
     def shown(axis: Axis, column: str) -> tuple[str, str]:
-        unit = axis.unit[1:] if axis.divisor != 1 else axis.unit
-        return axis.name, f"@{column} {unit}"
+        return axis.name, f"@{column} {axis.unit}"
 
     return [shown(y, "value")] if x.unit == "UTC" else [shown(x, "at"), shown(y, "value")]
 
@@ -245,8 +245,8 @@ def _flagged(series: Sequence[Series], x: Axis, y: Axis) -> Any:
     return styled(
         crosses,
         marker="x",
-        size=6,
+        size=8,
         color="black",
-        alpha=0.6,
+        alpha=0.5,
         hover_tooltips=[("flagged", "@reason")],
     )

@@ -142,18 +142,15 @@ def _annotations(
         layers.append(
             styled(hv.VLines(at), color=GREY, line_width=1, line_dash="dotted", apply_ranges=False)
         )
-        # The plasma and upper-hybrid frequencies can be close: they are labelled on opposite sides.
-        for align, chosen in (
-            ("right", [text != "f UH" for text in marks]),
-            ("left", [text == "f UH" for text in marks]),
-        ):
-            texts = [f" {text} " for text, keep in zip(marks, chosen, strict=True) if keep]
+        # Neighbours can be close, so their labels differ in height or in side.
+        low, high = np.nanmin(positions), np.nanmax(positions)
+        raised = low * (high / low) ** 0.09 if y.is_log else low + 0.09 * (high - low)
+        names = np.array(list(marks))
+        heights = np.where(names == "f ce", raised, low)
+        for align, chosen in (("right", names != "f UH"), ("left", names == "f UH")):
+            texts = [f" {text} " for text in names[chosen]]
+            labels = hv.Labels((at[chosen], heights[chosen], texts), ["x", "y"], "text")
             if texts:
-                labels = hv.Labels(
-                    (at[chosen], np.full(len(texts), np.nanmin(positions)), texts),
-                    ["x", "y"],
-                    "text",
-                )
                 layers.append(
                     styled(labels, text_align=align, text_font_size="8pt", text_color=GREY)
                 )

@@ -7,6 +7,7 @@ from typing import Any
 import holoviews as hv
 import hvplot.pandas  # noqa: F401  (adds .hvplot, and makes Bokeh the default)
 import xarray as xr
+from bokeh.models import Quad
 
 from .._datasets.provenance import caveats
 from ._labels import convention_text, plain
@@ -20,7 +21,9 @@ _FONTS = {"title": "10pt", "labels": "9pt", "ticks": "8pt"}
 
 def styled(element: Any, **options: Any) -> Any:
     """Options are Bokeh's; `save` translates them for Matplotlib."""
-    return element.opts(backend="bokeh", **options)
+    # A live plot's ranges follow each frame only if every layer is framewise.
+    framewise = {} if isinstance(element, hv.Layout) else {"framewise": True}
+    return element.opts(backend="bokeh", **framewise, **options)
 
 
 def colours(count: int) -> Sequence[str]:
@@ -38,7 +41,7 @@ def framed(layers: Sequence[Any], height: int | None, **options: Any) -> Any:
         "toolbar": "right",
         "fontsize": _FONTS,
     }
-    frame |= {"title": "", "hooks": [finish], "framewise": True}
+    frame |= {"title": "", "hooks": [finish]}
     return styled(hv.Overlay(list(layers)), **frame | options)
 
 
@@ -47,6 +50,8 @@ def finish(plot: Any, _: Any) -> None:
     # WebGL roughens dashed lines, and is slow on a machine with no graphics card.
     plot.state.output_backend = "canvas"
     plot.state.toolbar.logo = None
+    for cells in plot.state.select({"type": Quad}):
+        cells.line_color = cells.fill_color  # or pale seams show between them
     plot.state.axis.axis_label_text_font_style = "normal"
     plot.state.axis.minor_tick_line_color = None
 
