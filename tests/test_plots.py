@@ -1,6 +1,7 @@
 import holoviews as hv
 import numpy as np
 import pytest
+import xarray as xr
 from bokeh.models import GlyphRenderer, Plot
 from numpy.testing import assert_allclose
 
@@ -85,3 +86,24 @@ def test_a_plot_redrawn_in_place_is_as_if_drawn_anew():
         picture.draw(plot(3e11, np.linspace(5e5, 8e6, 300)))
     assert reused[0].object is model
     assert state(reused) == state(new)
+
+
+def test_a_measurement_among_runs_is_drawn_once(tmp_path):
+    catalog = ax.Catalog(tmp_path)
+    catalog.add(ax.Recipe.read("rocket-probe").solve(), "model")
+    catalog.add(ax.examples()["synthetic-spectrum"], "data")
+    resistance = next(iter(plots.plot(catalog[["model", "data"]])))
+    labels = [each.label for each in resistance if each.label.startswith(("model", "data"))]
+    assert labels == [*(f"model, angle = {a}°" for a in (0, 45, 90)), "data (synthetic data)"]
+
+
+def test_dates_and_single_points_can_be_drawn(spectrum, tmp_path):
+    times = np.array(["2024-01-02T10", "2024-01-02T11"], dtype="datetime64[ns]")
+    flight = xr.Dataset({"electron_density": ("time", [1e10, 3e10])}, {"time": times})
+    for name, plot in {
+        "a": plots.profile(flight),
+        "b": plots.plot(spectrum.isel(frequency=0)),
+    }.items():
+        for figure in hv.render(plot).select({"type": Plot}):
+            assert figure.x_range.start < figure.x_range.end
+        plots.save(plot, tmp_path / f"{name}.png")

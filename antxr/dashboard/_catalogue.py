@@ -33,6 +33,7 @@ _COLUMNS = {
 _TABLE_HEIGHT = 215
 _TABLE_STYLE = """
 .tabulator, .tabulator * { font-size: 12px !important; }
+.tabulator-row { min-height: 0 !important; }
 .tabulator-cell, .tabulator-col-content { padding: 4px !important; }
 """
 _HIDDEN_ATTRIBUTES = ("Conventions", "keywords", "complex_storage")
@@ -178,6 +179,7 @@ def _tabulator(table: pd.DataFrame, selection: list[int]) -> pn.widgets.Tabulato
         show_index=False,
         selectable=True,
         pagination=None,
+        row_height=26,
         height=_TABLE_HEIGHT,
         layout="fit_columns",
         sizing_mode="stretch_width",

@@ -49,6 +49,6 @@ class Picture(pn.Column):
 def _outline(part: Any) -> Any:
     """All but the numbers, of one layer or panel."""
     options = dict(part.opts.get(backend="bokeh", defaults=False).kwargs)
-    for name in options.keys() & {"xticks", "yticks", "hooks"}:
+    for name in options.keys() & {"xlim", "ylim", "xticks", "yticks", "hooks"}:
         options[name] = None
     return type(part), part.label, options

@@ -100,6 +100,20 @@ class Axis:
             result[f"{which}ticks"] = self.ticks_within(positions)
         return result
 
+    def limits(self, positions: np.ndarray, margin: float) -> tuple[Any, Any]:
+        """Around the positions, with this share of their span to spare on each side."""
+        known = positions[np.isfinite(positions)]
+        known = np.log(known[known > 0]) if self.is_log else known
+        if not known.size:
+            return (0.1, 10) if self.is_log else (-1, 1)
+        low, high = known.min(), known.max()
+        if known.dtype.kind == "M":
+            spare = max((high - low) * margin, np.timedelta64(1, "ms"))
+        else:
+            spare = (high - low) * margin or abs(high) / 10 or 1
+        ends = np.array([low - spare, high + spare])
+        return tuple(np.exp(ends) if self.is_log else ends)
+
     def ticks_within(self, positions: np.ndarray | None) -> list[tuple[float, str]]:
         if positions is None or not np.isfinite(positions).any():
             return list(self.ticks)

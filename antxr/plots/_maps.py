@@ -64,7 +64,8 @@ def parameter_map(
     if "quality_flag" in ds and ds["quality_flag"].dims == ds[name].dims:
         layers += _flag_marks(at, np.nan_to_num(ds["quality_flag"].to_numpy()).astype(int))
     options = axes[0].options("x") | axes[1].options("y")
-    return figure([framed(layers, height, show_legend=False, **options)], title_of(ds))
+    title = title_of(ds) + " · white dots are flagged" * (len(layers) > 1)
+    return figure([framed(layers, height, show_legend=False, **options)], title)
 
 
 def _mesh(
@@ -142,7 +143,7 @@ def _flag_marks(at: tuple[np.ndarray, np.ndarray], flags: np.ndarray) -> list[An
             dots,
             size=2,
             color="white",
-            alpha=0.8,
+            alpha=0.5,
             apply_ranges=False,
             hover_tooltips=[("flagged", "@reason")],
         )

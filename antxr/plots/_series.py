@@ -55,13 +55,12 @@ def points_over(ds: xr.Dataset, name: str, along: str) -> Iterator[tuple[str, xr
             f"lines and {MAX_POINTS:,} points. Select first, as with ds.isel({dim}=0), or "
             f"--select {dim}=VALUE in the shell."
         )
+    if "run" in others:
+        yield from _points_of_runs(ds, name, along)
+        return
     for index in np.ndindex(*others.values()):
         point = ds.isel(dict(zip(others, index, strict=True))) if others else ds
-        shown = [
-            (dim, at)
-            for dim, at in zip(others, index, strict=True)
-            if others[dim] > 1 or dim == "run"
-        ]
+        shown = [(dim, at) for dim, at in zip(others, index, strict=True) if others[dim] > 1]
         yield (
             ", ".join(
                 point_text(point[dim]) if dim in point.coords else f"{plain(dim)} {at}"
@@ -69,6 +68,20 @@ def points_over(ds: xr.Dataset, name: str, along: str) -> Iterator[tuple[str, xr
             ),
             point,
         )
+
+
+def _points_of_runs(ds: xr.Dataset, name: str, along: str) -> Iterator[tuple[str, xr.Dataset]]:
+    """A combined run is repeated along the other runs' dimensions, and is drawn only once."""
+    for index in range(ds.sizes["run"]):
+        run = ds.isel(run=index)
+        values = run[name].variable
+        repeated = {
+            dim: 0
+            for dim in values.dims
+            if dim not in ds[along].dims and values.isel({dim: 0}).broadcast_equals(values)
+        }
+        for text, point in points_over(run.isel(repeated), name, along):
+            yield ", ".join(filter(None, [point_text(run["run"]), text])), point
 
 
 def series_of(ds: xr.Dataset, name: str, along: str, label: str = "", **style: Any) -> list[Series]:
@@ -96,9 +109,10 @@ def series_of(ds: xr.Dataset, name: str, along: str, label: str = "", **style: A
             if flagged
             else None
         )
-        result.append(
-            Series(x[order], y[order], plain(full), **{"colour": colour, "flags": flags, **style})
-        )
+        look: dict[str, Any] = {"colour": colour, "flags": flags}
+        if "run" in ds.coords and "method" in point.coords and np.all(point["method"] == ""):
+            look["style"] = "dots"  # a measurement among models
+        result.append(Series(x[order], y[order], plain(full), **look | style))
     return result
 
 
@@ -143,8 +157,15 @@ def panel(
         layers.append(flagged)
     layers += [_line(each, x, y) for each in series]
     options = x.options("x") | y.options("y", positions)
-    if not np.isfinite(positions).any() or np.nanmin(positions) == np.nanmax(positions) == 0:
-        options["ylim"] = (-1, 1)
+    # Stated, as HoloViews does not find a live layout's ranges again.
+    reach = [
+        y.position(each.y + sign * each.spread)
+        for each in series
+        if each.spread is not None
+        for sign in (-1, 1)
+    ]
+    options["xlim"] = x.limits(np.concatenate([x.position(each.x) for each in series]), 0.02)
+    options["ylim"] = y.limits(np.concatenate([positions, *reach]), 0.07)
     legend = legend and any(each.label for each in layers)
     options |= {"legend_position": "top", "legend_cols": legend_columns, "legend_opts": _LEGEND}
     return framed(

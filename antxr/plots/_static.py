@@ -19,6 +19,7 @@ _SAME = (
     "show_grid",
     "logx",
     "logy",
+    "xlim",
     "ylim",
     "xticks",
     "yticks",
@@ -59,7 +60,7 @@ def matplotlib_figure(plot: Any) -> Figure:
     for axes, options in drawn:
         axes.set(xlabel=options.get("xlabel", "x"), ylabel=options.get("ylabel", "y"), title="")
     title = _options(plot).get("title", "")
-    figure.suptitle(title if "\n" in title else fill(title, 100), fontsize=11)
+    figure.suptitle("\n".join(fill(line, 10 * size[0]) for line in title.splitlines()), fontsize=11)
     if handles:
         longest = max(map(len, handles))
         figure.legend(

@@ -51,7 +51,8 @@ def finish(plot: Any, _: Any) -> None:
     plot.state.output_backend = "canvas"
     plot.state.toolbar.logo = None
     for cells in plot.state.select({"type": Quad}):
-        cells.line_color = cells.fill_color  # or pale seams show between them
+        # Outlined in their own colour, or pale seams show between them.
+        cells.update(line_color=cells.fill_color, line_alpha=1, line_width=0.7)
     plot.state.axis.axis_label_text_font_style = "normal"
     plot.state.axis.minor_tick_line_color = None
 
@@ -67,7 +68,7 @@ def title_of(*datasets: xr.Dataset) -> str:
 def figure(panels: Sequence[Any], title: str, columns: int = 2) -> Any:
     """Panels under one title. Each keeps its own axes, as their scales differ."""
     if len(panels) == 1:
-        return styled(panels[0], title=fill(title, 80))
+        return styled(panels[0], title=fill(title, 100))
     layout = hv.Layout(list(panels)).cols(columns)
     options = {"sizing_mode": "stretch_width", "shared_axes": False, "toolbar": "right"}
     return styled(layout, title=title, fontsize={"title": "10pt"}, **options)
