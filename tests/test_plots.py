@@ -95,6 +95,7 @@ def test_a_measurement_among_runs_is_drawn_once(tmp_path):
     resistance = next(iter(plots.plot(catalog[["model", "data"]])))
     labels = [each.label for each in resistance if each.label.startswith(("model", "data"))]
     assert labels == [*(f"model, angle = {a}°" for a in (0, 45, 90)), "data (synthetic data)"]
+    assert "data (synthetic data)" in [each.label for each in layers(resistance, hv.Scatter)]
 
 
 def test_dates_and_single_points_can_be_drawn(spectrum, tmp_path):

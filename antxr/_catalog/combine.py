@@ -56,9 +56,11 @@ def combined(datasets: list[xr.Dataset], labels: list[str]) -> xr.Dataset:
     if "quality_flag" in result:
         result["quality_flag"] = result["quality_flag"].fillna(0).astype(np.int16)
 
+    # What only some runs say of themselves is not true of the whole.
+    result.attrs = {k: v for k, v in result.attrs.items() if all(k in ds.attrs for ds in parts)}
     coords: dict[str, Any] = {"run": labels}
     for key in ("antenna", "medium", "method"):
-        if key not in result.attrs:
+        if key not in result.attrs and any(key in ds.attrs for ds in parts):
             coords[key] = [str(ds.attrs.get(key, "")) for ds in parts]
     if any(map(caveats, parts)):
         coords["caveat"] = ["; ".join(caveats(ds)) for ds in parts]

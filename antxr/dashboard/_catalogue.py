@@ -50,7 +50,8 @@ class Catalogue(View):
         self._ids: list[str] = []
         self._opened: tuple[list[str], xr.Dataset] | None = None
         self._is_listing = False
-        self._table = stack(height=_TABLE_HEIGHT)
+        self._table: Any = None
+        self._table_place = stack(height=_TABLE_HEIGHT)
         self._count, self._problems = Text(), Text()
         self._picture, self._provenance = Picture("entry", 300), Text(css_classes=["provenance"])
         self._file = pn.widgets.FileDownload(
@@ -79,7 +80,11 @@ class Catalogue(View):
             self._file,
             self._problems,
         ]
-        self.body = [self._table, self._picture, stack(heading("Provenance"), self._provenance)]
+        self.body = [
+            self._table_place,
+            self._picture,
+            stack(heading("Provenance"), self._provenance),
+        ]
 
     def restore(self, query: Mapping[str, str]) -> None:
         super().restore(query)
@@ -147,16 +152,17 @@ class Catalogue(View):
         )[list(_COLUMNS)].astype(object)
         ids = shown["id"].tolist()
         selection = [ids.index(key) for key in keys if key in ids]
-        if ids == self._ids and self._table and table.equals(self._table[0].value):
+        if ids == self._ids and self._table is not None and table.equals(self._table.value):
             self._is_listing = True
             try:
-                self._table[0].selection = selection
+                self._table.selection = selection
             finally:
                 self._is_listing = False
         else:
             # A new widget, as Tabulator loses rows that arrive while it is first drawn.
-            self._ids, self._table.objects = ids, [_tabulator(table, selection)]
-            self._table[0].param.watch(self._select, "selection")
+            self._ids, self._table = ids, _tabulator(table, selection)
+            self._table_place.objects = [self._table]
+            self._table.param.watch(self._select, "selection")
         if len(found):
             more = f", of which the newest {MAX_ROWS:,} are listed" * (len(found) > MAX_ROWS)
             self._count.say(

@@ -37,4 +37,6 @@ def save(plot: Any, path: PathLike, *, overwrite: bool = False, dpi: int = 150) 
             # A user's label may hold letters that the font lacks.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph .* missing")
+                # HoloViews gives a line against dates its style twice.
+                warnings.filterwarnings("ignore", "linestyle is redundantly")
                 matplotlib_figure(plot).savefig(partial, format=suffix, dpi=dpi)

@@ -152,10 +152,9 @@ def panel(
         *(behind(y, positions) if behind else ()),
         *(_error_bars(each, x, y) for each in series if each.spread is not None),
     ]
-    # Below the lines, whose colours a run of crosses would hide.
-    if (flagged := _flagged(series, x, y)) is not None:
-        layers.append(flagged)
-    layers += [_line(each, x, y) for each in series]
+    # Crosses would hide the colour of a line, and dots would hide the crosses.
+    lines, crosses = [_line(each, x, y) for each in series], _flagged(series, x, y)
+    layers += lines + crosses if any(each.style == "dots" for each in series) else crosses + lines
     options = x.options("x") | y.options("y", positions)
     # Stated, as HoloViews does not find a live layout's ranges again.
     reach = [
@@ -242,7 +241,7 @@ def _error_bars(series: Series, x: Axis, y: Axis) -> Any:
     return styled(bars, color=series.colour)
 
 
-def _flagged(series: Sequence[Series], x: Axis, y: Axis) -> Any:
+def _flagged(series: Sequence[Series], x: Axis, y: Axis) -> list[Any]:
     """Crosses on the points beyond a limit of the model, with the reason on hover."""
     marked = [
         (each, each.flags, each.flags != 0)
@@ -250,7 +249,7 @@ def _flagged(series: Sequence[Series], x: Axis, y: Axis) -> Any:
         if each.flags is not None and each.flags.any()
     ]
     if not marked:
-        return None
+        return []
     table = _table(
         x,
         y,
@@ -260,14 +259,8 @@ def _flagged(series: Sequence[Series], x: Axis, y: Axis) -> Any:
     flags = np.concatenate([flags[where] for _, flags, where in marked]).astype(int).tolist()
     reasons = {flag: flag_reasons(flag) for flag in set(flags)}
     if not np.isfinite(table["y"]).any():
-        return None
+        return []
     table["reason"] = np.array([reasons[flag] for flag in flags], dtype=object)
     crosses = _element("scatter", table, "flagged")
-    return styled(
-        crosses,
-        marker="x",
-        size=8,
-        color="black",
-        alpha=0.5,
-        hover_tooltips=[("flagged", "@reason")],
-    )
+    tips = [("flagged", "@reason")]
+    return [styled(crosses, marker="x", size=8, color="black", alpha=0.5, hover_tooltips=tips)]
