@@ -24,7 +24,7 @@ for _ in $(seq 120); do grep -q http address && break || sleep 0.5; done
 venv/bin/python -c '
 import sys, urllib.request
 page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(sys.argv[1]).read()
-assert b"Convergence" in page' "$(grep -o 'http://[^ ]*' address)"
+assert b"<title>antxr" in page' "$(grep -o 'http://[^ ]*' address)"
 
 $install --force-reinstall --no-deps "git+file://$root"
 venv/bin/antxr run rocket-altitude
