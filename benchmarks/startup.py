@@ -1,8 +1,12 @@
 """The cost of importing antxr, and of its first solve."""
 
+import compileall
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
+
+import antxr as ax
 
 from .measure import Figure, in_new_process
 
@@ -22,6 +26,8 @@ _WORK = [
 
 
 def figures() -> Iterator[Figure]:
+    # As pip does on installing, and has done for xarray; an editable install may lack it.
+    compileall.compile_dir(Path(ax.__file__).parent, quiet=1)
     codes = [_TIMED.format(module=module, work=work) for module, work in _WORK]
     rounds = [[in_new_process(code) for code in codes] for _ in range(9)]
     (theirs, _), (mine, plain), (_, with_units) = np.median(rounds, axis=0)

@@ -60,10 +60,10 @@ class Index:
     def _read(self, stamps: dict[str, str]) -> dict[str, Entry]:
         """The stored entries that are still true."""
         try:
-            lines = self._path.read_bytes().splitlines()
+            lines = self._path.read_bytes().split(b"\n")
         except OSError:
             return {}
-        sound = [line[8:] for line in lines if line[:8] == _crc(line[8:])]
+        sound = [text for line in lines if line.startswith(_crc(text := line[8:]))]
         self._n_lines = len(lines)
         entries = _parsed(sound)
         return {each["file"]: each for each in entries if stamps.get(each["file"]) == each["stamp"]}
