@@ -12,6 +12,7 @@ from helpers import impedance, run_python
 from numpy.testing import assert_allclose
 
 import antxr as ax
+from antxr._datasets.units import EVERYDAY
 
 ROD, VACUUM = ax.Rod(10, 1e-3), ax.Medium()
 SWEPT = {
@@ -224,3 +225,12 @@ def test_import_and_a_plain_solve_load_nothing_optional():
     code = "import sys, antxr as ax; ax.solve(ax.Rod(1, .001), ax.Medium(), 1); print(*sys.modules)"
     heavy = "bokeh cdflib dask holoviews hvplot matplotlib panel pint PyIRI pymsis skrf typer"
     assert not set(run_python(code).split()) & set(heavy.split())
+
+
+def test_everyday_units_agree_with_pint():
+    for target, factors in EVERYDAY.items():
+        for unit, factor in factors.items():
+            exact = (
+                pint.get_application_registry().Quantity(1, unit).m_as(target.replace("-", "^-"))
+            )
+            assert factor == pytest.approx(exact, rel=1e-14, abs=0)

@@ -24,6 +24,14 @@ _SPELLINGS = {
     "degrees_north": "degree",
     "degrees_east": "degree",
 }
+# These spare most calls the third of a second that starting pint takes.
+EVERYDAY = {
+    "m": {"mm": 1e-3, "cm": 1e-2, "km": 1e3},
+    "Hz": {"kHz": 1e3, "MHz": 1e6},
+    "m-3": {"cm^-3": 1e6, "m^-3": 1.0},
+    "T": {"nT": 1e-9},
+    "F": {"pF": 1e-12},
+}
 
 
 @lru_cache(maxsize=1)
@@ -53,6 +61,8 @@ def factor(unit: str, target: str) -> float | None:
     """
     if unit == target:
         return 1.0
+    if unit in EVERYDAY.get(target, ()):
+        return EVERYDAY[target][unit]
     texts = [_in_pint_spelling(text) for text in (unit, target)]
     if len(unit) > 60 or not _UNIT.fullmatch(texts[0]):
         return None
