@@ -1,5 +1,6 @@
 """A place on the page for a plot."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import holoviews as hv
@@ -30,7 +31,9 @@ class Picture(pn.Column):
     def draw(self, plot: Any) -> None:
         outline = plot.traverse(_outline)
         if outline == self._outline:
-            with pn.io.unlocked():
+            # Frozen, or Bokeh lists all of the page's models again for each new axis ticker.
+            page = pn.state.curdoc
+            with pn.io.unlocked(), page.models.freeze() if page else nullcontext():
                 self._frames.send(plot)
         else:
             frames = hv.streams.Pipe(data=plot)

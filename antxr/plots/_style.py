@@ -50,9 +50,10 @@ def finish(plot: Any, _: Any) -> None:
     # WebGL roughens dashed lines, and is slow on a machine with no graphics card.
     plot.state.output_backend = "canvas"
     plot.state.toolbar.logo = None
-    for cells in plot.state.select({"type": Quad}):
-        # Outlined in their own colour, or pale seams show between them.
-        cells.update(line_color=cells.fill_color, line_alpha=1, line_width=0.7)
+    for renderer in plot.state.renderers:
+        if isinstance(cells := renderer.glyph, Quad):
+            # Outlined in their own colour, or pale seams show between them.
+            cells.update(line_color=cells.fill_color, line_alpha=1, line_width=0.7)
     plot.state.axis.axis_label_text_font_style = "normal"
     plot.state.axis.minor_tick_line_color = None
 
