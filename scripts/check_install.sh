@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs antxr as a user would, without its extras, and uses it away from the checkout:
-# first from a built wheel, then from the repository's git URL. Run `make test` first.
+# first from a built wheel, then from a git URL.
 set -euo pipefail
 root="$(cd "$(dirname "$0")/.." && pwd)"
 work="$(mktemp -d)"
@@ -8,8 +8,14 @@ server=""
 trap '[ -z "$server" ] || kill "$server"; rm -rf "$work"' EXIT
 cd "$work"
 
-"$root/.venv/bin/python" -m build --outdir dist "$root" >/dev/null
-"$root/.venv/bin/python" -m venv venv
+mkdir source
+cp -r "$root"/{.gitignore,LICENSE,README.md,pyproject.toml,antxr,catalogs} source
+git -C source init --quiet
+git -C source add .
+git -C source -c user.name=check -c user.email=check@localhost commit --quiet --message=check
+
+"${PYTHON:-python3}" -m venv venv
+venv/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist ./source
 install="venv/bin/pip install --quiet --disable-pip-version-check --no-compile"
 $install dist/*.whl
 
@@ -26,6 +32,6 @@ import sys, urllib.request
 page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(sys.argv[1]).read()
 assert b"<title>antxr" in page' "$(grep -o 'http://[^ ]*' address)"
 
-$install --force-reinstall --no-deps "git+file://$root"
+$install --force-reinstall --no-deps "git+file://$work/source"
 venv/bin/antxr run rocket-altitude
 echo "The wheel and the git URL both install and run."
