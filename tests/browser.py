@@ -30,9 +30,9 @@ _SERIES = """name => {
 
 
 @contextmanager
-def serving(*arguments, module="antxr"):
+def serving(*arguments):
     """Yields the address that the server prints."""
-    command = [sys.executable, "-m", module, "serve", *map(str, arguments), "--port", "0"]
+    command = [sys.executable, "-m", "antxr", "serve", *map(str, arguments), "--port", "0"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     ) as server:

@@ -22,7 +22,7 @@ _TABLE_T = np.exp(STEP * _TABLE)
 _SMALL, _LARGE = _TABLE_T < 2, _TABLE_T > 18
 _K = np.arange(14)
 _HARMONIC = np.cumsum(1 / (_K + 1))
-# Over (t, k): the terms of J₁ and of Y₁'s sum (DLMF 10.8.1), and of H₁⁽¹⁾H₁⁽²⁾ (DLMF 10.18.17).
+# Over (t, k): the power series of J₁ and of the sum in Y₁, and the asymptotic one of H₁⁽¹⁾H₁⁽²⁾.
 _J_TERMS = (_TABLE_T[_SMALL, None] / 2) ** (2 * _K + 1) * np.cumprod(
     np.append(1.0, -1 / (_K * (_K + 1))[1:])
 )

@@ -81,7 +81,7 @@ class _Triangle(_OfKernel):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return (self.kernel.mesh.size * (self.kernel.mesh.size + 1) // 2,)
+        return (self.kernel.n_pairs,)
 
     def __call__(self, w: np.ndarray) -> np.ndarray:
         return self.kernel.triangle(w, self.parity)

@@ -23,6 +23,10 @@ class GalerkinKernel:
     def unknown_scale(self) -> np.ndarray:
         return np.ones(self.mesh.size)
 
+    @property
+    def n_pairs(self) -> int:
+        return self.mesh.size * (self.mesh.size + 1) // 2
+
     def matrix(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
         return self.symmetric(self.triangle(log_radius, parity))
 
@@ -37,7 +41,7 @@ class GalerkinKernel:
         parts = np.ascontiguousarray(weights.T).view(float)
         # Averages are made for whole runs of the lattice, so that other radii find them cached.
         run = int(np.clip(8 * BATCH_ELEMENTS // self.mesh.size**2, 1, _LONGEST_RUN))
-        total = np.zeros((self.mesh.size * (self.mesh.size + 1) // 2, parts.shape[1]))
+        total = np.zeros((self.n_pairs, parts.shape[1]))
         for start in range(nodes.start // run * run, nodes.stop, run):
             averages = _pair_averages(self.mesh, parity, range(start, start + run))
             used = averages[:, max(nodes.start - start, 0) : nodes.stop - start]

@@ -24,7 +24,6 @@ class Picture(pn.Column):
             "css_classes": [f"plot-{name}"],
         }
         super().__init__(min_height=min_height, **(defaults | options))
-        self._fits_toolbar = min_height >= _TOOLBAR_HEIGHT
         self._outline: list[Any] | None = None
         self._frames = hv.streams.Pipe()
 
@@ -41,7 +40,7 @@ class Picture(pn.Column):
             model = hv.renderer("bokeh").get_plot(live).state
             if isinstance(model, Plot):
                 # Beside a bare figure, Bokeh 3.9 never lays out the axes of a nested grid.
-                tools: Any = "right" if self._fits_toolbar else None
+                tools: Any = "right" if (self.min_height or 0) >= _TOOLBAR_HEIGHT else None
                 model = gridplot([[model]], sizing_mode=model.sizing_mode, toolbar_location=tools)
             for toolbar in model.select({"type": Toolbar}):
                 toolbar.logo = None

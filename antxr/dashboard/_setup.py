@@ -83,7 +83,7 @@ class Setup:
                 for key, size in entry.antenna.items()
                 if key != "type"
             }
-            # Where the source gives no band, one in which the antenna is short.
+            # Where the source gives no band, one in which the antenna is short in vacuum.
             short = ("1 kHz", "50 kHz") if float(values["length"]) > 10 else ("0.3 MHz", "6 MHz")
             band = dict(zip(("start", "stop"), entry.band or short, strict=True))
             self._form.update(values | band if with_band else values)

@@ -11,7 +11,8 @@ import xarray as xr
 from .._errors import InputError, unknown_name
 from ._axes import Axis
 from ._labels import SYMBOLS, plain, unit_of
-from ._series import PART_NAMES, Series, closed_form_series, panel, points_over, series_of
+from ._panel import panel
+from ._series import PART_NAMES, Series, closed_form_series, points_over, series_of
 from ._style import COLOURS, HEIGHT, figure, framed, styled, title_of
 
 _VARIABLES = ("sigma", "potential", "current")

@@ -10,7 +10,8 @@ import xarray as xr
 from .._errors import InputError, unknown_name
 from ._axes import Axis
 from ._generic import abscissa
-from ._series import Series, panel, series_of
+from ._panel import panel
+from ._series import Series, series_of
 from ._style import HEIGHT, figure, title_of
 
 _MEASURES = {

@@ -11,7 +11,8 @@ from .._errors import InputError
 from ._axes import Axis
 from ._generic import abscissa, main_variable
 from ._labels import name_of, unit_of
-from ._series import panel, series_of
+from ._panel import panel
+from ._series import series_of
 from ._spectrum import frequency_axis, impedance_panels
 from ._style import COLOURS, HEIGHT, figure, title_of
 

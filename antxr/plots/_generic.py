@@ -8,7 +8,8 @@ import xarray as xr
 from .._errors import InputError, unknown_name
 from ._axes import Axis
 from ._labels import SYMBOLS, name_of, unit_of
-from ._series import PART_NAMES, panel, series_of
+from ._panel import panel
+from ._series import PART_NAMES, series_of
 from ._spectrum import FORMS
 from ._style import HEIGHT, figure, title_of
 

@@ -88,9 +88,7 @@ def _mesh(
     else:
         # Cells end midway between points, on the axis as it is drawn.
         edges = [_edges(each, axis.is_log) for each, axis in zip(at, axes, strict=True)]
-        mesh = styled(
-            hv.QuadMesh((*edges, shade, values), ["x", "y"], ["shade", "value"]), line_color=None
-        )
+        mesh = hv.QuadMesh((*edges, shade, values), ["x", "y"], ["shade", "value"])
     tips = [
         (axes[0].label, "$x"),
         (axes[1].label, "$y"),

@@ -12,7 +12,8 @@ import xarray as xr
 from .._datasets.convention import convention_of, to_convention
 from .._errors import InputError, unknown_name
 from ._axes import Axis
-from ._series import Series, closed_form_series, panel, series_of
+from ._panel import panel
+from ._series import Series, closed_form_series, series_of
 from ._style import COLOURS, GREY, HEIGHT, SHADE, figure, finish, styled, title_of
 
 FORMS = {
@@ -149,8 +150,8 @@ def _annotations(
         heights = np.where(names == "f ce", raised, low)
         for align, chosen in (("right", names != "f UH"), ("left", names == "f UH")):
             texts = [f" {text} " for text in names[chosen]]
-            labels = hv.Labels((at[chosen], heights[chosen], texts), ["x", "y"], "text")
             if texts:
+                labels = hv.Labels((at[chosen], heights[chosen], texts), ["x", "y"], "text")
                 layers.append(
                     styled(labels, text_align=align, text_font_size="8pt", text_color=GREY)
                 )

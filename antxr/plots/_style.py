@@ -21,7 +21,7 @@ _FONTS = {"title": "10pt", "labels": "9pt", "ticks": "8pt"}
 
 def styled(element: Any, **options: Any) -> Any:
     """Options are Bokeh's; `save` translates them for Matplotlib."""
-    # A live plot's ranges follow each frame only if every layer is framewise.
+    # Without it, HoloViews keeps the ranges of a live plot's first frame.
     framewise = {} if isinstance(element, hv.Layout) else {"framewise": True}
     return element.opts(backend="bokeh", **framewise, **options)
 
@@ -35,14 +35,8 @@ def colours(count: int) -> Sequence[str]:
 
 def framed(layers: Sequence[Any], height: int | None, **options: Any) -> Any:
     """One panel, with its size and tools."""
-    frame: dict[str, Any] = {
-        "responsive": True,
-        "height": height,
-        "toolbar": "right",
-        "fontsize": _FONTS,
-    }
-    frame |= {"title": "", "hooks": [finish]}
-    return styled(hv.Overlay(list(layers)), **frame | options)
+    frame = {"responsive": True, "height": height, "toolbar": "right", "fontsize": _FONTS}
+    return styled(hv.Overlay(list(layers)), **{"title": "", "hooks": [finish], **frame, **options})
 
 
 def finish(plot: Any, _: Any) -> None:
