@@ -6,25 +6,25 @@ SI units, with time dependence exp(−iωt). Start with `solve`. Plots are in `a
 from ._analysis.compare import compare
 from ._analysis.fit import fit
 from ._catalog.catalog import Catalog
-from ._datasets.antennas import Dipole, Monopole, Rod
-from ._datasets.closed_form import closed_form
-from ._datasets.convention import to_convention
-from ._datasets.ionosphere import ionosphere
-from ._datasets.media import ColdPlasma, Medium
-from ._datasets.methods import Collocation, Galerkin
-from ._datasets.potential_map import potential_map
-from ._datasets.rerun import rerun
-from ._datasets.solve import solve
-from ._datasets.validity import flag_summary
 from ._errors import InputError, MissingHintError, ValidityWarning
+from ._inputs.antennas import Dipole, Monopole, Rod
+from ._inputs.media import ColdPlasma, Medium
+from ._inputs.methods import Collocation, Galerkin
 from ._io.export import export
-from ._io.netcdf_load import load
-from ._io.netcdf_save import save
-from ._io.presets import preset, presets
-from ._io.readers.measurement import read_measurement
-from ._io.readers.profile import read_profile
-from ._io.recipe import Recipe
-from ._io.shipped import examples
+from ._io.netcdf.load import load
+from ._io.netcdf.save import save
+from ._ionosphere.ionosphere import ionosphere
+from ._readers.measurement import read_measurement
+from ._readers.profile import read_profile
+from ._recipes.presets import preset, presets
+from ._recipes.recipe import Recipe
+from ._recipes.shipped import examples
+from ._results.convention import to_convention
+from ._results.validity import flag_summary
+from ._solve.closed_form import closed_form
+from ._solve.potential_map import potential_map
+from ._solve.rerun import rerun
+from ._solve.solve import solve
 from ._version import __version__
 
 __all__ = [

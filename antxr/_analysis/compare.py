@@ -5,9 +5,9 @@ from math import prod
 import numpy as np
 import xarray as xr
 
-from .._datasets.capacity import require_memory
-from .._datasets.provenance import global_attributes
 from .._errors import InputError
+from .._results.provenance import global_attributes
+from .._sweep.capacity import require_memory
 from .residuals import described, measured_values, measurement_attributes, residuals, spectra
 
 # Wide enough for a float32 to meet the float64 that it was rounded from.

@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._datasets.antennas import Antenna
-from .._datasets.media import ColdPlasma, Medium
-from .._datasets.methods import Galerkin, Method
-from .._datasets.pipeline import make_sweep
-from .._datasets.progress import reporting
-from .._datasets.provenance import global_attributes
-from .._datasets.solve import check_descriptions, solve_quietly
-from .._datasets.stage import Progress
-from .._datasets.stages import medium_stages
-from .._datasets.validity import flag_summary
 from .._errors import InputError, ValidityWarning, unknown_name
-from .._physics.mesh import conductor_edges
+from .._inputs.antennas import Antenna
+from .._inputs.media import ColdPlasma, Medium
+from .._inputs.methods import Galerkin, Method
+from .._physics.wire.mesh import conductor_edges
+from .._results.provenance import global_attributes
+from .._results.validity import flag_summary
+from .._solve.medium_stages import medium_stages
+from .._solve.solve import check_descriptions, solve_quietly
+from .._sweep.blocks import Progress
+from .._sweep.progress import reporting
+from .._sweep.schedule import make_sweep
 from .estimate import Estimate, estimate
 from .residuals import described, measured_values, measurement_attributes, residuals
 from .spectrum import Spectrum

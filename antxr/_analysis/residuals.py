@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._datasets.convention import to_convention
-from .._datasets.parameters import checked
-from .._datasets.provenance import require_dataset
-from .._datasets.variables import attributes
 from .._errors import InputError
+from .._inputs.parameters import checked
+from .._results.convention import to_convention
+from .._results.provenance import require_dataset
+from .._results.variables import attributes
 
 _CARRIED = ("source_file", "source_sha256", "assumptions", "synthetic")
 _PLACES = ("frequency", "time", "altitude", "latitude", "longitude")

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._datasets.antennas import Antenna
-from .._datasets.stage import Stage
-from .._datasets.stages import points_of
-from .._physics import closed_forms
+from .._inputs.antennas import Antenna
 from .._physics.constants import COMPLEX_NAN
-from .._physics.fast import solver_for
-from .._physics.mesh import Mesh
-from .._physics.solution import KERNELS, rival_mesh
+from .._physics.wire import closed_forms
+from .._physics.wire.fast import solver_for
+from .._physics.wire.mesh import Mesh
+from .._physics.wire.solution import KERNELS, rival_mesh
+from .._solve.medium_stages import points_of
+from .._sweep.blocks import Stage
 from .unknowns import Unknown
 
 _COARSE_SEGMENTS = 8

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._physics.constants import VACUUM_PERMITTIVITY
-from .._physics.plasma import density_at, field_at
+from .._physics.medium.plasma import density_at, field_at
 
 FREE = (
     "electron_density",

@@ -13,14 +13,14 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from .._datasets.lazy import Chunks
 from .._errors import InputError, MissingEntryError, unknown_name
 from .._io.files import PathLike, as_path, existing_file, replacing
-from .._io.netcdf_library import attributes_of, is_netcdf, reading
-from .._io.netcdf_load import check_format, load
-from .._io.netcdf_save import save
-from .._io.readers.measurement import read_measurement
-from .._io.recipe import Recipe
+from .._io.netcdf.library import attributes_of, is_netcdf, reading
+from .._io.netcdf.load import check_format, load
+from .._io.netcdf.save import save
+from .._readers.measurement import read_measurement
+from .._recipes.recipe import Recipe
+from .._sweep.lazy import Chunks
 from .combine import combined
 from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum, fingerprint_of_call
 from .entries import Entry, Labels, write_labels

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._datasets.capacity import require_memory
-from .._datasets.convention import to_convention
-from .._datasets.provenance import caveats, global_attributes, is_synthetic
-from .._datasets.variables import attributes
 from .._errors import InputError
+from .._results.convention import to_convention
+from .._results.provenance import caveats, global_attributes, is_synthetic
+from .._results.variables import attributes
+from .._sweep.capacity import require_memory
 
 
 def combined(datasets: list[xr.Dataset], labels: list[str]) -> xr.Dataset:

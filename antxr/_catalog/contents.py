@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .._datasets.media import Medium
-from .._datasets.parameters import INPUT_NAMES
-from .._datasets.pipeline import DERIVED_COORDINATES, make_sweep, run_stages
-from .._datasets.stage import block_slices
-from .._datasets.stages import medium_stages
-from .._datasets.variables import ION_PREFIX
-from .._io import netcdf_attributes
-from .._io.netcdf_library import attributes_of
+from .._inputs.media import Medium
+from .._inputs.parameters import INPUT_NAMES
+from .._io.netcdf import attributes as netcdf_attributes
+from .._io.netcdf.library import attributes_of
+from .._results.variables import ION_PREFIX
+from .._solve.medium_stages import medium_stages
+from .._sweep.blocks import block_slices
+from .._sweep.schedule import DERIVED_COORDINATES, make_sweep, run_stages
 
 LABEL_PREFIX = "catalog_"
 ID_LENGTH = 16

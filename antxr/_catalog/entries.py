@@ -9,12 +9,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._datasets.parameters import INPUT_NAMES
-from .._datasets.variables import ION_PREFIX
 from .._errors import InputError
-from .._io.netcdf_layout import COMPLEX
-from .._io.netcdf_library import LOCK, attributes_of, open_file, reading
-from .._io.netcdf_load import check_format, read_variable
+from .._inputs.parameters import INPUT_NAMES
+from .._io.netcdf.layout import COMPLEX
+from .._io.netcdf.library import LOCK, attributes_of, open_file, reading
+from .._io.netcdf.load import check_format, read_variable
+from .._results.variables import ION_PREFIX
 from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum, fingerprint, is_input
 
 Entry = dict[str, Any]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from .._io.readers.measurement import read_measurement
-from .._io.recipe import Recipe
-from .._io.shipped import examples
+from .._readers.measurement import read_measurement
+from .._recipes.recipe import Recipe
+from .._recipes.shipped import examples
 from .catalog import Catalog
 
 

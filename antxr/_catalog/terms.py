@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._datasets import units
-from .._datasets.antennas import ANTENNAS
-from .._datasets.ions import ATOMIC_WEIGHTS
-from .._datasets.media import MEDIA
-from .._datasets.methods import METHODS
-from .._datasets.variables import ion_variable, meaning
+from .. import _units as units
 from .._errors import InputError, unknown_name
-from .._io.shipped import shipped
+from .._inputs.antennas import ANTENNAS
+from .._inputs.ions import ATOMIC_WEIGHTS
+from .._inputs.media import MEDIA
+from .._inputs.methods import METHODS
+from .._recipes.shipped import shipped
+from .._results.variables import ion_variable, meaning
 from .entries import PARAMETERS, Entry, range_of
 
 Test = Callable[[Entry], bool]

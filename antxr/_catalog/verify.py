@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .._datasets.rerun import rerun_quietly
 from .._errors import InputError
-from .._io.netcdf_library import reading
-from .._io.netcdf_load import load
+from .._io.netcdf.library import reading
+from .._io.netcdf.load import load
+from .._solve.rerun import rerun_quietly
 from .contents import content_checksum
 from .entries import Entry
 

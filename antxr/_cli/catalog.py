@@ -12,7 +12,7 @@ from .._catalog.shipped import add_shipped
 from .._catalog.terms import term_value
 from .._errors import MissingFileError
 from .._io.files import existing_file
-from .._io.netcdf_load import kind_of_file, load_any_size
+from .._io.netcdf.load import kind_of_file, load_any_size
 from .fit import measurement_at
 from .options import Hints, Name, Overwrite, Tags, pairs
 from .terminal import describe, say, say_table

@@ -8,13 +8,13 @@ import typer
 import xarray as xr
 
 from .._analysis.fit import fit as fit_measurement
-from .._datasets.provenance import caveats
 from .._errors import InputError, MissingHintError
 from .._io.files import writable_target
-from .._io.netcdf_save import save
-from .._io.readers.measurement import read_measurement
-from .._io.recipe import Recipe
-from .._io.shipped import examples
+from .._io.netcdf.save import save
+from .._readers.measurement import read_measurement
+from .._recipes.recipe import Recipe
+from .._recipes.shipped import examples
+from .._results.provenance import caveats
 from .options import Hints, Overwrite, settings
 from .results import write_plot
 from .terminal import say, say_table

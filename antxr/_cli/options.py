@@ -10,7 +10,7 @@ import pandas as pd
 import typer
 import xarray as xr
 
-from .._datasets import units
+from .. import _units as units
 from .._errors import InputError, unknown_name
 
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a file that is there.")]

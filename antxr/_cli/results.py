@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 import xarray as xr
 
-from .._datasets.convention import to_convention
 from .._io.export import export as export_dataset
 from .._io.files import writable_target
-from .._io.netcdf_load import load_any_size
+from .._io.netcdf.load import load_any_size
+from .._results.convention import to_convention
 from .options import Convention, Overwrite, Result, Select, selected, settings
 from .terminal import describe, say
 

@@ -7,10 +7,10 @@ import typer
 
 from .._catalog.catalog import Catalog
 from .._io.files import writable_target
-from .._io.netcdf_load import load_any_size
-from .._io.netcdf_save import save
-from .._io.presets import presets as known_presets
-from .._io.recipe import Recipe
+from .._io.netcdf.load import load_any_size
+from .._io.netcdf.save import save
+from .._recipes.presets import presets as known_presets
+from .._recipes.recipe import Recipe
 from .cluster import cluster
 from .options import Name, Overwrite, Tags
 from .terminal import say, say_flags, say_table

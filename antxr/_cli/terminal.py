@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._datasets.provenance import caveats
-from .._datasets.validity import flag_summary
+from .._results.provenance import caveats
+from .._results.validity import flag_summary
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _ABOUT = (

@@ -1,1 +1,1 @@
-"""Files in and out: netCDF, recipes, exports, measurements and profiles."""
+"""Files: safe writing, text, netCDF and exports."""

@@ -8,11 +8,11 @@ from typing import Any, TextIO
 import numpy as np
 import xarray as xr
 
-from .._datasets.convention import to_convention
-from .._datasets.provenance import caveats, require_dataset
-from .._datasets.stage import block_slices
-from .._datasets.validity import flag_summary
 from .._errors import InputError, unknown_name
+from .._results.convention import to_convention
+from .._results.provenance import caveats, require_dataset
+from .._results.validity import flag_summary
+from .._sweep.blocks import block_slices
 from .files import PathLike, replacing, writable_target
 
 _OWN_DIMENSIONS = {"z", "z_norm", "segment", "edge"}

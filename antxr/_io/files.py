@@ -8,8 +8,8 @@ from hashlib import file_digest
 from pathlib import Path
 from secrets import token_hex
 
-from .._datasets.capacity import size_text
 from .._errors import ExistingFileError, InputError, MissingFileError
+from .._sweep.capacity import size_text
 
 PathLike = str | os.PathLike[str]
 

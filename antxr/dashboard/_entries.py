@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from .._datasets.parameters import checked
 from .._errors import InputError
+from .._inputs.parameters import checked
 from ._form import FieldError, Values
 
 

@@ -12,7 +12,7 @@ import panel as pn
 import antxr as ax
 
 from .._io.files import PathLike
-from ._catalogue import Catalogue
+from ._catalog import Catalogue
 from ._convergence import Convergence
 from ._experiment import Experiment
 from ._explore import Explore

@@ -6,7 +6,7 @@ import panel as pn
 
 import antxr as ax
 
-from .._datasets.ions import ATOMIC_WEIGHTS
+from .._inputs.ions import ATOMIC_WEIGHTS
 from ._entries import number, one, whole
 from ._form import FieldError, Form, Values, heading, line, stack
 from ._text import Text

@@ -7,8 +7,8 @@ from typing import Any
 
 import xarray as xr
 
-from .._datasets.provenance import require_dataset
 from .._errors import InputError, unknown_name
+from .._results.provenance import require_dataset
 from ._along_wire import distributions, segments
 from ._errors import errors
 from ._experiment import comparison, profile

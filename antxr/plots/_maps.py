@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from bokeh.models import FixedTicker
 
-from .._datasets.potential_map import potential_map as potential_around
-from .._datasets.validity import flag_reasons
 from .._errors import InputError, unknown_name
+from .._results.validity import flag_reasons
+from .._solve.potential_map import potential_map as potential_around
 from ._axes import Axis
 from ._generic import abscissa, main_variable, part_label
 from ._labels import point_text, with_unit

@@ -7,7 +7,7 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 
-from .._datasets.validity import flag_reasons
+from .._results.validity import flag_reasons
 from ._axes import Axis
 from ._series import Series
 from ._style import HEIGHT, framed, styled

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._datasets.provenance import caveats
 from .._errors import InputError
+from .._results.provenance import caveats
 from ._labels import plain, point_text
 from ._style import COLOURS, GREY, colours
 

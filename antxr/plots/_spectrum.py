@@ -9,8 +9,8 @@ import holoviews as hv
 import numpy as np
 import xarray as xr
 
-from .._datasets.convention import convention_of, to_convention
 from .._errors import InputError, unknown_name
+from .._results.convention import convention_of, to_convention
 from ._axes import Axis
 from ._panel import panel
 from ._series import Series, closed_form_series, series_of

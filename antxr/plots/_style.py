@@ -9,7 +9,7 @@ import hvplot.pandas  # noqa: F401  (adds .hvplot, and makes Bokeh the default)
 import xarray as xr
 from bokeh.models import Quad
 
-from .._datasets.provenance import caveats
+from .._results.provenance import caveats
 from ._labels import convention_text, plain
 
 # Okabe and Ito's palette, which stays distinct with any kind of colour blindness.

@@ -1,1 +1,0 @@
-"""Descriptions of antennas, media and methods, and the labelled Datasets solved from them."""

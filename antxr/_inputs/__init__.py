@@ -1,0 +1,1 @@
+"""What a user describes: antennas, media and methods, checked when made."""

@@ -1,0 +1,130 @@
+"""The three antennas."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+import xarray as xr
+
+from .._errors import InputError
+from .._physics.wire.shapes import DIPOLE, MONOPOLE, ROD, Shape
+from .._sweep.grid import Sweep
+from .description import Description
+from .parameters import Parameter
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a preset's dimensions come from."""
+
+    preset: str
+    source: str
+    assumed: tuple[str, ...] = ()
+    """The dimensions that the source does not give."""
+
+
+@dataclass(frozen=True, eq=False)
+class Antenna(Description):
+    shape: ClassVar[Shape]
+    length_name: ClassVar[str] = "half_length"
+    _optional = ("gap",)
+
+    origin: Origin | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        given = self.parameters()
+        self._refuse_reaching_the_tip("radius", given["radius"], 1.0)
+        if self.shape.gap_share is not None:
+            self._refuse_reaching_the_tip("gap", self.feed_gap(), self.shape.gap_share)
+
+    def feed_gap(self) -> Any:
+        """`gap` as given, or else the default: one radius on each side of z = 0."""
+        given = self.parameters()
+        if "gap" in given or self.shape.gap_share is None:
+            return given.get("gap")
+        return given["radius"] / self.shape.gap_share
+
+    def _refuse_reaching_the_tip(self, name: str, size: Any, share: float) -> None:
+        length = getattr(self, self.length_name)
+        if isinstance(size, xr.DataArray) and isinstance(length, xr.DataArray):
+            sweep = Sweep({name: size, self.length_name: length})
+            size, length = np.broadcast_arrays(*sweep.aligned([name, self.length_name])[1].values())
+        else:
+            size, length = np.asarray(np.max(size)), np.asarray(np.min(length))
+        wrong = share * size >= length
+        if wrong.any():
+            limit = self.length_name if share == 1 else f"twice {self.length_name}"
+            raise InputError(
+                f"{name} = {size[wrong][0]:g} m must be below {limit} "
+                f"({self.length_name} = {length[wrong][0]:g} m). Bare numbers are metres."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Rod(Antenna):
+    """One straight conductor held at a potential: the antenna of Shirokov (2018).
+
+    Args:
+        half_length: From the centre to the tip, m.
+        radius: Of the wire, m.
+        angle: From the magnetic field, degrees.
+        sheath: Thickness of a vacuum layer around the wire, m.
+        shunt_capacitance: In parallel with the antenna, F.
+
+    >>> Rod(10, "1 mm").radius
+    0.001
+    """
+
+    kind = "rod"
+    shape = ROD
+
+    half_length: Parameter
+    radius: Parameter
+    _: KW_ONLY
+    angle: Parameter = 0
+    sheath: Parameter = 0
+    shunt_capacitance: Parameter = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Dipole(Antenna):
+    """Two collinear arms, gap/2 < |z| < half_length, at ±voltage/2.
+
+    `gap` is in metres and defaults to twice the radius. The other arguments are as for `Rod`.
+    """
+
+    kind = "dipole"
+    shape = DIPOLE
+
+    half_length: Parameter
+    radius: Parameter
+    _: KW_ONLY
+    gap: Parameter = None
+    angle: Parameter = 0
+    sheath: Parameter = 0
+    shunt_capacitance: Parameter = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Monopole(Antenna):
+    """One arm, gap < z < length, over a conducting plane: half the dipole made with its image.
+
+    The image is exact only with the field along or across the wire. `gap` is in metres and
+    defaults to the radius. The other arguments are as for `Rod`.
+    """
+
+    kind = "monopole"
+    shape = MONOPOLE
+    length_name = "length"
+
+    length: Parameter
+    radius: Parameter
+    _: KW_ONLY
+    gap: Parameter = None
+    angle: Parameter = 0
+    sheath: Parameter = 0
+    shunt_capacitance: Parameter = 0
+
+
+ANTENNAS: dict[str, type[Antenna]] = {each.kind: each for each in (Rod, Dipole, Monopole)}

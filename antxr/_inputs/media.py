@@ -1,0 +1,96 @@
+"""The two ways to give a medium."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from .._errors import InputError
+from .._results.variables import ion_variable
+from .description import Description
+from .ions import mixture
+from .parameters import Parameter
+from .profiles import plasma_arguments
+
+
+@dataclass(frozen=True, eq=False)
+class Medium(Description):
+    """A uniaxial medium, given by its relative permittivities.
+
+    With time dependence exp(−iωt), a lossy medium has positive imaginary parts.
+
+    Args:
+        epsilon: Across the axis; real or complex.
+        eta: Along the axis. Without `eta` or `mu` the medium is isotropic.
+        mu: In place of `eta`, for the hyperbolic medium with eta = −epsilon/mu².
+    """
+
+    kind = "tensor"
+    _optional = ("eta", "mu")
+
+    epsilon: Parameter = 1
+    eta: Parameter = None
+    _: KW_ONLY
+    mu: Parameter = None
+
+    def __post_init__(self) -> None:
+        if self.eta is not None and self.mu is not None:
+            raise InputError("Give eta or mu, not both: mu stands for eta = -epsilon/mu².")
+        super().__post_init__()
+        if self.mu is not None and np.any(np.asarray(self.epsilon).imag > 0):
+            raise InputError(
+                "mu with a lossy epsilon makes eta = -epsilon/mu² a gain in the time convention "
+                "exp(-i*omega*t). Give eta itself."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class ColdPlasma(Description):
+    """A cold magnetised plasma of electrons and singly charged ions.
+
+    Args:
+        electron_density: m⁻³.
+        magnetic_field: Its magnitude, T.
+        collision_frequency: Of the electrons, s⁻¹.
+        ions: Fractions by name ("H+", "He+", "N+", "O+", "N2+", "NO+", "O2+", "Ar+") or by mass
+            number. A sum within 0.05 of 1 is normalised. None is all O+; {} leaves ions out.
+        ion_collision_frequency: s⁻¹.
+
+    >>> ColdPlasma("1e5 cm^-3", "50000 nT").magnetic_field
+    5e-05
+    """
+
+    kind = "cold_plasma"
+
+    electron_density: Parameter
+    magnetic_field: Parameter
+    _: KW_ONLY
+    collision_frequency: Parameter = 0
+    ions: Any = None
+    ion_collision_frequency: Parameter = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "ions", mixture(self.ions))
+
+    def parameters(self) -> dict[str, Any]:
+        fractions = {ion_variable(ion): fraction for ion, fraction in self.ions.items()}
+        return super().parameters() | fractions
+
+    @classmethod
+    def from_profile(cls, profile: xr.Dataset | Sequence[xr.Dataset], **overrides: Any) -> Self:
+        """The plasma along a profile from `read_profile` or `ionosphere`, or from several.
+
+        `overrides` are arguments of `ColdPlasma`, and may be profiles themselves. Everything is
+        interpolated linearly to the density's grid. Rows that are missing, or beyond another
+        profile's ends, become flagged points.
+        """
+        return cls(**plasma_arguments(profile, overrides, cls.parameter_names()))
+
+
+MEDIA: dict[str, type[Medium] | type[ColdPlasma]] = {
+    Medium.kind: Medium,
+    ColdPlasma.kind: ColdPlasma,
+}

@@ -1,0 +1,192 @@
+"""Checks one parameter, given as a number, text, quantity, list or DataArray, and puts it in SI."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from .. import _units as units
+from .._errors import InputError, unknown_name
+from .._physics.wire.mesh import cubic_lengths
+from .._results.variables import ION_PREFIX, meaning
+
+MAX_SEGMENTS = 2000
+MAX_RANGE = 20_000_000
+
+Parameter = Any
+"""A number, text with a unit, a quantity, a list or 1-D array of those, or a DataArray."""
+
+
+class _Rule(NamedTuple):
+    holds: Callable[[np.ndarray], np.ndarray]
+    demand: str
+    may_be_complex: bool = False
+    may_be_missing: bool = False
+    """Whether a DataArray may hold NaN, as a profile with gaps does."""
+
+
+_POSITIVE = _Rule(lambda x: np.isfinite(x) & (x > 0), "must be positive and finite")
+_NOT_NEGATIVE = _Rule(
+    lambda x: np.isfinite(x) & (x >= 0), "must be finite and not negative", may_be_missing=True
+)
+_FINITE = _Rule(np.isfinite, "must be finite")
+_PASSIVE = _Rule(
+    lambda x: ~np.isnan(x) & (x.imag >= 0),
+    "must be a number with no negative imaginary part, which would be gain. antxr's time "
+    "convention is exp(-i*omega*t): conjugate a value written for exp(+j*omega*t)",
+    may_be_complex=True,
+    may_be_missing=True,
+)
+_RULES = {
+    "half_length": _POSITIVE,
+    "length": _POSITIVE,
+    "radius": _POSITIVE,
+    "gap": _POSITIVE,
+    "frequency": _POSITIVE,
+    "mu": _POSITIVE,
+    "angle": _FINITE._replace(may_be_missing=True),
+    "sheath": _NOT_NEGATIVE,
+    "shunt_capacitance": _NOT_NEGATIVE,
+    "epsilon": _PASSIVE,
+    "eta": _PASSIVE,
+    "electron_density": _NOT_NEGATIVE,
+    "magnetic_field": _NOT_NEGATIVE,
+    "collision_frequency": _NOT_NEGATIVE,
+    "ion_collision_frequency": _NOT_NEGATIVE,
+    "voltage": _Rule(lambda x: np.isfinite(x) & (x != 0), "must be finite and not zero", True),
+    "n_segments": _Rule(
+        lambda x: (x == np.rint(x)) & (x >= 1) & (x <= MAX_SEGMENTS),
+        f"must be a whole number from 1 to {MAX_SEGMENTS}, as the matrix has N² entries. "
+        "Galerkin's graded mesh is converged to about 1e-6 at 128",
+    ),
+}
+INPUT_NAMES = (*_RULES, "segmentation")
+_RULES |= {
+    "altitude": _FINITE,
+    "latitude": _Rule(lambda x: np.abs(x) <= 90, "must be from -90 to 90 degrees"),
+    "longitude": _FINITE,
+    "x": _FINITE,
+    "y": _FINITE,
+    "z": _FINITE,
+}
+
+
+def checked(name: str, value: Parameter) -> Any:
+    """A Python scalar, a read-only 1-D array or a DataArray, in SI; or an `InputError`."""
+    if isinstance(value, xr.DataArray):
+        return _checked_data_array(name, value)
+    values = _values(name, value)
+    if values.ndim > 1:
+        raise InputError(
+            f"{name} has shape {values.shape}. Give a flat list, or an xarray.DataArray whose "
+            "dimensions have names."
+        )
+    values = _validated(name, values, may_be_missing=False)
+    if values.ndim == 0:
+        return values.item()
+    _refuse_repeats(name, values)
+    values.flags.writeable = False
+    return values
+
+
+def _checked_data_array(name: str, array: xr.DataArray) -> xr.DataArray:
+    data = array.data if units.split_quantity(array.data) else array.to_numpy()
+    values = _values(name, data)
+    if name != "segmentation" and "units" in array.attrs and not units.split_quantity(data):
+        values = np.asarray(units.convert(name, values, str(array.attrs["units"]), _units(name)))
+    values = _validated(name, values, may_be_missing=True)
+    values.flags.writeable = False
+    kept = {key: array.attrs[key] for key in ("source", "comment") if key in array.attrs}
+    return xr.DataArray(values, coords=array.coords, dims=array.dims, attrs=kept)
+
+
+def _units(name: str) -> str:
+    return "m" if name in ("x", "y") else meaning(name).units or "1"
+
+
+def _values(name: str, value: Any) -> np.ndarray:
+    """A new array of the value's numbers in SI, or of its text for a segmentation."""
+    if isinstance(value, range):
+        refuse_long_range(name, max(0, -((value.start - value.stop) // value.step)))
+        return np.arange(value.start, value.stop, value.step, dtype=float)
+    if name == "segmentation":
+        return np.array(value, dtype=object).astype(str)
+    if isinstance(value, str):
+        return np.array(units.from_text(name, value, _units(name)))
+    if quantity := units.split_quantity(value):
+        return np.array(units.convert(name, _values(name, quantity[0]), quantity[1], _units(name)))
+    if isinstance(value, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(value), np.nan, _values(name, value.data))
+    if isinstance(value, Sequence) and not set(map(type, value)) <= {int, float, complex}:
+        items = [np.asarray(checked(name, item)) for item in value]
+        if any(item.ndim for item in items):
+            raise InputError(f"{name} is a list of lists. Give a flat list, or a DataArray.")
+        return np.array(items)
+    values = np.asarray(float(value) if type(value) is int and abs(value) < 1e308 else value)
+    if values.dtype.kind in "OU" and values.ndim == 1 and values.size:
+        return np.array([_values(name, item) for item in values.tolist()])
+    if values.dtype.kind not in "iufc":
+        raise InputError(
+            f"{name} = {value!r:.60} is not a number, text with a unit, or a list of those."
+        )
+    return values.astype(complex if values.dtype.kind == "c" else float)
+
+
+def refuse_long_range(name: str, length: int) -> None:
+    if length > MAX_RANGE:
+        raise InputError(
+            f"{name} is a range of {length:,} values, above the limit of {MAX_RANGE:,}. "
+            "Take a coarser step, or split the run."
+        )
+
+
+def _validated(name: str, values: np.ndarray, may_be_missing: bool) -> np.ndarray:
+    if values.size == 0:
+        raise InputError(f"{name} is an empty sweep. Give at least one value.")
+    if name == "segmentation":
+        for segmentation in np.unique(values).tolist():
+            _check_segmentation(str(segmentation))
+        return values
+    rule = _NOT_NEGATIVE if name.startswith(ION_PREFIX) else _RULES[name]
+    if values.dtype.kind == "c" and not rule.may_be_complex:
+        _refuse(name, values, values.imag != 0, "must be real")
+        values = values.real.copy()
+    wrong = ~rule.holds(values)
+    if may_be_missing and rule.may_be_missing:
+        wrong &= ~np.isnan(values)
+    _refuse(name, values, wrong, rule.demand)
+    return values.astype(np.int64) if name == "n_segments" else values
+
+
+def _refuse(name: str, values: np.ndarray, wrong: np.ndarray, demand: str) -> None:
+    if wrong.any():
+        raise InputError(f"{name} = {values[wrong].flat[0]:.10g}, but it {demand}.")
+
+
+def _check_segmentation(segmentation: str) -> None:
+    if segmentation in ("uniform", "graded"):
+        return
+    lengths = cubic_lengths(segmentation)
+    if lengths is None:
+        raise unknown_name("segmentation", segmentation, ["uniform", "graded", "cubic(MAX, MIN)"])
+    if not all(1e-6 <= length < np.inf for length in lengths):
+        raise InputError(
+            f"segmentation = {segmentation!r}: MAX and MIN are lengths in units of a uniform "
+            "segment, finite and at least 1e-6, as in 'cubic(1.5, 0.5)'."
+        )
+
+
+def _refuse_repeats(name: str, values: np.ndarray) -> None:
+    if values.dtype.kind == "f" and np.all(values[1:] > values[:-1]):
+        return
+    # Sorting complex numbers is slow, and either part alone usually tells them apart.
+    for key in (values.real, values.imag, values) if values.dtype.kind == "c" else (values,):
+        ordered = np.sort(key)
+        repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+        if not len(repeated):
+            return
+    raise InputError(
+        f"{name} repeats the value {repeated[0].item()!r}. A list labels a dimension, so give each "
+        "value once; to repeat values, use an xarray.DataArray with a dimension of its own."
+    )

@@ -1,0 +1,1 @@
+"""antxr's own netCDF files."""

@@ -1,0 +1,228 @@
+"""A model ionosphere at a place and time, from PyIRI, IGRF and NRLMSIS."""
+
+import warnings
+from importlib.metadata import PackageNotFoundError, version
+from math import prod
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._errors import InputError, missing_extra
+from .._inputs.parameters import Parameter, checked
+from .._physics.medium.collisions import electron_collision_frequency
+from .._results.provenance import global_attributes
+from .._sweep.grid import place_variable, variable
+
+MAX_POINTS = 100_000
+MAX_PLACES = 5000
+_YEARS = (1900, 2029)
+_PLACES_AT_ONCE = 100
+_ASSUMPTIONS = (
+    "PyIRI gives no ion composition: ColdPlasma takes all O+ unless ions= is passed",
+    "PyIRI gives no temperatures: for collisions, electrons are at the neutral temperature",
+    "f107 stands for the daily flux and its 81-day mean, and ap for every Ap index",
+    "collisions are with N2, O2, O, He, H and ions, at the rates of Schunk and Nagy",
+    "these are climatological models, not measurements",
+)
+
+
+def ionosphere(
+    time: Any,
+    latitude: Parameter,
+    longitude: Parameter,
+    altitude: Parameter,
+    *,
+    f107: float,
+    ap: float = 4,
+) -> xr.Dataset:
+    """Electron density, magnetic field and collision frequency, for `ColdPlasma.from_profile`.
+
+    Needs the `ionosphere` extra, and no network. The `assumptions` attribute lists what the
+    models leave open. A list of altitudes gives a height profile. For a trajectory, pass
+    DataArrays along one dimension; or lists of one length for time, latitude and longitude,
+    and for altitude if it changes.
+
+    Args:
+        time: UTC, as ISO text or a datetime.
+        latitude: Geodetic, degrees north.
+        longitude: Degrees east.
+        altitude: Metres, or text such as "300 km".
+        f107: The solar radio flux at 10.7 cm, in solar flux units.
+        ap: The daily geomagnetic index.
+    """
+    for name, value, low, high in (("f107", f107, 50, 400), ("ap", ap, 0, 400)):
+        if not isinstance(value, Real) or not low <= float(value) <= high:
+            raise InputError(f"{name} = {value!r:.60} must be one number from {low} to {high}.")
+    try:
+        source = ", ".join(f"{name} {version(name)}" for name in ("PyIRI", "ppigrf", "pymsis"))
+    except PackageNotFoundError:
+        raise missing_extra("ionosphere", "ionosphere") from None
+    ds = _coordinates(time, latitude=latitude, longitude=longitude, altitude=altitude)
+    names = ["time", "latitude", "longitude", "altitude"]
+    points = pd.DataFrame(
+        {name: ds.variables[name].set_dims(ds.sizes).values.ravel() for name in names}
+    )
+    points["altitude"] /= 1000
+    if len(points.drop_duplicates(names[:3])) > MAX_PLACES:
+        raise InputError(
+            f"ionosphere takes at most {MAX_PLACES:,} places and times. Thin them out."
+        )
+
+    values = _field(points) | {"electron_density": _electron_density(points, f107)}
+    values |= _collisions(points, values["electron_density"], f107, ap)
+    for name, each in values.items():
+        ds[name] = variable(name, map(str, ds.sizes), each.reshape(list(ds.sizes.values())))
+    summary = "Density from PyIRI (CCIR), field from IGRF, and collisions from NRLMSIS neutrals."
+    ds.attrs = global_attributes("profile", "Model ionosphere", summary, "ionosphere")
+    ds.attrs |= {"source": source, "f107": float(f107), "ap": float(ap)}
+    return ds.assign_attrs(assumptions="\n".join((f"F10.7 = {f107:g}, ap = {ap:g}", *_ASSUMPTIONS)))
+
+
+def _coordinates(time: Any, **place: Parameter) -> xr.Dataset:
+    times = _times(time)
+    lists = [
+        name
+        for name, value in place.items()
+        if np.ndim(value) == 1 and not isinstance(value, xr.DataArray)
+    ]
+    if times.ndim == 1 and {"latitude", "longitude"} <= set(lists):
+        for name in lists:
+            if len(place[name]) != len(times):
+                raise InputError(f"A trajectory needs as many values of {name} as of time.")
+            place[name] = xr.DataArray(
+                [checked(name, each) for each in place[name]], dims=times.dims
+            )
+    arrays = {"time": times}
+    for name, value in place.items():
+        value = checked(name, value)
+        is_array = isinstance(value, xr.DataArray)
+        arrays[name] = value if is_array else xr.DataArray(value, dims=[name] * np.ndim(value))
+    try:
+        xr.align(*arrays.values(), join="exact")
+    except ValueError as error:
+        raise InputError(
+            f"Time and place run along one dimension on different grids: {error}"
+        ) from None
+    if (highest := float(arrays["altitude"].max())) < 20_000 or highest > 2_000_000:
+        raise InputError(
+            f"altitude reaches {highest:g} m, but the model ionosphere is for heights from 20 to "
+            "2000 km. Bare numbers are metres: write 300e3, or '300 km'."
+        )
+    labels = {name: each[name].variable for each in arrays.values() for name in each.indexes}
+    ds = xr.Dataset(
+        coords=labels
+        | {
+            name: place_variable(name, map(str, each.dims), each.to_numpy())
+            for name, each in arrays.items()
+        }
+    )
+    if (count := prod(ds.sizes.values())) > MAX_POINTS:
+        raise InputError(
+            f"ionosphere takes at most {MAX_POINTS:,} points, and {dict(ds.sizes)} makes "
+            f"{count:,}. For a trajectory, pass DataArrays along one dimension."
+        )
+    return ds
+
+
+def _times(time: Any) -> xr.DataArray:
+    values = np.asarray(time)
+    try:
+        if values.dtype.kind in "biufc" or (values.ndim > 1 and not isinstance(time, xr.DataArray)):
+            raise ValueError
+        parsed = pd.to_datetime(values.ravel(), format="ISO8601", utc=True).tz_localize(None)
+    except (ValueError, TypeError):
+        raise InputError(
+            f"time = {time!r:.60} must be like '2020-03-20T12:00', or a list of such."
+        ) from None
+    if not np.all((parsed.year >= _YEARS[0]) & (parsed.year <= _YEARS[1])):
+        raise InputError(
+            f"time must lie in the years {_YEARS[0]} to {_YEARS[1]}, which IGRF covers."
+        )
+    values = parsed.to_numpy().astype("datetime64[ns]").reshape(values.shape)
+    if isinstance(time, xr.DataArray):
+        return time.copy(data=values)
+    return xr.DataArray(values, dims=["time"] * values.ndim)
+
+
+def _electron_density(points: pd.DataFrame, f107: float) -> np.ndarray:
+    import PyIRI
+    from PyIRI import main_library as iri
+
+    result = np.empty(len(points))
+    for day, on_day in points.groupby(points["time"].dt.floor("D")):
+        places = list(on_day.groupby(["time", "latitude", "longitude"]))
+        for start in range(0, len(places), _PLACES_AT_ONCE):
+            keys, members = zip(*places[start : start + _PLACES_AT_ONCE], strict=True)
+            times, latitudes, longitudes = zip(*keys, strict=True)
+            hours = np.array([(each - day) / pd.Timedelta(hours=1) for each in times])
+            # PyIRI scales its F1 layer by the highest Sun on the grid that it is given. Points
+            # around the tropics make that the globe's, so that no value depends on the others.
+            ring = np.meshgrid(np.arange(-180.0, 180, 30), [-20.0, 0, 20])
+            grid = [
+                np.append(own, extra)
+                for own, extra in zip((longitudes, latitudes), ring, strict=True)
+            ]
+            with warnings.catch_warnings(action="ignore"):
+                layers = iri.IRI_density_1day(
+                    day.year,
+                    day.month,
+                    day.day,
+                    hours,
+                    *grid,
+                    np.array([300.0]),
+                    f107,
+                    PyIRI.coeff_dir,
+                )[:3]
+                for index, rows in enumerate(members):
+                    here = [
+                        {
+                            key: each[index : index + 1, index : index + 1]
+                            for key, each in layer.items()
+                        }
+                        for layer in layers
+                    ]
+                    profile = iri.reconstruct_density_from_parameters_1level(
+                        *here, rows["altitude"].to_numpy()
+                    )
+                    result[rows.index] = profile.ravel()
+    return result
+
+
+def _field(points: pd.DataFrame) -> dict[str, np.ndarray]:
+    import ppigrf
+
+    parts = np.empty((3, len(points)))
+    for day, rows in points.groupby(points["time"].dt.floor("D")):
+        # At a pole itself, east has no direction and ppigrf divides by zero.
+        latitude = rows["latitude"].clip(-89.9999, 89.9999).to_numpy()
+        place = (rows["longitude"].to_numpy(), latitude, rows["altitude"].to_numpy())
+        parts[:, rows.index] = np.concatenate(ppigrf.igrf(*place, day.to_pydatetime()))
+    east, north, up = parts
+    return {
+        "magnetic_field": 1e-9 * np.linalg.norm(parts, axis=0),
+        "magnetic_dip": np.degrees(np.arctan2(-up, np.hypot(east, north))),
+    }
+
+
+def _collisions(
+    points: pd.DataFrame, density: np.ndarray, f107: float, ap: float
+) -> dict[str, np.ndarray]:
+    import pymsis
+
+    place = (points[name].to_numpy() for name in ("time", "longitude", "latitude", "altitude"))
+    # Given all three indices, pymsis downloads nothing.
+    flux, aps = np.full(len(points), f107), np.full((len(points), 7), ap)
+    output = pymsis.calculate(*place, f107s=flux, f107as=flux, aps=aps).reshape(len(points), -1)
+    # A gas that the model leaves out at some height is NaN there.
+    columns = {each.name: np.nan_to_num(output[:, each]).astype(float) for each in pymsis.Variable}
+    temperature = columns["TEMPERATURE"]
+    return {
+        "collision_frequency": electron_collision_frequency(columns, density, temperature),
+        "neutral_temperature": temperature,
+        "neutral_density": np.sum(
+            [columns[gas] for gas in ("N2", "O2", "O", "HE", "H", "AR", "N")], axis=0
+        ),
+    }

@@ -1,0 +1,1 @@
+"""The medium: its tensor, the cold plasma, and collisions."""

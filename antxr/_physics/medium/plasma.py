@@ -1,0 +1,102 @@
+"""The permittivity tensor and characteristic frequencies of a cold, collisional plasma."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..constants import ATOMIC_MASS, ELECTRON_MASS, ELEMENTARY_CHARGE, VACUUM_PERMITTIVITY
+
+_PLASMA_CONSTANT = ELEMENTARY_CHARGE**2 / (VACUUM_PERMITTIVITY * ELECTRON_MASS)
+_GYRO_CONSTANT = ELEMENTARY_CHARGE / ELECTRON_MASS
+_LOWER_HYBRID_ITERATIONS = 12
+
+
+class Ion(NamedTuple):
+    """A singly charged positive ion."""
+
+    atomic_weight: float
+    fraction: np.ndarray
+    """Its density over the electron density."""
+
+    @property
+    def mass_ratio(self) -> float:
+        """The electron's mass over the ion's."""
+        return ELECTRON_MASS / (self.atomic_weight * ATOMIC_MASS - ELECTRON_MASS)
+
+
+def permittivity(
+    frequency: np.ndarray,
+    density: np.ndarray,
+    field: np.ndarray,
+    collisions: np.ndarray,
+    ions: Sequence[Ion],
+    ion_collisions: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """ε = 1 − Σ XU/(U² − Y²), η = 1 − Σ X/U and g = −Σ XY/(U² − Y²): Stix's S, P and −D."""
+    omega = 2 * np.pi * frequency
+    electron_x = _PLASMA_CONSTANT * density / omega**2
+    electron_y = _GYRO_CONSTANT * field / omega
+    species = [(electron_x, -electron_y, _collision_factor(collisions, omega))]
+    ion_u = _collision_factor(ion_collisions, omega)
+    for ion in ions:
+        ratio = ion.mass_ratio
+        species.append((electron_x * (ion.fraction * ratio), electron_y * ratio, ion_u))
+
+    epsilon, eta, g = np.ones((), complex), np.ones((), complex), np.zeros((), complex)
+    with np.errstate(all="ignore"):
+        for x, y, u in species:
+            # An absent species has no gyro-resonance.
+            resonant = np.where(x == 0, 0.0, x / (u * u - y * y))
+            epsilon = epsilon - resonant * u
+            eta = eta - x / u
+            g = g - resonant * y
+    return epsilon, eta, g
+
+
+def _collision_factor(collisions: np.ndarray, omega: np.ndarray) -> np.ndarray:
+    """U = 1 + iν/ω; real without collisions, which spares complex arithmetic."""
+    return 1 + 1j * (collisions / omega) if np.any(collisions) else np.ones(())
+
+
+def plasma_frequency(density: np.ndarray) -> np.ndarray:
+    """Of the electrons, in Hz."""
+    return np.sqrt(_PLASMA_CONSTANT * density) / (2 * np.pi)
+
+
+def density_at(frequency: np.ndarray) -> np.ndarray:
+    """The electron density whose plasma frequency is `frequency`."""
+    return (2 * np.pi * frequency) ** 2 / _PLASMA_CONSTANT
+
+
+def gyro_frequency(field: np.ndarray) -> np.ndarray:
+    """Of the electrons, in Hz."""
+    return _GYRO_CONSTANT * field / (2 * np.pi)
+
+
+def field_at(frequency: np.ndarray) -> np.ndarray:
+    """The field whose electron gyrofrequency is `frequency`."""
+    return 2 * np.pi * frequency / _GYRO_CONSTANT
+
+
+def lower_hybrid_frequency(plasma: np.ndarray, gyro: np.ndarray, ions: Sequence[Ion]) -> np.ndarray:
+    """The highest zero of the collisionless ε below the electron gyrofrequency; 0 with no ions.
+
+    With x = (f/gyro)², the ions' sum is replaced by the single pole that has its value and slope,
+    which leaves a quadratic. That is exact for one ion, and converges quickly for a mix.
+    """
+    if not ions:
+        return 0 * (plasma + gyro)
+    with np.errstate(all="ignore"):
+        density = (plasma / gyro) ** 2
+        x = np.ones(())
+        for _ in range(_LOWER_HYBRID_ITERATIONS if len(ions) > 1 else 1):
+            terms = [(ion.fraction * ion.mass_ratio, x - ion.mass_ratio**2) for ion in ions]
+            value = sum(strength / distance for strength, distance in terms)
+            slope = sum(strength / distance**2 for strength, distance in terms)
+            pole, residue = x - value / slope, density * value**2 / slope
+            total, product = 1 + pole + density + residue, pole * (1 + density) + residue
+            root = 2 * product / (total + np.sqrt(total**2 - 4 * product))
+            # Without plasma the root lands on a pole, and the iteration has ended.
+            x = np.where(np.isnan(root) & (x < 1), x, root)
+        return np.where(gyro == 0, 0.0, gyro * np.sqrt(x))

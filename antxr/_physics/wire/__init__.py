@@ -1,0 +1,1 @@
+"""The straight wire: kernels, meshes, and the fast paths beside their reference."""

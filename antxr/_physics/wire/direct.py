@@ -1,0 +1,139 @@
+"""The direct solve: build each point's matrix and factorise it. The fast paths' reference."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+import numpy as np
+
+from ..constants import COMPLEX_NAN
+from ..memory import batches
+from .mesh import Mesh
+
+
+class Kernel(Protocol):
+    """A method's integral operator on one mesh, in a medium with κ = 1."""
+
+    @property
+    def mesh(self) -> Mesh: ...
+
+    @property
+    def analytic_below(self) -> float:
+        """The matrix is an analytic function of ln(b/L) while the real part is below this."""
+
+    @property
+    def unknown_scale(self) -> np.ndarray:
+        """A segment's charge over the unknown in which the method's matrix is defined."""
+
+    def matrix(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
+        """Segment potentials from unit segment charges, over (point, segment, segment)."""
+
+    def potential(self, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """Over (point, sample), for z ≥ 0."""
+
+
+@dataclass(frozen=True)
+class Wires:
+    """One wire in one medium at each point of a flat list. Radii are given as ln(radius/L)."""
+
+    kappa: np.ndarray
+    equivalent_radius: np.ndarray
+    """b, taken at the sheath's edge."""
+    metal_radius: np.ndarray
+    sheath_radius: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.kappa)
+
+    def __getitem__(self, index: slice | np.ndarray) -> Self:
+        return type(self)(*(values[index] for values in vars(self).values()))
+
+    @property
+    def sheathed(self) -> np.ndarray:
+        return self.sheath_radius != self.metal_radius
+
+
+@dataclass(frozen=True)
+class DirectSolver:
+    """Charges are in units of 4π ε0 L times the conductor's potential."""
+
+    kernel: Kernel
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.kernel.mesh
+
+    def kernel_matrix(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
+        return self.kernel.matrix(log_radius, parity)
+
+    def kernel_potential(
+        self, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray
+    ) -> np.ndarray:
+        return self.kernel.potential(log_radius, charges, z)
+
+    def matrix(self, wires: Wires, parity: int) -> np.ndarray:
+        """A(b)/κ, plus A(a) − A(s) for a vacuum sheath from a to s."""
+        matrix = self.kernel_matrix(wires.equivalent_radius, parity)
+        matrix *= (1 / wires.kappa)[:, None, None]
+        if wires.sheathed.any():
+            matrix += self._in_vacuum(wires.metal_radius, parity) - self._in_vacuum(
+                wires.sheath_radius, parity
+            )
+        return matrix
+
+    def _in_vacuum(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
+        shared = np.all(log_radius == log_radius[0])
+        return self.kernel_matrix((log_radius[:1] if shared else log_radius) + 0j, parity)
+
+    def charges(self, wires: Wires) -> np.ndarray:
+        """Over (point, segment): the solution of (26)."""
+        return self._batched(wires, lambda some: _solve(self.matrix(some, self.mesh.parity)))
+
+    def total_charge(self, wires: Wires) -> np.ndarray:
+        """On z > 0."""
+        return self._batched(wires, lambda some: self.charges(some).sum(axis=-1))
+
+    def potential(self, wires: Wires, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """Over (point, sample), in units of the conductor's potential."""
+        result = self.kernel_potential(wires.equivalent_radius, charges / wires.kappa[:, None], z)
+        if wires.sheathed.any():
+            result += self.kernel_potential(wires.metal_radius + 0j, charges, z)
+            result -= self.kernel_potential(wires.sheath_radius + 0j, charges, z)
+        return result
+
+    def condition_number(self, wires: Wires, parities: tuple[int, ...]) -> np.ndarray:
+        """In the 2-norm. The full matrix's singular values are those of its even and odd parts."""
+
+        def of_batch(some: Wires) -> np.ndarray:
+            values = np.hstack([self._singular_values(some, parity) for parity in parities])
+            return values.max(axis=1) / values.min(axis=1)
+
+        return self._batched(wires, of_batch)
+
+    def _singular_values(self, wires: Wires, parity: int) -> np.ndarray:
+        matrix = self.matrix(wires, parity) * self.kernel.unknown_scale
+        if self.mesh.splits_a_segment and parity < 0:
+            matrix = matrix[:, 1:, 1:]
+        elif self.mesh.splits_a_segment:
+            # The middle segment is its own image, and was counted twice.
+            matrix[:, 0, :] /= np.sqrt(2)
+            matrix[:, :, 0] /= np.sqrt(2)
+        return np.linalg.svd(np.nan_to_num(matrix, copy=False), compute_uv=False)
+
+    def _batched(self, wires: Wires, work: Callable[[Wires], np.ndarray]) -> np.ndarray:
+        parts = batches(len(wires), self.mesh.size**2)
+        return np.concatenate([work(wires[part]) for part in parts])
+
+
+def _solve(matrices: np.ndarray) -> np.ndarray:
+    """Solves A q = 1. A singular matrix spoils only its own point."""
+    ones = np.ones(matrices.shape[-1])
+    try:
+        return np.linalg.solve(matrices, ones)
+    except np.linalg.LinAlgError:
+        charges = np.full(matrices.shape[:-1], COMPLEX_NAN)
+        for index, matrix in enumerate(matrices):
+            with suppress(np.linalg.LinAlgError):
+                charges[index] = np.linalg.solve(matrix, ones)
+        return charges

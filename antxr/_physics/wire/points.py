@@ -1,0 +1,78 @@
+"""A flat list of problems: what the solver is given at each point, and what follows directly."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..constants import SPEED_OF_LIGHT, VACUUM_PERMITTIVITY
+from ..medium.tensor import complex_log, equivalent_medium
+from .direct import Wires
+from .shapes import Shape
+
+
+class Inputs(NamedTuple):
+    """Arrays that broadcast together, in SI and degrees."""
+
+    length: np.ndarray
+    radius: np.ndarray
+    angle: np.ndarray
+    sheath: np.ndarray
+    shunt_capacitance: np.ndarray
+    epsilon: np.ndarray
+    eta: np.ndarray
+    g: np.ndarray
+    frequency: np.ndarray
+    voltage: np.ndarray
+
+
+@dataclass(frozen=True)
+class Points:
+    """Where `singular` is set, `wires` holds a harmless stand-in whose results mean nothing."""
+
+    wires: Wires
+    singular: np.ndarray
+    electrical_length: np.ndarray
+    length: np.ndarray
+    radius: np.ndarray
+    omega: np.ndarray
+    shunt_capacitance: np.ndarray
+    voltage: np.ndarray
+
+    @classmethod
+    def of(cls, inputs: Inputs) -> Self:
+        grid = np.broadcast_shapes(*(np.shape(values) for values in inputs))
+
+        def flat(values: np.ndarray) -> np.ndarray:
+            return np.broadcast_to(values, grid).reshape(-1)
+
+        medium = equivalent_medium(inputs.epsilon, inputs.eta, inputs.angle)
+        sheath_radius = np.log((inputs.radius + inputs.sheath) / inputs.length)
+        scale = np.where(medium.singular, 1.0, medium.radius_scale)
+        wires = Wires(
+            kappa=flat(np.where(medium.singular, 1.0, medium.kappa)),
+            equivalent_radius=flat(complex_log(scale) + sheath_radius),
+            metal_radius=flat(np.log(inputs.radius / inputs.length)),
+            sheath_radius=flat(sheath_radius),
+        )
+        omega = 2 * np.pi * inputs.frequency
+        index = np.sqrt(np.maximum(np.abs(inputs.epsilon) + np.abs(inputs.g), np.abs(medium.q)))
+        return cls(
+            wires=wires,
+            singular=flat(medium.singular),
+            electrical_length=flat(omega * (inputs.length / SPEED_OF_LIGHT) * index),
+            length=flat(inputs.length),
+            radius=flat(inputs.radius),
+            omega=flat(omega),
+            shunt_capacitance=flat(inputs.shunt_capacitance),
+            voltage=flat(inputs.voltage),
+        )
+
+    def charge_unit(self, shape: Shape) -> np.ndarray:
+        """The solver's unit of charge, in coulombs for each volt of drive."""
+        return 4 * np.pi * VACUUM_PERMITTIVITY * shape.potential * self.length
+
+    def impedance(self, shape: Shape, total_charge: np.ndarray) -> np.ndarray:
+        """Z = iV/(ωQ), in parallel with the shunt capacitance."""
+        capacitance = shape.charge * self.charge_unit(shape) * total_charge
+        return 1j / (self.omega * (capacitance + self.shunt_capacitance))

@@ -1,0 +1,104 @@
+"""One antenna on one mesh at many points: every result, with its quality flag."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .. import flags
+from ..constants import COMPLEX_NAN
+from ..flags import Flag
+from . import closed_forms
+from .collocation import CollocationKernel
+from .direct import DirectSolver, Kernel
+from .distributions import distributions
+from .fast import solver_for
+from .galerkin import GalerkinKernel
+from .mesh import Mesh
+from .points import Points
+from .shapes import Shape
+
+KERNELS: dict[str, Callable[[Mesh], Kernel]] = {
+    "collocation": CollocationKernel,
+    "galerkin": GalerkinKernel,
+}
+
+
+def solve_points(
+    shape: Shape,
+    method: str,
+    mesh: Mesh,
+    points: Points,
+    n_samples: int | None,
+    make_solver: Callable[[Kernel], DirectSolver] = solver_for,
+) -> dict[str, np.ndarray]:
+    """Results by name, over the points. Without `n_samples`, only those about the impedance.
+
+    Where the mesh does not exist, the results that need one are left out.
+    """
+    with np.errstate(all="ignore"):
+        theory = points.impedance(shape, closed_forms.total_charge(shape, points.wires))
+        results = {"impedance_theory": theory}
+        if mesh.exists:
+            solver = make_solver(KERNELS[method](mesh))
+            results |= _moment_results(shape, solver, points, n_samples)
+            impedance = results["impedance"]
+            results["r_z_real"] = _relative_difference(impedance.real, theory.real)
+            results["r_z_imag"] = _relative_difference(impedance.imag, theory.imag)
+            if method == "galerkin":
+                rival = make_solver(GalerkinKernel(rival_mesh(mesh)))
+                other = points.impedance(shape, rival.total_charge(points.wires))
+                results["discretization_error"] = np.abs(impedance - other) / np.abs(impedance)
+
+    singular = points.singular | ~np.isfinite(results.get("impedance", 0))
+    if singular.any():
+        for name, values in results.items():
+            if name != "segment_edge":
+                values[singular] = COMPLEX_NAN if np.iscomplexobj(values) else np.nan
+    results["electrical_length"] = points.electrical_length
+    results["quality_flag"] = _quality_flag(method, mesh, points, singular, results)
+    return results
+
+
+def _moment_results(
+    shape: Shape, solver: DirectSolver, points: Points, n_samples: int | None
+) -> dict[str, np.ndarray]:
+    if n_samples is None:
+        return {"impedance": points.impedance(shape, solver.total_charge(points.wires))}
+    charges = solver.charges(points.wires)
+    results = distributions(shape, solver, points, charges, n_samples)
+    return {"impedance": points.impedance(shape, charges.sum(axis=1)), **results}
+
+
+def rival_mesh(mesh: Mesh) -> Mesh:
+    """The mesh that the error is estimated against: half as fine, where such a mesh exists."""
+    if mesh.n_segments > 1:
+        coarse = replace(mesh, n_segments=mesh.n_segments // 2)
+        # By symmetry a rod's two segments are one, and would agree perfectly with it.
+        if coarse.exists and coarse.size < mesh.size:
+            return coarse
+    return replace(mesh, n_segments=max(32, mesh.n_segments + 1), segmentation="graded")
+
+
+def _relative_difference(value: np.ndarray, reference: np.ndarray) -> np.ndarray:
+    return np.where(reference == 0, np.nan, (value - reference) / reference)
+
+
+def _quality_flag(
+    method: str, mesh: Mesh, points: Points, singular: np.ndarray, results: dict[str, np.ndarray]
+) -> np.ndarray:
+    log_radius = points.wires.equivalent_radius.real
+    raised = {
+        Flag.thick_wire: log_radius > np.log(flags.THICK_WIRE),
+        Flag.not_quasi_static: points.electrical_length > flags.NOT_QUASI_STATIC,
+    }
+    if mesh.exists and method == "collocation":
+        limit = mesh.whole_lengths.min() / flags.SHORT_SEGMENTS
+        raised[Flag.short_segments] = log_radius > np.log(limit)
+    if "discretization_error" in results:
+        raised[Flag.unconverged] = results["discretization_error"] > flags.UNCONVERGED
+    flag = np.zeros(len(singular), dtype=np.int16)
+    for bit, where in raised.items():
+        flag |= where * np.int16(bit)
+    flag[singular] = Flag.singular_medium
+    return flag if mesh.exists else flag | np.int16(Flag.no_mesh)

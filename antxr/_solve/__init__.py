@@ -1,0 +1,1 @@
+"""`solve` and its relatives, over one model interface that `fit` uses too."""

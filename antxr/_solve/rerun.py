@@ -1,0 +1,99 @@
+"""Solves again from what a Dataset records."""
+
+from typing import Any
+
+import xarray as xr
+
+from .._errors import InputError
+from .._inputs.antennas import ANTENNAS, Antenna, Origin
+from .._inputs.description import Description
+from .._inputs.media import MEDIA, ColdPlasma, Medium
+from .._inputs.methods import METHODS, Method
+from .._results.convention import convention_of, to_convention
+from .._results.provenance import require_dataset
+from .._results.variables import ION_PREFIX, ion_of
+from .solve import solve_quietly, warn_of_flags
+
+_KEPT_ATTRIBUTES = ("title", "summary", "recipe", "synthetic")
+
+
+def rerun(ds: xr.Dataset) -> xr.Dataset:
+    """Solve again, from nothing but the Dataset's coordinates and attributes.
+
+    The result covers the same points, in the same time convention, with the distributions at
+    their full length.
+    """
+    result = rerun_quietly(ds)
+    warn_of_flags(result)
+    return result
+
+
+def rerun_quietly(ds: xr.Dataset, outputs: str | None = None) -> xr.Dataset:
+    require_dataset("ds", ds)
+    antenna, medium, method = recorded_descriptions(ds)
+    physics = to_convention(ds, "physics")
+    result = solve_quietly(
+        antenna,
+        medium,
+        _recorded(physics, "frequency"),
+        method=method,
+        voltage=_recorded(physics, "voltage"),
+        n_samples=int(_recorded(physics, "n_samples").max()),
+        outputs=outputs or ds.attrs.get("outputs", "all"),
+    )
+    for name, again in list(result.variables.items()):
+        if name in ds and again.ndim > 1 and set(again.dims) == set(ds[name].dims):
+            result[name] = again.transpose(*ds[name].dims)
+    result.attrs |= {key: ds.attrs[key] for key in _KEPT_ATTRIBUTES if key in ds.attrs}
+    return to_convention(result, convention_of(ds))
+
+
+def recorded_descriptions(ds: xr.Dataset) -> tuple[Antenna, Medium | ColdPlasma, Method]:
+    """The antenna, medium and method of a run or a fit, with every parameter as a DataArray."""
+    kinds = [str(ds.attrs.get(key)) for key in ("antenna", "medium", "method")]
+    if kinds[0] not in ANTENNAS or kinds[1] not in MEDIA or kinds[2] not in METHODS:
+        raise InputError(
+            "This Dataset does not record one antenna, medium and method in its attributes, so it "
+            "cannot be solved again. Pass a result of solve or fit."
+        )
+    ds = to_convention(ds, "physics")
+
+    def arguments(description: type[Description]) -> dict[str, Any]:
+        return {name: _recorded(ds, name) for name in description.parameter_names()}
+
+    antenna, method = ANTENNAS[kinds[0]], METHODS[kinds[2]]
+    medium: Medium | ColdPlasma
+    if kinds[1] == ColdPlasma.kind:
+        fractions = [str(name) for name in ds.variables if str(name).startswith(ION_PREFIX)]
+        ions = {ion_of(name): _recorded(ds, name) for name in fractions}
+        medium = ColdPlasma(**arguments(ColdPlasma), ions=ions)
+    else:
+        medium = _recorded_medium(ds)
+    return antenna(**arguments(antenna), origin=_origin(ds)), medium, method(**arguments(method))
+
+
+def _recorded_medium(ds: xr.Dataset) -> Medium:
+    """From mu, or isotropic, where that gives back the recorded eta: the layout then stays."""
+    epsilon, eta, mu = (_recorded(ds, name) for name in ("epsilon", "eta", "mu"))
+    if "eta" not in ds.dims:
+        if eta.variable.equals(epsilon.variable):
+            return Medium(epsilon)
+        hyperbolic = (-epsilon.variable / mu.variable**2).broadcast_equals(eta.variable)
+        if hyperbolic and set(eta.dims) == {*epsilon.dims, *mu.dims} and bool((mu > 0).all()):
+            return Medium(epsilon, mu=mu)
+    return Medium(epsilon, eta)
+
+
+def _recorded(ds: xr.Dataset, name: str) -> xr.DataArray:
+    if name not in ds.variables:
+        raise InputError(
+            f"This Dataset has lost its {name} coordinate, so it cannot be solved again."
+        )
+    return ds[name]
+
+
+def _origin(ds: xr.Dataset) -> Origin | None:
+    if "antenna_preset" not in ds.attrs:
+        return None
+    assumed = str(ds.attrs.get("assumed_dimensions", "")).replace(",", " ").split()
+    return Origin(ds.attrs["antenna_preset"], ds.attrs.get("antenna_source", ""), tuple(assumed))

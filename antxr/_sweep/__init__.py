@@ -1,0 +1,1 @@
+"""Grids, blocks, Dask, memory and progress. No physics."""

@@ -1,0 +1,103 @@
+"""Lays the inputs out as a sweep, and runs stages over it, at once or lazily."""
+
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._inputs.antennas import Antenna
+from .._inputs.media import ColdPlasma, Medium
+from .._inputs.methods import Method
+from .._inputs.parameters import checked
+from .blocks import Progress, Stage
+from .capacity import require_memory
+from .grid import Sweep, variable
+from .lazy import Chunks, chunk_sizes, run_lazily
+from .progress import reporting
+
+DERIVED_COORDINATES = ("epsilon", "eta", "mu")
+_MAX_CHUNKS = 1_000_000
+
+
+def make_sweep(
+    antenna: Antenna,
+    medium: Medium | ColdPlasma,
+    method: Method | None,
+    voltage: Any,
+    frequency: Any,
+) -> Sweep:
+    parameters = antenna.parameters() | medium.parameters()
+    parameters |= method.parameters() if method else {}
+    parameters |= {
+        "voltage": checked("voltage", voltage),
+        "frequency": checked("frequency", frequency),
+    }
+    sweep = Sweep(parameters)
+    if not antenna.shape.is_rod and "gap" not in parameters:
+        radius_dims = map(str, sweep.variables["radius"].dims)
+        sweep.variables["gap"] = variable("gap", radius_dims, np.asarray(antenna.feed_gap()))
+    for dim in sweep.sizes:
+        given = sweep.variables.get(dim)
+        if dim in DERIVED_COORDINATES if given is None else given.dims != (dim,):
+            raise InputError(
+                f"A DataArray runs along a dimension called {dim!r}, but {dim} is not swept along "
+                "it. Rename the dimension."
+            )
+    return sweep
+
+
+def run_stages(
+    stages: list[Stage],
+    sweep: Sweep,
+    chunks: Chunks = None,
+    progress: Progress | bool | None = None,
+) -> None:
+    """Adds their outputs to the sweep's variables. Progress is that of the last stage."""
+    chunking = _plan(sweep, stages, chunks)
+    with reporting(progress, "Solving") as report:
+        for stage in stages:
+            _run(stage, sweep, chunking, report if stage is stages[-1] else None)
+
+
+def _plan(sweep: Sweep, stages: list[Stage], chunks: Chunks) -> dict[str, int] | None:
+    """The chunks' sizes, if any, once it is clear that the work fits in memory."""
+    n_points = prod(sweep.sizes.values())
+    shape = " × ".join(f"{size:,} {dim}" for dim, size in sweep.sizes.items())
+    if chunks is None:
+        spans = {name: set(each.dims) for name, each in sweep.variables.items()}
+        n_bytes = 0
+        for stage in stages:
+            dims = set().union(*(spans[name] for name in stage.inputs))
+            spans |= dict.fromkeys(stage.outputs, dims)
+            n_bytes += stage.bytes_per_point * prod(sweep.sizes[str(dim)] for dim in dims)
+        require_memory(
+            n_bytes,
+            f"A result of {n_points:,} points ({shape})",
+            "Ask for outputs='impedance', fewer points or a smaller n_samples; or pass "
+            "chunks='auto' (antxr run --workers N) and stream the result to a file.",
+        )
+        return None
+    bytes_per_point = sum(stage.bytes_per_point for stage in stages)
+    sizes = chunk_sizes(chunks, sweep.sizes, bytes_per_point)
+    require_memory(bytes_per_point * prod(sizes.values()), "One chunk", "Use smaller chunks.")
+    n_chunks = prod(-(-size // sizes[dim]) for dim, size in sweep.sizes.items())
+    if n_chunks > _MAX_CHUNKS:
+        raise InputError(
+            f"A result of {n_points:,} points ({shape}) makes {n_chunks:,} chunks, above the "
+            f"limit of {_MAX_CHUNKS:,}. Use larger chunks or fewer points."
+        )
+    return sizes
+
+
+def _run(
+    stage: Stage, sweep: Sweep, chunking: dict[str, int] | None, progress: Progress | None
+) -> None:
+    dims, arrays = sweep.aligned(stage.inputs)
+    if chunking is None:
+        results = stage.run(arrays, progress)
+    else:
+        results = run_lazily(stage, arrays, tuple(chunking[dim] for dim in dims))
+    for name, output in stage.outputs.items():
+        own = [output.own_dimension] if output.own_dimension else []
+        sweep.variables[name] = variable(name, dims + own, results[name])
