@@ -4,9 +4,13 @@ from helpers import ROOT
 
 LAYERS = [
     {"_errors", "_version"},
-    {"_physics"},
-    {"_datasets"},
-    {"_io"},
+    {"_physics", "_units"},
+    {"_results"},
+    {"_sweep"},
+    {"_inputs"},
+    {"_solve", "_ionosphere", "_io"},
+    {"_readers"},
+    {"_recipes"},
     {"_analysis", "_catalog"},
     {"plots"},
     {"dashboard"},

@@ -12,15 +12,15 @@ import xarray as xr
 from .._errors import InputError, ValidityWarning, unknown_name
 from .._inputs.antennas import Antenna
 from .._inputs.media import ColdPlasma, Medium
-from .._inputs.methods import Galerkin, Method
-from .._physics.wire.mesh import conductor_edges
+from .._inputs.methods import Method
 from .._results.provenance import global_attributes
 from .._results.validity import flag_summary
 from .._solve.medium_stages import medium_stages
-from .._solve.solve import check_descriptions, solve_quietly
+from .._solve.model import Model
+from .._solve.models import make_sweep, model_for
+from .._solve.solve import solve_quietly
 from .._sweep.blocks import Progress
 from .._sweep.progress import reporting
-from .._sweep.schedule import make_sweep
 from .estimate import Estimate, estimate
 from .residuals import described, measured_values, measurement_attributes, residuals
 from .spectrum import Spectrum
@@ -54,21 +54,18 @@ def fit(
         method, progress: As for `solve`.
         warn: False leaves `verdict` to the caller.
     """
-    method = Galerkin() if method is None else method
-    check_descriptions(antenna, medium, method)
+    model = model_for(antenna, medium, method)
     measured = measured_values(measurement)
     names = _free_names(free, medium)
     sizes = {str(dim): size for dim, size in measured["value"].sizes.items() if dim != "frequency"}
-    starts = _inputs(antenna, medium, method, measured, sizes)
+    starts = _inputs(model, medium, measured, sizes)
 
     estimates, tensor = [], medium_stages(medium)[0]
     with reporting(progress, "Fitting") as report:
         for start, spectrum in zip(starts, _spectra(measured), strict=True):
             band = measured["frequency"].to_numpy()
-            unknowns = [unknown(name, start, band, start[antenna.length_name]) for name in names]
-            estimates.append(
-                estimate(SpectrumModel(antenna, tensor, method.kind, start, unknowns), spectrum)
-            )
+            unknowns = [unknown(name, start, band, model.size(start)) for name in names]
+            estimates.append(estimate(SpectrumModel(model, tensor, start, unknowns), spectrum))
             if report:
                 report(len(estimates), prod(sizes.values()))
     if all(np.isnan(each.value).all() for each in estimates):
@@ -80,16 +77,14 @@ def fit(
     found = _gathered(estimates, names, sizes, measured)
     values = {name: found[name] for name in names}
     antenna, medium = _with(antenna, values), _with(medium, values)
-    model = solve_quietly(
-        antenna, medium, measured["frequency"], method=method, outputs="impedance"
-    )
-    result = model.reset_coords(names).assign(found.drop_vars(names).data_vars)
+    best = solve_quietly(antenna, medium, measured["frequency"], method=method, outputs="impedance")
+    result = best.reset_coords(names).assign(found.drop_vars(names).data_vars)
     result = result.assign(
-        residuals(model["impedance"].reset_coords(drop=True), measured, len(names)).data_vars
+        residuals(best["impedance"].reset_coords(drop=True), measured, len(names)).data_vars
     )
     title = f"Fit to {measurement.attrs.get('title', 'a measurement')}"
     summary = f"{', '.join(names)} fitted by least squares; impedance is the model at those values."
-    result.attrs = model.attrs | global_attributes("fit", title, summary, "fit")
+    result.attrs = best.attrs | global_attributes("fit", title, summary, "fit")
     result.attrs |= measurement_attributes(measurement) | {"free": " ".join(names)}
     if verdict := _verdict(result):
         result.attrs["verdict"] = verdict
@@ -111,14 +106,13 @@ def _free_names(free: Any, medium: Medium | ColdPlasma) -> list[str]:
 
 
 def _inputs(
-    antenna: Antenna,
+    model: Model,
     medium: Medium | ColdPlasma,
-    method: Method,
     measured: xr.Dataset,
     sizes: dict[str, int],
 ) -> list[dict[str, Any]]:
     """For each sweep, every input as one value."""
-    sweep = make_sweep(antenna, medium, method, 1, 1)
+    sweep = make_sweep(model, medium, 1, 1)
     for dim, size in sweep.sizes.items():
         if dim not in sizes or dim in sweep.variables:
             raise InputError(
@@ -134,12 +128,10 @@ def _inputs(
     columns = {
         name: each.set_dims(sizes).values.ravel().tolist() for name, each in sweep.variables.items()
     }
-    for mesh in set(zip(columns["n_segments"], columns["segmentation"], strict=True)):
-        if conductor_edges(*mesh) is None:
-            raise InputError(
-                f"The segmentation {mesh[1]} does not exist at n_segments = {mesh[0]}."
-            )
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    starts = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    for start in starts:
+        model.require_mesh(start)
+    return starts
 
 
 def _spectra(measured: xr.Dataset) -> Iterator[Spectrum]:

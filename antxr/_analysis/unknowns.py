@@ -7,6 +7,7 @@ import numpy as np
 
 from .._physics.constants import VACUUM_PERMITTIVITY
 from .._physics.medium.plasma import density_at, field_at
+from .._solve.model import Size
 
 FREE = (
     "electron_density",
@@ -40,7 +41,7 @@ class Unknown(NamedTuple):
         return std < _WIDEST_ANGLE_STD if self.name == "angle" else 2 * std < value
 
 
-def unknown(name: str, start: Mapping[str, float], frequency: np.ndarray, length: float) -> Unknown:
+def unknown(name: str, start: Mapping[str, float], frequency: np.ndarray, size: Size) -> Unknown:
     """The scan covers what could leave a mark on this band, wherever the start lies."""
     band = np.array([frequency.min(), frequency.max()])
     if name in ("electron_density", "magnetic_field"):
@@ -52,7 +53,7 @@ def unknown(name: str, start: Mapping[str, float], frequency: np.ndarray, length
     if name == "angle":
         return Unknown(name, _angle, lambda angle: np.sin(np.radians(angle)) ** 2, (0, 1), (0, 1))
     # The rest can be zero: they are linear below a scale, and logarithmic above it.
-    radius = start["radius"]
+    length, radius = size
     scale, scanned, most = {
         "collision_frequency": (0.02 * band[0], 3 * band[1], 1e4 * band[1]),
         "sheath": (radius, max(length / 10, radius), max(length, 2 * radius)),

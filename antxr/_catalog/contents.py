@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._inputs.media import Medium
-from .._inputs.parameters import INPUT_NAMES
 from .._io.netcdf import attributes as netcdf_attributes
 from .._io.netcdf.library import attributes_of
-from .._results.variables import ION_PREFIX
+from .._results.variables import DERIVED_COORDINATES, INPUT_NAMES, ION_PREFIX
 from .._solve.medium_stages import medium_stages
+from .._solve.models import make_sweep, model_for
 from .._sweep.blocks import block_slices
-from .._sweep.schedule import DERIVED_COORDINATES, make_sweep, run_stages
+from .._sweep.schedule import run_stages
 
 LABEL_PREFIX = "catalog_"
 ID_LENGTH = 16
@@ -71,7 +71,8 @@ def fingerprint(
 def fingerprint_of_call(arguments: Mapping[str, Any]) -> str:
     """That of the result which `solve(**arguments)` would give."""
     antenna, medium, method = (arguments[key] for key in ("antenna", "medium", "method"))
-    sweep = make_sweep(antenna, medium, method, arguments.get("voltage", 1), arguments["frequency"])
+    model = model_for(antenna, medium, method)
+    sweep = make_sweep(model, medium, arguments.get("voltage", 1), arguments["frequency"])
     if isinstance(medium, Medium):
         run_stages(medium_stages(medium), sweep)
     inputs = {

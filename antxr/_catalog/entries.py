@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from .._inputs.parameters import INPUT_NAMES
 from .._io.netcdf.layout import COMPLEX
 from .._io.netcdf.library import LOCK, attributes_of, open_file, reading
 from .._io.netcdf.load import check_format, read_variable
-from .._results.variables import ION_PREFIX
+from .._results.variables import INPUT_NAMES, ION_PREFIX
 from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum, fingerprint, is_input
 
 Entry = dict[str, Any]

@@ -10,12 +10,12 @@ import pandas as pd
 
 from .. import _units as units
 from .._errors import InputError, unknown_name
-from .._inputs.antennas import ANTENNAS
 from .._inputs.ions import ATOMIC_WEIGHTS
 from .._inputs.media import MEDIA
 from .._inputs.methods import METHODS
 from .._recipes.shipped import shipped
 from .._results.variables import ion_variable, meaning
+from .._solve.models import ANTENNAS
 from .entries import PARAMETERS, Entry, range_of
 
 Test = Callable[[Entry], bool]

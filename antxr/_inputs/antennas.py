@@ -1,4 +1,4 @@
-"""The three antennas."""
+"""What every antenna is, and the three straight ones."""
 
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
@@ -25,11 +25,14 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Antenna(Description):
+    origin: Origin | None = field(default=None, kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class StraightAntenna(Antenna):
     shape: ClassVar[Shape]
     length_name: ClassVar[str] = "half_length"
     _optional = ("gap",)
-
-    origin: Origin | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -62,7 +65,7 @@ class Antenna(Description):
 
 
 @dataclass(frozen=True, eq=False)
-class Rod(Antenna):
+class Rod(StraightAntenna):
     """One straight conductor held at a potential: the antenna of Shirokov (2018).
 
     Args:
@@ -88,7 +91,7 @@ class Rod(Antenna):
 
 
 @dataclass(frozen=True, eq=False)
-class Dipole(Antenna):
+class Dipole(StraightAntenna):
     """Two collinear arms, gap/2 < |z| < half_length, at ±voltage/2.
 
     `gap` is in metres and defaults to twice the radius. The other arguments are as for `Rod`.
@@ -107,7 +110,7 @@ class Dipole(Antenna):
 
 
 @dataclass(frozen=True, eq=False)
-class Monopole(Antenna):
+class Monopole(StraightAntenna):
     """One arm, gap < z < length, over a conducting plane: half the dipole made with its image.
 
     The image is exact only with the field along or across the wire. `gap` is in metres and
@@ -125,6 +128,3 @@ class Monopole(Antenna):
     angle: Parameter = 0
     sheath: Parameter = 0
     shunt_capacitance: Parameter = 0
-
-
-ANTENNAS: dict[str, type[Antenna]] = {each.kind: each for each in (Rod, Dipole, Monopole)}

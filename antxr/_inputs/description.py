@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 import xarray as xr
 
-from .parameters import INPUT_NAMES, checked
+from .._results.variables import INPUT_NAMES
+from .parameters import checked
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +15,8 @@ class Description:
     kind: ClassVar[str]
     """Its `type` in a recipe, and its name in a Dataset's attributes."""
     _optional: ClassVar[tuple[str, ...]] = ()
+    unrecorded_when_absent: ClassVar[tuple[str, ...]] = ()
+    """The optional parameters that a result has no coordinate for, unless they were given."""
 
     def __post_init__(self) -> None:
         for name in self.parameter_names():

@@ -60,9 +60,6 @@ _RULES = {
         f"must be a whole number from 1 to {MAX_SEGMENTS}, as the matrix has N² entries. "
         "Galerkin's graded mesh is converged to about 1e-6 at 128",
     ),
-}
-INPUT_NAMES = (*_RULES, "segmentation")
-_RULES |= {
     "altitude": _FINITE,
     "latitude": _Rule(lambda x: np.abs(x) <= 90, "must be from -90 to 90 degrees"),
     "longitude": _FINITE,

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._errors import unknown_name
-from .._inputs.antennas import ANTENNAS, Antenna, Origin
+from .._inputs.antennas import Antenna, Origin
+from .._solve.models import ANTENNAS
 from .shipped import shipped
 
 

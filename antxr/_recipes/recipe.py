@@ -11,7 +11,7 @@ import tomli_w
 import xarray as xr
 
 from .._errors import InputError, MissingFileError, unknown_name
-from .._inputs.antennas import ANTENNAS, Antenna
+from .._inputs.antennas import Antenna
 from .._inputs.description import Description
 from .._inputs.media import MEDIA, ColdPlasma, Medium
 from .._inputs.methods import METHODS, Method
@@ -19,6 +19,7 @@ from .._io.files import PathLike, existing_file
 from .._io.text import read_text
 from .._ionosphere.ionosphere import ionosphere
 from .._readers.profile import read_profile
+from .._solve.models import ANTENNAS
 from .._solve.solve import solve_quietly, warn_of_flags
 from .._sweep.blocks import Progress
 from .._sweep.lazy import Chunks

@@ -2,20 +2,18 @@
 
 from functools import partial
 
-import numpy as np
 import xarray as xr
 
 from .._inputs.antennas import Antenna
 from .._inputs.media import ColdPlasma, Medium
-from .._inputs.methods import Galerkin
 from .._inputs.parameters import Parameter
-from .._physics.constants import COMPLEX_NAN
-from .._physics.wire import closed_forms
 from .._results.provenance import TIME_CONVENTIONS
+from .._results.variables import DERIVED_COORDINATES
 from .._sweep.blocks import Arrays, Output, Stage
-from .._sweep.schedule import DERIVED_COORDINATES, make_sweep, run_stages
-from .medium_stages import medium_stages, points_of, tensor_names
-from .solve import check_descriptions
+from .._sweep.schedule import run_stages
+from .medium_stages import medium_stages, tensor_names
+from .model import Model
+from .models import make_sweep, model_for
 
 
 def closed_form(
@@ -33,20 +31,18 @@ def closed_form(
     >>> round(float(ax.closed_form(ax.Rod(10, "1 mm"), ax.Medium(), "100 kHz").imag))
     14166
     """
-    check_descriptions(antenna, medium, Galerkin())
-    sweep = make_sweep(antenna, medium, None, 1, frequency)
-    inputs = (*antenna.parameter_names(), *tensor_names(medium), "voltage", "frequency")
-    stage = Stage(partial(_theory, antenna), inputs, {"impedance_theory": Output(complex)})
-    coordinates = [*sweep.variables, *DERIVED_COORDINATES]
+    model = model_for(antenna, medium)
+    sweep = make_sweep(model, medium, 1, frequency)
+    given = [name for name in sweep.variables if name not in model.method.parameters()]
+    own = [name for name in antenna.parameter_names() if name in given]
+    inputs = (*own, *tensor_names(medium), "voltage", "frequency")
+    stage = Stage(partial(_theory, model), inputs, {"impedance_theory": Output(complex)})
+    coordinates = [*given, *DERIVED_COORDINATES]
     run_stages([medium_stages(medium)[0], stage], sweep)
     coords = {name: sweep.variables[name] for name in coordinates} | sweep.labels
     result = xr.Dataset({"impedance_theory": sweep.variables["impedance_theory"]}, coords)
     return result["impedance_theory"].assign_attrs(time_convention=TIME_CONVENTIONS["physics"])
 
 
-def _theory(antenna: Antenna, block: Arrays) -> Arrays:
-    with np.errstate(all="ignore"):
-        points = points_of(block, antenna.length_name)
-        charge = closed_forms.total_charge(antenna.shape, points.wires)
-        impedance = points.impedance(antenna.shape, charge)
-    return {"impedance_theory": np.where(points.singular, COMPLEX_NAN, impedance)}
+def _theory(model: Model, block: Arrays) -> Arrays:
+    return {"impedance_theory": model.closed_form(block)}

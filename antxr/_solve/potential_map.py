@@ -6,14 +6,13 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from .._inputs.antennas import ANTENNAS
 from .._inputs.parameters import Parameter, checked
-from .._physics.wire.field import Wire, potential_around
 from .._results.convention import convention_of, to_convention
 from .._results.provenance import require_dataset
 from .._results.variables import attributes
 from .._sweep.capacity import require_memory
-from .rerun import rerun_quietly
+from .models import model_for
+from .rerun import recorded_descriptions, rerun_quietly
 
 _AXES = {"z": "along the field", "x": "across the field", "y": "out of the plane"}
 _WORK_BYTES_PER_POINT = 200
@@ -43,7 +42,7 @@ def potential_map(ds: xr.Dataset, x: Parameter, z: Parameter, *, y: Parameter = 
     sizes = {dim: size for axis in axes for dim, size in axis.sizes.items()}
     require_memory(prod(sizes.values()) * _WORK_BYTES_PER_POINT, "This map", "Use a coarser grid.")
     along, across, aside = (axis.set_dims(sizes).values for axis in axes)
-    values = potential_around(_wire(point), (across, aside, along))
+    values = model_for(*recorded_descriptions(point)).potential(point, (across, aside, along))
 
     coords = dict(zip(_AXES, axes, strict=True))
     coords |= {name: point[name].variable for name in ("frequency", "angle", "epsilon", "eta")}
@@ -58,14 +57,3 @@ def _axis(name: str, value: Parameter) -> xr.Variable:
     dims = values.dims if isinstance(values, xr.DataArray) else [name] * np.ndim(values)
     described = {"long_name": f"distance {_AXES[name]}", "units": "m"}
     return xr.Variable(dims, np.asarray(values), described)
-
-
-def _wire(point: xr.Dataset) -> Wire:
-    radius = point["radius"].item()
-    return Wire(
-        shape=ANTENNAS[point.attrs["antenna"]].shape,
-        edges=point["segment_edge"].to_numpy(),
-        line_charge=2 * np.pi * radius * point["segment_sigma"].to_numpy(),
-        radius=radius,
-        **{name: point[name].item() for name in ("sheath", "angle", "voltage", "epsilon", "eta")},
-    )

@@ -5,13 +5,14 @@ from typing import Any
 import xarray as xr
 
 from .._errors import InputError
-from .._inputs.antennas import ANTENNAS, Antenna, Origin
+from .._inputs.antennas import Antenna, Origin
 from .._inputs.description import Description
 from .._inputs.media import MEDIA, ColdPlasma, Medium
 from .._inputs.methods import METHODS, Method
 from .._results.convention import convention_of, to_convention
 from .._results.provenance import require_dataset
 from .._results.variables import ION_PREFIX, ion_of
+from .models import ANTENNAS, MODELS
 from .solve import solve_quietly, warn_of_flags
 
 _KEPT_ATTRIBUTES = ("title", "summary", "recipe", "synthetic")
@@ -59,7 +60,12 @@ def recorded_descriptions(ds: xr.Dataset) -> tuple[Antenna, Medium | ColdPlasma,
     ds = to_convention(ds, "physics")
 
     def arguments(description: type[Description]) -> dict[str, Any]:
-        return {name: _recorded(ds, name) for name in description.parameter_names()}
+        names = [
+            name
+            for name in description.parameter_names()
+            if name in ds.variables or name not in description.unrecorded_when_absent
+        ]
+        return {name: _recorded(ds, name) for name in names}
 
     antenna, method = ANTENNAS[kinds[0]], METHODS[kinds[2]]
     medium: Medium | ColdPlasma
@@ -69,7 +75,10 @@ def recorded_descriptions(ds: xr.Dataset) -> tuple[Antenna, Medium | ColdPlasma,
         medium = ColdPlasma(**arguments(ColdPlasma), ions=ions)
     else:
         medium = _recorded_medium(ds)
-    return antenna(**arguments(antenna), origin=_origin(ds)), medium, method(**arguments(method))
+    recorded = MODELS[antenna.kind].recorded_antenna(
+        antenna, ds, **arguments(antenna), origin=_origin(ds)
+    )
+    return recorded, medium, method(**arguments(method))
 
 
 def _recorded_medium(ds: xr.Dataset) -> Medium:

@@ -10,15 +10,18 @@ import xarray as xr
 from .._errors import InputError, ValidityWarning, unknown_name
 from .._inputs.antennas import Antenna
 from .._inputs.media import ColdPlasma, Medium
-from .._inputs.methods import Galerkin, Method
+from .._inputs.methods import Method
 from .._inputs.parameters import Parameter
 from .._results.provenance import global_attributes
 from .._results.validity import flag_summary
+from .._results.variables import DERIVED_COORDINATES
 from .._sweep.blocks import Progress
 from .._sweep.grid import variable
 from .._sweep.lazy import Chunks
-from .._sweep.schedule import DERIVED_COORDINATES, make_sweep, run_stages
-from .medium_stages import antenna_stage, medium_stages
+from .._sweep.schedule import run_stages
+from .medium_stages import medium_stages, tensor_names
+from .model import Model
+from .models import make_sweep, model_for
 
 MAX_SAMPLES = 1_000_000
 
@@ -93,41 +96,28 @@ def solve_quietly(
     progress: Progress | bool | None = None,
 ) -> xr.Dataset:
     """`solve` without the warning, for callers that report the flags themselves."""
-    method = Galerkin() if method is None else method
-    check_descriptions(antenna, medium, method)
+    model = model_for(antenna, medium, method)
     _check_options(n_samples, outputs)
     n_samples = int(n_samples)
-    sweep = make_sweep(antenna, medium, method, voltage, frequency)
+    sweep = make_sweep(model, medium, voltage, frequency)
     coordinates = [*sweep.variables, *DERIVED_COORDINATES]
 
-    length = sweep.variables[antenna.length_name]
     sampled = n_samples if outputs == "all" else None
-    last = antenna_stage(antenna, medium, method, sampled, "z_norm" if length.ndim else "z")
-    stages = [*medium_stages(medium), last]
+    stages = [*medium_stages(medium), model.stage(sweep, tensor_names(medium), sampled)]
     run_stages(stages, sweep, chunks, progress)
 
     coords = {name: sweep.variables[name] for name in coordinates} | sweep.labels
     coords["n_samples"] = variable("n_samples", (), np.array(n_samples))
-    if sampled:
-        coords |= _positions(antenna.shape.samples(sampled), length)
+    coords |= model.coordinates(sweep, sampled)
     results = [name for stage in reversed(stages) for name in stage.outputs if name not in coords]
     for name in antenna.origin.assumed if antenna.origin else ():
-        coords[name].attrs["long_name"] += " (assumed)"
+        if name in coords:
+            coords[name].attrs["long_name"] += " (assumed)"
     return xr.Dataset(
         {name: sweep.variables[name] for name in results},
         coords,
-        _attributes(antenna, medium, method, outputs),
+        _attributes(model, medium, outputs),
     )
-
-
-def check_descriptions(antenna: object, medium: object, method: object) -> None:
-    for name, value, kind, example in (
-        ("antenna", antenna, Antenna, "Rod, Dipole or Monopole"),
-        ("medium", medium, Medium | ColdPlasma, "Medium or ColdPlasma"),
-        ("method", method, Method, "Galerkin or Collocation"),
-    ):
-        if not isinstance(value, kind):
-            raise InputError(f"{name} = {value!r:.60} must be made with antxr's {example}.")
 
 
 def _check_options(n_samples: Any, outputs: Any) -> None:
@@ -141,18 +131,8 @@ def _check_options(n_samples: Any, outputs: Any) -> None:
         )
 
 
-def _positions(z_norm: np.ndarray, length: xr.Variable) -> dict[str, xr.Variable]:
-    dim = "z_norm" if length.ndim else "z"
-    z = np.multiply.outer(length.values, z_norm)
-    return {
-        "z": variable("z", (*map(str, length.dims), dim), z),
-        "z_norm": variable("z_norm", [dim], z_norm),
-    }
-
-
-def _attributes(
-    antenna: Antenna, medium: Medium | ColdPlasma, method: Method, outputs: str
-) -> dict[str, Any]:
+def _attributes(model: Model, medium: Medium | ColdPlasma, outputs: str) -> dict[str, Any]:
+    antenna, method = model.antenna, model.method
     place = "a cold magnetised plasma" if isinstance(medium, ColdPlasma) else "a uniaxial medium"
     result = global_attributes(
         "run",
@@ -168,4 +148,4 @@ def _attributes(
         result |= {"antenna_preset": antenna.origin.preset, "antenna_source": antenna.origin.source}
         if antenna.origin.assumed:
             result["assumed_dimensions"] = ", ".join(antenna.origin.assumed)
-    return result
+    return result | model.attributes()

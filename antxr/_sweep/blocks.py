@@ -20,23 +20,23 @@ _BLOCK_BYTES = 24 * 2**20
 
 class Output(NamedTuple):
     dtype: Any
-    own_dimension: str | None = None
-    own_size: int = 1
+    own: Mapping[str, int] = {}
+    """The sizes of the dimensions that it has at each point."""
 
     @property
     def own_shape(self) -> tuple[int, ...]:
-        return (self.own_size,) if self.own_dimension else ()
+        return tuple(self.own.values())
 
     @property
     def bytes_per_point(self) -> int:
-        return np.dtype(self.dtype).itemsize * self.own_size
+        return np.dtype(self.dtype).itemsize * prod(self.own_shape)
 
 
 @dataclass(frozen=True)
 class Stage:
     """`function` maps a block's inputs, which broadcast together, to outputs over that block.
 
-    An output that it leaves out, or leaves short in its own dimension, is filled with NaN.
+    An output that it leaves out, or leaves short in its last own dimension, is filled with NaN.
     """
 
     function: Callable[[Arrays], Arrays]
@@ -115,7 +115,7 @@ def _fill(target: np.ndarray, values: np.ndarray | None, output: Output) -> None
     missing = COMPLEX_NAN if target.dtype.kind == "c" else np.nan
     if values is None:
         target[...] = missing
-    elif output.own_dimension:
+    elif output.own:
         filled = values.shape[-1]
         target[..., :filled] = values.reshape(*target.shape[:-1], filled)
         target[..., filled:] = missing

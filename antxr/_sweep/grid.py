@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .. import _units as units
 from .._errors import InputError
-from .._inputs.parameters import INPUT_NAMES, checked
-from .._results.variables import ION_PREFIX, VARIABLES, attributes
+from .._results.variables import INPUT_NAMES, ION_PREFIX, VARIABLES, attributes
 
 # The names that a DataArray's own coordinates may share with antxr's table.
 _PLACES = ("time", "altitude", "latitude", "longitude", "sweep", "run")
@@ -89,7 +89,10 @@ class Sweep:
 
     def _add_swept_label(self, name: str, label: str, coordinate: xr.DataArray) -> None:
         """A dimension named for a parameter, such as ε over frequency, must hold its values."""
-        values = variable(label, [label], checked(label, coordinate).to_numpy())
+        numbers, unit = coordinate.to_numpy(), VARIABLES[label].units
+        if unit and "units" in coordinate.attrs:
+            numbers = units.convert(label, numbers, str(coordinate.attrs["units"]), unit)
+        values = variable(label, [label], numbers.astype(str) if unit is None else numbers)
         known = self.variables.get(label, self.labels.get(label))
         if known is None:
             self.labels[label] = values

@@ -65,12 +65,12 @@ def run_lazily(stage: Stage, arrays: Arrays, chunks: tuple[int, ...]) -> dict[st
     return {
         name: da.blockwise(
             getitem,
-            axes + (len(axes),) * len(output.own_shape),
+            tuple(range(len(axes) + len(output.own))),
             solved,
             axes,
             name,
             None,
-            new_axes=dict.fromkeys([len(axes)] * len(output.own_shape), output.own_size),
+            new_axes=dict(enumerate(output.own_shape, start=len(axes))),
             token=name,
             meta=np.empty((0,) * (len(axes) + len(output.own_shape)), dtype=output.dtype),
         )

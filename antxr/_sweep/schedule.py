@@ -1,50 +1,15 @@
-"""Lays the inputs out as a sweep, and runs stages over it, at once or lazily."""
+"""Runs stages over a sweep, at once or lazily."""
 
 from math import prod
-from typing import Any
-
-import numpy as np
 
 from .._errors import InputError
-from .._inputs.antennas import Antenna
-from .._inputs.media import ColdPlasma, Medium
-from .._inputs.methods import Method
-from .._inputs.parameters import checked
 from .blocks import Progress, Stage
 from .capacity import require_memory
 from .grid import Sweep, variable
 from .lazy import Chunks, chunk_sizes, run_lazily
 from .progress import reporting
 
-DERIVED_COORDINATES = ("epsilon", "eta", "mu")
 _MAX_CHUNKS = 1_000_000
-
-
-def make_sweep(
-    antenna: Antenna,
-    medium: Medium | ColdPlasma,
-    method: Method | None,
-    voltage: Any,
-    frequency: Any,
-) -> Sweep:
-    parameters = antenna.parameters() | medium.parameters()
-    parameters |= method.parameters() if method else {}
-    parameters |= {
-        "voltage": checked("voltage", voltage),
-        "frequency": checked("frequency", frequency),
-    }
-    sweep = Sweep(parameters)
-    if not antenna.shape.is_rod and "gap" not in parameters:
-        radius_dims = map(str, sweep.variables["radius"].dims)
-        sweep.variables["gap"] = variable("gap", radius_dims, np.asarray(antenna.feed_gap()))
-    for dim in sweep.sizes:
-        given = sweep.variables.get(dim)
-        if dim in DERIVED_COORDINATES if given is None else given.dims != (dim,):
-            raise InputError(
-                f"A DataArray runs along a dimension called {dim!r}, but {dim} is not swept along "
-                "it. Rename the dimension."
-            )
-    return sweep
 
 
 def run_stages(
@@ -99,5 +64,4 @@ def _run(
     else:
         results = run_lazily(stage, arrays, tuple(chunking[dim] for dim in dims))
     for name, output in stage.outputs.items():
-        own = [output.own_dimension] if output.own_dimension else []
-        sweep.variables[name] = variable(name, dims + own, results[name])
+        sweep.variables[name] = variable(name, [*dims, *output.own], results[name])

@@ -1,0 +1,20 @@
+"""Measurements, profiles and ionospheres: units, long name and description."""
+
+ROWS: dict[str, tuple[str | None, str, str]] = {
+    "time": (None, "time", "UTC"),
+    "altitude": ("m", "altitude", "above the ground"),
+    "latitude": ("degrees_north", "latitude", "geodetic"),
+    "longitude": ("degrees_east", "longitude", "geographic"),
+    "magnetic_dip": ("degree", "magnetic dip", "of the field below the horizontal"),
+    "electron_temperature": ("K", "electron temperature", "not used by the cold-plasma model"),
+    "ion_temperature": ("K", "ion temperature", "not used by the cold-plasma model"),
+    "neutral_temperature": ("K", "neutral temperature", "not used by the cold-plasma model"),
+    "neutral_density": ("m-3", "neutral density", "molecules and atoms in unit volume"),
+    "sweep": ("1", "sweep", "its number in the file"),
+    "impedance_magnitude": ("ohm", "impedance magnitude", "abs(Z)"),
+    "impedance_uncertainty": (
+        "ohm",
+        "impedance uncertainty",
+        "one standard deviation of abs(Z), or of each of Re Z and Im Z",
+    ),
+}

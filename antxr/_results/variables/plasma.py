@@ -1,0 +1,22 @@
+"""What follows from the plasma alone: units, long name and description."""
+
+ROWS: dict[str, tuple[str | None, str, str]] = {
+    "g": ("1", "gyrotropic permittivity", "off-diagonal element of the tensor; minus Stix's D"),
+    "plasma_frequency": ("Hz", "plasma frequency", "of the electrons"),
+    "gyro_frequency": ("Hz", "gyrofrequency", "of the electrons"),
+    "upper_hybrid_frequency": (
+        "Hz",
+        "upper-hybrid frequency",
+        "sqrt(plasma_frequency^2 + gyro_frequency^2)",
+    ),
+    "lower_hybrid_frequency": (
+        "Hz",
+        "lower-hybrid frequency",
+        "highest zero of the collisionless epsilon below gyro_frequency; 0 with no ions or field",
+    ),
+    "resonance_cone_angle": (
+        "degree",
+        "resonance-cone angle",
+        "from the field: atan(sqrt(-Re(epsilon)/Re(eta))); NaN where there is no cone",
+    ),
+}

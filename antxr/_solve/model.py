@@ -1,0 +1,91 @@
+"""What `solve`, `rerun`, `potential_map` and `fit` ask of a kind of antenna."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+
+import numpy as np
+import xarray as xr
+
+from .._inputs.antennas import Antenna
+from .._inputs.methods import Method
+from .._sweep.blocks import Arrays, Stage
+from .._sweep.grid import Sweep
+
+Described = TypeVar("Described", bound=Antenna)
+
+Fidelity = Literal["rough", "coarse", "full", "rival"]
+"""From a closed form or its like, for scans; good to about a per cent; as `solve` gives it; and on
+the mesh that `discretization_error` is estimated against."""
+
+
+class Size(NamedTuple):
+    """In metres. They set the scales on which a fit moves the sheath and the shunt."""
+
+    length: float
+    radius: float
+
+
+@dataclass(frozen=True)
+class Model(ABC, Generic[Described]):
+    """One antenna under one method.
+
+    A `block` holds every parameter by name, with `frequency`, `voltage` and the medium's tensor,
+    as arrays that broadcast together.
+    """
+
+    antennas: ClassVar[tuple[type[Antenna], ...]]
+    """The descriptions that it solves."""
+
+    antenna: Described
+    method: Method
+
+    @classmethod
+    def recorded_antenna(cls, kind: type[Antenna], ds: xr.Dataset, **parameters: Any) -> Antenna:
+        """The antenna of a result, whose sweeping `parameters` have been read already."""
+        return kind(**parameters)
+
+    @property
+    def ports(self) -> tuple[str, ...]:
+        """Their names; none for an antenna whose one feed has no name."""
+        return ()
+
+    def defaults(self, sweep: Sweep) -> dict[str, xr.Variable]:
+        """The parameters that were left out, and follow from the others."""
+        return {}
+
+    def attributes(self) -> dict[str, Any]:
+        """Global attributes of its own."""
+        return {}
+
+    @abstractmethod
+    def stage(self, sweep: Sweep, tensor: tuple[str, ...], n_samples: int | None) -> Stage:
+        """Every result, from the inputs and `tensor`. Without `n_samples`, the impedance's only."""
+
+    @abstractmethod
+    def coordinates(self, sweep: Sweep, n_samples: int | None) -> dict[str, xr.Variable]:
+        """Those of the stage's own dimensions, and whatever else a result must record."""
+
+    @abstractmethod
+    def impedance(self, block: Arrays, fidelity: Fidelity, port: int = 0) -> np.ndarray:
+        """Over the block, NaN where the medium is singular.
+
+        The stage's `constant_in_block` inputs have one value each.
+        """
+
+    @abstractmethod
+    def closed_form(self, block: Arrays) -> np.ndarray:
+        """`impedance_theory` over the block, or an `InputError` if there is none."""
+
+    @abstractmethod
+    def size(self, values: Mapping[str, Any]) -> Size:
+        """With one value of each parameter."""
+
+    @abstractmethod
+    def require_mesh(self, values: Mapping[str, Any]) -> None:
+        """Raises `InputError` if one value of each parameter gives no mesh."""
+
+    @abstractmethod
+    def potential(self, point: xr.Dataset, position: tuple[np.ndarray, ...]) -> np.ndarray:
+        """Around one point with all its outputs, at (x, y, z), where z is along the field."""

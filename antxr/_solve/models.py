@@ -1,0 +1,53 @@
+"""The kinds of antenna. A new one is a `Model`, added to `MODELS`."""
+
+from typing import Any
+
+from .._errors import InputError
+from .._inputs.antennas import Antenna
+from .._inputs.media import ColdPlasma, Medium
+from .._inputs.methods import Galerkin, Method
+from .._inputs.parameters import checked
+from .._results.variables import DERIVED_COORDINATES
+from .._sweep.grid import Sweep
+from .model import Model
+from .wire_model import WireModel
+
+MODELS: dict[str, type[Model]] = {
+    antenna.kind: model for model in (WireModel,) for antenna in model.antennas
+}
+ANTENNAS: dict[str, type[Antenna]] = {
+    antenna.kind: antenna for model in MODELS.values() for antenna in model.antennas
+}
+
+
+def model_for(antenna: Any, medium: Any, method: Any = None) -> Model:
+    """Checks that each is the description that it should be. The default method is Galerkin's."""
+    method = Galerkin() if method is None else method
+    for name, value, kind, examples in (
+        ("antenna", antenna, Antenna, [each.__name__ for each in ANTENNAS.values()]),
+        ("medium", medium, Medium | ColdPlasma, ["Medium", "ColdPlasma"]),
+        ("method", method, Method, ["Galerkin", "Collocation"]),
+    ):
+        if not isinstance(value, kind):
+            choice = f"{', '.join(examples[:-1])} or {examples[-1]}"
+            raise InputError(f"{name} = {value!r:.60} must be made with antxr's {choice}.")
+    return MODELS[antenna.kind](antenna, method)
+
+
+def make_sweep(model: Model, medium: Medium | ColdPlasma, voltage: Any, frequency: Any) -> Sweep:
+    """Every input of a call, laid out by the sweep rule."""
+    parameters = model.antenna.parameters() | medium.parameters() | model.method.parameters()
+    parameters |= {
+        "voltage": checked("voltage", voltage),
+        "frequency": checked("frequency", frequency),
+    }
+    sweep = Sweep(parameters)
+    sweep.variables |= model.defaults(sweep)
+    for dim in sweep.sizes:
+        given = sweep.variables.get(dim)
+        if dim in DERIVED_COORDINATES if given is None else given.dims != (dim,):
+            raise InputError(
+                f"A DataArray runs along a dimension called {dim!r}, but {dim} is not swept along "
+                "it. Rename the dimension."
+            )
+    return sweep
