@@ -17,7 +17,7 @@ class ExistingFileError(InputError, FileExistsError):
 
 
 class MissingEntryError(InputError, KeyError):
-    """A catalogue has no such entry."""
+    """A catalog has no such entry."""
 
     __str__ = InputError.__str__  # KeyError would put the message in quotes
 

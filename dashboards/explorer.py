@@ -2,7 +2,7 @@
 
     panel serve dashboards/explorer.py --address 127.0.0.1 --args FOLDER
 
-FOLDER is the catalogue; by default, results.
+FOLDER is the catalog; by default, results.
 """
 
 import sys

@@ -40,13 +40,13 @@ class Catalog:
 
     The netCDF files in it, and in its subfolders, are the whole truth: copy them in, delete them
     or move the folder as you like. The folder is made by the first `add`. An entry's id comes from
-    its contents, so it is the same in every catalogue.
+    its contents, so it is the same in every catalog.
     """
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = as_path(folder).absolute()
         if self.folder.exists() and not self.folder.is_dir():
-            raise InputError(f"{folder} is a file, and a catalogue is a folder.")
+            raise InputError(f"{folder} is a file, and a catalog is a folder.")
         self._index = Index(self.folder)
 
     def __repr__(self) -> str:
@@ -189,7 +189,7 @@ class Catalog:
         return pd.DataFrame(rows, columns=["id", "name", "file", "problem"])
 
     def to_intake(self, path: PathLike | None = None, *, overwrite: bool = False) -> Path:
-        """Write an intake catalogue with relative paths; by default, intake.yaml in the folder."""
+        """Write an intake catalog with relative paths; by default, intake.yaml in the folder."""
         target = as_path(path or self.folder / "intake.yaml").absolute()
         folder = Path(os.path.relpath(self.folder.resolve(), target.parent.resolve()))
         with replacing(target, overwrite or path is None) as partial:

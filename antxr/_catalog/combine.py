@@ -67,7 +67,7 @@ def combined(datasets: list[xr.Dataset], labels: list[str]) -> xr.Dataset:
     result = result.assign_coords(
         {name: ("run", values, attributes(name)) for name, values in coords.items()}
     )
-    summary = "Entries of a catalogue along run; NaN where a run has no value."
+    summary = "Entries of a catalog along run; NaN where a run has no value."
     result.attrs |= global_attributes("dataset", ", ".join(labels), summary, "Catalog.combine")
     if any(map(is_synthetic, parts)):
         result.attrs["synthetic"] = "true"

@@ -1,4 +1,4 @@
-"""What the catalogue knows of one file, all of it read from the file itself."""
+"""What the catalog knows of one file, all of it read from the file itself."""
 
 import json
 from collections.abc import Iterable

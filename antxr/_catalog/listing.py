@@ -1,4 +1,4 @@
-"""Entries as a table, and as an intake catalogue."""
+"""Entries as a table, and as an intake catalog."""
 
 from pathlib import Path
 
@@ -39,7 +39,7 @@ def table_of(entries: list[Entry]) -> pd.DataFrame:
 
 
 def intake_text(entries: list[Entry], folder: Path) -> str:
-    """`folder` is the catalogue's, as seen from the YAML file. Sources are named by name or id."""
+    """`folder` is the catalog's, as seen from the YAML file. Sources are named by name or id."""
     import yaml
 
     sources = {}

@@ -1,4 +1,4 @@
-"""Fills a catalogue with what comes with antxr."""
+"""Fills a catalog with what comes with antxr."""
 
 from collections.abc import Iterator
 

@@ -21,7 +21,7 @@ app = typer.Typer(
     help="Keep and search a folder of results.", no_args_is_help=True, rich_markup_mode=None
 )
 
-Folder = Annotated[Path, typer.Argument(help="The catalogue's folder.")]
+Folder = Annotated[Path, typer.Argument(help="The catalog's folder.")]
 Key = Annotated[str, typer.Argument(metavar="ENTRY", help="An id, the start of one, or a name.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
@@ -177,5 +177,5 @@ def intake(
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write an intake YAML catalogue, with relative paths."""
+    """Write an intake YAML catalog, with relative paths."""
     say(f"Wrote {_existing(folder).to_intake(output, overwrite=overwrite)}")

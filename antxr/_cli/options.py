@@ -27,7 +27,7 @@ Select = Annotated[
 Convention = Annotated[
     str | None, typer.Option(help="physics, exp(-iwt), or engineering, exp(+jwt).")
 ]
-Name = Annotated[str | None, typer.Option(help="The entry's name in the catalogue.")]
+Name = Annotated[str | None, typer.Option(help="The entry's name in the catalog.")]
 Tags = Annotated[
     list[str] | None, typer.Option("--tag", help="A tag for the entry; repeat for more.")
 ]

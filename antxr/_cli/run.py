@@ -30,7 +30,7 @@ def run(
     catalog: Annotated[
         Path | None,
         typer.Option(
-            metavar="FOLDER", help="Add the result to this catalogue; skip the work if it is there."
+            metavar="FOLDER", help="Add the result to this catalog; skip the work if it is there."
         ),
     ] = None,
     name: Name = None,

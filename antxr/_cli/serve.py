@@ -10,7 +10,7 @@ from .terminal import say
 
 def serve(
     folder: Annotated[
-        Path, typer.Argument(help="The catalogue's folder. It is made when something is saved.")
+        Path, typer.Argument(help="The catalog's folder. It is made when something is saved.")
     ] = Path("results"),
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 5006,
     address: Annotated[
@@ -28,7 +28,7 @@ def serve(
         bool | None,
         typer.Option(
             "--writable/--read-only",
-            help="Whether pages may add to the catalogue [default: only on loopback].",
+            help="Whether pages may add to the catalog [default: only on loopback].",
         ),
     ] = None,
     basic_auth: Annotated[

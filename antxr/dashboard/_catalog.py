@@ -1,4 +1,4 @@
-"""Catalogue: search, open, overlay and download."""
+"""Catalog: search, open, overlay and download."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -39,8 +39,8 @@ _TABLE_STYLE = """
 _HIDDEN_ATTRIBUTES = ("Conventions", "keywords", "complex_storage")
 
 
-class Catalogue(View):
-    key, title = "catalogue", "Catalogue"
+class CatalogView(View):
+    key, title = "catalogue", "Catalog"  # the key is part of released addresses
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -217,7 +217,7 @@ def _open(catalog: ax.Catalog, keys: list[str]) -> xr.Dataset:
     if len(keys) > MAX_OVERLAID:
         raise ax.InputError(f"Overlay at most {MAX_OVERLAID} entries.")
     if not all(key in catalog for key in keys):
-        raise ax.InputError("This catalogue has no such entry. It may have been removed.")
+        raise ax.InputError("This catalog has no such entry. It may have been removed.")
     if (size := sum(catalog.path(key).stat().st_size for key in keys)) > MAX_BYTES:
         raise ax.InputError(
             f"This is {size / 1e6:,.0f} MB, and this page opens up to {MAX_BYTES / 1e6:g} MB. "

@@ -12,7 +12,7 @@ import panel as pn
 import antxr as ax
 
 from .._io.files import PathLike
-from ._catalog import Catalogue
+from ._catalog import CatalogView
 from ._convergence import Convergence
 from ._experiment import Experiment
 from ._explore import Explore
@@ -21,7 +21,7 @@ from ._session import Session
 from ._view import View
 
 _VIEWS: dict[str, type[View]] = {
-    each.key: each for each in (Explore, Convergence, Experiment, Catalogue)
+    each.key: each for each in (Explore, Convergence, Experiment, CatalogView)
 }
 _CONVENTIONS = {"exp(−iωt)": "physics", "exp(+jωt)": "engineering"}
 _NAVY = "#1F3A56"
@@ -41,9 +41,9 @@ _HEADER_BUTTONS = """
 def page(
     folder: PathLike = "results", *, writable: bool | None = None
 ) -> pn.template.BootstrapTemplate:
-    """A new session's page, over the catalogue in `folder`.
+    """A new session's page, over the catalog in `folder`.
 
-    By default it can save to the catalogue only if it was opened on the server's own machine.
+    By default it can save to the catalog only if it was opened on the server's own machine.
     """
     pn.extension("tabulator", inline=False)
     return _Page(

@@ -28,13 +28,13 @@ def serve(
     show: bool = False,
     announce: Callable[[str], None] = print,
 ) -> None:
-    """Serve the dashboard over the catalogue in `folder`, until interrupted.
+    """Serve the dashboard over the catalog in `folder`, until interrupted.
 
     Args:
         port: 0 takes any free one.
-        address: To listen on. On any but loopback the catalogue is read-only by default.
+        address: To listen on. On any but loopback the catalog is read-only by default.
         origins: More names, as HOST or HOST:PORT, under which browsers reach the server.
-        writable: Whether pages may save to the catalogue.
+        writable: Whether pages may save to the catalog.
         basic_auth: A JSON file of user names and passwords, which turns on Panel's login.
         show: Whether to open a browser.
     """
@@ -70,7 +70,7 @@ def serve(
     )
     server.start()
     host = "localhost" if address in ("127.0.0.1", *_EVERY_ADDRESS) else address
-    access = "catalogue" if writable else "read-only catalogue"
+    access = "catalog" if writable else "read-only catalog"
     announce(
         f"antxr is at http://{host}:{port}/\nIts {access} is {catalog.folder}. Ctrl-C stops it."
     )

@@ -1,4 +1,4 @@
-"""The bar above every view: download, save to the catalogue, and copy what reproduces it."""
+"""The bar above every view: download, save to the catalog, and copy what reproduces it."""
 
 import asyncio
 import io
@@ -51,7 +51,7 @@ class Share:
         self._which = pn.widgets.Select(options=[], width=150, css_classes=["share-which"], **fixed)
         self._which.param.watch(lambda _: self._show_code(), "value")
         self._name = pn.widgets.TextInput(
-            placeholder="name in the catalogue",
+            placeholder="name in the catalog",
             width=180,
             max_length=200,
             css_classes=["share-name"],
@@ -74,10 +74,10 @@ class Share:
 
         downloads = [self._download("nc", "netCDF"), self._download("csv", "CSV")]
         save = button(
-            "Save to catalogue", lambda: pn.state.execute(self._save), disabled=not session.writable
+            "Save to catalog", lambda: pn.state.execute(self._save), disabled=not session.writable
         )
         if not session.writable:
-            self._name.param.update(placeholder="the catalogue is read-only", disabled=True)
+            self._name.param.update(placeholder="the catalog is read-only", disabled=True)
         code = button(
             "Recipe and Python",
             lambda: self._reproduce.param.update(visible=not self._reproduce.visible),
@@ -142,10 +142,10 @@ class Share:
         self._error.say("")
         try:
             if not self._session.writable:
-                raise ax.InputError("This catalogue is read-only.")
+                raise ax.InputError("This catalog is read-only.")
             name = (self._name.value or "").strip() or None
             key = await asyncio.to_thread(self._session.catalog.add, self._current(), name)
-            self._message.say(f"Saved to the catalogue as {key}.")
+            self._message.say(f"Saved to the catalog as {key}.")
         except (ax.InputError, OSError) as error:
             self._error.say(str(error))
 

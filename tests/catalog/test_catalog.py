@@ -195,7 +195,7 @@ def add_and_die(folder, step):
 
 
 @pytest.mark.parametrize("step", ["content_checksum", "write_labels", "Catalog._delete"])
-def test_a_killed_add_leaves_a_sound_catalogue(catalog, processes, step):
+def test_a_killed_add_leaves_a_sound_catalog(catalog, processes, step):
     victim = processes.Process(
         target=add_and_die, args=(catalog.folder, f"antxr._catalog.catalog.{step}")
     )

@@ -148,8 +148,8 @@ def test_download_save_and_reproduce(tab, address, catalog, tmp_path):
     assert_allclose(script["ds"].impedance, expected)
 
     tab.page.locator(".share-name input").fill("../saved")
-    tab.press("Save to catalogue")
-    tab.sees("Saved to the catalogue")
+    tab.press("Save to catalog")
+    tab.sees("Saved to the catalog")
     assert_allclose(catalog["../saved"].impedance, expected)
 
 
@@ -208,13 +208,13 @@ def test_many_sweeps_fit_while_another_visitor_works(new_tab, address):
     assert_allclose(density["value"], truth, rtol=0.01)
 
 
-def test_catalogue(tab, address, catalog, tmp_path):
+def test_catalog(tab, address, catalog, tmp_path):
     def row(text):
         return tab.page.locator(".entries .tabulator-row").filter(has_text=text)
 
     rocket = catalog["rocket-probe"].impedance
     tab.open(address).until(lambda: tab.series("spectrum"))
-    tab.press("Catalogue")
+    tab.press("Catalog")
     tab.draws("entry", rocket.sel(angle=90).real)
     row("<b>bold</b>").click(modifiers=["Control"])
     tab.until(lambda: tab.shows("entry", probe(3e11).impedance.real))
@@ -253,7 +253,7 @@ def test_on_another_address_it_is_read_only_and_can_ask_for_a_login(tab, catalog
         tab.page.keyboard.press("Enter")
         tab.page.locator(".switch-view").wait_for()
         tab.draws("spectrum", probe().impedance.real)
-        assert tab.page.get_by_role("button", name="Save to catalogue").is_disabled()
+        assert tab.page.get_by_role("button", name="Save to catalog").is_disabled()
         tab.page.goto("about:blank")
 
 

@@ -1,7 +1,7 @@
 """Combined runs: units, long name and description."""
 
 ROWS: dict[str, tuple[str | None, str, str]] = {
-    "run": (None, "run", "the catalogue entry's name or id"),
+    "run": (None, "run", "the catalog entry's name or id"),
     "antenna": (None, "antenna", "its type"),
     "medium": (None, "medium", "its type"),
     "method": (None, "method", "its type"),
