@@ -19,7 +19,7 @@ from ._readers.profile import read_profile
 from ._recipes.presets import preset, presets
 from ._recipes.recipe import Recipe
 from ._recipes.shipped import examples
-from ._results.convention import to_convention
+from ._results.door import to_convention
 from ._results.validity import flag_summary
 from ._solve.closed_form import closed_form
 from ._solve.potential_map import potential_map

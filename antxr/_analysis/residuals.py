@@ -8,8 +8,7 @@ import xarray as xr
 
 from .._errors import InputError
 from .._inputs.parameters import checked
-from .._results.convention import to_convention
-from .._results.provenance import require_dataset
+from .._results.door import admit, to_convention
 from .._results.variables import attributes
 
 _CARRIED = ("source_file", "source_sha256", "assumptions", "synthetic")
@@ -18,7 +17,7 @@ _PLACES = ("frequency", "time", "altitude", "latitude", "longitude")
 
 def spectra(name: str, ds: xr.Dataset) -> xr.Dataset:
     """In the physics convention, with `frequency` a dimension in hertz."""
-    require_dataset(name, ds)
+    ds = admit(ds, name, convention=None, si=False)
     if "impedance" not in ds and "impedance_magnitude" not in ds:
         raise InputError(f"{name} holds neither impedance nor impedance_magnitude.")
     if "frequency" not in ds.coords or ds["frequency"].dims not in ((), ("frequency",)):

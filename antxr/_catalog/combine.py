@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from .._results.convention import to_convention
+from .._results.door import to_convention
 from .._results.provenance import caveats, global_attributes, is_synthetic
 from .._results.variables import attributes
 from .._sweep.capacity import require_memory

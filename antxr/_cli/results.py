@@ -9,7 +9,7 @@ import xarray as xr
 from .._io.export import export as export_dataset
 from .._io.files import writable_target
 from .._io.netcdf.load import load_any_size
-from .._results.convention import to_convention
+from .._results.door import to_convention
 from .options import Convention, Overwrite, Result, Select, selected, settings
 from .terminal import describe, say
 

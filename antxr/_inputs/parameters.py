@@ -46,8 +46,20 @@ _RULES = {
     "frequency": _POSITIVE,
     "mu": _POSITIVE,
     "angle": _FINITE._replace(may_be_missing=True),
+    "azimuth": _FINITE._replace(may_be_missing=True),
     "sheath": _NOT_NEGATIVE,
+    "sheath_resistance": _POSITIVE._replace(may_be_missing=True),
     "shunt_capacitance": _NOT_NEGATIVE,
+    "gain": _POSITIVE._replace(may_be_missing=True),
+    "gain_slope": _FINITE._replace(may_be_missing=True),
+    "phase_offset": _FINITE._replace(may_be_missing=True),
+    "series_resistance": _NOT_NEGATIVE,
+    "series_inductance": _NOT_NEGATIVE,
+    "cable_length": _NOT_NEGATIVE,
+    "cable_impedance": _POSITIVE._replace(may_be_missing=True),
+    "velocity_factor": _Rule(
+        lambda x: (x > 0) & (x <= 1), "must be above 0 and at most 1", may_be_missing=True
+    ),
     "epsilon": _PASSIVE,
     "eta": _PASSIVE,
     "electron_density": _NOT_NEGATIVE,
@@ -59,6 +71,9 @@ _RULES = {
         lambda x: (x == np.rint(x)) & (x >= 1) & (x <= MAX_SEGMENTS),
         f"must be a whole number from 1 to {MAX_SEGMENTS}, as the matrix has N² entries. "
         "Galerkin's graded mesh is converged to about 1e-6 at 128",
+    ),
+    "n_panels": _Rule(
+        lambda x: np.isfinite(x) & (x == np.rint(x)) & (x >= 1), "must be a whole number"
     ),
     "altitude": _FINITE,
     "latitude": _Rule(lambda x: np.abs(x) <= 90, "must be from -90 to 90 degrees"),
@@ -94,7 +109,9 @@ def _checked_data_array(name: str, array: xr.DataArray) -> xr.DataArray:
         values = np.asarray(units.convert(name, values, str(array.attrs["units"]), _units(name)))
     values = _validated(name, values, may_be_missing=True)
     values.flags.writeable = False
-    kept = {key: array.attrs[key] for key in ("source", "comment") if key in array.attrs}
+    kept = {
+        key: array.attrs[key] for key in ("source", "comment", "synthetic") if key in array.attrs
+    }
     return xr.DataArray(values, coords=array.coords, dims=array.dims, attrs=kept)
 
 
@@ -153,7 +170,7 @@ def _validated(name: str, values: np.ndarray, may_be_missing: bool) -> np.ndarra
     if may_be_missing and rule.may_be_missing:
         wrong &= ~np.isnan(values)
     _refuse(name, values, wrong, rule.demand)
-    return values.astype(np.int64) if name == "n_segments" else values
+    return values.astype(np.int64) if name in ("n_segments", "n_panels") else values
 
 
 def _refuse(name: str, values: np.ndarray, wrong: np.ndarray, demand: str) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError, unknown_name
-from .._results.convention import to_convention
-from .._results.provenance import caveats, require_dataset
+from .._results.door import admit, to_convention
+from .._results.provenance import caveats
 from .._results.validity import flag_summary
 from .._sweep.blocks import block_slices
 from .files import PathLike, replacing, writable_target
@@ -33,7 +33,7 @@ def export(
     row at each z. Touchstone is always in the instruments' convention. `read_measurement` reads
     the impedance back from both.
     """
-    require_dataset("ds", ds)
+    ds = admit(ds, convention=None, si=False)
     suffix = writable_target(path, overwrite).suffix.lower()
     if suffix not in (".csv", ".s1p"):
         raise InputError(f"Cannot export to {path}. End its name with .csv or .s1p.")

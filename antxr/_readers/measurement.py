@@ -8,7 +8,7 @@ import xarray as xr
 
 from .._io.files import PathLike
 from .._io.netcdf.load import kind_of_file, load
-from .._results.convention import to_convention
+from .._results.door import to_convention
 from .._results.provenance import TIME_CONVENTIONS
 from .._units import from_text
 from .columns import Columns, open_source, text_lines

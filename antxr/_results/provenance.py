@@ -5,7 +5,6 @@ from typing import Any
 
 import xarray as xr
 
-from .._errors import InputError
 from .._version import __version__
 
 FORMAT = 1
@@ -44,9 +43,31 @@ def timestamp() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
+def mark_synthetic(ds: xr.Dataset) -> xr.Dataset:
+    """Labels the Dataset and each variable, so that one taken out of it still says what it is."""
+    ds = ds.copy()
+    for owner in (ds, *(ds.variables[name] for name in ds.data_vars)):
+        owner.attrs["synthetic"] = "true"
+    return ds
+
+
 def is_synthetic(ds: xr.Dataset) -> bool:
     """Whether the Dataset holds, or was derived from, data that was made and not measured."""
-    return str(ds.attrs.get("synthetic", "")).lower() == "true"
+    owners = (ds, *ds.variables.values())
+    return any(str(each.attrs.get("synthetic", "")).lower() == "true" for each in owners)
+
+
+def kind_of(ds: xr.Dataset) -> str:
+    """As in `global_attributes`, or "dataset". A rebuilt result is known by its coordinates."""
+    kind = str(ds.attrs.get("antxr_kind", "dataset"))
+    return "run" if "antxr_kind" not in ds.attrs and "n_segments" in ds.variables else kind
+
+
+def is_computed(ds: xr.Dataset) -> bool:
+    """Whether its `impedance`, or any part of it, is a model's."""
+    if kind_of(ds) == "dataset":
+        return "n_segments" in ds.variables or ds.attrs.get("computed") == "true"
+    return kind_of(ds) in ("run", "fit")
 
 
 def caveats(ds: xr.Dataset) -> list[str]:
@@ -55,9 +76,3 @@ def caveats(ds: xr.Dataset) -> list[str]:
     if assumed := ds.attrs.get("assumed_dimensions"):
         notes.append(f"assumed: {assumed}")
     return notes
-
-
-def require_dataset(name: str, value: object) -> None:
-    if not isinstance(value, xr.Dataset):
-        hint = " Call .to_dataset() on it." if isinstance(value, xr.DataArray) else ""
-        raise InputError(f"{name} must be an xarray.Dataset, not {type(value).__name__}.{hint}")

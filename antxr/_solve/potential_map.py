@@ -7,8 +7,8 @@ import xarray as xr
 
 from .._errors import InputError
 from .._inputs.parameters import Parameter, checked
-from .._results.convention import convention_of, to_convention
-from .._results.provenance import require_dataset
+from .._results.convention import convention_of
+from .._results.door import admit, to_convention
 from .._results.variables import attributes
 from .._sweep.capacity import require_memory
 from .models import model_for
@@ -26,7 +26,7 @@ def potential_map(ds: xr.Dataset, x: Parameter, z: Parameter, *, y: Parameter = 
     on the wire's axis, so the map holds from a few equivalent radii outwards. In a hyperbolic
     medium, resonance cones spread from the tips and the feed.
     """
-    require_dataset("ds", ds)
+    ds = admit(ds, convention=None, si=False)
     swept = ds["impedance"].sizes if "impedance" in ds else {}
     if many := [str(dim) for dim, size in swept.items() if size > 1]:
         raise InputError(

@@ -9,8 +9,8 @@ from .._inputs.antennas import Antenna, Origin
 from .._inputs.description import Description
 from .._inputs.media import MEDIA, ColdPlasma, Medium
 from .._inputs.methods import METHODS, Method
-from .._results.convention import convention_of, to_convention
-from .._results.provenance import require_dataset
+from .._results.convention import convention_of
+from .._results.door import admit, to_convention
 from .._results.variables import ION_PREFIX, ion_of
 from .models import ANTENNAS, MODELS
 from .solve import solve_quietly, warn_of_flags
@@ -30,7 +30,7 @@ def rerun(ds: xr.Dataset) -> xr.Dataset:
 
 
 def rerun_quietly(ds: xr.Dataset, outputs: str | None = None) -> xr.Dataset:
-    require_dataset("ds", ds)
+    ds = admit(ds, convention=None, si=False)
     antenna, medium, method = recorded_descriptions(ds)
     physics = to_convention(ds, "physics")
     result = solve_quietly(

@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from .._errors import InputError, unknown_name
-from .._results.provenance import require_dataset
+from .._results.door import admit
 from ._along_wire import distributions, segments
 from ._errors import errors
 from ._experiment import comparison, profile
@@ -35,7 +35,7 @@ _FEW_LINES = 8
 
 def plot(ds: xr.Dataset, kind: str | None = None, **options: Any) -> Any:
     """The plot that suits the Dataset, or the `kind` asked for; `options` go to its function."""
-    require_dataset("ds", ds)
+    ds = admit(ds, convention=None, si=False)
     kind = kind or _suited(ds, options.get("variable"))
     if kind not in KINDS:
         raise unknown_name("kind of plot", kind, KINDS)

@@ -10,7 +10,8 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError, unknown_name
-from .._results.convention import convention_of, to_convention
+from .._results.convention import convention_of
+from .._results.door import to_convention
 from ._axes import Axis
 from ._panel import panel
 from ._series import Series, closed_form_series, series_of

@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from ..._errors import InputError
-from ..._results.provenance import require_dataset
+from ..._results.door import admit
 from ..._sweep.blocks import Progress, block_shape
 from ..._sweep.capacity import size_text
 from ..._sweep.progress import reporting
@@ -43,7 +43,7 @@ def save(
     The file appears only once it is whole, so a failed save leaves an older one as it was. A lazy
     Dataset is computed and written a few chunks at a time; `progress` is as for `solve`.
     """
-    require_dataset("ds", ds)
+    ds = admit(ds, convention=None, si=False)
     variables, attrs = encode(ds)
     with replacing(path, overwrite) as partial, reporting(progress, "Writing") as report:
         needed = sum(stored.data.nbytes for stored in variables.values())

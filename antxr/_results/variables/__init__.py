@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._physics.flags import Flag
-from . import analysis, catalog, inputs, measurement, plasma, wire
+from . import analysis, catalog, inputs, measurement, plasma, structure, wire
 
 
 class Meaning(NamedTuple):
@@ -14,23 +14,38 @@ class Meaning(NamedTuple):
     description: str
 
 
-_ROWS = inputs.ROWS | wire.ROWS | plasma.ROWS | measurement.ROWS | analysis.ROWS | catalog.ROWS
+_SUBJECTS = (inputs, wire, structure, plasma, measurement, analysis, catalog)
+_ROWS = {name: row for subject in _SUBJECTS for name, row in subject.ROWS.items()}
 VARIABLES = {name: Meaning(*row) for name, row in _ROWS.items()}
 INPUT_NAMES = tuple(name for name in inputs.ROWS if name != "n_samples")
 """What can be swept."""
 DERIVED_COORDINATES = ("epsilon", "eta", "mu")
 
 ION_PREFIX = "ion_fraction_"
-_CF_STANDARD_NAMES = ("time", "altitude", "latitude", "longitude")
+PLACES = ("time", "altitude", "latitude", "longitude")
+"""Where and when. These are CF's standard names too."""
+_ERRORS = {
+    "_std": ("uncertainty of {}", "one standard deviation"),
+    "_systematic": (
+        "systematic uncertainty of {}",
+        "one standard deviation, from the uncertainty of the held parameters",
+    ),
+}
+
+
+def is_known(name: str) -> bool:
+    stems = (name, *(name.removesuffix(suffix) for suffix in _ERRORS))
+    return name.startswith(ION_PREFIX) or any(stem in VARIABLES for stem in stems)
 
 
 def meaning(name: str) -> Meaning:
     """From the table; ion fractions and standard deviations follow a pattern."""
     if name.startswith(ION_PREFIX):
         return Meaning("1", f"fraction of {ion_of(name)} ions", "over the electron density")
-    if name.endswith("_std"):
-        of = VARIABLES[name.removesuffix("_std")]
-        return Meaning(of.units, f"uncertainty of {of.long_name}", "one standard deviation")
+    for suffix, (long_name, description) in _ERRORS.items():
+        if name.endswith(suffix) and name not in VARIABLES:
+            of = VARIABLES[name.removesuffix(suffix)]
+            return Meaning(of.units, long_name.format(of.long_name), description)
     return VARIABLES[name]
 
 
@@ -39,7 +54,7 @@ def attributes(name: str) -> dict[str, Any]:
     result: dict[str, Any] = {"long_name": long_name, "description": description}
     if units is not None:
         result["units"] = units
-    if name in _CF_STANDARD_NAMES:
+    if name in PLACES:
         result["standard_name"] = name
     if name == "altitude":
         result["positive"] = "up"

@@ -12,6 +12,9 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "neutral_density": ("m-3", "neutral density", "molecules and atoms in unit volume"),
     "sweep": ("1", "sweep", "its number in the file"),
     "impedance_magnitude": ("ohm", "impedance magnitude", "abs(Z)"),
+    "impedance_phase": ("degree", "impedance phase", "arg(Z), in the Dataset's time_convention"),
+    "resistance": ("ohm", "resistance", "Re(Z)"),
+    "reactance": ("ohm", "reactance", "Im(Z), in the Dataset's time_convention"),
     "impedance_uncertainty": (
         "ohm",
         "impedance uncertainty",

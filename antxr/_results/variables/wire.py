@@ -35,6 +35,16 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
         "quality flag",
         ". ".join(f"{flag.name}: {reason}" for flag, reason in REASONS.items()),
     ),
+    "power": (
+        "W",
+        "power",
+        "Re(voltage*conj(current))/2 at the terminals; voltage is a peak value",
+    ),
+    "effective_length": (
+        "m",
+        "effective length",
+        "integral of the current along the antenna, over the current at the terminals",
+    ),
     "charge": ("C", "charge", "Q on the rod, the monopole or the dipole's upper arm"),
     "r_phi_real": (
         "1",
