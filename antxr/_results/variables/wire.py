@@ -38,7 +38,7 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "power": (
         "W",
         "power",
-        "Re(voltage*conj(current))/2 at the terminals; voltage is a peak value",
+        "Re(V*conj(I))/2 at the terminals; V is a peak value",
     ),
     "effective_length": (
         "m",
