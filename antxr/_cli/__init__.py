@@ -10,7 +10,7 @@ import typer
 
 from .._errors import InputError
 from .._version import __version__
-from . import catalog, fit, results, run, serve
+from . import catalog, fit, plot, results, run, serve
 from .terminal import say
 
 app = typer.Typer(
@@ -26,7 +26,7 @@ for command in (
     run.recipes,
     run.presets,
     results.info,
-    results.plot,
+    plot.plot,
     results.export,
     fit.fit,
     serve.serve,

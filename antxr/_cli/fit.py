@@ -16,7 +16,7 @@ from .._recipes.recipe import Recipe
 from .._recipes.shipped import examples
 from .._results.provenance import caveats
 from .options import Hints, Overwrite, settings
-from .results import write_plot
+from .plot import write_plot
 from .terminal import say, say_table
 
 

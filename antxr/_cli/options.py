@@ -12,6 +12,8 @@ import xarray as xr
 
 from .. import _units as units
 from .._errors import InputError, unknown_name
+from .._io.netcdf.load import load_any_size
+from .._results.door import to_convention
 
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a file that is there.")]
 Result = Annotated[Path, typer.Argument(metavar="FILE", help="A netCDF file written by antxr.")]
@@ -65,6 +67,11 @@ def settings(texts: Iterable[str] | None) -> dict[str, Any]:
         else:
             result[name] = value
     return result
+
+
+def opened(file: Path, select: list[str] | None, convention: str | None) -> xr.Dataset:
+    ds = selected(load_any_size(file), select)
+    return to_convention(ds, convention) if convention else ds
 
 
 def selected(ds: xr.Dataset, texts: Iterable[str] | None) -> xr.Dataset:

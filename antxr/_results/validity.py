@@ -23,3 +23,8 @@ def flag_summary(ds: xr.Dataset) -> str | None:
 
 def flag_reasons(flag: int) -> str:
     return "; ".join(f"{bit.name}: {reason}" for bit, reason in REASONS.items() if flag & bit)
+
+
+def flag_bits(ds: xr.Dataset) -> xr.DataArray:
+    """`quality_flag` as integers, from a Dataset that has passed the door. A masked point has 0."""
+    return ds["quality_flag"].fillna(0).astype(np.int16)
