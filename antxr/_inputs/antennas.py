@@ -1,5 +1,6 @@
 """What every antenna is, and the three straight ones."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
@@ -27,12 +28,34 @@ class Origin:
 class Antenna(Description):
     origin: Origin | None = field(default=None, kw_only=True)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        given = self.parameters()
+        # A sweep, or a point taken from one, may reach the bare wire.
+        if (
+            "sheath_resistance" in given
+            and isinstance(given["sheath"], float)
+            and not given["sheath"]
+        ):
+            raise InputError(
+                "sheath_resistance needs a sheath: one of no thickness has no impedance, whatever "
+                "its resistance. Give sheath too; floating_sheath finds both from a temperature."
+            )
+
+    def exposed_wire(self, values: Mapping[str, Any]) -> tuple[Any, Any]:
+        """The radius and length of the conductor that `sheath_resistance` is of.
+
+        `values` holds the antenna's own dimensions, as arrays that broadcast together.
+        """
+        raise InputError(f"floating_sheath is for a wire, and knows of none in a {self.kind}.")
+
 
 @dataclass(frozen=True, eq=False)
 class StraightAntenna(Antenna):
     shape: ClassVar[Shape]
     length_name: ClassVar[str] = "half_length"
-    _optional = ("gap",)
+    _optional = ("gap", "sheath_resistance")
+    unrecorded_when_absent = ("sheath_resistance",)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -47,6 +70,15 @@ class StraightAntenna(Antenna):
         if "gap" in given or self.shape.gap_share is None:
             return given.get("gap")
         return given["radius"] / self.shape.gap_share
+
+    def exposed_wire(self, values: Mapping[str, Any]) -> tuple[Any, Any]:
+        radius, length = values["radius"], values[self.length_name]
+        if self.shape.gap_share is None:
+            return radius, 2 * length
+        if "gap" not in values:
+            return radius, length
+        # An arm's two end faces have the area of one radius of wire, which is the default gap.
+        return radius, length - self.shape.gap_share * values["gap"] + radius
 
     def _refuse_reaching_the_tip(self, name: str, size: Any, share: float) -> None:
         length = getattr(self, self.length_name)
@@ -72,7 +104,9 @@ class Rod(StraightAntenna):
         half_length: From the centre to the tip, m.
         radius: Of the wire, m.
         angle: From the magnetic field, degrees.
-        sheath: Thickness of a vacuum layer around the wire, m.
+        sheath: Thickness of the layer without electrons around the wire, m.
+        sheath_resistance: Through the sheath, from one conductor to the plasma, Ω. None or
+            infinity is a sheath that does not conduct. `floating_sheath` estimates both.
         shunt_capacitance: In parallel with the antenna, F.
 
     >>> Rod(10, "1 mm").radius
@@ -87,6 +121,7 @@ class Rod(StraightAntenna):
     _: KW_ONLY
     angle: Parameter = 0
     sheath: Parameter = 0
+    sheath_resistance: Parameter = None
     shunt_capacitance: Parameter = 0
 
 
@@ -106,6 +141,7 @@ class Dipole(StraightAntenna):
     gap: Parameter = None
     angle: Parameter = 0
     sheath: Parameter = 0
+    sheath_resistance: Parameter = None
     shunt_capacitance: Parameter = 0
 
 
@@ -113,8 +149,9 @@ class Dipole(StraightAntenna):
 class Monopole(StraightAntenna):
     """One arm, gap < z < length, over a conducting plane: half the dipole made with its image.
 
-    The image is exact only with the field along or across the wire. `gap` is in metres and
-    defaults to the radius. The other arguments are as for `Rod`.
+    The image is exact only with the field along or across the wire; points where it is more than
+    5 % off are flagged `tilted_plane`. `gap` is in metres and defaults to the radius. The other
+    arguments are as for `Rod`.
     """
 
     kind = "monopole"
@@ -127,4 +164,5 @@ class Monopole(StraightAntenna):
     gap: Parameter = None
     angle: Parameter = 0
     sheath: Parameter = 0
+    sheath_resistance: Parameter = None
     shunt_capacitance: Parameter = 0

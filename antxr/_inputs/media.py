@@ -8,10 +8,11 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
+from .._physics.medium.plasma import density_at, field_at
 from .._results.variables import ion_variable
 from .description import Description
 from .ions import mixture
-from .parameters import Parameter
+from .parameters import Parameter, checked
 from .profiles import plasma_arguments
 
 
@@ -78,6 +79,26 @@ class ColdPlasma(Description):
     def parameters(self) -> dict[str, Any]:
         fractions = {ion_variable(ion): fraction for ion, fraction in self.ions.items()}
         return super().parameters() | fractions
+
+    @classmethod
+    def from_frequencies(
+        cls, plasma_frequency: Parameter, gyro_frequency: Parameter, **others: Any
+    ) -> Self:
+        """The plasma whose electrons have these frequencies, in Hz and not in rad/s.
+
+        n = ε0 m (2π f_p)²/e² and B = 2π m f_c/e. A list becomes the dimension `electron_density`
+        or `magnetic_field`. `others` are the remaining arguments of `ColdPlasma`.
+
+        >>> plasma = ColdPlasma.from_frequencies("3 MHz", "1.4 MHz")
+        >>> f"{plasma.electron_density:.4g} m-3, {plasma.magnetic_field:.4g} T"
+        '1.116e+11 m-3, 5.001e-05 T'
+        """
+        for name in others.keys() & {"electron_density", "magnetic_field"}:
+            raise InputError(f"{name} follows from the two frequencies. Leave it out.")
+        with xr.set_options(keep_attrs=True):
+            density = density_at(checked("plasma_frequency", plasma_frequency))
+            field = field_at(checked("gyro_frequency", gyro_frequency))
+        return cls(density, field, **others)
 
     @classmethod
     def from_profile(cls, profile: xr.Dataset | Sequence[xr.Dataset], **overrides: Any) -> Self:

@@ -1,6 +1,8 @@
 """Checks one parameter, given as a number, text, quantity, list or DataArray, and puts it in SI."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,11 +10,14 @@ import xarray as xr
 
 from .. import _units as units
 from .._errors import InputError, unknown_name
+from .._physics.constants import KELVIN_PER_VOLT
 from .._physics.wire.mesh import cubic_lengths
 from .._results.variables import ION_PREFIX, meaning
 
 MAX_SEGMENTS = 2000
 MAX_RANGE = 20_000_000
+# K. No ionosphere is colder, so a lower figure is one in eV that has lost its unit.
+COLDEST = 100
 
 Parameter = Any
 """A number, text with a unit, a quantity, a list or 1-D array of those, or a DataArray."""
@@ -48,7 +53,14 @@ _RULES = {
     "angle": _FINITE._replace(may_be_missing=True),
     "azimuth": _FINITE._replace(may_be_missing=True),
     "sheath": _NOT_NEGATIVE,
-    "sheath_resistance": _POSITIVE._replace(may_be_missing=True),
+    "sheath_resistance": _Rule(lambda x: x > 0, "must be positive", may_be_missing=True),
+    "electron_temperature": _Rule(
+        lambda x: np.isfinite(x) & (x > COLDEST),
+        f"is in kelvin, and must be finite and above {COLDEST}. For electronvolts, write '0.1 eV', "
+        "or give a DataArray the attribute units='eV'",
+        may_be_missing=True,
+    ),
+    "speed": _NOT_NEGATIVE,
     "shunt_capacitance": _NOT_NEGATIVE,
     "gain": _POSITIVE._replace(may_be_missing=True),
     "gain_slope": _FINITE._replace(may_be_missing=True),
@@ -64,6 +76,8 @@ _RULES = {
     "eta": _PASSIVE,
     "electron_density": _NOT_NEGATIVE,
     "magnetic_field": _NOT_NEGATIVE,
+    "plasma_frequency": _NOT_NEGATIVE,
+    "gyro_frequency": _NOT_NEGATIVE,
     "collision_frequency": _NOT_NEGATIVE,
     "ion_collision_frequency": _NOT_NEGATIVE,
     "voltage": _Rule(lambda x: np.isfinite(x) & (x != 0), "must be finite and not zero", True),
@@ -106,7 +120,7 @@ def _checked_data_array(name: str, array: xr.DataArray) -> xr.DataArray:
     data = array.data if units.split_quantity(array.data) else array.to_numpy()
     values = _values(name, data)
     if name != "segmentation" and "units" in array.attrs and not units.split_quantity(data):
-        values = np.asarray(units.convert(name, values, str(array.attrs["units"]), _units(name)))
+        values = _in_si(name, partial(units.convert, name, values, str(array.attrs["units"])))
     values = _validated(name, values, may_be_missing=True)
     values.flags.writeable = False
     kept = {
@@ -115,8 +129,16 @@ def _checked_data_array(name: str, array: xr.DataArray) -> xr.DataArray:
     return xr.DataArray(values, coords=array.coords, dims=array.dims, attrs=kept)
 
 
-def _units(name: str) -> str:
-    return "m" if name in ("x", "y") else meaning(name).units or "1"
+def _in_si(name: str, in_unit: Callable[[str], Any]) -> np.ndarray:
+    """From a function that gives the value in a unit. A temperature may be in eV, or in volts."""
+    unit = "m" if name in ("x", "y") else meaning(name).units or "1"
+    try:
+        return np.asarray(in_unit(unit))
+    except InputError:
+        for energy in ("eV", "V") if unit == "K" else ():
+            with suppress(InputError):
+                return np.asarray(in_unit(energy) * KELVIN_PER_VOLT)
+        raise
 
 
 def _values(name: str, value: Any) -> np.ndarray:
@@ -127,9 +149,9 @@ def _values(name: str, value: Any) -> np.ndarray:
     if name == "segmentation":
         return np.array(value, dtype=object).astype(str)
     if isinstance(value, str):
-        return np.array(units.from_text(name, value, _units(name)))
+        return _in_si(name, partial(units.from_text, name, value))
     if quantity := units.split_quantity(value):
-        return np.array(units.convert(name, _values(name, quantity[0]), quantity[1], _units(name)))
+        return _in_si(name, partial(units.convert, name, _values(name, quantity[0]), quantity[1]))
     if isinstance(value, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(value), np.nan, _values(name, value.data))
     if isinstance(value, Sequence) and not set(map(type, value)) <= {int, float, complex}:

@@ -6,6 +6,7 @@ THICK_WIRE = 0.1
 SHORT_SEGMENTS = 2
 NOT_QUASI_STATIC = 0.3
 UNCONVERGED = 0.01
+TILTED_PLANE = 0.05
 
 
 class Flag(IntFlag):
@@ -15,13 +16,21 @@ class Flag(IntFlag):
     short_segments = 8
     not_quasi_static = 16
     unconverged = 32
+    tilted_plane = 64
+    blended = 128
 
 
 REASONS = {
-    Flag.singular_medium: "epsilon, eta or q is zero, infinite or missing; values are NaN",
+    Flag.singular_medium: (
+        "epsilon, eta or q is zero or infinite, or an input is missing; values are NaN"
+    ),
     Flag.no_mesh: "this segmentation does not exist at this n_segments; values are NaN",
-    Flag.thick_wire: f"equivalent radius |b| > {THICK_WIRE} L",
+    Flag.thick_wire: f"a wire's equivalent radius |b| > {THICK_WIRE} of its length L",
     Flag.short_segments: f"collocation with a segment under {SHORT_SEGMENTS}|b|",
     Flag.not_quasi_static: f"electrical_length > {NOT_QUASI_STATIC}",
-    Flag.unconverged: f"discretization_error > {UNCONVERGED}",
+    Flag.unconverged: f"discretization_error > {UNCONVERGED}, against a coarser mesh",
+    Flag.tilted_plane: (
+        f"in this tilted field a monopole over a real plane differs by more than {TILTED_PLANE:.0%}"
+    ),
+    Flag.blended: "averaged or interpolated from a flagged point, whose reason is lost",
 }

@@ -50,6 +50,8 @@ class WireModel(Model[StraightAntenna]):
         if n_samples is not None:
             along_z = Output(complex, {self._z_dimension(sweep): n_samples})
             outputs |= {
+                "power": _REAL,
+                **({} if shape.is_rod else {"effective_length": _COMPLEX}),
                 "charge": _COMPLEX,
                 "r_phi_real": _REAL,
                 "r_phi_imag": _REAL,
@@ -107,8 +109,14 @@ class WireModel(Model[StraightAntenna]):
 
     def potential(self, point: xr.Dataset, position: tuple[np.ndarray, ...]) -> np.ndarray:
         radius, names = point["radius"].item(), ("sheath", "angle", "voltage", "epsilon", "eta")
+        shape, length_name = self.antenna.shape, self.antenna.length_name
+        block = {str(name): np.atleast_1d(each.values) for name, each in point.coords.items()}
+        solver = solver_for(KERNELS[self.method.kind](_mesh(shape, length_name, block)))
         wire = Wire(
-            shape=self.antenna.shape,
+            shape=shape,
+            sheath_permittivity=solver.sheath_permittivity(
+                _points(block, length_name).wires
+            ).item(),
             edges=point["segment_edge"].to_numpy(),
             line_charge=2 * np.pi * radius * point["segment_sigma"].to_numpy(),
             radius=radius,
@@ -142,4 +150,4 @@ def _mesh(shape: Shape, length_name: str, block: Arrays) -> Mesh:
 
 def _points(block: Arrays, length_name: str) -> Points:
     values = {"g": np.zeros(()), **block, "length": block[length_name]}
-    return Points.of(Inputs(*(values[name] for name in Inputs._fields)))
+    return Points.of(Inputs(**{name: values[name] for name in Inputs._fields if name in values}))

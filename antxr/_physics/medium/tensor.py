@@ -51,6 +51,17 @@ def equivalent_medium(epsilon: np.ndarray, eta: np.ndarray, angle: np.ndarray) -
         return EquivalentMedium(q, root_epsilon * root_q, scale, ~regular)
 
 
+def oblique_image_term(epsilon: np.ndarray, eta: np.ndarray, angle: np.ndarray) -> np.ndarray:
+    """ln[(1 + √p √q/(√ε √η))/2], with p = ε sin²θ + η cos²θ.
+
+    The true image of a wire in a plane is oblique, which takes this from a monopole's ln(L/b) − 1.
+    """
+    sine, cosine = sine_squared(angle), sine_squared(90.0 - angle)
+    p, q = epsilon * sine + eta * cosine, epsilon * cosine + eta * sine
+    ratio = passive_root(p) * passive_root(q) / (passive_root(epsilon) * passive_root(eta))
+    return complex_log((1 + ratio) / 2)
+
+
 def complex_log(value: np.ndarray) -> np.ndarray:
     """The principal logarithm, from real functions: several times faster than NumPy's own."""
     result = np.empty(np.shape(value), dtype=complex)

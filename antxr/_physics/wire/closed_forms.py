@@ -3,17 +3,17 @@
 import numpy as np
 
 from .direct import Wires
-from .shapes import Shape
+from .shapes import ROD, Shape
 
 
 def total_charge(shape: Shape, wires: Wires) -> np.ndarray:
     """On z > 0: the paper's (18) for a rod, and Balmain's (1964) formula for an arm."""
-    return wires.kappa / _logarithm(wires, np.log(2) if shape.is_rod else -1.0)
+    return wires.kappa / _logarithm(shape, wires)
 
 
 def rod_line_charge(wires: Wires, z: np.ndarray) -> np.ndarray:
     """(16) over (point, sample), for z in units of L."""
-    kappa, logarithm = wires.kappa[:, None], _logarithm(wires, np.log(2))[:, None]
+    kappa, logarithm = wires.kappa[:, None], _logarithm(ROD, wires)[:, None]
     end_effect = np.log1p(-(z**2))
     charge = kappa / (logarithm + end_effect)
     real = wires.equivalent_radius.imag == 0
@@ -21,7 +21,11 @@ def rod_line_charge(wires: Wires, z: np.ndarray) -> np.ndarray:
     return charge
 
 
-def _logarithm(wires: Wires, constant: float) -> np.ndarray:
-    """2 (ln(L/b) + constant), with the sheath's coaxial capacitance in series."""
-    sheath = wires.kappa * (wires.sheath_radius - wires.metal_radius)
-    return 2 * (constant - wires.equivalent_radius + sheath)
+def _logarithm(shape: Shape, wires: Wires) -> np.ndarray:
+    """2 ln(2L/b) for a rod and 2 (ln(L/b) − 1) for an arm, with a coaxial sheath in series."""
+    constant = np.log(2) if shape.is_rod else -1.0
+    layer = wires.sheath_radius - wires.metal_radius
+    if wires.leakage.any():
+        # Over ε_s, where the coaxial capacitance of one conductor is shape.charge/(2 ln(s/a)).
+        layer = layer / (1 + 2j * layer * wires.leakage / shape.charge)
+    return 2 * (constant - wires.equivalent_radius + wires.kappa * layer)

@@ -42,6 +42,8 @@ class Wires:
     """b, taken at the sheath's edge."""
     metal_radius: np.ndarray
     sheath_radius: np.ndarray
+    leakage: np.ndarray
+    """1/(ωR) for one conductor's sheath, in units of 4π ε0 L."""
 
     def __len__(self) -> int:
         return len(self.kappa)
@@ -52,6 +54,11 @@ class Wires:
     @property
     def sheathed(self) -> np.ndarray:
         return self.sheath_radius != self.metal_radius
+
+    @property
+    def conducting(self) -> np.ndarray:
+        """A sheath of no thickness has infinite capacitance, which shorts its resistance."""
+        return self.sheathed & (self.leakage != 0)
 
 
 @dataclass(frozen=True)
@@ -73,14 +80,44 @@ class DirectSolver:
         return self.kernel.potential(log_radius, charges, z)
 
     def matrix(self, wires: Wires, parity: int) -> np.ndarray:
-        """A(b)/κ, plus A(a) − A(s) for a vacuum sheath from a to s."""
+        """A(b)/κ, plus [A(a) − A(s)]/ε_s for a sheath from a to s."""
         matrix = self.kernel_matrix(wires.equivalent_radius, parity)
         matrix *= (1 / wires.kappa)[:, None, None]
-        if wires.sheathed.any():
-            matrix += self._in_vacuum(wires.metal_radius, parity) - self._in_vacuum(
-                wires.sheath_radius, parity
-            )
+        if wires.conducting.any():
+            layer = self._layer(wires, parity)
+            driven = layer if parity == self.mesh.parity else self._layer(wires, self.mesh.parity)
+            matrix += layer * (1 / self._permittivity(wires, driven))[:, None, None]
+        elif wires.sheathed.any():
+            matrix += self._layer(wires, parity)
         return matrix
+
+    def sheath_permittivity(self, wires: Wires) -> np.ndarray:
+        """ε_s = 1 + i/(ωR C_s), where C_s is one conductor's capacitance from A(a) − A(s) alone."""
+        if not wires.conducting.any():
+            return np.ones(len(wires))
+        return self._batched(
+            wires, lambda some: self._permittivity(some, self._layer(some, self.mesh.parity))
+        )
+
+    def _permittivity(self, wires: Wires, layer: np.ndarray) -> np.ndarray:
+        # A sweep has few distinct sheaths, and each needs one real solve.
+        points = np.flatnonzero(wires.conducting)
+        radii = (wires.metal_radius + 1j * wires.sheath_radius)[points]
+        _, first, which = np.unique(radii, return_index=True, return_inverse=True)
+        halves = 2 if self.mesh.half_gap is None else 1
+        distinct = layer.real.take(points[first], axis=0, mode="clip")
+        capacitance = halves * _solve(distinct).real.sum(axis=-1)
+        permittivity = np.ones(len(wires), dtype=complex)
+        # Rounding can leave nothing of a very thin layer, and its capacitance is then infinite.
+        permittivity.imag[points] = (
+            wires.leakage[points] / np.where(capacitance > 0, capacitance, np.inf)[which]
+        )
+        return permittivity
+
+    def _layer(self, wires: Wires, parity: int) -> np.ndarray:
+        """A(a) − A(s) in vacuum; one matrix if all the points share it."""
+        metal = self._in_vacuum(wires.metal_radius, parity)
+        return metal - self._in_vacuum(wires.sheath_radius, parity)
 
     def _in_vacuum(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
         shared = np.all(log_radius == log_radius[0])
@@ -98,8 +135,9 @@ class DirectSolver:
         """Over (point, sample), in units of the conductor's potential."""
         result = self.kernel_potential(wires.equivalent_radius, charges / wires.kappa[:, None], z)
         if wires.sheathed.any():
-            result += self.kernel_potential(wires.metal_radius + 0j, charges, z)
-            result -= self.kernel_potential(wires.sheath_radius + 0j, charges, z)
+            screened = charges / self.sheath_permittivity(wires)[:, None]
+            result += self.kernel_potential(wires.metal_radius + 0j, screened, z)
+            result -= self.kernel_potential(wires.sheath_radius + 0j, screened, z)
         return result
 
     def condition_number(self, wires: Wires, parities: tuple[int, ...]) -> np.ndarray:

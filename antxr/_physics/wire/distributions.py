@@ -44,7 +44,9 @@ def distributions(
 
     # A monopole's matrix already holds its image, so it has no even part.
     parities = (1, -1) if shape.two_sided else (-1,)
+    capacitance = points.capacitance(shape, charges.sum(axis=1))
     results = {
+        "power": points.omega * capacitance.imag * np.abs(points.voltage) ** 2 / 2,
         "charge": shape.charge * coulombs[:, 0] * charges.sum(axis=1),
         "r_phi_real": np.sqrt(deviation.real**2 @ weights) / reference,
         "r_phi_imag": np.sqrt(deviation.imag**2 @ weights) / reference,
@@ -57,6 +59,10 @@ def distributions(
     }
     if shape.is_rod:
         results["sigma_theory"] = whole(per_area * closed_forms.rod_line_charge(points.wires, z), 1)
+    else:
+        # ∫I dz is −iω times the dipole moment, as the terminals' current is −iω times their charge.
+        moment = points.charge_unit(shape) * points.length * (charges @ mesh.midpoints)
+        results["effective_length"] = (2 if shape.two_sided else 1) * moment / capacitance
     return results
 
 

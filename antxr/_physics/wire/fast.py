@@ -96,5 +96,5 @@ class _Elastance(_OfKernel):
         return ()
 
     def __call__(self, w: np.ndarray) -> np.ndarray:
-        bare = Wires(np.ones_like(w), w, w.real, w.real)
+        bare = Wires(np.ones_like(w), w, w.real, w.real, np.zeros(len(w)))
         return 1 / DirectSolver(self.kernel).total_charge(bare)

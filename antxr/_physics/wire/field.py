@@ -19,6 +19,7 @@ class Wire(NamedTuple):
     line_charge: np.ndarray
     radius: float
     sheath: float
+    sheath_permittivity: complex
     angle: float
     voltage: complex
     epsilon: complex
@@ -36,14 +37,14 @@ def potential_around(wire: Wire, position: Position) -> np.ndarray:
     along, across = x * sine + z * cosine, x * cosine - z * sine
     distance, outer = np.hypot(across, y), wire.radius + wire.sheath
 
-    # Within the sheath: the potential at its edge, plus the coaxial rise through the vacuum.
+    # Within the sheath: the potential at its edge, plus the coaxial rise through the layer.
     within = (distance < outer) & (np.abs(along) <= edges[-1])
     across, y = np.where(within, outer, across), np.where(within, 0.0, y)
     moved = (along * sine + across * cosine, y, along * cosine - across * sine)
     potential = line_charge_potential(edges, line_charge, wire.epsilon, wire.eta, wire.angle, moved)
     local_charge = within * line_charge[np.searchsorted(edges[1:-1], along)]
     rise = np.log(outer / np.maximum(distance, wire.radius)) / (2 * np.pi * VACUUM_PERMITTIVITY)
-    potential = potential + local_charge * rise
+    potential = potential + local_charge * rise / wire.sheath_permittivity
 
     in_metal = (distance <= wire.radius) & (local_charge != 0)
     sign = 1 if wire.shape.is_rod else np.sign(along)

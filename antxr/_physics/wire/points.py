@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..constants import SPEED_OF_LIGHT, VACUUM_PERMITTIVITY
-from ..medium.tensor import complex_log, equivalent_medium
+from ..medium.tensor import complex_log, equivalent_medium, oblique_image_term
 from .direct import Wires
 from .shapes import Shape
 
@@ -24,12 +24,19 @@ class Inputs(NamedTuple):
     g: np.ndarray
     frequency: np.ndarray
     voltage: np.ndarray
+    sheath_resistance: np.ndarray = np.array(np.inf)
+
+    def flat(self, values: np.ndarray) -> np.ndarray:
+        """Over every point of the inputs."""
+        grid = np.broadcast_shapes(*(np.shape(each) for each in self))
+        return np.broadcast_to(values, grid).reshape(-1)
 
 
 @dataclass(frozen=True)
 class Points:
     """Where `singular` is set, `wires` holds a harmless stand-in whose results mean nothing."""
 
+    inputs: Inputs
     wires: Wires
     singular: np.ndarray
     electrical_length: np.ndarray
@@ -41,25 +48,25 @@ class Points:
 
     @classmethod
     def of(cls, inputs: Inputs) -> Self:
-        grid = np.broadcast_shapes(*(np.shape(values) for values in inputs))
-
-        def flat(values: np.ndarray) -> np.ndarray:
-            return np.broadcast_to(values, grid).reshape(-1)
-
+        flat, omega = inputs.flat, 2 * np.pi * inputs.frequency
         medium = equivalent_medium(inputs.epsilon, inputs.eta, inputs.angle)
-        sheath_radius = np.log((inputs.radius + inputs.sheath) / inputs.length)
+        missing = np.isnan(inputs.sheath) | np.isnan(inputs.sheath_resistance)
+        sheath = np.where(missing, 0.0, inputs.sheath)
+        conductance = np.where(missing, 0.0, 1 / inputs.sheath_resistance)
+        sheath_radius = np.log((inputs.radius + sheath) / inputs.length)
         scale = np.where(medium.singular, 1.0, medium.radius_scale)
         wires = Wires(
             kappa=flat(np.where(medium.singular, 1.0, medium.kappa)),
             equivalent_radius=flat(complex_log(scale) + sheath_radius),
             metal_radius=flat(np.log(inputs.radius / inputs.length)),
             sheath_radius=flat(sheath_radius),
+            leakage=flat(conductance / (4 * np.pi * VACUUM_PERMITTIVITY * inputs.length) / omega),
         )
-        omega = 2 * np.pi * inputs.frequency
         index = np.sqrt(np.maximum(np.abs(inputs.epsilon) + np.abs(inputs.g), np.abs(medium.q)))
         return cls(
+            inputs=inputs,
             wires=wires,
-            singular=flat(medium.singular),
+            singular=flat(medium.singular | missing),
             electrical_length=flat(omega * (inputs.length / SPEED_OF_LIGHT) * index),
             length=flat(inputs.length),
             radius=flat(inputs.radius),
@@ -72,7 +79,15 @@ class Points:
         """The solver's unit of charge, in coulombs for each volt of drive."""
         return 4 * np.pi * VACUUM_PERMITTIVITY * shape.potential * self.length
 
+    def capacitance(self, shape: Shape, total_charge: np.ndarray) -> np.ndarray:
+        """Q/V at the terminals, with the shunt's."""
+        return shape.charge * self.charge_unit(shape) * total_charge + self.shunt_capacitance
+
     def impedance(self, shape: Shape, total_charge: np.ndarray) -> np.ndarray:
-        """Z = iV/(ωQ), in parallel with the shunt capacitance."""
-        capacitance = shape.charge * self.charge_unit(shape) * total_charge
-        return 1j / (self.omega * (capacitance + self.shunt_capacitance))
+        """Z = iV/(ωQ)."""
+        return 1j / (self.omega * self.capacitance(shape, total_charge))
+
+    def plane_error(self) -> np.ndarray:
+        """δ: a monopole over a real plane has about 1 − δ times the impedance of half a dipole."""
+        term = oblique_image_term(self.inputs.epsilon, self.inputs.eta, self.inputs.angle)
+        return self.inputs.flat(term) / (-self.wires.equivalent_radius - 1)

@@ -56,7 +56,7 @@ def solve_points(
             if name != "segment_edge":
                 values[singular] = COMPLEX_NAN if np.iscomplexobj(values) else np.nan
     results["electrical_length"] = points.electrical_length
-    results["quality_flag"] = _quality_flag(method, mesh, points, singular, results)
+    results["quality_flag"] = _quality_flag(shape, method, mesh, points, singular, results)
     return results
 
 
@@ -85,7 +85,12 @@ def _relative_difference(value: np.ndarray, reference: np.ndarray) -> np.ndarray
 
 
 def _quality_flag(
-    method: str, mesh: Mesh, points: Points, singular: np.ndarray, results: dict[str, np.ndarray]
+    shape: Shape,
+    method: str,
+    mesh: Mesh,
+    points: Points,
+    singular: np.ndarray,
+    results: dict[str, np.ndarray],
 ) -> np.ndarray:
     log_radius = points.wires.equivalent_radius.real
     raised = {
@@ -97,6 +102,9 @@ def _quality_flag(
         raised[Flag.short_segments] = log_radius > np.log(limit)
     if "discretization_error" in results:
         raised[Flag.unconverged] = results["discretization_error"] > flags.UNCONVERGED
+    if not shape.two_sided:
+        with np.errstate(all="ignore"):
+            raised[Flag.tilted_plane] = np.abs(points.plane_error()) > flags.TILTED_PLANE
     flag = np.zeros(len(singular), dtype=np.int16)
     for bit, where in raised.items():
         flag |= where * np.int16(bit)

@@ -7,7 +7,7 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "gap": ("m", "feed gap", "between a dipole's arms, or between a monopole and its plane"),
     "angle": ("degree", "angle to the field", "between the wire and the anisotropy axis"),
     "azimuth": ("degree", "azimuth of the field", "about a structure's z axis, from its x axis"),
-    "sheath": ("m", "sheath thickness", "of a vacuum layer around the wire"),
+    "sheath": ("m", "sheath thickness", "of the layer without electrons around a conductor"),
     "sheath_resistance": ("ohm", "sheath resistance", "between one conductor and the plasma"),
     "shunt_capacitance": ("F", "shunt capacitance", "in parallel with the antenna"),
     "gain": ("1", "instrument gain", "what is read for one ohm, at 1 MHz"),

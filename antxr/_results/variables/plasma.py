@@ -1,4 +1,4 @@
-"""What follows from the plasma alone: units, long name and description."""
+"""What follows from the plasma, and its sheath: units, long name and description."""
 
 ROWS: dict[str, tuple[str | None, str, str]] = {
     "g": ("1", "gyrotropic permittivity", "off-diagonal element of the tensor; minus Stix's D"),
@@ -19,4 +19,11 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
         "resonance-cone angle",
         "from the field: atan(sqrt(-Re(epsilon)/Re(eta))); NaN where there is no cone",
     ),
+    "debye_length": ("m", "Debye length", "of the electrons: sqrt(epsilon_0*k*T/(n*e^2))"),
+    "floating_potential": (
+        "V",
+        "floating potential",
+        "of a wire against the plasma, where it collects as many ions as electrons",
+    ),
+    "speed": ("m s-1", "flow speed", "of the plasma across the wire"),
 }
