@@ -9,6 +9,7 @@ from .._catalog.catalog import Catalog
 from .._io.files import writable_target
 from .._io.netcdf.load import load_any_size
 from .._io.netcdf.save import save
+from .._recipes.presets import Preset, Typical, typical_table
 from .._recipes.presets import presets as known_presets
 from .._recipes.recipe import Recipe
 from .cluster import cluster
@@ -92,14 +93,43 @@ def recipes(
         )
 
 
-def presets() -> None:
-    """List the antenna presets, with their sources."""
-    rows = []
-    for name, entry in known_presets().items():
-        sizes = (
-            f"{key} {value:g} m" + " (assumed)" * (key in entry.assumed)
-            for key, value in entry.antenna.items()
-            if key != "type"
-        )
-        rows.append((name, entry.antenna["type"], ", ".join(sizes), entry.source))
-    say_table(["preset", "type", "dimensions", "source"], rows)
+def presets(
+    name: Annotated[
+        str | None, typer.Argument(help="Print a recipe for this preset in its typical plasma.")
+    ] = None,
+) -> None:
+    """List the antenna presets, with their sources, or print a recipe for one."""
+    if name:
+        say(Recipe(typical_table(name)).to_toml().rstrip())
+        return
+    known = known_presets()
+    say_table(
+        ["preset", "type", "dimensions", "source"],
+        (
+            (key, each.antenna["type"], _dimensions(each), each.source)
+            for key, each in known.items()
+        ),
+    )
+    say("")
+    say_table(
+        ["preset", "typical plasma (assumed)", "typical band (assumed)"],
+        ((key, *_typical(each.typical)) for key, each in known.items() if each.typical),
+    )
+    say("".join(f"\n{key}: {each.note}" for key, each in known.items() if each.note))
+
+
+def _dimensions(entry: Preset) -> str:
+    if "conductors" in entry.antenna:
+        assumed = f" (assumed: {', '.join(entry.assumed)})" if entry.assumed else ""
+        return ", ".join(entry.antenna["conductors"]) + assumed
+    return ", ".join(
+        f"{key} {value:g} m" + " (assumed)" * (key in entry.assumed)
+        for key, value in entry.antenna.items()
+        if key != "type"
+    )
+
+
+def _typical(case: Typical) -> tuple[str, str]:
+    values = case.plasma["electron_density"], case.plasma["magnetic_field"]
+    plasma = ", ".join(map(str, (*values, case.electron_temperature)))
+    return f"{case.place}: {plasma}", " to ".join(case.band)

@@ -4,10 +4,21 @@ import tomllib
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import unknown_name
+from .._errors import InputError, unknown_name
 from .._inputs.antennas import Antenna, Origin
 from .._solve.models import ANTENNAS
 from .shipped import shipped
+
+
+@dataclass(frozen=True)
+class Typical:
+    """A case to start from, in which most points are unflagged. All of it is assumed."""
+
+    place: str
+    band: tuple[str, ...]
+    electron_temperature: str
+    plasma: dict[str, Any]
+    """Arguments of `ColdPlasma`."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +33,9 @@ class Preset:
     """The dimensions that the source does not give."""
     band: tuple[str, ...]
     """The instrument's lowest and highest frequency, if the source gives them."""
+    typical: Typical | None = None
+    note: str = ""
+    """Where the model fails for this antenna."""
 
 
 def presets() -> dict[str, Preset]:
@@ -30,6 +44,8 @@ def presets() -> dict[str, Preset]:
     for name, path in shipped("antennas").items():
         table = tomllib.loads(path.read_text(encoding="utf-8"))
         table |= {key: tuple(table.pop(key, ())) for key in ("assumed", "band")}
+        if typical := table.get("typical"):
+            table["typical"] = Typical(**typical | {"band": tuple(typical["band"])})
         result[name] = Preset(**table)
     return result
 
@@ -42,10 +58,7 @@ def preset(name: str, **overrides: Any) -> Antenna:
     >>> preset("delta-probe", angle=45).length
     1.2
     """
-    known = presets()
-    if not isinstance(name, str) or name not in known:
-        raise unknown_name("preset", name, known)
-    entry = known[name]
+    entry = _entry(name)
     dimensions = dict(entry.antenna)
     kind = ANTENNAS[dimensions.pop("type")]
     for key in overrides:
@@ -55,3 +68,26 @@ def preset(name: str, **overrides: Any) -> Antenna:
     source = entry.source + (f"; {', '.join(changed)} set by the user" if changed else "")
     assumed = tuple(key for key in entry.assumed if key not in overrides)
     return kind(**(dimensions | overrides), origin=Origin(name, source, assumed))
+
+
+def typical_table(name: str) -> dict[str, Any]:
+    """The recipe of a preset's typical case."""
+    entry = _entry(name)
+    if entry.typical is None:
+        raise InputError(f"The preset {name} has no typical case. {entry.note}".strip())
+    start, stop = entry.typical.band
+    return {
+        "title": f"{entry.title} in {entry.typical.place} (plasma and band assumed)",
+        **({"summary": entry.note} if entry.note else {}),
+        "outputs": "impedance",
+        "frequency": {"start": start, "stop": stop, "num": 500},
+        "antenna": {"preset": name},
+        "medium": {"type": "cold_plasma", **entry.typical.plasma},
+    }
+
+
+def _entry(name: str) -> Preset:
+    known = presets()
+    if not isinstance(name, str) or name not in known:
+        raise unknown_name("preset", name, known)
+    return known[name]
