@@ -18,19 +18,23 @@ def info(file: Result) -> None:
 
 def export(
     file: Result,
-    output: Annotated[Path, typer.Option("--output", "-o", help="A .csv or .s1p file.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A .csv or .s1p file; .s2p, ... for more ports.")
+    ],
     variable: Annotated[
         list[str] | None,
         typer.Option(
             "--variable", "-v", help="A variable for the table, such as sigma; repeat for more."
         ),
     ] = None,
+    per_sweep: Annotated[
+        bool, typer.Option("--per-sweep", help="One row a sweep, as suits a flight's fit.")
+    ] = False,
     select: Select = None,
     convention: Convention = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Write a file's values as CSV, or one spectrum as Touchstone."""
-    export_dataset(
-        opened(file, select, convention), output, variables=variable, overwrite=overwrite
-    )
+    ds = opened(file, select, convention)
+    export_dataset(ds, output, variables=variable, per_sweep=per_sweep, overwrite=overwrite)
     say(f"Wrote {output}")

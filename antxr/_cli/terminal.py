@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._results.door import admit
 from .._results.provenance import caveats
 from .._results.validity import flag_summary
 
@@ -51,6 +52,7 @@ def say_flags(ds: xr.Dataset) -> None:
 
 
 def describe(ds: xr.Dataset) -> None:
+    ds = admit(ds, convention=None, si=False)
     say(" ".join([str(ds.attrs.get("title", "")), *(f"({note})" for note in caveats(ds))]))
     for key in _ABOUT:
         if key in ds.attrs:

@@ -9,6 +9,8 @@ import xarray as xr
 
 from .. import _units as units
 from .._errors import InputError, unknown_name
+from .._results.door import admit
+from .._results.provenance import is_synthetic
 from .._results.variables import ION_PREFIX, ion_of
 from .ions import ATOMIC_WEIGHTS, SUM_TOLERANCE
 
@@ -17,11 +19,8 @@ def plasma_arguments(
     profile: xr.Dataset | Sequence[xr.Dataset], overrides: dict[str, Any], names: list[str]
 ) -> dict[str, Any]:
     """The arguments of `ColdPlasma`. Where several profiles hold one, the first is taken."""
-    profiles = list(profile) if isinstance(profile, list | tuple) else [profile]
-    if not all(isinstance(each, xr.Dataset) for each in profiles):
-        raise InputError("profile must be a Dataset from read_profile or ionosphere, or a list.")
     arguments: dict[str, Any] = {}
-    for each in reversed(profiles):
+    for each in reversed(_admitted(profile)):
         arguments |= {name: _sourced(each, name) for name in names if name in each}
         if ions := _ion_fractions(each):
             arguments["ions"] = ions
@@ -29,6 +28,7 @@ def plasma_arguments(
         if name not in (*names, "ions"):
             raise unknown_name("argument of ColdPlasma", name, [*names, "ions"])
         if isinstance(value, xr.Dataset):
+            value = admit(value, name, convention=None)
             found = _ion_fractions(value) if name == "ions" else value.get(name)
             if found is None or (name == "ions" and not found):
                 raise InputError(f"The profile given for {name} does not hold {name}.")
@@ -59,6 +59,7 @@ def _sourced(profile: xr.Dataset, name: str) -> xr.DataArray:
     notes = {
         "source": profile.attrs.get("source_file") or profile.attrs.get("source"),
         "comment": profile.attrs.get("assumptions") if name == "electron_density" else None,
+        "synthetic": profile.attrs.get("synthetic"),
     }
     variable = profile[name]
     return variable.assign_attrs(
@@ -77,6 +78,8 @@ def _ion_fractions(profile: xr.Dataset) -> dict[str, xr.DataArray]:
     total: Any = sum(fraction.fillna(0) for fraction in fractions.values())
     whole = abs(total - 1) <= SUM_TOLERANCE
     fractions = {ion: fraction.fillna(0).where(whole) for ion, fraction in fractions.items()}
+    if is_synthetic(profile):
+        fractions = {ion: each.assign_attrs(synthetic="true") for ion, each in fractions.items()}
     if "cluster" in fractions:
         fractions["cluster"].attrs["comment"] = f"mass assumed to be {ATOMIC_WEIGHTS['cluster']} u"
     return fractions
@@ -125,3 +128,19 @@ def _positions(coordinate: xr.DataArray, target: xr.DataArray) -> np.ndarray:
     if unit and target_unit:
         return units.convert(str(target.name), values.astype(float), unit, target_unit)
     return values.astype(float)
+
+
+def profile_variable(profile: Any, name: str, grid: Any) -> xr.DataArray:
+    """From the first of the profiles that holds it, on the grid of `grid` if that has one."""
+    for each in _admitted(profile):
+        if name in each:
+            found = _sourced(each, name)
+            return _regridded(found, grid) if isinstance(grid, xr.DataArray) else found
+    raise InputError(f"The profile holds no {name}. Give it as a value.")
+
+
+def _admitted(profile: Any) -> list[xr.Dataset]:
+    profiles = list(profile) if isinstance(profile, list | tuple) else [profile]
+    if not all(isinstance(each, xr.Dataset) for each in profiles):
+        raise InputError("profile must be a Dataset from read_profile or ionosphere, or a list.")
+    return [admit(each, "profile", convention=None) for each in profiles]

@@ -1,5 +1,8 @@
 """The two signs of time."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import xarray as xr
 
 from .._errors import InputError
@@ -17,19 +20,26 @@ def is_odd(name: object, variable: xr.Variable) -> bool:
     return stem in _ODD or variable.attrs.get("odd_in_time") == "true"
 
 
-def depends_on_convention(ds: xr.Dataset) -> bool:
-    return any(each.dtype.kind == "c" or is_odd(name, each) for name, each in ds.variables.items())
+def depends_on_convention(arrays: Mapping[Any, Any]) -> bool:
+    return any(each.dtype.kind == "c" or is_odd(name, each) for name, each in arrays.items())
+
+
+def _labels(ds: xr.Dataset) -> set[str]:
+    key = "time_convention"
+    owners = [ds] if key in ds.attrs else ds.variables.values()
+    return {str(each.attrs[key]) for each in owners if key in each.attrs}
+
+
+def known_convention(ds: xr.Dataset) -> str | None:
+    """Physics or engineering, by the Dataset's own word or else by its variables'."""
+    labels = _labels(ds)
+    return next((name for name, known in TIME_CONVENTIONS.items() if labels == {known}), None)
 
 
 def convention_of(ds: xr.Dataset) -> str:
-    """Which of "physics" and "engineering" the Dataset is in, by its own word or its variables'."""
-    key = "time_convention"
-    owners = [ds] if key in ds.attrs else ds.variables.values()
-    labels = {str(each.attrs[key]) for each in owners if key in each.attrs}
-    for name, known in TIME_CONVENTIONS.items():
-        if labels == {known}:
-            return name
-    said = " and ".join(map(repr, sorted(labels))) or "missing"
+    if name := known_convention(ds):
+        return name
+    said = " and ".join(map(repr, sorted(_labels(ds)))) or "missing"
     raise InputError(
         f"The Dataset's time_convention attribute is {said}, so the sign of its imaginary parts "
         f"is unknown. Set it to {' or '.join(map(repr, TIME_CONVENTIONS.values()))}, as in "
@@ -47,9 +57,14 @@ def converted(ds: xr.Dataset, convention: str) -> xr.Dataset:
                 changed[name] = (each.dims, each.data.conj(), each.attrs)
             elif is_odd(name, each):
                 changed[name] = (each.dims, -each.data, each.attrs)
-    result = ds.assign_coords({name: changed[name] for name in ds.coords if name in changed})
-    result = result.assign({name: changed[name] for name in ds.data_vars if name in changed}).copy()
+    result = with_variables(ds, changed)
     for each in result.variables.values():
         if "time_convention" in each.attrs:
             each.attrs["time_convention"] = TIME_CONVENTIONS[convention]
     return result.assign_attrs(time_convention=TIME_CONVENTIONS[convention])
+
+
+def with_variables(ds: xr.Dataset, changed: Mapping[Any, Any]) -> xr.Dataset:
+    """A shallow copy with these coordinates and data variables replaced."""
+    result = ds.assign_coords({name: changed[name] for name in ds.coords if name in changed})
+    return result.assign({name: changed[name] for name in ds.data_vars if name in changed}).copy()

@@ -5,11 +5,13 @@ Users slice, edit and rebuild Datasets, so nothing past this door may assume mor
 
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from .. import _units as units
 from .._errors import InputError, unknown_name
-from .convention import converted, depends_on_convention
+from .convention import converted, depends_on_convention, known_convention, with_variables
+from .edited_flags import may_be_edited, settled_flags
 from .provenance import TIME_CONVENTIONS, is_synthetic
 from .variables import PLACES, is_known, meaning
 
@@ -25,18 +27,20 @@ def admit(
 
     Args:
         name: Of the argument, for messages.
-        convention: To convert to. An unknown one is refused if any variable depends on it. None
+        convention: To convert to. An unknown one is refused if a data variable depends on it. None
             leaves the signs as they are, and asks nothing.
         si: Whether to convert the table's variables to its units. A variable without `units` is
-            taken to be in them. Places (time, altitude) keep theirs: `in_si` converts one.
+            taken to be in them. Places (time, altitude) keep theirs: `in_si` converts those.
     """
     if not isinstance(ds, xr.Dataset):
         hint = " Call .to_dataset() on it." if isinstance(ds, xr.DataArray) else ""
         raise InputError(f"{name} must be an xarray.Dataset, not {type(ds).__name__}.{hint}")
-    ds = _in_si(ds) if si else ds.copy()
-    if convention and depends_on_convention(ds):
+    ds = all_in_si(ds, PLACES) if si else ds.copy()
+    if "quality_flag" in ds.data_vars and may_be_edited(ds.variables["quality_flag"]):
+        ds["quality_flag"] = settled_flags(ds)
+    if convention and (known_convention(ds) or depends_on_convention(ds.data_vars)):
         ds = converted(ds, convention)
-    elif convention:
+    elif convention and not depends_on_convention(ds.coords):
         ds.attrs["time_convention"] = TIME_CONVENTIONS[convention]
     if is_synthetic(ds):
         ds.attrs["synthetic"] = "true"
@@ -55,14 +59,33 @@ def to_convention(ds: xr.Dataset, convention: str) -> xr.Dataset:
     return admit(ds, convention=convention, si=False)
 
 
+def require_complex(ds: xr.Dataset, name: str = "ds") -> None:
+    """abs(ds) and ds.real keep the name `impedance`, for what is one no longer."""
+    if "impedance" in ds and ds["impedance"].dtype.kind != "c":
+        raise InputError(
+            f"The impedance in {name} is not complex, so it may be a magnitude or one part. Rename "
+            "it to impedance_magnitude, resistance or reactance; or use astype(complex)."
+        )
+
+
+def flattened(ds: xr.Dataset) -> tuple[xr.Dataset, dict[str, list[str]]]:
+    """With each stacked dimension's levels as plain coordinates, and how to stack them again."""
+    stacked = {
+        str(dim): list(map(str, index.names))
+        for dim in ds.dims
+        if isinstance(index := ds.indexes.get(dim), pd.MultiIndex)
+    }
+    return (ds.reset_index(list(stacked)) if stacked else ds), stacked
+
+
 def in_si(name: str, variable: xr.Variable) -> xr.Variable:
     """In the table's units; the variable itself if it is in them, or is not in the table."""
     target = meaning(name).units if is_known(name) else None
     if name == "time" and variable.dtype.kind in "iuf":
         target = "s"
-    unit = str(variable.attrs.get("units", target))
-    if target is None or unit == target or variable.dtype.kind not in "iufc":
+    if target is None or variable.dtype.kind not in "iufc" or variable.attrs.get("units") == target:
         return variable
+    unit = str(variable.attrs.get("units", target))
     if target == "ohm" and name not in _ALWAYS_OHMS:
         target = _BESIDE_OHMS.get(unit, target)
         unit = _BESIDE_OHMS.get(unit, unit)
@@ -70,11 +93,15 @@ def in_si(name: str, variable: xr.Variable) -> xr.Variable:
     return xr.Variable(variable.dims, values, variable.attrs | {"units": target})
 
 
-def _in_si(ds: xr.Dataset) -> xr.Dataset:
+def all_in_si(ds: xr.Dataset, kept: tuple[str, ...] = ()) -> xr.Dataset:
+    """A shallow copy with every variable of the table in its units, but for those `kept`."""
+    flat, stacked = flattened(ds)
     changed = {
         name: settled
-        for name, each in ds.variables.items()
-        if name not in PLACES and (settled := in_si(str(name), each)) is not each
+        for name, each in flat.variables.items()
+        if name not in kept and (settled := in_si(str(name), each)) is not each
     }
-    result = ds.assign_coords({name: changed[name] for name in ds.coords if name in changed})
-    return result.assign({name: changed[name] for name in ds.data_vars if name in changed}).copy()
+    if not changed:
+        return ds.copy()
+    result = with_variables(flat, changed)
+    return result.set_index(stacked) if stacked else result

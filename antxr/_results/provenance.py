@@ -53,8 +53,11 @@ def mark_synthetic(ds: xr.Dataset) -> xr.Dataset:
 
 def is_synthetic(ds: xr.Dataset) -> bool:
     """Whether the Dataset holds, or was derived from, data that was made and not measured."""
-    owners = (ds, *ds.variables.values())
-    return any(str(each.attrs.get("synthetic", "")).lower() == "true" for each in owners)
+    return any(map(says_synthetic, (ds, *ds.variables.values())))
+
+
+def says_synthetic(owner: xr.Dataset | xr.Variable) -> bool:
+    return str(owner.attrs.get("synthetic", "")).lower() == "true"
 
 
 def kind_of(ds: xr.Dataset) -> str:
@@ -76,3 +79,9 @@ def caveats(ds: xr.Dataset) -> list[str]:
     if assumed := ds.attrs.get("assumed_dimensions"):
         notes.append(f"assumed: {assumed}")
     return notes
+
+
+def export_caveats(ds: xr.Dataset) -> list[str]:
+    """An exported model can be read back as a measurement, so it must say what it is."""
+    holds_model = is_computed(ds) and (kind_of(ds) != "fit" or "impedance" in ds)
+    return ["synthetic: computed by antxr and not measured"] * holds_model + caveats(ds)

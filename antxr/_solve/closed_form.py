@@ -7,7 +7,7 @@ import xarray as xr
 from .._inputs.antennas import Antenna
 from .._inputs.media import ColdPlasma, Medium
 from .._inputs.parameters import Parameter
-from .._results.provenance import TIME_CONVENTIONS
+from .._results.provenance import TIME_CONVENTIONS, is_synthetic
 from .._results.variables import DERIVED_COORDINATES
 from .._sweep.blocks import Arrays, Output, Stage
 from .._sweep.schedule import run_stages
@@ -41,7 +41,10 @@ def closed_form(
     run_stages([medium_stages(medium)[0], stage], sweep)
     coords = {name: sweep.variables[name] for name in coordinates} | sweep.labels
     result = xr.Dataset({"impedance_theory": sweep.variables["impedance_theory"]}, coords)
-    return result["impedance_theory"].assign_attrs(time_convention=TIME_CONVENTIONS["physics"])
+    labels = {"synthetic": "true"} if is_synthetic(result) else {}
+    return result["impedance_theory"].assign_attrs(
+        labels, time_convention=TIME_CONVENTIONS["physics"]
+    )
 
 
 def _theory(model: Model, block: Arrays) -> Arrays:

@@ -10,7 +10,7 @@ from .._inputs.description import Description
 from .._inputs.media import MEDIA, ColdPlasma, Medium
 from .._inputs.methods import METHODS, Method
 from .._results.convention import convention_of
-from .._results.door import admit, to_convention
+from .._results.door import admit, flattened, to_convention
 from .._results.variables import ION_PREFIX, ion_of
 from .models import ANTENNAS, MODELS
 from .solve import solve_quietly, warn_of_flags
@@ -30,9 +30,8 @@ def rerun(ds: xr.Dataset) -> xr.Dataset:
 
 
 def rerun_quietly(ds: xr.Dataset, outputs: str | None = None) -> xr.Dataset:
-    ds = admit(ds, convention=None, si=False)
-    antenna, medium, method = recorded_descriptions(ds)
-    physics = to_convention(ds, "physics")
+    physics, stacked = flattened(admit(ds))
+    antenna, medium, method = recorded_descriptions(physics)
     result = solve_quietly(
         antenna,
         medium,
@@ -43,9 +42,12 @@ def rerun_quietly(ds: xr.Dataset, outputs: str | None = None) -> xr.Dataset:
         outputs=outputs or ds.attrs.get("outputs", "all"),
     )
     for name, again in list(result.variables.items()):
-        if name in ds and again.ndim > 1 and set(again.dims) == set(ds[name].dims):
-            result[name] = again.transpose(*ds[name].dims)
-    result.attrs |= {key: ds.attrs[key] for key in _KEPT_ATTRIBUTES if key in ds.attrs}
+        if name in physics and again.ndim > 1 and set(again.dims) == set(physics[name].dims):
+            result[name] = again.transpose(*physics[name].dims)
+    for dim, levels in stacked.items():
+        if all(name in result.coords and result[name].dims == (dim,) for name in levels):
+            result = result.set_index({dim: levels})
+    result.attrs |= {key: physics.attrs[key] for key in _KEPT_ATTRIBUTES if key in physics.attrs}
     return to_convention(result, convention_of(ds))
 
 
@@ -57,7 +59,9 @@ def recorded_descriptions(ds: xr.Dataset) -> tuple[Antenna, Medium | ColdPlasma,
             "This Dataset does not record one antenna, medium and method in its attributes, so it "
             "cannot be solved again. Pass a result of solve or fit."
         )
-    ds = to_convention(ds, "physics")
+    ds = flattened(admit(ds))[0]
+    for name in str(ds.attrs.get("optional_inputs", "")).split():
+        _recorded(ds, name)
 
     def arguments(description: type[Description]) -> dict[str, Any]:
         names = [

@@ -12,11 +12,11 @@ from .._inputs.antennas import Antenna
 from .._inputs.media import ColdPlasma, Medium
 from .._inputs.methods import Method
 from .._inputs.parameters import Parameter
-from .._results.provenance import global_attributes
-from .._results.validity import flag_summary
-from .._results.variables import DERIVED_COORDINATES
+from .._results.provenance import global_attributes, says_synthetic
+from .._results.validity import summary_of_flags
+from .._results.variables import DERIVED_COORDINATES, ION_PREFIX
 from .._sweep.blocks import Progress
-from .._sweep.grid import variable
+from .._sweep.grid import Sweep, variable
 from .._sweep.lazy import Chunks
 from .._sweep.schedule import run_stages
 from .medium_stages import medium_stages, tensor_names
@@ -46,7 +46,7 @@ def solve(
     `ValidityWarning`. A lazy result has the flags but cannot warn.
 
     Args:
-        antenna: A `Rod`, `Dipole` or `Monopole`.
+        antenna: A `Rod`, `Dipole`, `Monopole` or `Structure`.
         medium: A `Medium` or `ColdPlasma`.
         frequency: Hz.
         method: `Galerkin` (the default) or `Collocation`.
@@ -79,7 +79,7 @@ def solve(
 
 def warn_of_flags(ds: xr.Dataset) -> None:
     """Warns at the line that called this function's caller."""
-    if summary := flag_summary(ds):
+    if summary := summary_of_flags(ds):
         warnings.warn(summary, ValidityWarning, stacklevel=3)
 
 
@@ -100,6 +100,7 @@ def solve_quietly(
     _check_options(n_samples, outputs)
     n_samples = int(n_samples)
     sweep = make_sweep(model, medium, voltage, frequency)
+    attrs = result_attributes(model, medium, sweep, outputs)
     coordinates = [*sweep.variables, *DERIVED_COORDINATES]
 
     sampled = n_samples if outputs == "all" else None
@@ -116,7 +117,7 @@ def solve_quietly(
     return xr.Dataset(
         {name: sweep.variables[name] for name in results},
         coords,
-        _attributes(model, medium, outputs),
+        attrs,
     )
 
 
@@ -131,7 +132,9 @@ def _check_options(n_samples: Any, outputs: Any) -> None:
         )
 
 
-def _attributes(model: Model, medium: Medium | ColdPlasma, outputs: str) -> dict[str, Any]:
+def result_attributes(
+    model: Model, medium: Medium | ColdPlasma, sweep: Sweep, outputs: str
+) -> dict[str, Any]:
     antenna, method = model.antenna, model.method
     place = "a cold magnetised plasma" if isinstance(medium, ColdPlasma) else "a uniaxial medium"
     result = global_attributes(
@@ -148,4 +151,10 @@ def _attributes(model: Model, medium: Medium | ColdPlasma, outputs: str) -> dict
         result |= {"antenna_preset": antenna.origin.preset, "antenna_source": antenna.origin.source}
         if antenna.origin.assumed:
             result["assumed_dimensions"] = ", ".join(antenna.origin.assumed)
+    if any(map(says_synthetic, sweep.variables.values())):
+        result["synthetic"] = "true"
+    # Without this, rerun would take a coordinate that was lost for one that was never given.
+    optional = (*antenna.unrecorded_when_absent, *method.unrecorded_when_absent)
+    if given := [n for n in sweep.variables if n in optional or n.startswith(ION_PREFIX)]:
+        result["optional_inputs"] = " ".join(given)
     return result | model.attributes()

@@ -9,10 +9,10 @@ import xarray as xr
 
 from .. import _units as units
 from .._errors import InputError
-from .._results.variables import INPUT_NAMES, ION_PREFIX, VARIABLES, attributes
+from .._results.variables import INPUT_NAMES, ION_PREFIX, PLACES, VARIABLES, attributes
 
 # The names that a DataArray's own coordinates may share with antxr's table.
-_PLACES = ("time", "altitude", "latitude", "longitude", "sweep", "run")
+_LABELS = (*PLACES, "sweep", "run", "electron_temperature", "speed")
 _OWN_DIMENSIONS = ("segment", "edge", "complex")
 
 
@@ -84,7 +84,7 @@ class Sweep:
             elif label in self.labels and not _same_labels(self.labels[label], values):
                 if label in array.dims:
                     raise _different_grids(name, label)
-            elif not _is_reserved(label):
+            elif not _is_reserved(label) or (label == "azimuth" and label not in self.variables):
                 self.labels[label] = _described(label, values)
 
     def _add_swept_label(self, name: str, label: str, coordinate: xr.DataArray) -> None:
@@ -105,12 +105,12 @@ class Sweep:
 
 def _is_reserved(name: str) -> bool:
     known = name in VARIABLES or name in _OWN_DIMENSIONS or name.startswith(ION_PREFIX)
-    return known and name not in _PLACES
+    return known and name not in _LABELS
 
 
 def _described(name: str, label: xr.Variable) -> xr.Variable:
     result = label.copy(deep=False)
-    known = name in _PLACES and (name != "time" or label.dtype.kind == "M")
+    known = name in _LABELS and (name != "time" or label.dtype.kind == "M")
     defaults = attributes(name) if known else {"long_name": name}
     # A label's unit is only ever the one that its owner gave.
     result.attrs = {key: text for key, text in defaults.items() if key != "units"} | label.attrs

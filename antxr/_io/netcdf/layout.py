@@ -8,10 +8,13 @@ import pandas as pd
 import xarray as xr
 
 from ..._errors import InputError
-from ..._results.provenance import FORMAT, global_attributes
+from ..._results.convention import known_convention
+from ..._results.door import flattened
+from ..._results.provenance import FORMAT, TIME_CONVENTIONS, global_attributes
 from . import attributes as netcdf_attributes
 
 COMPLEX = "complex"
+_NO_FLAG = np.int16(-1)
 
 
 class Stored(NamedTuple):
@@ -29,12 +32,7 @@ def encode(ds: xr.Dataset) -> tuple[dict[str, Stored], dict[str, Any]]:
             raise InputError(
                 f"A file cannot hold a variable or dimension named {name!r}. Rename it."
             )
-    stacked = {
-        str(dim): list(index.names)
-        for dim in ds.dims
-        if isinstance(index := ds.indexes.get(dim), pd.MultiIndex)
-    }
-    ds = ds.reset_index(list(stacked))
+    ds, stacked = flattened(ds)
     # CF wants a coordinate variable in order. Any other labels a dimension of another name.
     renamed = {str(dim): f"{dim}_index" for dim in ds.dims if not _is_in_order(ds, dim)}
     auxiliary = {
@@ -57,7 +55,9 @@ def encode(ds: xr.Dataset) -> tuple[dict[str, Stored], dict[str, Any]]:
     if "antxr_format" not in described:
         described = global_attributes("dataset", "Dataset", "Saved with antxr.", "save") | described
         # Nothing says which convention these numbers follow, so the file must not claim one.
-        described["time_convention"] = ds.attrs.get("time_convention", "unknown")
+        described["time_convention"] = ds.attrs.get(
+            "time_convention", TIME_CONVENTIONS.get(known_convention(ds) or "", "unknown")
+        )
     described = described | {"antxr_format": FORMAT}
     return variables, netcdf_attributes.encode(described, {k: v for k, v in notes.items() if v})
 
@@ -92,6 +92,10 @@ def _encode_variable(name: str, variable: xr.Variable) -> Stored:
     if data.dtype.kind in "OUT":
         data = _encode_text(name, data, notes)
         dims, encoding = (*dims, f"string{data.shape[-1]}"), {"_Encoding": "utf-8"}
+    elif name == "quality_flag" and data.dtype.kind == "f":
+        # CF wants flags of their masks' type, and a masked point has none.
+        data = np.where(np.isnan(data), _NO_FLAG, data).astype(np.int16)
+        encoding = {"missing_value": _NO_FLAG}
     elif data.dtype.kind == "b":
         data, encoding = data.astype(np.int8), {"dtype": "bool"}
     elif data.dtype.kind in "mM":

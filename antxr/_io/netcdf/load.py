@@ -16,7 +16,7 @@ from ..._sweep.capacity import require_memory
 from ..._sweep.lazy import Chunks, chunk_sizes, dask_array
 from ..files import PathLike, existing_file
 from .layout import COMPLEX, Stored, decode, decode_variable
-from .library import LOCK, attributes_of, is_netcdf, open_file, reading
+from .library import LOCK, attributes_of, open_file, reading
 
 
 def load(path: PathLike, *, chunks: Chunks = None) -> xr.Dataset:
@@ -57,10 +57,12 @@ def load_any_size(path: PathLike) -> xr.Dataset:
 
 def kind_of_file(path: Path) -> str | None:
     """Such as "run" or "measurement"; None for a file that antxr did not write."""
-    if not is_netcdf(path):
-        return None
-    with reading(path) as file:
-        return attributes_of(file).get("antxr_kind")
+    try:
+        with reading(path) as file:
+            attrs = attributes_of(file)
+    except InputError:
+        return None  # a reader may know its format, and will say what is wrong if not
+    return attrs.get("antxr_kind", "dataset" if "antxr_format" in attrs else None)
 
 
 def check_format(path: Path, attrs: dict[str, Any]) -> None:

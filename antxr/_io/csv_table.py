@@ -1,0 +1,119 @@
+"""A Dataset as a CSV table."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from math import prod
+from typing import Any, TextIO
+
+import numpy as np
+import xarray as xr
+
+from .._errors import InputError, unknown_name
+from .._results.convention import depends_on_convention, known_convention
+from .._results.provenance import TIME_CONVENTIONS, export_caveats
+from .._results.variables import is_known, meaning
+from .._sweep.blocks import block_slices
+
+_OWN_DIMENSIONS = {"z", "z_norm", "segment", "edge"}
+_BLOCK_ROWS = 20_000
+# Some spreadsheets start a new cell at a semicolon, a tab or a line break, even inside quotes.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=\s*[=+\-@])")
+
+
+def one_row_a_sweep(ds: xr.Dataset) -> xr.Dataset:
+    """What does not depend on frequency, with a column for each parameter of `determined`."""
+    result = ds.drop_dims(["frequency", "parameter", "other_parameter"], errors="ignore")
+    if "determined" in ds and "parameter" in ds["determined"].dims:
+        for index, name in enumerate(ds["parameter"].to_numpy().tolist()):
+            result[f"{name}_determined"] = ds["determined"].variable.isel(parameter=index)
+    if "outlier" in ds and "frequency" in ds["outlier"].dims and "n_outliers" not in ds:
+        result["n_outliers"] = ds["outlier"].variable.sum("frequency", keep_attrs=False)
+    if not result.data_vars:
+        raise InputError("Every variable runs over frequency. per_sweep suits a fit or comparison.")
+    return result
+
+
+def _chosen(ds: xr.Dataset, variables: Sequence[str] | None) -> list[str]:
+    names = [str(name) for name in ds.data_vars]
+    if not names:
+        raise InputError("The Dataset has no variables to export.")
+    if variables:
+        variables = [variables] if isinstance(variables, str) else variables
+        for name in variables:
+            if name not in names:
+                raise unknown_name("variable", name, names)
+        flag = ["quality_flag"] if "quality_flag" in names else []
+        return list(dict.fromkeys([*variables, *flag]))
+    own = _OWN_DIMENSIONS | {"parameter"}
+    if "impedance" in names and "geometry_checksum" in ds.attrs:
+        own |= set(map(str, ds.dims)) - set(ds["impedance"].dims)
+    return [name for name in names if not own & set(ds[name].dims)] or names
+
+
+def write_table(ds: xr.Dataset, variables: Sequence[str] | None, file: TextIO) -> None:
+    names = _chosen(ds, variables)
+    widest_first = sorted(names, key=lambda name: -ds[name].ndim)
+    sizes = {str(dim): size for name in widest_first for dim, size in ds[name].sizes.items()}
+    if "frequency" in sizes and not _OWN_DIMENSIONS & sizes.keys():
+        sizes["frequency"] = sizes.pop("frequency")
+    coords = [str(name) for name, each in ds.coords.items() if set(each.dims) <= sizes.keys()]
+    leading = dict.fromkeys([*sizes, *(name for name in ("frequency",) if name in coords)])
+    columns = {name: ds[name].variable for name in (*leading, *names, *coords)}
+
+    # Numbering the spectra lets a reader tell them apart, whatever they are swept over.
+    others = {dim: size for dim, size in sizes.items() if dim not in ds.get("frequency", ds).dims}
+    if others and list(others) not in (["time"], ["altitude"]) and "sweep" not in columns:
+        numbers = np.arange(prod(others.values())).reshape(list(others.values()))
+        columns = {"sweep": xr.Variable(list(others), numbers)} | columns
+    unknown = "unknown" if depends_on_convention(columns) else ""
+    constants = {
+        "time_convention": TIME_CONVENTIONS.get(known_convention(ds) or "", unknown),
+        "caveat": "; ".join(export_caveats(ds)),
+    }
+    columns |= {name: xr.Variable((), str(text)) for name, text in constants.items() if text}
+
+    writer = csv.writer(_Rows(file), lineterminator="\r\n")
+    writer.writerow(label for name, each in columns.items() for label in _labels(name, each))
+    for slices in block_slices(list(sizes.values()), _BLOCK_ROWS):
+        block = dict(zip(sizes, slices, strict=True))
+        shape = {dim: part.stop - part.start for dim, part in block.items()}
+        parts = (
+            each.isel(block, missing_dims="ignore").set_dims(shape) for each in columns.values()
+        )
+        writer.writerows(zip(*(cells for part in parts for cells in _cells(part)), strict=True))
+
+
+class _Rows:
+    """Ends rows with a line feed. Told of that alone, csv would not quote a carriage return."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+
+    def write(self, row: str) -> None:
+        self._file.write(row.removesuffix("\r\n") + "\n")
+
+
+def _labels(name: str, variable: xr.Variable) -> Iterator[str]:
+    usual = meaning(name).units if is_known(name) and variable.dtype.kind in "iufc" else None
+    units = variable.attrs.get("units", usual or "1")
+    if units == "1" and usual == "ohm":
+        units = "counts"
+    for part in ("_real", "_imag") if variable.dtype.kind == "c" else ("",):
+        yield _as_text(name + part + ("" if units == "1" else f" ({units})"))
+
+
+def _cells(variable: xr.Variable) -> Iterator[list[Any]]:
+    values = variable.to_numpy().ravel()
+    if values.dtype.kind == "M":
+        yield np.datetime_as_string(values, timezone="UTC").tolist()
+    elif values.dtype.kind not in "biufc":
+        yield [_as_text(str(item)) for item in values.tolist()]
+    else:
+        for part in (values.real, values.imag) if values.dtype.kind == "c" else (values,):
+            yield [item if item == item else "" for item in part.tolist()]
+
+
+def _as_text(text: str) -> str:
+    """With the apostrophe that stops a spreadsheet from running it as a formula."""
+    return _FORMULA.sub(r"\1'", text)
