@@ -13,11 +13,13 @@ import xarray as xr
 from .._errors import InputError, missing_extra
 from .._inputs.parameters import Parameter, checked
 from .._physics.medium.collisions import electron_collision_frequency
+from .._results.door import in_si
 from .._results.provenance import global_attributes
 from .._sweep.grid import place_variable, variable
 
 MAX_POINTS = 100_000
 MAX_PLACES = 5000
+ALTITUDES = (20e3, 2000e3)
 _YEARS = (1900, 2029)
 _PLACES_AT_ONCE = 100
 _ASSUMPTIONS = (
@@ -43,13 +45,14 @@ def ionosphere(
     Needs the `ionosphere` extra, and no network. The `assumptions` attribute lists what the
     models leave open. A list of altitudes gives a height profile. For a trajectory, pass
     DataArrays along one dimension; or lists of one length for time, latitude and longitude,
-    and for altitude if it changes.
+    and for altitude if it changes. With one time and the altitudes of a flight along `time`, the
+    result keeps the flight's times, and that one is `model_time`.
 
     Args:
         time: UTC, as ISO text or a datetime.
         latitude: Geodetic, degrees north.
         longitude: Degrees east.
-        altitude: Metres, or text such as "300 km".
+        altitude: Metres, or text such as "300 km"; from 20 to 2000 km.
         f107: The solar radio flux at 10.7 cm, in solar flux units.
         ap: The daily geomagnetic index.
     """
@@ -60,10 +63,10 @@ def ionosphere(
         source = ", ".join(f"{name} {version(name)}" for name in ("PyIRI", "ppigrf", "pymsis"))
     except PackageNotFoundError:
         raise missing_extra("ionosphere", "ionosphere") from None
-    ds = _coordinates(time, latitude=latitude, longitude=longitude, altitude=altitude)
-    names = ["time", "latitude", "longitude", "altitude"]
+    ds, place = _coordinates(time, latitude=latitude, longitude=longitude, altitude=altitude)
+    names = list(place)
     points = pd.DataFrame(
-        {name: ds.variables[name].set_dims(ds.sizes).values.ravel() for name in names}
+        {name: each.set_dims(ds.sizes).values.ravel() for name, each in place.items()}
     )
     points["altitude"] /= 1000
     if len(points.drop_duplicates(names[:3])) > MAX_PLACES:
@@ -81,7 +84,8 @@ def ionosphere(
     return ds.assign_attrs(assumptions="\n".join((f"F10.7 = {f107:g}, ap = {ap:g}", *_ASSUMPTIONS)))
 
 
-def _coordinates(time: Any, **place: Parameter) -> xr.Dataset:
+def _coordinates(time: Any, **place: Parameter) -> tuple[xr.Dataset, dict[str, xr.Variable]]:
+    """The result's coordinates, and the time and place of each point."""
     times = _times(time)
     lists = [
         name
@@ -106,25 +110,41 @@ def _coordinates(time: Any, **place: Parameter) -> xr.Dataset:
         raise InputError(
             f"Time and place run along one dimension on different grids: {error}"
         ) from None
-    if (highest := float(arrays["altitude"].max())) < 20_000 or highest > 2_000_000:
+    heights = arrays["altitude"].to_numpy()
+    if (outside := (heights < ALTITUDES[0]) | (heights > ALTITUDES[1])).any():
         raise InputError(
-            f"altitude reaches {highest:g} m, but the model ionosphere is for heights from 20 to "
-            "2000 km. Bare numbers are metres: write 300e3, or '300 km'."
+            f"altitude reaches {heights[outside].flat[0]:g} m, but the model ionosphere is for "
+            "heights from 20 to 2000 km. Bare numbers are metres: write 300e3, or '300 km'. Leave "
+            "out the part of a flight that lies beyond."
         )
-    labels = {name: each[name].variable for each in arrays.values() for name in each.indexes}
-    ds = xr.Dataset(
-        coords=labels
-        | {
-            name: place_variable(name, map(str, each.dims), each.to_numpy())
-            for name, each in arrays.items()
-        }
-    )
+    coords = {str(dim): each[dim].variable for each in arrays.values() for dim in each.indexes}
+    dims = {dim for each in arrays.values() for dim in each.dims}
+    variables = {
+        name: place_variable(name, map(str, each.dims), each.to_numpy())
+        for name, each in arrays.items()
+    }
+    for name, each in variables.items():
+        # One moment may stand for a whole flight along time, which then keeps its own clock.
+        if name in dims and (each.dims != (name,) or _other_labels(name, coords.get(name), each)):
+            each.attrs = {k: v for k, v in each.attrs.items() if k != "standard_name"}
+            coords[f"model_{name}"] = each
+            each.attrs["long_name"] = f"{name} of the model"
+        else:
+            coords[name] = each
+    ds = xr.Dataset(coords=coords)
     if (count := prod(ds.sizes.values())) > MAX_POINTS:
         raise InputError(
             f"ionosphere takes at most {MAX_POINTS:,} points, and {dict(ds.sizes)} makes "
             f"{count:,}. For a trajectory, pass DataArrays along one dimension."
         )
-    return ds
+    return ds, variables
+
+
+def _other_labels(name: str, labels: xr.Variable | None, values: xr.Variable) -> bool:
+    if labels is None:
+        return False
+    labels = in_si(name, labels.to_base_variable())
+    return (labels.dtype.kind == "M") != (values.dtype.kind == "M") or not labels.equals(values)
 
 
 def _times(time: Any) -> xr.DataArray:
