@@ -15,17 +15,18 @@ import xarray as xr
 
 from .._errors import InputError, MissingEntryError, unknown_name
 from .._io.files import PathLike, as_path, existing_file, replacing
-from .._io.netcdf.library import attributes_of, is_netcdf, reading
-from .._io.netcdf.load import check_format, load
+from .._io.netcdf.library import attributes_of, reading
+from .._io.netcdf.load import check_format, kind_of_file, load, load_any_size
 from .._io.netcdf.save import save
 from .._readers.measurement import read_measurement
 from .._recipes.recipe import Recipe
 from .._sweep.lazy import Chunks
 from .combine import combined
-from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum, fingerprint_of_call
+from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum
 from .entries import Entry, Labels, write_labels
 from .index import Index
 from .listing import intake_text, table_of
+from .solved import Call
 from .terms import criterion
 from .verify import problem_with
 
@@ -113,11 +114,22 @@ class Catalog:
         }
 
     def find(self, recipe: Recipe) -> str | None:
-        """The id of a run with just this recipe's inputs, if there is one."""
-        wanted = fingerprint_of_call(recipe.arguments())
-        return next(
-            (key for key, each in self._entries().items() if each.get("inputs") == wanted), None
-        )
+        """The id of an entry that is the solver's untouched output for this recipe, if any.
+
+        One that `antxr run` added is known to be. Any other with the same inputs may have been
+        edited, so the recipe is solved and compared with it.
+        """
+        call = Call(recipe.arguments())
+        alike = [
+            each for each in self._entries().values() if each.get("inputs") == call.fingerprint
+        ]
+        for entry in sorted(alike, key=lambda each: "solved" not in each):
+            path = self.folder / entry["file"]
+            if not problem_with(path, entry, rerun=False):
+                with load_any_size(path) as ds:
+                    if call.has_the_inputs_of(ds) and ("solved" in entry or call.gives(ds)):
+                        return entry["id"]
+        return None
 
     def add(
         self,
@@ -133,11 +145,16 @@ class Catalog:
         The same result again makes no second copy; it only gains the new name, tags and note. A
         name that other data has is refused, unless `replace=True` removes that entry.
         """
-        labels = Labels.given(name, tags, note)
+        return self._add(ds_or_path, Labels.given(name, tags, note), replace)
+
+    def _add(
+        self, source: xr.Dataset | PathLike, labels: Labels, replace: bool, solved: bool = False
+    ) -> str:
+        name = next(iter(labels.names), None)
         self.folder.mkdir(parents=True, exist_ok=True)
         draft = self.folder / f".{token_hex(8)}.partial"
         try:
-            checksum = _write_draft(ds_or_path, draft)
+            checksum = _write_draft(source, draft)
             key = checksum[:ID_LENGTH]
             with self._locked():
                 entries = self._entries()
@@ -158,9 +175,10 @@ class Catalog:
                 if (
                     not known
                     or merged != Labels.of(known)
+                    or (solved and "solved" not in known)
                     or problem_with(path, known, rerun=False)
                 ):
-                    write_labels(draft, merged, checksum)
+                    write_labels(draft, merged, checksum, solved or "solved" in (known or ()))
                     with replacing(path, overwrite=True) as partial:
                         draft.replace(partial)
                 for other in rivals:
@@ -240,6 +258,13 @@ class Catalog:
             yield
 
 
+def add_solved(
+    catalog: Catalog, source: xr.Dataset | PathLike, name: str | None, tags: Iterable[str] | None
+) -> str:
+    """`Catalog.add` for what comes straight from the solver, so that `find` need not check it."""
+    return catalog._add(source, Labels.given(name, tags, None), replace=False, solved=True)
+
+
 def _matches(entries: dict[str, Entry], key: object) -> list[str]:
     if not isinstance(key, str):
         return []
@@ -253,7 +278,7 @@ def _write_draft(source: xr.Dataset | PathLike, draft: Path) -> str:
     """Writes the result to a hidden file in the folder, and returns its checksum."""
     if isinstance(source, xr.Dataset | xr.DataArray):
         save(source, draft)  # type: ignore[arg-type]
-    elif is_netcdf(path := existing_file(source)):
+    elif kind_of_file(path := existing_file(source)):
         with reading(path) as file:
             check_format(path, attributes_of(file))
         shutil.copyfile(path, draft)

@@ -1,5 +1,6 @@
 """Several results in one Dataset, along `run`."""
 
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -7,17 +8,27 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from .._results.door import to_convention
-from .._results.provenance import caveats, global_attributes, is_synthetic
+from .._results.door import admit, all_in_si, flattened
+from .._results.provenance import caveats, global_attributes, is_computed, is_synthetic
 from .._results.variables import attributes
 from .._sweep.capacity import require_memory
+
+_PARTS: dict[str, Any] = {
+    "impedance_magnitude": np.abs,
+    "impedance_phase": partial(np.angle, deg=True),
+    "resistance": np.real,
+    "reactance": np.imag,
+}
 
 
 def combined(datasets: list[xr.Dataset], labels: list[str]) -> xr.Dataset:
     """On the union of their grids, with NaN where a run has no value."""
-    parts = [to_convention(ds, "physics") for ds in datasets]
-    if any("impedance_magnitude" in ds for ds in parts):
-        parts = [_with_magnitude(ds) for ds in parts]
+    parts = [all_in_si(admit(ds)) for ds in datasets]
+    if any(flattened(ds)[1] for ds in parts):
+        raise InputError("A stacked entry cannot be combined. Open it, and unstack it.")
+    wanted = [name for name in _PARTS if any(name in ds for ds in parts)]
+    parts = [_with_parts(ds, wanted) for ds in parts]
+    _require_one_unit(parts)
     # A value that one run sweeps and another holds fixed is a sweep of one.
     dims = list(dict.fromkeys(dim for ds in parts for dim in ds.dims))
     parts = [_with_dimensions(ds, dims) for ds in parts]
@@ -69,6 +80,8 @@ def combined(datasets: list[xr.Dataset], labels: list[str]) -> xr.Dataset:
     )
     summary = "Entries of a catalog along run; NaN where a run has no value."
     result.attrs |= global_attributes("dataset", ", ".join(labels), summary, "Catalog.combine")
+    if any(map(is_computed, parts)):
+        result.attrs["computed"] = "true"
     if any(map(is_synthetic, parts)):
         result.attrs["synthetic"] = "true"
     if assumed := {
@@ -78,12 +91,23 @@ def combined(datasets: list[xr.Dataset], labels: list[str]) -> xr.Dataset:
     return result
 
 
-def _with_magnitude(ds: xr.Dataset) -> xr.Dataset:
-    """So that a model can lie beside a measurement that has no phase."""
+def _with_parts(ds: xr.Dataset, names: list[str]) -> xr.Dataset:
+    """So that a model can lie beside a measurement of one part of the impedance."""
     if "impedance" not in ds:
         return ds
-    magnitude = abs(ds["impedance"]).assign_attrs(attributes("impedance_magnitude"))
-    return ds.assign(impedance_magnitude=magnitude)
+    whole = ds["impedance"]
+    return ds.assign({n: (whole.dims, _PARTS[n](whole.data), attributes(n)) for n in names})
+
+
+def _require_one_unit(parts: list[xr.Dataset]) -> None:
+    seen: dict[Any, str] = {}
+    for ds in parts:
+        for name, each in ds.variables.items():
+            if (unit := each.attrs.get("units")) and seen.setdefault(name, unit) != unit:
+                raise InputError(
+                    f"One entry's {name} has units {seen[name]!r} and another's {unit!r}, so they "
+                    "cannot share one variable. Open them one by one."
+                )
 
 
 def _with_dimensions(ds: xr.Dataset, dims: list[Any]) -> xr.Dataset:

@@ -8,13 +8,16 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from .._errors import InputError
 from .._io.netcdf.layout import COMPLEX
 from .._io.netcdf.library import LOCK, attributes_of, open_file, reading
 from .._io.netcdf.load import check_format, read_variable
+from .._results.door import in_si
 from .._results.variables import INPUT_NAMES, ION_PREFIX
-from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum, fingerprint, is_input
+from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum
+from .solved import fingerprint, is_input
 
 Entry = dict[str, Any]
 """Plain JSON. A file that cannot be read has only "problem"."""
@@ -31,9 +34,20 @@ PARAMETERS = (
     "lower_hybrid_frequency",
 )
 CHECKSUM = LABEL_PREFIX + "checksum"
+SOLVED = LABEL_PREFIX + "solved"
+"""The checksum again, in a file that the catalog itself had from the solver."""
 _MAX_LABEL = 200
 _MAX_NOTE = 20_000
 _MAX_SEARCHED_VALUES = 20_000_000
+_MAIN_VARIABLES = (
+    "impedance",
+    "residual",
+    "impedance_magnitude",
+    "impedance_phase",
+    "resistance",
+    "reactance",
+    "electron_density",
+)
 _TEXTS = {
     "kind": "antxr_kind",
     "title": "title",
@@ -84,11 +98,13 @@ class Labels:
         return type(self)(*(tuple(dict.fromkeys(mine + theirs)) for mine, theirs in pairs))
 
 
-def write_labels(path: Path, labels: Labels, checksum: str | None = None) -> None:
+def write_labels(path: Path, labels: Labels, checksum: str = "", solved: bool = False) -> None:
     """In place, so only for a file that nobody else can see yet."""
     attrs = {LABEL_PREFIX + key: _json(list(texts)) for key, texts in vars(labels).items()}
     with LOCK, open_file(path, "a") as file:
-        file.setncatts(attrs | ({CHECKSUM: checksum} if checksum else {}))
+        file.setncatts(
+            attrs | dict.fromkeys([CHECKSUM] * bool(checksum) + [SOLVED] * solved, checksum)
+        )
 
 
 def _json(texts: list[str]) -> str:
@@ -118,12 +134,16 @@ def _identity(path: Path, file: Any, attrs: dict[str, Any]) -> Entry:
     }
     if not is_ours and checksum != stored:
         labels["names"] = [path.stem]
-    return {"id": checksum[:ID_LENGTH], "checksum": checksum, **labels}
+    solved = {"solved": True} if attrs.get(SOLVED) == checksum else {}
+    return {"id": checksum[:ID_LENGTH], "checksum": checksum, **labels, **solved}
 
 
 def _description(file: Any, attrs: dict[str, Any]) -> Entry:
     entry: Entry = {key: str(attrs.get(name, "")) for key, name in _TEXTS.items()}
-    entry["synthetic"] = str(attrs.get("synthetic", "")).lower() == "true"
+    owners = (file, *file.variables.values())
+    entry["synthetic"] = any(
+        str(getattr(each, "synthetic", "")).lower() == "true" for each in owners
+    )
     values = {
         name: read_variable(variable)
         for name, variable in file.variables.items()
@@ -131,35 +151,38 @@ def _description(file: Any, attrs: dict[str, Any]) -> Entry:
         and variable.size <= _MAX_SEARCHED_VALUES
     }
     # One text, as thousands of small lists would make the index slow to read.
-    entry["ranges"] = "".join(_range_text(name, each) for name, each in values.items())
+    entry["ranges"] = "".join(
+        _range_text(name, each, getattr(file[name], "units", None)) for name, each in values.items()
+    )
     meshes = values.get("segmentation", np.empty(0)).ravel().tolist()
     entry["segmentations"] = ";".join(sorted(set(map(str, meshes))))
     main = next(
-        (
-            file[name]
-            for name in ("impedance", "residual", "impedance_magnitude", "electron_density")
-            if name in file.variables
-        ),
+        (file[name] for name in _MAIN_VARIABLES if name in file.variables),
         None,
     )
     sizes = dict(zip(main.dimensions, main.shape, strict=True)) if main is not None else {}
     sizes = {dim.removesuffix("_index"): size for dim, size in sizes.items() if dim != COMPLEX}
     entry["dimensions"] = ", ".join(f"{dim}: {size}" for dim, size in sizes.items())
     if entry["kind"] == "run" and "impedance" in file.variables:
-        kinds = [entry[key] for key in ("antenna", "medium", "method")]
         inputs = {name: each for name, each in values.items() if is_input(name, entry["medium"])}
-        n_samples = file["z_norm"].size if {"z_norm", "sigma"} <= file.variables.keys() else 0
-        entry["inputs"] = fingerprint(kinds, int(n_samples), inputs, list(sizes.values()))
+        entry["inputs"] = fingerprint(attrs, inputs)
     return entry
 
 
-def _range_text(name: str, values: np.ndarray) -> str:
+def _range_text(name: str, values: np.ndarray, unit: str | None) -> str:
     if values.dtype.kind in "OU":
         return ""
     if values.dtype.kind == "M":
-        values = (values - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        values, unit = (values - np.datetime64(0, "s")) / np.timedelta64(1, "s"), None
     known = values.real[~pd.isna(values)]
-    return f";{name}={float(known.min())} {float(known.max())} " if known.size else ""
+    if not known.size:
+        return ""
+    ends = xr.Variable("end", [known.min(), known.max()], {"units": unit} if unit else {})
+    try:
+        low, high = in_si(name, ends.astype(float)).values.tolist()
+    except InputError:
+        return ""  # in a unit of another kind, it is another quantity
+    return f";{name}={low} {high} "
 
 
 def range_of(entry: Entry, name: str) -> tuple[float, float]:

@@ -7,6 +7,7 @@ one is ignored, so processes need no lock: the worst that can happen is that a f
 import gc
 import json
 import os
+import stat
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -19,7 +20,7 @@ from .entries import Entry, read_entry
 
 INDEX_NAME = ".antxr-index"
 # Raise it when entries gain a field: older lines then fail their CRC and are made again.
-_LAYOUT = 1
+_LAYOUT = 2
 _SUFFIXES = (".nc", ".nc4")
 
 
@@ -75,9 +76,22 @@ class Index:
                 if text := _lines(new):
                     # The blank line ends any that a killed process left unfinished.
                     file.write(b"\n" + text)
+                self._share()
                 return
         with suppress(OSError, InputError), replacing(self._path, overwrite=True) as partial:
             partial.write_bytes(_lines(list(self._known.values())))
+        self._share()
+
+    def _share(self) -> None:
+        """Whoever may write in the folder may write the index, whatever this user's umask."""
+        with suppress(OSError):  # only its owner may change it
+            folder, index = self._folder.stat(), self._path.lstat()
+            if not stat.S_ISREG(index.st_mode):
+                return
+            if stat.S_IMODE(index.st_mode) != (mode := folder.st_mode & 0o666):
+                self._path.chmod(mode)
+            if index.st_gid != folder.st_gid:
+                os.chown(self._path, -1, folder.st_gid)
 
 
 def _parsed(lines: list[bytes]) -> list[Entry]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .._readers.measurement import read_measurement
 from .._recipes.recipe import Recipe
 from .._recipes.shipped import examples
-from .catalog import Catalog
+from .catalog import Catalog, add_solved
 
 
 def add_shipped(catalog: Catalog) -> Iterator[tuple[str, str]]:
@@ -14,10 +14,8 @@ def add_shipped(catalog: Catalog) -> Iterator[tuple[str, str]]:
         recipe = Recipe.read(name)
         tags = ["shipped", *(["paper"] if name.startswith("paper") else [])]
         key = catalog.find(recipe)
-        yield (
-            name,
-            key or catalog.add(recipe.solve(warn=False), None if name in catalog else name, tags),
-        )
+        label = None if name in catalog else name
+        yield name, key or add_solved(catalog, recipe.solve(warn=False), label, tags)
     for name, path in examples().items():
         yield (
             name,

@@ -7,12 +7,13 @@ import numpy as np
 from .._errors import InputError
 from .._io.netcdf.library import reading
 from .._io.netcdf.load import load
+from .._results.door import admit, flattened
 from .._solve.rerun import rerun_quietly
 from .contents import content_checksum
 from .entries import Entry
+from .solved import TOLERANCE
 
-_TOLERANCE = 1e-6
-_COMPARED = ("impedance", "impedance_theory", "charge", "segment_sigma")
+_COMPARED = ("impedance", "impedance_theory", "impedance_matrix", "charge", "segment_sigma")
 
 
 def problem_with(path: Path, entry: Entry, rerun: bool) -> str | None:
@@ -25,11 +26,13 @@ def problem_with(path: Path, entry: Entry, rerun: bool) -> str | None:
         return _difference(path) if rerun and entry["kind"] in ("run", "fit") else None
     except (InputError, OSError) as error:
         return str(error)
+    except Exception as error:  # one odd entry must not hide the state of all the others
+        return f"It could not be checked: {type(error).__name__}: {error}"
 
 
 def _difference(path: Path) -> str | None:
-    stored = load(path)
-    again = rerun_quietly(stored)
+    stored = flattened(admit(load(path)))[0]
+    again = flattened(rerun_quietly(stored))[0]
     for name in _COMPARED:
         if name in stored and name in again:
             old, new = stored[name].variable, again[name].variable
@@ -37,9 +40,11 @@ def _difference(path: Path) -> str | None:
                 # A slice over N keeps the padding of the longest mesh.
                 shared = {"segment": slice(min(old.sizes["segment"], new.sizes["segment"]))}
                 old, new = old.isel(shared), new.isel(shared)
-            agree = (abs(old - new) <= _TOLERANCE * abs(new)) | (old.isnull() & new.isnull())
+            if any(old.sizes.get(dim) != size for dim, size in new.sizes.items()):
+                return f"Solved again, {name} has other dimensions, so it cannot be compared."
+            agree = (abs(old - new) <= TOLERANCE * abs(new)) | (old.isnull() & new.isnull())
             if count := np.count_nonzero(~agree.values):
                 return (
-                    f"Solved again, {name} differs by more than {_TOLERANCE:g} at {count:,} points."
+                    f"Solved again, {name} differs by more than {TOLERANCE:g} at {count:,} points."
                 )
     return None
