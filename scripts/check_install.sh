@@ -4,8 +4,7 @@
 set -euo pipefail
 root="$(cd "$(dirname "$0")/.." && pwd)"
 work="$(mktemp -d)"
-server=""
-trap '[ -z "$server" ] || kill "$server"; rm -rf "$work"' EXIT
+trap 'rm -rf "$work"' EXIT
 cd "$work"
 
 mkdir source
@@ -20,17 +19,8 @@ install="venv/bin/pip install --quiet --disable-pip-version-check --no-compile"
 $install dist/*.whl
 
 venv/bin/antxr catalog build catalog
-venv/bin/antxr run paper-fig3
-venv/bin/antxr plot paper-fig3.nc
 test -f venv/lib/python*/site-packages/antxr/py.typed
-
-venv/bin/antxr serve catalog --port 0 >address &
-server=$!
-for _ in $(seq 120); do grep -q http address && break || sleep 0.5; done
-venv/bin/python -c '
-import sys, urllib.request
-page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(sys.argv[1]).read()
-assert b"<title>antxr" in page' "$(grep -o 'http://[^ ]*' address)"
+venv/bin/python "$root/scripts/use_installed.py" "$root/README.md"
 
 $install --force-reinstall --no-deps "git+file://$work/source"
 venv/bin/antxr run rocket-altitude
