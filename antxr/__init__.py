@@ -22,6 +22,7 @@ from ._recipes.shipped import examples
 from ._results.door import to_convention
 from ._results.validity import flag_summary
 from ._solve.closed_form import closed_form
+from ._solve.floating_sheath import floating_sheath
 from ._solve.potential_map import potential_map
 from ._solve.rerun import rerun
 from ._solve.solve import solve
@@ -47,6 +48,7 @@ __all__ = [
     "export",
     "fit",
     "flag_summary",
+    "floating_sheath",
     "ionosphere",
     "load",
     "potential_map",

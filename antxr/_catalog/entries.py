@@ -28,6 +28,8 @@ PARAMETERS = (
     "altitude",
     "latitude",
     "longitude",
+    "electron_temperature",
+    "speed",
     "plasma_frequency",
     "gyro_frequency",
     "upper_hybrid_frequency",

@@ -13,6 +13,7 @@ from .._errors import InputError, unknown_name
 from .._inputs.ions import ATOMIC_WEIGHTS
 from .._inputs.media import MEDIA
 from .._inputs.methods import METHODS
+from .._inputs.parameters import checked
 from .._recipes.shipped import shipped
 from .._results.variables import ion_variable, meaning
 from .._solve.models import ANTENNAS
@@ -20,7 +21,7 @@ from .entries import PARAMETERS, Entry, range_of
 
 Test = Callable[[Entry], bool]
 
-KINDS = ("run", "measurement", "fit", "comparison", "profile", "dataset")
+KINDS = ("run", "measurement", "fit", "comparison", "profile", "sheath", "dataset")
 _OTHER_TERMS = ("tag", "tags", "text", "name", "id", "date", "synthetic")
 # So that 0.3 MHz finds a sweep that ends a rounding error short of it, or was float32.
 _SLACK = 2e-7
@@ -120,7 +121,9 @@ def _interval(term: str, value: Any) -> tuple[float, float]:
 
 def _number(term: str, value: Any) -> float:
     unit = meaning(term).units or "s"
-    if isinstance(value, str):
+    if term == "electron_temperature" and isinstance(value, str):
+        value = checked(term, value)  # it may be in electronvolts
+    elif isinstance(value, str):
         value = units.from_text(term, value, unit)
     elif quantity := units.split_quantity(value):
         value = float(units.convert(term, *quantity, unit))

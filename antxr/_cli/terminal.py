@@ -25,6 +25,7 @@ _ABOUT = (
     "assumptions",
     "date_created",
     "antxr_version",
+    "warning",
     "verdict",
 )
 
@@ -47,8 +48,8 @@ def say_table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def say_flags(ds: xr.Dataset) -> None:
-    if summary := flag_summary(ds):
-        say(f"Warning: {summary}", error=True)
+    for doubt in filter(None, (ds.attrs.get("warning"), flag_summary(ds))):
+        say(f"Warning: {doubt}", error=True)
 
 
 def describe(ds: xr.Dataset) -> None:

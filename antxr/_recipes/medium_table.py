@@ -58,6 +58,7 @@ class MediumTable:
         require("[medium]", self.table, _PLACE[:-1])
         return [ionosphere(**expanded_values(self._place))]
 
+    @cached_property
     def medium(self) -> Medium | ColdPlasma:
         if self.kind in MEDIA:
             return description("medium", MEDIA[self.kind], self._arguments)

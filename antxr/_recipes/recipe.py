@@ -1,6 +1,7 @@
 """A call of `solve`, written as TOML."""
 
 import tomllib
+import warnings
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any, Self
 import tomli_w
 import xarray as xr
 
-from .._errors import InputError, MissingFileError, unknown_name
+from .._errors import InputError, MissingFileError, ValidityWarning, unknown_name
 from .._inputs.antennas import Antenna
 from .._inputs.media import ColdPlasma, Medium
 from .._inputs.methods import METHODS, Method
@@ -23,13 +24,14 @@ from .antenna_table import antenna_from_table, antenna_source
 from .medium_table import MediumTable
 from .presets import preset
 from .ranges import as_python
+from .sheath_table import DERIVED, sheath_source, sheathed
 from .shipped import shipped
 from .tables import call_source, check_keys, description, expanded_values, require, take, type_of
 
 MAX_BYTES = 10**6
 _OPTIONS = ("frequency", "voltage", "n_samples", "outputs")
 _TEXTS = ("title", "summary")
-_TABLES = ("antenna", "medium", "method")
+_TABLES = ("antenna", "medium", "sheath", "method")
 
 
 @dataclass(frozen=True)
@@ -79,19 +81,12 @@ class Recipe:
             ) from None
 
     def antenna(self, along: xr.Dataset | None = None) -> Antenna:
-        """`along` is as for `medium`."""
-        table = self._section("antenna")
-        if "preset" not in table:
-            return antenna_from_table(table, self.folder)
-        name, kind = table.pop("preset"), table.pop("type", None)
-        antenna = preset(name, **expanded_values(table))
-        if kind not in (None, antenna.kind):
-            raise InputError(f"The preset {name} is a {antenna.kind}. Leave out type.")
-        return antenna
+        """With the floating sheath, if [sheath] asks for it. `along` is as for `medium`."""
+        return self._sheathed(self._medium_table(along))[0]
 
     def medium(self, along: xr.Dataset | None = None) -> Medium | ColdPlasma:
         """An ionosphere takes the time and place that it lacks from the measurement `along`."""
-        return self._medium_table(along).medium()
+        return self._medium_table(along).medium
 
     def method(self) -> Method:
         table = {"type": "galerkin"} | self._section("method")
@@ -99,19 +94,20 @@ class Recipe:
 
     def arguments(self) -> dict[str, Any]:
         """Those of `solve`."""
-        require("The recipe", self.table, ["frequency"])
-        options = {key: self.table[key] for key in _OPTIONS if key in self.table}
-        swept = expanded_values(take(options, ("frequency", "voltage")))
-        descriptions = {"antenna": self.antenna(), "medium": self.medium(), "method": self.method()}
-        return descriptions | swept | options
+        return self._call()[0]
 
     def solve(
         self, *, chunks: Chunks = None, progress: Progress | bool | None = None, warn: bool = True
     ) -> xr.Dataset:
         """The result, with the recipe in its attributes. `warn=False` leaves the flags to you."""
-        ds = solve_quietly(**self.arguments(), chunks=chunks, progress=progress)
+        arguments, warning = self._call()
+        ds = solve_quietly(**arguments, chunks=chunks, progress=progress)
         ds.attrs |= {key: self.table[key] for key in _TEXTS if key in self.table}
         ds.attrs["recipe"] = self.to_toml()
+        if warning:
+            ds.attrs["warning"] = warning
+            if warn:
+                warnings.warn(warning, ValidityWarning, stacklevel=2)
         if warn and chunks is None:
             warn_of_flags(ds)
         return ds
@@ -127,15 +123,47 @@ class Recipe:
             wire = call_source("ax.preset", antenna, repr(antenna.pop("preset")))
         else:
             wire = antenna_source(antenna, self.folder)
-        made = self._medium_table().source()
+        medium, steps = self._medium_table(), ""
+        made = medium.source()
+        if "sheath" in self.table:
+            steps = sheath_source(wire, self._section("sheath"), medium)
+            wire, made = "antenna", "plasma"
         method = {key: value for key, value in self._section("method").items() if key != "type"}
         parts = [wire, made, "method=" + call_source(f"ax.{type(self.method()).__name__}", method)]
         parts += [
             f"{key}={as_python(key, self.table[key])}" for key in _OPTIONS if key in self.table
         ]
         call = "".join(f"    {part},\n" for part in parts)
-        imports = "import numpy as np\n" * ("np." in call) + "import antxr as ax\n"
-        return f"{imports}\nds = ax.solve(\n{call})\n"
+        imports = "from dataclasses import replace\n" * bool(steps)
+        imports += "import numpy as np\n" * ("np." in steps + call) + "import antxr as ax\n"
+        return f"{imports}\n{steps}ds = ax.solve(\n{call})\n"
+
+    def _call(self) -> tuple[dict[str, Any], str]:
+        """The arguments of `solve`, and any warning about the sheath."""
+        require("The recipe", self.table, ["frequency"])
+        options = {key: self.table[key] for key in _OPTIONS if key in self.table}
+        swept = expanded_values(take(options, ("frequency", "voltage")))
+        medium = self._medium_table()
+        antenna, warning = self._sheathed(medium)
+        descriptions = {"antenna": antenna, "medium": medium.medium, "method": self.method()}
+        return descriptions | swept | options, warning
+
+    def _sheathed(self, medium: MediumTable) -> tuple[Antenna, str]:
+        if "sheath" not in self.table:
+            return self._bare_antenna(), ""
+        for name in self._section("antenna").keys() & set(DERIVED):
+            raise InputError(f"[antenna] gives {name}, and [sheath] computes it. Leave out one.")
+        return sheathed(self._bare_antenna(), self._section("sheath"), medium)
+
+    def _bare_antenna(self) -> Antenna:
+        table = self._section("antenna")
+        if "preset" not in table:
+            return antenna_from_table(table, self.folder)
+        name, kind = table.pop("preset"), table.pop("type", None)
+        antenna = preset(name, **expanded_values(table))
+        if kind not in (None, antenna.kind):
+            raise InputError(f"The preset {name} is a {antenna.kind}. Leave out type.")
+        return antenna
 
     def _section(self, name: str) -> dict[str, Any]:
         table = self.table.get(name, {})
@@ -143,6 +171,8 @@ class Recipe:
             raise InputError(f"{name} must be a table: a line [{name}], and its keys below.")
         for key in table.keys() & {*_OPTIONS, *_TEXTS}:
             raise InputError(f"{key} stands under [{name}]. Move it above the first table.")
+        if name != "sheath" and "electron_temperature" in table:
+            raise InputError(f"electron_temperature stands under [{name}]. Move it under [sheath].")
         return dict(table)
 
     def _medium_table(self, along: xr.Dataset | None = None) -> MediumTable:

@@ -15,7 +15,7 @@ from .._results.variables import ION_PREFIX, ion_of
 from .models import ANTENNAS, MODELS
 from .solve import solve_quietly, warn_of_flags
 
-_KEPT_ATTRIBUTES = ("title", "summary", "recipe", "synthetic")
+_KEPT_ATTRIBUTES = ("title", "summary", "recipe", "synthetic", "warning")
 
 
 def rerun(ds: xr.Dataset) -> xr.Dataset:

@@ -136,3 +136,28 @@ def test_a_dimension_that_the_user_sets_is_no_longer_assumed():
 def test_catalogs_hold_text_only():
     suffixes = {path.suffix for path in (ROOT / "catalogs").rglob("*") if path.is_file()}
     assert suffixes == {".toml", ".csv"}
+
+
+def test_a_sheath_from_a_temperature_or_from_the_profile():
+    Path("p.csv").write_text("alt (km),Ne (m^-3)\n100,1e10\n200,2e11\n")
+    Path("t.csv").write_text("alt (km),Te (K),B (nT)\n50,1160.45,5e4\n300,1160.45,5e4\n")
+    head = 'frequency = 1e6\n[antenna]\ntype = "rod"\nhalf_length = 0.6\nradius = 0.0075\n'
+    medium = '[medium]\ntype = "profile"\npath = ["p.csv", "t.csv"]\n'
+    for sheath in ("[sheath]\n", '[sheath]\nelectron_temperature = "0.1 eV"\n'):
+        ds, names = solved(head + medium + sheath), {}
+        point = ds.sel(altitude=2e5)
+        assert_allclose([point.sheath, point.sheath_resistance], [11.628e-3, 68256], rtol=1e-3)
+        exec(ax.Recipe.read("recipe.toml").to_python(), names)
+        xr.testing.assert_equal(names["ds"], ds)
+    with pytest.raises(ax.InputError, match="Leave out one"):
+        solved(head + "sheath = 0.01\n" + medium + "[sheath]\n")
+    with pytest.raises(ax.InputError, match="lacks electron_temperature"):
+        solved(RECIPE + "[sheath]\n")
+
+
+def test_a_long_debye_length_is_reported(cli):
+    text = RECIPE.replace("1e5 cm", "1 cm") + '[sheath]\nelectron_temperature = "10 eV"\n'
+    with pytest.warns(ax.ValidityWarning) as caught:
+        solved(text)
+    assert any("Debye length" in str(each.message) for each in caught)
+    assert "Debye length" in cli("run", "recipe.toml")

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 import skrf
 import xarray as xr
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -67,7 +67,9 @@ SELECTIONS = {
     "no coordinates": lambda ds: ds.reset_coords(drop=True),
 }
 CHANGES = {
-    "doubled": lambda ds: ds.assign(impedance=ds.impedance.copy(data=2 * ds.impedance.values)),
+    "doubled": lambda ds: ds.assign(
+        impedance=ds.impedance.variable.copy(data=2 * ds.impedance.values)
+    ),
     "mean": lambda ds: ds.mean("angle", keep_attrs=True),
     "between angles": lambda ds: midway(ds, "angle"),
     "between frequencies": lambda ds: midway(ds, "frequency"),
@@ -134,7 +136,7 @@ def check_compare(ds, truth, done, folder):
 
 def check_rerun(ds, truth, done, folder):
     again = ax.to_convention(ax.rerun(ds), "physics")
-    assert_allclose(points(again, "frequency"), points(truth, "frequency"))
+    assert_allclose(points(again, "frequency").ravel(), points(truth, "frequency").ravel())
     for index in (0, -1):
         angle, frequency = (points(truth, name).flat[index] for name in ("angle", "frequency"))
         antenna = ax.Dipole(1.2, 0.005, angle=angle)
@@ -204,7 +206,9 @@ CHECKS = [each for name, each in dict(globals()).items() if name.startswith("che
 def test_right_or_refused(check):
     answered = []
 
-    @settings(max_examples=12 if check in (check_fit, check_plot, check_catalog) else 30)
+    costly = check in (check_fit, check_plot, check_catalog)
+
+    @settings(max_examples=12 if costly else 30, phases=[Phase.generate])
     @given(st.lists(st.sampled_from(list(EDITS)), min_size=1, max_size=4, unique=True))
     def attempt(chain):
         chain = ["one angle", *chain] if check is check_touchstone else chain

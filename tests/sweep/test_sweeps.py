@@ -21,6 +21,7 @@ SWEPT = {
     "gap": [0.01, 0.02],
     "angle": [50, 10],
     "sheath": [0.01, 0],
+    "sheath_resistance": [1e4, np.inf],
     "shunt_capacitance": [1e-12, 0],
     "electron_density": [1e11, 1e9],
     "magnetic_field": [5e-5, 0],
@@ -35,7 +36,7 @@ SWEPT = {
 
 def solved(values, method):
     def made(kind):
-        return kind(**{name: values[name] for name in kind.parameter_names()})
+        return kind(**{name: values[name] for name in kind.parameter_names() if name in values})
 
     options = {"method": made(method), "voltage": values["voltage"], "n_samples": 8}
     return ax.solve(made(ax.Dipole), made(ax.ColdPlasma), values["frequency"], **options)
