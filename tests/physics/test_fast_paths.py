@@ -24,11 +24,14 @@ from antxr._physics.wire.solution import solve_points
     media=st.lists(st.tuples(permittivities, permittivities), min_size=1, max_size=4),
     radius=st.sampled_from([1e-7, 1e-4, 3e-3, 0.1]),
     sheath=st.sampled_from([0, 0, 0.5, 5]),
+    resistance=st.sampled_from([np.inf, 1e3, 1e6]),
     angle=st.sampled_from([0, 90]) | st.floats(0, 90),
 )
-def test_fast_agrees_with_direct(method, n_samples, shape, mesh, media, radius, sheath, angle):
+def test_fast_agrees_with_direct(
+    method, n_samples, shape, mesh, media, radius, sheath, resistance, angle
+):
     epsilon, eta = np.array(media).T
-    values = (1.0, radius, angle, sheath * radius, 0.0, epsilon, eta, 0.0, 1e5, 1.0)
+    values = (1.0, radius, angle, sheath * radius, 0.0, epsilon, eta, 0.0, 1e5, 1.0, resistance)
     points = Points.of(Inputs(*map(np.atleast_1d, values)))
     arguments = (shape, method, shape.mesh(*mesh, 0.01), points, n_samples)
     fast, direct = solve_points(*arguments), solve_points(*arguments, DirectSolver)

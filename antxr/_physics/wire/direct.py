@@ -79,45 +79,46 @@ class DirectSolver:
     ) -> np.ndarray:
         return self.kernel.potential(log_radius, charges, z)
 
-    def matrix(self, wires: Wires, parity: int) -> np.ndarray:
-        """A(b)/κ, plus [A(a) − A(s)]/ε_s for a sheath from a to s."""
+    def system(self, wires: Wires, parity: int) -> tuple[np.ndarray, np.ndarray]:
+        """ε_s A and ε_s, where A = A(b)/κ + [A(a) − A(s)]/ε_s for a sheath from a to s.
+
+        With ε_s multiplied out, a sheath that conducts costs no further pass over the matrices.
+        """
         matrix = self.kernel_matrix(wires.equivalent_radius, parity)
-        matrix *= (1 / wires.kappa)[:, None, None]
-        if wires.conducting.any():
-            layer = self._layer(wires, parity)
-            driven = layer if parity == self.mesh.parity else self._layer(wires, self.mesh.parity)
-            matrix += layer * (1 / self._permittivity(wires, driven))[:, None, None]
-        elif wires.sheathed.any():
-            matrix += self._layer(wires, parity)
-        return matrix
+        if not wires.sheathed.any():
+            matrix *= (1 / wires.kappa)[:, None, None]
+            return matrix, np.ones(len(wires))
+        layers, which = self._layers(wires, parity)
+        if parity == self.mesh.parity:
+            permittivity = self._permittivity(wires, layers, which)
+        else:
+            permittivity = self.sheath_permittivity(wires)
+        matrix *= (permittivity / wires.kappa)[:, None, None]
+        matrix += layers if len(layers) == 1 else layers[which]
+        return matrix, permittivity
 
     def sheath_permittivity(self, wires: Wires) -> np.ndarray:
         """ε_s = 1 + i/(ωR C_s), where C_s is one conductor's capacitance from A(a) − A(s) alone."""
         if not wires.conducting.any():
             return np.ones(len(wires))
         return self._batched(
-            wires, lambda some: self._permittivity(some, self._layer(some, self.mesh.parity))
+            wires, lambda some: self._permittivity(some, *self._layers(some, self.mesh.parity))
         )
 
-    def _permittivity(self, wires: Wires, layer: np.ndarray) -> np.ndarray:
-        # A sweep has few distinct sheaths, and each needs one real solve.
-        points = np.flatnonzero(wires.conducting)
-        radii = (wires.metal_radius + 1j * wires.sheath_radius)[points]
-        _, first, which = np.unique(radii, return_index=True, return_inverse=True)
-        halves = 2 if self.mesh.half_gap is None else 1
-        distinct = layer.real.take(points[first], axis=0, mode="clip")
-        capacitance = halves * _solve(distinct).real.sum(axis=-1)
-        permittivity = np.ones(len(wires), dtype=complex)
+    def _permittivity(self, wires: Wires, layers: np.ndarray, which: np.ndarray) -> np.ndarray:
+        if not wires.conducting.any():
+            return np.ones(len(wires))
+        needed, halves = np.unique(which[wires.conducting]), 2 if self.mesh.half_gap is None else 1
+        capacitance = np.zeros(len(layers))
+        capacitance[needed] = halves * _solve(layers.real[needed]).real.sum(axis=-1)
         # Rounding can leave nothing of a very thin layer, and its capacitance is then infinite.
-        permittivity.imag[points] = (
-            wires.leakage[points] / np.where(capacitance > 0, capacitance, np.inf)[which]
-        )
-        return permittivity
+        return 1 + 1j * (wires.leakage / np.where(capacitance > 0, capacitance, np.inf)[which])
 
-    def _layer(self, wires: Wires, parity: int) -> np.ndarray:
-        """A(a) − A(s) in vacuum; one matrix if all the points share it."""
-        metal = self._in_vacuum(wires.metal_radius, parity)
-        return metal - self._in_vacuum(wires.sheath_radius, parity)
+    def _layers(self, wires: Wires, parity: int) -> tuple[np.ndarray, np.ndarray]:
+        """A(a) − A(s) in vacuum for each distinct sheath, and which of them each point has."""
+        radii, which = np.unique(wires.metal_radius + 1j * wires.sheath_radius, return_inverse=True)
+        layers = self._in_vacuum(radii.real, parity) - self._in_vacuum(radii.imag, parity)
+        return layers, which
 
     def _in_vacuum(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
         shared = np.all(log_radius == log_radius[0])
@@ -125,7 +126,12 @@ class DirectSolver:
 
     def charges(self, wires: Wires) -> np.ndarray:
         """Over (point, segment): the solution of (26)."""
-        return self._batched(wires, lambda some: _solve(self.matrix(some, self.mesh.parity)))
+
+        def of_batch(some: Wires) -> np.ndarray:
+            matrix, permittivity = self.system(some, self.mesh.parity)
+            return _solve(matrix) * permittivity[:, None]
+
+        return self._batched(wires, of_batch)
 
     def total_charge(self, wires: Wires) -> np.ndarray:
         """On z > 0."""
@@ -150,7 +156,7 @@ class DirectSolver:
         return self._batched(wires, of_batch)
 
     def _singular_values(self, wires: Wires, parity: int) -> np.ndarray:
-        matrix = self.matrix(wires, parity) * self.kernel.unknown_scale
+        matrix = self.system(wires, parity)[0] * self.kernel.unknown_scale
         if self.mesh.splits_a_segment and parity < 0:
             matrix = matrix[:, 1:, 1:]
         elif self.mesh.splits_a_segment:
