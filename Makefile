@@ -5,7 +5,7 @@ PORT ?= 5006
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run catalog test lint bench
+.PHONY: run catalog test lint docs bench
 
 run: catalog
 	$(BIN)/antxr serve $(RESULTS) --port $(PORT)
@@ -20,6 +20,10 @@ lint: .venv/.has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/.has-test
+	$(BIN)/mkdocs build
+	@echo "Open build/site/index.html"
 
 # PyNEC is under the GPL, so it is installed here and is no dependency of the package.
 bench: .venv/.has-test
@@ -36,5 +40,5 @@ $(BIN)/python:
 
 .venv/.has-test: pyproject.toml | $(BIN)/python
 	@echo "Installing antxr and its test tools into .venv. This takes a few minutes."
-	$(INSTALL) --editable '.[test,lint]'
+	$(INSTALL) --editable '.[test,lint,docs]'
 	@touch $@ .venv/.has-run
