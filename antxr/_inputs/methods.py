@@ -34,14 +34,20 @@ class Collocation(Method):
 class Galerkin(Method):
     """The default: pulses tested with pulses, using the potential on the wire's outer surface.
 
-    It converges through the resonances, and estimates its own `discretization_error`. The
-    arguments are as for `Collocation`.
+    It converges through the resonances, and estimates its own `discretization_error`.
+
+    Args:
+        n_segments: On each conductor; in a `Structure`, on each straight piece of wire.
+        segmentation: As for `Collocation`.
+        n_panels: About how many triangles a `Structure`'s bodies get. The default is 600.
     """
 
     kind = "galerkin"
+    _optional = unrecorded_when_absent = ("n_panels",)
 
     n_segments: Parameter = 32
     segmentation: Parameter = "graded"
+    n_panels: Parameter = None
 
 
 METHODS: dict[str, type[Method]] = {each.kind: each for each in (Galerkin, Collocation)}

@@ -1,0 +1,1 @@
+"""Wires and bodies in three dimensions: shapes, meshes, the moment matrix and ports."""

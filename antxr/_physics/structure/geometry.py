@@ -1,0 +1,65 @@
+"""All of a structure's shapes, and the conductor that each belongs to."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from .contact import exposed_pieces
+from .shapes import Ball, Piece, Shape
+
+
+@dataclass(frozen=True)
+class Geometry:
+    key: str
+    """Equal for equal geometries, and quick to compare."""
+    shapes: tuple[Shape, ...] = field(compare=False)
+    conductors: tuple[int, ...] = field(compare=False)
+    labels: tuple[str, ...] = field(compare=False)
+    """What a message calls each shape."""
+
+    @property
+    def n_conductors(self) -> int:
+        return self.conductors[-1] + 1
+
+    @cached_property
+    def bodies(self) -> list[int]:
+        """The numbers of the shapes that are not wire."""
+        return [number for number, shape in enumerate(self.shapes) if not isinstance(shape, Piece)]
+
+    @cached_property
+    def pieces(self) -> list[tuple[int, Piece]]:
+        """The wires, less what their own conductor's bodies bury, each with its conductor."""
+        return [
+            (conductor, piece)
+            for shape, conductor in zip(self.shapes, self.conductors, strict=True)
+            if isinstance(shape, Piece)
+            for piece in exposed_pieces(
+                shape, [self.shapes[n] for n in self.bodies if self.conductors[n] == conductor]
+            )
+        ]
+
+    @cached_property
+    def half_span(self) -> float:
+        """Half the greatest distance across it."""
+        return half_span(self.shapes)
+
+    @cached_property
+    def bodies_half_span(self) -> float:
+        return max((half_span((self.shapes[n],)) for n in self.bodies), default=0.0)
+
+
+def half_span(shapes: tuple[Shape, ...]) -> float:
+    if len(shapes) == 1 and isinstance(shapes[0], Ball):
+        return shapes[0].radius
+    ends = [
+        np.array(shape.core[:2]) if isinstance(shape, Piece) else shape.outline.reshape(-1, 3)
+        for shape in shapes
+    ]
+    points = np.concatenate(ends)
+    # Going to the farthest point, and again from there, soon finds the two ends.
+    here, span = points.mean(axis=0), 0.0
+    for _ in range(4):
+        distances = np.linalg.norm(points - here, axis=1)
+        here, span = points[distances.argmax()], float(distances.max())
+    return span / 2
