@@ -10,6 +10,8 @@ from ._errors import InputError, MissingHintError, ValidityWarning
 from ._inputs.antennas import Dipole, Monopole, Rod
 from ._inputs.media import ColdPlasma, Medium
 from ._inputs.methods import Collocation, Galerkin
+from ._inputs.parts import Box, Cylinder, Plate, Sphere, Surface, Wire
+from ._inputs.structure import Structure
 from ._io.export import export
 from ._io.netcdf.load import load
 from ._io.netcdf.save import save
@@ -29,18 +31,25 @@ from ._solve.solve import solve
 from ._version import __version__
 
 __all__ = [
+    "Box",
     "Catalog",
     "ColdPlasma",
     "Collocation",
+    "Cylinder",
     "Dipole",
     "Galerkin",
     "InputError",
     "Medium",
     "MissingHintError",
     "Monopole",
+    "Plate",
     "Recipe",
     "Rod",
+    "Sphere",
+    "Structure",
+    "Surface",
     "ValidityWarning",
+    "Wire",
     "__version__",
     "closed_form",
     "compare",

@@ -117,6 +117,7 @@ class Recipe:
 
     def to_python(self) -> str:
         """A script that leaves the same result in `ds`."""
+        self._bare_antenna()  # only checked names may go into a script
         antenna = self._section("antenna")
         if "preset" in antenna:
             antenna.pop("type", None)

@@ -42,9 +42,7 @@ def type_of(section: str, table: dict[str, Any], known: Iterable[str]) -> str:
 def description(section: str, kind: type, table: dict[str, Any], **made: Any) -> Any:
     """`made` are arguments that the table does not hold as plain values."""
     check_keys(f"[{section}] of type {kind.kind}", table, field_names([kind]))
-    require(
-        f"[{section}]", table | made, [each.name for each in fields(kind) if _is_required(each)]
-    )
+    require(f"[{section}]", table | made, required_names(kind))
     return kind(**expanded_values(table), **made)
 
 
@@ -71,5 +69,5 @@ def file_at(folder: Path, path: Any) -> Path:
     return folder / Path(path).expanduser()
 
 
-def _is_required(field: Any) -> bool:
-    return field.init and field.default is MISSING and field.default_factory is MISSING
+def required_names(kind: type) -> list[str]:
+    return [each.name for each in fields(kind) if each.init and each.default is MISSING]

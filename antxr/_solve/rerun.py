@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from .._errors import InputError
@@ -16,6 +17,8 @@ from .models import ANTENNAS, MODELS
 from .solve import solve_quietly, warn_of_flags
 
 _KEPT_ATTRIBUTES = ("title", "summary", "recipe", "synthetic", "warning")
+# A structure's own, from which a user may have picked.
+_LABELLED_DIMENSIONS = ("port", "driven_port", "open_port", "conductor", "other_conductor", "axis")
 
 
 def rerun(ds: xr.Dataset) -> xr.Dataset:
@@ -41,6 +44,11 @@ def rerun_quietly(ds: xr.Dataset, outputs: str | None = None) -> xr.Dataset:
         n_samples=int(_recorded(physics, "n_samples").max()),
         outputs=outputs or ds.attrs.get("outputs", "all"),
     )
+    for dim in _LABELLED_DIMENSIONS:
+        if dim in result.dims and dim in physics.coords:
+            if not np.isin(labels := physics[dim].to_numpy(), result[dim]).all():
+                raise InputError(f"This Dataset's {dim} labels are not those of its structure.")
+            result = result.sel({dim: labels})
     for name, again in list(result.variables.items()):
         if name in physics and again.ndim > 1 and set(again.dims) == set(physics[name].dims):
             result[name] = again.transpose(*physics[name].dims)
