@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from .._catalog.catalog import Catalog
+from .._catalog.catalog import Catalog, add_solved
 from .._io.files import writable_target
 from .._io.netcdf.load import load_any_size
 from .._io.netcdf.save import save
+from .._physics.flags import Flag
 from .._recipes.presets import Preset, Typical, typical_table
 from .._recipes.presets import presets as known_presets
 from .._recipes.recipe import Recipe
@@ -53,6 +54,7 @@ def run(
         writable_target(output, overwrite)
     if store is not None and known:
         say(f"Skipped: {catalog} already has this result, as {known}.")
+        _say_missing_flags(store, known)
         if name or tags:
             store.add(store.path(known), name, tags)
         if output is not None:
@@ -68,10 +70,26 @@ def run(
             save(ds, output, overwrite=overwrite, progress=True)
             say(f"Wrote {output}")
         if store is not None:
-            key = store.add(output or ds, name or (None if stem in store else stem), tags)
+            key = add_solved(store, output or ds, name or (None if stem in store else stem), tags)
             say(f"Added {key} to {catalog}")
             output = store.path(key)
     say_flags(load_any_size(output) if is_lazy and output else ds)
+
+
+def _say_missing_flags(store: Catalog, key: str) -> None:
+    with store.open(key) as ds:
+        recorded = ds["quality_flag"].attrs.get("flag_masks", ())
+    # The solver never raises blended.
+    missing = [flag for flag in Flag if flag not in recorded and flag is not Flag.blended]
+    if ds.attrs.get("antenna") != "monopole":
+        missing = [flag for flag in missing if flag is not Flag.tilted_plane]
+    if missing:
+        names = " and ".join(str(flag.name) for flag in missing)
+        say(
+            f"Warning: {key} is from a release without the flag {names}, so those points are not "
+            "marked. Remove it from the catalog, and antxr will solve it anew.",
+            error=True,
+        )
 
 
 def recipes(

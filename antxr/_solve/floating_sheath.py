@@ -11,6 +11,7 @@ from .._inputs.antennas import Antenna
 from .._inputs.ions import atomic_weight
 from .._inputs.media import ColdPlasma
 from .._inputs.parameters import Parameter, checked
+from .._inputs.profiles import profile_variable
 from .._physics.constants import ATOMIC_MASS, KELVIN_PER_VOLT
 from .._physics.medium.sheath import floating_wire
 from .._results.provenance import global_attributes, is_synthetic, mark_synthetic
@@ -56,7 +57,8 @@ def floating_sheath(
     Args:
         antenna: Only its dimensions are used.
         plasma: Only its density and ions are used.
-        electron_temperature: Such as "0.1 eV" or "1200 K". Bare numbers are kelvin.
+        electron_temperature: Such as "0.1 eV" or "1200 K". Bare numbers are kelvin. A profile, or
+            a list of them, gives its own, on the grid of the plasma's density.
         speed: u, of the plasma across the wire, m/s.
         warn: False leaves the warning's text in the attribute `warning` only.
 
@@ -72,7 +74,7 @@ def floating_sheath(
     _check_descriptions(antenna, plasma)
     given = antenna.parameters() | plasma.parameters()
     parameters = {name: value for name, value in given.items() if name.startswith(_DEPENDS_ON)}
-    parameters["electron_temperature"] = checked("electron_temperature", electron_temperature)
+    parameters["electron_temperature"] = _temperature(electron_temperature, plasma)
     parameters["speed"] = checked("speed", speed)
     sweep = Sweep(parameters)
     outputs = dict.fromkeys(_OUTPUTS, Output(float))
@@ -104,6 +106,13 @@ def _check_descriptions(antenna: Antenna, plasma: ColdPlasma) -> None:
         )
     if not plasma.ions:
         raise InputError("A wire floats where ions balance the electrons. Give the plasma ions.")
+
+
+def _temperature(given: Parameter, plasma: ColdPlasma) -> Parameter:
+    items = given if isinstance(given, list | tuple) else [given]
+    if any(isinstance(each, xr.Dataset) for each in items):
+        given = profile_variable(given, "electron_temperature", plasma.electron_density)
+    return checked("electron_temperature", given)
 
 
 def _sheath(antenna: Antenna, block: Arrays) -> Arrays:

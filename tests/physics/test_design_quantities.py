@@ -71,8 +71,7 @@ def test_the_oblique_image_against_quadrature(epsilon, eta):
     oblique = normal - 2 * tensor[2] / tensor[2, 2]
     difference = (mean_potential(oblique) - mean_potential(-normal)) * np.sqrt(metric[2, 2] + 0j)
     term = oblique_image_term(np.array(epsilon), np.array(eta), np.degrees(0.7))
-    print(difference, term)
-    assert_allclose(difference / 2, term, rtol=0.3)
+    assert_allclose(difference / 2, term, rtol=1e-4)
 
 
 def test_only_a_monopole_in_a_tilted_anisotropic_medium_is_flagged():

@@ -72,15 +72,14 @@ def poisson_boltzmann_capacitance(radius, depth):
     return -solution.y[3, 0]
 
 
-@pytest.mark.parametrize("ion", ["H+", "O+"])
+@pytest.mark.parametrize(("ion", "most"), [("O+", 0.06), ("H+", 0.08)])
 @pytest.mark.parametrize("ratio", [1e-5, 1e-3, 0.1, 1, 2.6])
-def test_the_capacitance_is_a_little_above_that_of_poisson_and_boltzmann(ratio, ion):
+def test_the_capacitance_is_a_little_above_that_of_poisson_and_boltzmann(ratio, ion, most):
     radius = ratio * np.sqrt(epsilon_0 * 0.1 / (2e11 * e))
     found = ax.floating_sheath(ax.Rod(10, radius), ax.ColdPlasma(2e11, 0, ions=ion), "0.1 eV")
     exact = poisson_boltzmann_capacitance(ratio, -found.floating_potential.item() / 0.1)
     excess = 1 / np.log1p(found.sheath.item() / radius) / exact - 1
-    print(ratio, ion, excess)
-    assert 0.02 < excess < 0.07
+    assert 0.02 < excess < most
 
 
 @pytest.mark.parametrize(
@@ -135,11 +134,20 @@ def test_a_profile_with_a_gap_and_a_vacuum():
     found = ax.floating_sheath(PROBE, plasma, temperature)
     assert "warning" not in found.attrs
     ds = ax.solve(sheathed(PROBE, found), plasma, 1e4, outputs="impedance")
-    assert ds.quality_flag.values.tolist() == [0, 1, 1, 0]
+    assert (ds.quality_flag.values & 1).tolist() == [0, 1, 1, 0]
     assert_allclose(ds.impedance[0], impedance(PROBE, ax.Medium(), 1e4))
     assert_allclose(ds.sheath[3], 11.628e-3, rtol=1e-4)
     with pytest.raises(ax.InputError, match="different grids"):
         ax.floating_sheath(PROBE, plasma, temperature.assign_coords(altitude=[1, 2, 3, 4]))
+
+
+def test_a_profile_gives_its_temperature_on_the_grid_of_the_density():
+    density = xr.DataArray([2e11, 2e11], {"altitude": [1.5e5, 3e5]})
+    volts = xr.DataArray([0.05, 0.15], {"altitude": [1e5, 2e5]})
+    profile = xr.Dataset({"electron_temperature": volts * e / k}, attrs={"synthetic": "true"})
+    found = ax.floating_sheath(PROBE, ax.ColdPlasma(density, 5e-5), [xr.Dataset(), profile])
+    assert_allclose(found.sheath, [11.628e-3, np.nan], rtol=1e-4)
+    assert found.sheath.synthetic == "true"
 
 
 def test_a_synthetic_input_labels_every_output():

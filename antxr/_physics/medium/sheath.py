@@ -24,18 +24,23 @@ def floating_wire(
 ) -> FloatingSheath:
     """In SI, with the electrons' temperature in volts. Without plasma there is no sheath."""
     with np.errstate(all="ignore"):
-        debye_length = np.sqrt(VACUUM_PERMITTIVITY * temperature / (ELEMENTARY_CHARGE * density))
+        screening = debye_length(density, temperature)
         depth = floating_depth(temperature, ion_mass, speed)
         ion_speed = np.sqrt(speed**2 + 2 * ELEMENTARY_CHARGE * temperature * depth / ion_mass)
         current = 2 * radius * ELEMENTARY_CHARGE * density * ion_speed
         conductance = current * (1 / temperature + ELEMENTARY_CHARGE / (ion_mass * ion_speed**2))
         vacuum = density == 0
         return FloatingSheath(
-            thickness=np.where(vacuum, 0.0, sheath_thickness(radius, debye_length, depth)),
+            thickness=np.where(vacuum, 0.0, sheath_thickness(radius, screening, depth)),
             conductance=np.where(vacuum, 0.0, conductance),
             potential=np.where(density > 0, -depth * temperature, np.nan),
-            debye_length=np.where(vacuum, np.inf, debye_length),
+            debye_length=np.where(vacuum, np.inf, screening),
         )
+
+
+def debye_length(density: np.ndarray, temperature: np.ndarray) -> np.ndarray:
+    """λ_D = √(ε0 T/(n e)), with T in volts."""
+    return np.sqrt(VACUUM_PERMITTIVITY * temperature / (ELEMENTARY_CHARGE * density))
 
 
 def floating_depth(temperature: np.ndarray, ion_mass: np.ndarray, speed: np.ndarray) -> np.ndarray:
@@ -53,11 +58,11 @@ def floating_depth(temperature: np.ndarray, ion_mass: np.ndarray, speed: np.ndar
     return np.where(depth > 0, depth, np.nan)
 
 
-def sheath_thickness(radius: np.ndarray, debye_length: np.ndarray, depth: np.ndarray) -> np.ndarray:
+def sheath_thickness(radius: np.ndarray, screening: np.ndarray, depth: np.ndarray) -> np.ndarray:
     """s − a, where 2s² ln(s/a) − s² + a² = 4λ_D² (χ − 1 + e^−χ)/(1 − e^−χ)²."""
     from scipy.special import lambertw
 
     repelled = -np.expm1(-depth)
-    right = (2 * debye_length / radius) ** 2 * (depth - repelled) / repelled**2
+    right = (2 * screening / radius) ** 2 * (depth - repelled) / repelled**2
     # With x = s²/a², this is x (ln x − 1) = right − 1.
     return radius * np.expm1((1 + lambertw((right - 1) / np.e).real) / 2)
