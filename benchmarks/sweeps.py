@@ -22,8 +22,10 @@ def band(count: int) -> np.ndarray:
     return np.linspace(0.3e6, 10.3e6, count)
 
 
-def probe_spectrum(frequency: np.ndarray, sheath: float = 0) -> xr.Dataset:
-    antenna = ax.Dipole(1.2, 0.0075, angle=45, sheath=sheath)
+def probe_spectrum(
+    frequency: np.ndarray, sheath: float = 0, resistance: float | None = None
+) -> xr.Dataset:
+    antenna = ax.Dipole(1.2, 0.0075, angle=45, sheath=sheath, sheath_resistance=resistance)
     plasma = ax.ColdPlasma(1e11, 5e-5, collision_frequency=2e4)
     return ax.solve(antenna, plasma, frequency, outputs="impedance")
 
@@ -36,6 +38,7 @@ def rod_sweep(etas: np.ndarray, outputs: str) -> xr.Dataset:
 def figures() -> Iterator[Figure]:
     yield _against_balmain()
     yield from map(_against_nec, (500, 20_000))
+    yield _conducting_sheath()
     yield _against_loop(10**5, "impedance", 50)
     yield _against_loop(2000, "all", 10)
 
@@ -59,6 +62,16 @@ def _against_nec(count: int) -> Figure:
     name = f"Galerkin with a sheath, {count:,} points, against PyNEC"
     detail = f"{1e6 * mine:.0f} µs, {1e3 * other:.1f} ms a point"
     return Figure(name, other / mine, "× faster", at_least=40, detail=detail)
+
+
+def _conducting_sheath() -> Figure:
+    spectrum = partial(probe_spectrum, band(20_000), 0.01)
+    mine, other = in_turns(partial(spectrum, 5e4), spectrum)
+    name, detail = (
+        "A conducting sheath, 20,000 points, over a lossless one",
+        f"{mine:.2f} s, {other:.2f} s",
+    )
+    return Figure(name, mine / other, "× time", at_most=1.5, detail=detail)
 
 
 def _against_loop(count: int, outputs: str, target: int) -> Figure:

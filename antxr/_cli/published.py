@@ -36,4 +36,12 @@ def published(
 
 def _say_field(label: str, text: str) -> None:
     start = f"{label:<14}"
-    say(fill(text, _WIDTH, initial_indent=start, subsequent_indent=" " * len(start)))
+    say(
+        fill(
+            text,
+            _WIDTH,
+            initial_indent=start,
+            subsequent_indent=" " * len(start),
+            break_on_hyphens=False,
+        )
+    )

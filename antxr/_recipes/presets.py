@@ -7,7 +7,8 @@ from typing import Any
 from .._errors import InputError, unknown_name
 from .._inputs.antennas import Antenna, Origin
 from .._solve.models import ANTENNAS
-from .shipped import shipped
+from .antenna_table import antenna_from_table
+from .shipped import FOLDER, shipped
 
 
 @dataclass(frozen=True)
@@ -59,15 +60,15 @@ def preset(name: str, **overrides: Any) -> Antenna:
     1.2
     """
     entry = _entry(name)
-    dimensions = dict(entry.antenna)
-    kind = ANTENNAS[dimensions.pop("type")]
+    kind = ANTENNAS[entry.antenna["type"]]
     for key in overrides:
         if key not in kind.parameter_names():
             raise unknown_name(f"parameter of a {kind.kind}", key, kind.parameter_names())
-    changed = [key for key in dimensions if key in overrides]
+    changed = [key for key in entry.antenna if key in overrides]
     source = entry.source + (f"; {', '.join(changed)} set by the user" if changed else "")
     assumed = tuple(key for key in entry.assumed if key not in overrides)
-    return kind(**(dimensions | overrides), origin=Origin(name, source, assumed))
+    origin = Origin(name, source, assumed)
+    return antenna_from_table(entry.antenna | overrides, FOLDER / "antennas", origin)
 
 
 def typical_table(name: str) -> dict[str, Any]:

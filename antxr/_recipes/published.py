@@ -29,7 +29,7 @@ def published_comparisons() -> pd.DataFrame:
         flagged, points                  how many of the points behind it have a `quality_flag`
 
     >>> table = published_comparisons()
-    >>> set(table[table.experiment.str.startswith("DSX")].verdict)
+    >>> set(table[table.recipes == "published-dsx"].verdict)
     {'disagrees'}
     """
     rows = []
