@@ -19,6 +19,7 @@ from ._ionosphere.ionosphere import ionosphere
 from ._readers.measurement import read_measurement
 from ._readers.profile import read_profile
 from ._recipes.presets import preset, presets
+from ._recipes.published import published_comparisons
 from ._recipes.recipe import Recipe
 from ._recipes.shipped import examples
 from ._results.door import to_convention
@@ -63,6 +64,7 @@ __all__ = [
     "potential_map",
     "preset",
     "presets",
+    "published_comparisons",
     "read_measurement",
     "read_profile",
     "rerun",

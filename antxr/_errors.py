@@ -25,6 +25,9 @@ class MissingEntryError(InputError, KeyError):
 class MissingHintError(InputError):
     """A file is ambiguous. `hint` names the argument that settles it; `choices` may suit it."""
 
+    roles: tuple[str, ...] = ()
+    """For the hint `columns`: the quantities in question."""
+
     def __init__(self, message: str, hint: str = "", choices: tuple[str, ...] = ()) -> None:
         super().__init__(message)
         self.hint, self.choices = hint, choices

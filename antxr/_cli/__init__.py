@@ -10,7 +10,7 @@ import typer
 
 from .._errors import InputError
 from .._version import __version__
-from . import catalog, fit, plot, results, run, serve
+from . import catalog, fit, plot, published, results, run, serve
 from .terminal import say
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ for command in (
     run.run,
     run.recipes,
     run.presets,
+    published.published,
     results.info,
     plot.plot,
     results.export,
