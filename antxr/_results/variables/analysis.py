@@ -1,11 +1,18 @@
 """Comparisons and fits: units, long name and description."""
 
 ROWS: dict[str, tuple[str | None, str, str]] = {
-    "impedance_model": ("ohm", "model impedance", "at the measured frequencies"),
+    "impedance_model": ("ohm", "model impedance", "as the instrument would read it"),
     "impedance_measured": ("ohm", "measured impedance", "as read"),
     "impedance_magnitude_measured": ("ohm", "measured impedance magnitude", "as read"),
-    "residual": ("ohm", "residual", "model minus measurement: of Z, or of abs(Z) without a phase"),
-    "relative_residual": ("1", "relative residual", "residual over the measured abs(Z)"),
+    "impedance_phase_measured": ("degree", "measured impedance phase", "as read"),
+    "resistance_measured": ("ohm", "measured resistance", "as read"),
+    "reactance_measured": ("ohm", "measured reactance", "as read"),
+    "residual": ("ohm", "residual", "model minus measurement, of the first measured quantity"),
+    "relative_residual": (
+        "1",
+        "relative residual",
+        "residual over abs(Z): the measured one, or else the model's; of a phase, in radians",
+    ),
     "rms_residual": ("ohm", "rms residual", "of abs(residual), over frequency"),
     "rms_relative_residual": ("1", "rms relative residual", "of abs(relative_residual)"),
     "median_relative_residual": ("1", "median relative residual", "of abs(relative_residual)"),
@@ -21,4 +28,16 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "converged": (None, "converged", "whether least squares reached a minimum"),
     "determined": (None, "determined", "whether the data fix this parameter"),
     "describes_data": (None, "model describes the data", "whether the residuals look like noise"),
+    "outlier": (None, "outlier", "whether the fit set this point aside"),
+    "resonance_in_band": (
+        None,
+        "resonance in the band",
+        "whether the fitted upper-hybrid frequency was measured",
+    ),
+    "trusted": (
+        None,
+        "trusted",
+        "converged, describes the data, has its resonance in the band, and determines the density",
+    ),
+    "reason": (None, "why not trusted", "empty for a trusted sweep"),
 }
