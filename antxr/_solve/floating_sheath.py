@@ -123,7 +123,7 @@ def _sheath(antenna: Antenna, block: Arrays) -> Arrays:
     found = floating_wire(
         radius, block["electron_density"], volts, weight * ATOMIC_MASS, block["speed"]
     )
-    with np.errstate(divide="ignore"):
+    with np.errstate(all="ignore"):
         resistance = 1 / (found.conductance * length)
     values = (found.thickness, resistance, found.potential, found.debye_length)
     return dict(zip(_OUTPUTS, values, strict=True))

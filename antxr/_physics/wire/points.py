@@ -52,7 +52,9 @@ class Points:
         medium = equivalent_medium(inputs.epsilon, inputs.eta, inputs.angle)
         missing = np.isnan(inputs.sheath) | np.isnan(inputs.sheath_resistance)
         sheath = np.where(missing, 0.0, inputs.sheath)
-        conductance = np.where(missing, 0.0, 1 / inputs.sheath_resistance)
+        resistance = np.where(missing, np.inf, inputs.sheath_resistance)
+        with np.errstate(all="ignore"):
+            leakage = 1 / (4 * np.pi * VACUUM_PERMITTIVITY * inputs.length * resistance * omega)
         sheath_radius = np.log((inputs.radius + sheath) / inputs.length)
         scale = np.where(medium.singular, 1.0, medium.radius_scale)
         wires = Wires(
@@ -60,7 +62,7 @@ class Points:
             equivalent_radius=flat(complex_log(scale) + sheath_radius),
             metal_radius=flat(np.log(inputs.radius / inputs.length)),
             sheath_radius=flat(sheath_radius),
-            leakage=flat(conductance / (4 * np.pi * VACUUM_PERMITTIVITY * inputs.length) / omega),
+            leakage=flat(leakage),
         )
         index = np.sqrt(np.maximum(np.abs(inputs.epsilon) + np.abs(inputs.g), np.abs(medium.q)))
         return cls(
