@@ -8,6 +8,7 @@ from ._analysis.fit import fit
 from ._catalog.catalog import Catalog
 from ._errors import InputError, MissingHintError, ValidityWarning
 from ._inputs.antennas import Dipole, Monopole, Rod
+from ._inputs.instrument import Instrument
 from ._inputs.media import ColdPlasma, Medium
 from ._inputs.methods import Collocation, Galerkin
 from ._inputs.parts import Box, Cylinder, Plate, Sphere, Surface, Wire
@@ -40,6 +41,7 @@ __all__ = [
     "Dipole",
     "Galerkin",
     "InputError",
+    "Instrument",
     "Medium",
     "MissingHintError",
     "Monopole",

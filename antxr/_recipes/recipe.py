@@ -13,6 +13,7 @@ import xarray as xr
 
 from .._errors import InputError, MissingFileError, ValidityWarning, unknown_name
 from .._inputs.antennas import Antenna
+from .._inputs.instrument import Instrument
 from .._inputs.media import ColdPlasma, Medium
 from .._inputs.methods import METHODS, Method
 from .._io.files import PathLike, existing_file
@@ -31,7 +32,8 @@ from .tables import call_source, check_keys, description, expanded_values, requi
 MAX_BYTES = 10**6
 _OPTIONS = ("frequency", "voltage", "n_samples", "outputs")
 _TEXTS = ("title", "summary")
-_TABLES = ("antenna", "medium", "sheath", "method")
+_TABLES = ("antenna", "medium", "sheath", "method", "instrument", "fit")
+_FIT = ("free", "shared", "uncertainty", "port")
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,24 @@ class Recipe:
         table = {"type": "galerkin"} | self._section("method")
         return description("method", METHODS[type_of("method", table, METHODS)], table)
 
+    def instrument(self) -> Instrument | None:
+        """For `compare` and `fit`; None without an [instrument]. `solve` does not use it."""
+        if "instrument" not in self.table:
+            return None
+        return description("instrument", Instrument, self._section("instrument"))
+
+    def fit_options(self) -> dict[str, Any]:
+        """The arguments of `fit` that [fit] gives."""
+        table = deepcopy(self._section("fit"))
+        check_keys("[fit]", table, _FIT)
+        for key in table.keys() & {"free", "shared"}:
+            table[key] = [table[key]] if isinstance(table[key], str) else table[key]
+            if not isinstance(table[key], list) or not all(type(n) is str for n in table[key]):
+                raise InputError(f'{key} must be a list of names in quotes, as in ["sheath"].')
+        if not isinstance(table.get("uncertainty", {}), dict):
+            raise InputError('uncertainty must be a table, as in { radius = "0.5 mm" }.')
+        return table
+
     def arguments(self) -> dict[str, Any]:
         """Those of `solve`."""
         return self._call()[0]
@@ -142,6 +162,7 @@ class Recipe:
     def _call(self) -> tuple[dict[str, Any], str]:
         """The arguments of `solve`, and any warning about the sheath."""
         require("The recipe", self.table, ["frequency"])
+        self.instrument(), self.fit_options()  # unused here, but a misspelling is refused
         options = {key: self.table[key] for key in _OPTIONS if key in self.table}
         swept = expanded_values(take(options, ("frequency", "voltage")))
         medium = self._medium_table()

@@ -41,7 +41,8 @@ def type_of(section: str, table: dict[str, Any], known: Iterable[str]) -> str:
 
 def description(section: str, kind: type, table: dict[str, Any], **made: Any) -> Any:
     """`made` are arguments that the table does not hold as plain values."""
-    check_keys(f"[{section}] of type {kind.kind}", table, field_names([kind]))
+    of_type = "" if kind.kind == section else f" of type {kind.kind}"
+    check_keys(f"[{section}]{of_type}", table, field_names([kind]))
     require(f"[{section}]", table | made, required_names(kind))
     return kind(**expanded_values(table), **made)
 

@@ -161,3 +161,67 @@ def test_a_long_debye_length_is_reported(cli):
         solved(text)
     assert any("Debye length" in str(each.message) for each in caught)
     assert "Debye length" in cli("run", "recipe.toml")
+
+
+def test_the_instrument_and_the_fit():
+    tables = """
+    [instrument]
+    cable_length = "300 cm"
+    [fit]
+    free = "electron_density"
+    shared = ["gain"]
+    uncertainty = { radius = "0.5 mm" }
+    """
+    solved(RECIPE + tables)
+    recipe = ax.Recipe.read("recipe.toml")
+    assert recipe.instrument() == ax.Instrument(cable_length=3)
+    assert recipe.fit_options() == {
+        "free": ["electron_density"],
+        "shared": ["gain"],
+        "uncertainty": {"radius": "0.5 mm"},
+    }
+    for old, new in (("cable_length", "cable_lenght"), ("shared", "shraed")):
+        with pytest.raises(ax.InputError, match=f"Did you mean '{old}'"):
+            solved(RECIPE + tables.replace(old, new))
+
+
+STRUCTURE = """
+frequency = "1 MHz"
+outputs = "impedance"
+[antenna]
+type = "structure"
+angle = [0, 45]
+conductors.probe = { type = "wire", points = [[0, 0, "5 cm"], [0, 0, 1]], radius = "1 mm" }
+conductors.bus = [{ type = "surface", path = "bus.obj", unit = "mm" }]
+ports.feed = ["probe", "bus"]
+ports.common = ["bus"]
+[medium]
+type = "tensor"
+[method]
+n_segments = 4
+n_panels = 24
+"""
+
+
+def test_a_structure_with_a_surface_from_a_file():
+    corners = "v 0 0 0\nv 100 0 -100\nv -100 100 -100\nv -100 -100 -100\n"
+    Path("bus.obj").write_text(corners + "f 1 2 3\nf 1 3 4\nf 1 4 2\nf 2 4 3\n")
+    ds, names = solved(STRUCTURE), {}
+    recipe = ax.Recipe.read("recipe.toml")
+    assert recipe.antenna() == ax.Structure(
+        {
+            "probe": ax.Wire([(0, 0, 0.05), (0, 0, 1)], 1e-3),
+            "bus": ax.Surface.read("bus.obj", "mm"),
+        },
+        {"feed": ("probe", "bus"), "common": ("bus", None)},
+        angle=[0, 45],
+    )
+    exec(recipe.to_python(), names)
+    xr.testing.assert_equal(names["ds"], ds)
+    for old, new, words in [
+        ("points", "pionts", "Did you mean 'points'"),
+        (', unit = "mm"', "", "lacks unit"),
+        ('"wire"', '"wyre"', "Did you mean 'wire'"),
+    ]:
+        with pytest.raises(ax.InputError, match=words):
+            solved(STRUCTURE.replace(old, new))
