@@ -135,7 +135,7 @@ def recorded_geometry(text: str) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
 @lru_cache(maxsize=16)
 def _geometry(conductors: _Conductors) -> Geometry:
     owners = [
-        (number, _label(name, parts, index), shape)
+        (number, label_of(name, parts, index), shape)
         for number, (name, parts) in enumerate(conductors)
         for index, part in enumerate(parts)
         for shape in part.shapes()
@@ -147,7 +147,7 @@ def _geometry(conductors: _Conductors) -> Geometry:
     return Geometry(key, shapes, numbers, labels)
 
 
-def _label(name: str, parts: tuple[Part, ...], index: int) -> str:
+def label_of(name: str, parts: tuple[Part, ...], index: int) -> str:
     place = f" (part {index + 1})" if len(parts) > 1 else ""
     return f"the {parts[index].kind} of {name!r}{place}"
 

@@ -1,0 +1,150 @@
+"""One structure on one mesh at many points: every result, with its quality flag."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from .. import flags
+from ..constants import COMPLEX_NAN, SPEED_OF_LIGHT
+from ..flags import Flag
+from ..medium.tensor import equivalent_medium
+from ..memory import batches
+from .bodies import Direction
+from .mesh import Mesh
+from .ports import Points, Solved, solve_ports
+from .responses import DirectBodies, bodies_for
+from .wires import medium_along
+
+Arrays = Mapping[str, np.ndarray]
+"""Flat, by the names of the parameters."""
+MakeBodies = Callable[[Mesh, Direction, bool], DirectBodies]
+
+# A mutual impedance or an effective length can vanish by symmetry. Its error is then taken
+# relative to this share of the self impedances, or of the structure's size.
+_FAINT_AMONG_WIRES, _FAINT_AMONG_BODIES, _SHORT = 1e-4, 1e-2, 0.05
+_ROUNDING = 1e-12
+
+
+def solve_points(
+    mesh: Mesh,
+    incidence: np.ndarray,
+    given: Arrays,
+    everything: bool,
+    make_bodies: MakeBodies = bodies_for,
+) -> dict[str, np.ndarray]:
+    """Results by name, over the points. Where the mesh does not exist, only the limits are."""
+    with np.errstate(all="ignore"):
+        singular, thick, electrical_length = _limits(mesh, given)
+        results = {}
+        if mesh.exists:
+            solved = _solved(mesh, incidence, given, singular, everything, make_bodies)
+            rival = _solved(mesh.rival, incidence, given, singular, False, make_bodies)
+            results = _results(mesh, solved, given, everything)
+            results["discretization_error"] = error = _error(mesh, solved, rival)
+            singular = ~np.isfinite(results["impedance"]).all(axis=1)
+    flag = thick * Flag.thick_wire.value
+    flag |= (electrical_length > flags.NOT_QUASI_STATIC) * Flag.not_quasi_static.value
+    if mesh.exists:
+        flag |= ~(error <= flags.UNCONVERGED) * Flag.unconverged.value
+    flag[singular] = Flag.singular_medium
+    flag |= 0 if mesh.exists else Flag.no_mesh.value
+    return results | {"electrical_length": electrical_length, "quality_flag": flag}
+
+
+def impedance_matrix(mesh: Mesh, incidence: np.ndarray, given: Arrays) -> np.ndarray:
+    """Over (point, port, port), without the error estimate."""
+    with np.errstate(all="ignore"):
+        singular = _limits(mesh, given)[0]
+        return _solved(mesh, incidence, given, singular, False, bodies_for).impedance_matrix
+
+
+def _directions(given: Arrays, wanted: np.ndarray) -> Iterator[tuple[Direction, np.ndarray]]:
+    """Each distinct one, with those of the wanted points that have it."""
+    points = np.flatnonzero(wanted)
+    keys, which = np.unique((given["angle"] + 1j * given["azimuth"])[points], return_inverse=True)
+    groups = np.split(points[np.argsort(which, kind="stable")], np.cumsum(np.bincount(which)))
+    return zip([(key.real, key.imag) for key in keys.tolist()], groups, strict=False)
+
+
+def _limits(mesh: Mesh, given: Arrays) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Where the medium is singular, where a wire is thick, and the electrical length."""
+    epsilon, eta, geometry = given["epsilon"], given["eta"], mesh.geometry
+    known = np.isfinite(given["angle"] + given["azimuth"] + given["sheath"])
+    singular = equivalent_medium(epsilon, eta, np.zeros(())).singular | ~known
+    singular |= np.isnan(given["sheath_resistance"] + given["shunt_capacitance"])
+    thick, square = np.zeros(len(known), dtype=bool), np.abs(epsilon) + np.abs(given["g"])
+    for direction, points in _directions(given, known):
+        for _, piece in geometry.pieces:
+            medium = medium_along(piece, direction, epsilon[points], eta[points])
+            radius = np.abs(medium.radius_scale) * (piece.radius + given["sheath"][points])
+            singular[points] |= medium.singular
+            thick[points] |= radius > flags.THICK_WIRE * piece.wire_length
+            square[points] = np.maximum(square[points], np.abs(medium.q))
+    # A body has currents in every direction, but only over its own size.
+    path = np.maximum(
+        geometry.half_span * np.sqrt(square), geometry.bodies_half_span * np.sqrt(np.abs(eta))
+    )
+    return singular, thick, 2 * np.pi * given["frequency"] / SPEED_OF_LIGHT * path
+
+
+def _solved(
+    mesh: Mesh,
+    incidence: np.ndarray,
+    given: Arrays,
+    singular: np.ndarray,
+    with_charges: bool,
+    make_bodies: MakeBodies,
+) -> Solved:
+    points = Points(
+        epsilon=given["epsilon"].astype(complex),
+        eta=given["eta"].astype(complex),
+        omega=2 * np.pi * given["frequency"],
+        **{name: given[name] for name in ("sheath", "sheath_resistance", "shunt_capacitance")},
+    )
+    n_conductors, n_ports = incidence.shape
+    n_charges = mesh.n_elements if with_charges else 0
+    shapes = (n_ports, n_ports), (n_ports, 3), (n_conductors, n_conductors), (n_ports, n_charges)
+    whole = Solved(*(np.full((len(points), *shape), COMPLEX_NAN) for shape in shapes))
+    for direction, chosen in _directions(given, ~singular):
+        bodies = make_bodies(mesh, direction, with_charges)
+        for batch in batches(len(chosen), len(mesh.unknown_conductors) ** 2 + n_ports * n_charges):
+            some = solve_ports(bodies, incidence, points[chosen[batch]])
+            for target, values in zip(whole, some, strict=True):
+                target[chosen[batch]] = values[..., : target.shape[-1]]
+    return whole
+
+
+def _results(mesh: Mesh, solved: Solved, given: Arrays, everything: bool) -> dict[str, np.ndarray]:
+    matrix, own = solved.impedance_matrix, np.arange(solved.impedance_matrix.shape[1])
+    impedance = matrix[:, own, own]
+    impedance.real[(impedance.real <= 0) & (-impedance.real < _ROUNDING * np.abs(impedance))] = 0
+    matrix[:, own, own] = impedance
+    results = {
+        "impedance": impedance,
+        "impedance_matrix": matrix,
+        "effective_length": solved.effective_length,
+    }
+    if everything:
+        voltage = given["voltage"][:, None]
+        charge = 1j * voltage / (2 * np.pi * given["frequency"][:, None] * impedance)
+        results |= {
+            "power": np.abs(voltage) ** 2 * (1 / impedance).real / 2,
+            "capacitance_matrix": solved.capacitance_matrix,
+            "element_sigma": solved.element_charges * charge[..., None] * (1 / mesh.element_areas),
+        }
+    return results
+
+
+def _error(mesh: Mesh, solved: Solved, rival: Solved) -> np.ndarray:
+    """The largest relative change in any impedance or effective length."""
+    own = np.diagonal(solved.impedance_matrix, axis1=1, axis2=2)
+    faint = _FAINT_AMONG_BODIES if len(mesh.bodies) else _FAINT_AMONG_WIRES
+    floor = faint * np.sqrt(np.abs(own[:, :, None] * own[:, None, :]))
+    change = np.abs(solved.impedance_matrix - rival.impedance_matrix)
+    error = (change / np.maximum(np.abs(solved.impedance_matrix), floor)).max(axis=(1, 2))
+    length = np.linalg.norm(solved.effective_length, axis=2)
+    change = np.linalg.norm(solved.effective_length - rival.effective_length, axis=2)
+    shortest = _SHORT * mesh.geometry.half_span
+    error = np.maximum(error, (change / np.maximum(length, shortest)).max(axis=1))
+    # A passive medium has no negative resistance, so one is wrong by at least its whole size.
+    return np.where((own.real < 0).any(axis=1), np.maximum(error, 1), error)
