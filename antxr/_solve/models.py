@@ -10,10 +10,11 @@ from .._inputs.parameters import checked
 from .._results.variables import DERIVED_COORDINATES
 from .._sweep.grid import Sweep
 from .model import Model
+from .structure_model import StructureModel
 from .wire_model import WireModel
 
 MODELS: dict[str, type[Model]] = {
-    antenna.kind: model for model in (WireModel,) for antenna in model.antennas
+    antenna.kind: model for model in (WireModel, StructureModel) for antenna in model.antennas
 }
 ANTENNAS: dict[str, type[Antenna]] = {
     antenna.kind: antenna for model in MODELS.values() for antenna in model.antennas

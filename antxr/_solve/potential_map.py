@@ -5,55 +5,85 @@ from math import prod
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError
+from .._errors import InputError, unknown_name
 from .._inputs.parameters import Parameter, checked
+from .._physics.structure.kernel import field_frame
 from .._results.convention import convention_of
-from .._results.door import admit, to_convention
+from .._results.door import admit, flattened, to_convention
+from .._results.provenance import is_synthetic
 from .._results.variables import attributes
 from .._sweep.capacity import require_memory
 from .models import model_for
 from .rerun import recorded_descriptions, rerun_quietly
 
-_AXES = {"z": "along the field", "x": "across the field", "y": "out of the plane"}
-_WORK_BYTES_PER_POINT = 200
+_AXES = {
+    "field": {"z": "along the field", "x": "across the field", "y": "out of the plane"},
+    "structure": {name: f"along the structure's {name} axis" for name in "zxy"},
+}
+_RECORDED = ("frequency", "angle", "azimuth", "epsilon", "eta", "port")
+_WORK_BYTES_PER_POINT = 300
 
 
-def potential_map(ds: xr.Dataset, x: Parameter, z: Parameter, *, y: Parameter = 0) -> xr.DataArray:
+def potential_map(
+    ds: xr.Dataset, x: Parameter, z: Parameter, *, y: Parameter = 0, axes: str | None = None
+) -> xr.DataArray:
     """The complex potential, in volts, around one point of a result.
 
-    z runs along the magnetic field and x across it, in metres from the antenna's centre or base.
-    The wire points `angle` degrees from z towards x, and `y` leaves that plane. The charge is put
-    on the wire's axis, so the map holds from a few equivalent radii outwards. In a hyperbolic
-    medium, resonance cones spread from the tips and the feed.
+    For a straight antenna, z runs along the magnetic field and x across it, in metres from the
+    antenna's centre or base. The wire points `angle` degrees from z towards x, and `y` leaves that
+    plane. For a `Structure`, x, y and z are its own axes; the one port of `ds` has `voltage` across
+    it, and the others are open. Any of the three may be a list, and DataArrays that share
+    dimensions give an oblique plane.
+
+    A wire's charge is put on its axis, so the map holds from a few equivalent radii outwards. In a
+    hyperbolic medium, resonance cones spread from the tips, the feed and the corners of bodies.
+
+    Args:
+        axes: For a `Structure`, "structure" (the default) or "field". The latter are its axes
+            turned by `azimuth` about z and then by `angle` about y, so that z is along the field.
     """
-    ds = admit(ds, convention=None, si=False)
+    ds = flattened(admit(ds, convention=None, si=False))[0]
     swept = ds["impedance"].sizes if "impedance" in ds else {}
     if many := [str(dim) for dim, size in swept.items() if size > 1]:
         raise InputError(
             f"potential_map needs one solved point, but this Dataset runs over {', '.join(many)}. "
             f"Pick one, as in ds.isel({many[0]}=0)."
         )
-    point = rerun_quietly(ds.squeeze(list(swept)), outputs="all")
+    # The other dimensions of a structure's result are needed whole.
+    whole = ds.drop_vars(["conductor", "other_conductor", "axis"], errors="ignore")
+    point = rerun_quietly(whole.squeeze(list(swept)), outputs="all")
     point = to_convention(point, "physics")
+    if point["impedance"].ndim:
+        raise InputError(
+            "potential_map needs one solved point, with the impedance and its coordinates, but "
+            f"this Dataset runs over {', '.join(map(str, point['impedance'].dims))}."
+        )
     if not np.isfinite(point["impedance"].item()):
         raise InputError("This point has no solution to map: see its quality_flag.")
+    choices = ["structure", "field"] if "azimuth" in point else ["field"]
+    axes = choices[0] if axes is None else axes
+    if not isinstance(axes, str) or axes not in choices:
+        raise unknown_name("value of axes", axes, choices)
 
-    axes = [_axis(name, value) for name, value in zip(_AXES, (z, x, y), strict=True)]
-    sizes = {dim: size for axis in axes for dim, size in axis.sizes.items()}
+    coords = {name: _axis(name, value, axes) for name, value in {"z": z, "x": x, "y": y}.items()}
+    sizes = {dim: size for axis in coords.values() for dim, size in axis.sizes.items()}
     require_memory(prod(sizes.values()) * _WORK_BYTES_PER_POINT, "This map", "Use a coarser grid.")
-    along, across, aside = (axis.set_dims(sizes).values for axis in axes)
-    values = model_for(*recorded_descriptions(point)).potential(point, (across, aside, along))
+    position = tuple(coords[name].set_dims(sizes).values for name in "xyz")
+    if axes == "structure":
+        frame = field_frame(point["angle"].item(), point["azimuth"].item())
+        position = tuple(np.tensordot(frame, position, 1))
+    values = model_for(*recorded_descriptions(point)).potential(point, position)
 
-    coords = dict(zip(_AXES, axes, strict=True))
-    coords |= {name: point[name].variable for name in ("frequency", "angle", "epsilon", "eta")}
+    coords |= {name: point[name].variable for name in _RECORDED if name in point}
     result = xr.Dataset({"potential": (tuple(sizes), values, attributes("potential"))}, coords)
     result.attrs["time_convention"] = point.attrs["time_convention"]
     result = to_convention(result, convention_of(ds))
-    return result["potential"].assign_attrs(result.attrs)
+    labels = {"axes": axes} | ({"synthetic": "true"} if is_synthetic(ds) else {})
+    return result["potential"].assign_attrs(result.attrs | labels)
 
 
-def _axis(name: str, value: Parameter) -> xr.Variable:
+def _axis(name: str, value: Parameter, axes: str) -> xr.Variable:
     values = checked(name, value)
     dims = values.dims if isinstance(values, xr.DataArray) else [name] * np.ndim(values)
-    described = {"long_name": f"distance {_AXES[name]}", "units": "m"}
+    described = {"long_name": f"distance {_AXES[axes][name]}", "units": "m"}
     return xr.Variable(dims, np.asarray(values), described)

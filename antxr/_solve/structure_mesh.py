@@ -65,7 +65,7 @@ def _refuse_above_limit(mesh: Mesh, n_wire: int, n_panels: int, slack: float = 1
         raise InputError(
             f"This structure needs {n_wire + n_panels:,} elements ({n_panels:,} triangles, and "
             f"{mesh.n_segments} segments on each of {len(mesh.geometry.pieces)} straight pieces), "
-            f"above the limit of {MAX_ELEMENTS:,}. Lower n_panels or n_segments, or use fewer parts."
+            f"above the limit of {MAX_ELEMENTS:,}. Use a lower n_panels or n_segments."
         )
 
 
@@ -93,7 +93,9 @@ def _simplifications(geometry: Geometry, n_panels: int) -> dict[int, tuple[int, 
     shells = {n: each for n, each in enumerate(geometry.shapes) if type(each) is Shell}
     meshes = coverings(geometry, n_panels) if shells else {}
     moves = {number: departure(shell, meshes[number]) for number, shell in shells.items()}
-    return {n: (len(meshes[n]), moved) for n, moved in moves.items() if moved > 1e-9 * shells[n].size}
+    return {
+        n: (len(meshes[n]), moved) for n, moved in moves.items() if moved > 1e-9 * shells[n].size
+    }
 
 
 def element_coordinates(

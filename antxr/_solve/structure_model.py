@@ -62,7 +62,7 @@ class StructureModel(Model[Structure]):
     def attributes(self) -> dict[str, Any]:
         structure = self.antenna
         result = {
-            "summary": f"Impedance of a structure of the conductors {', '.join(structure.conductors)}, "
+            "summary": f"Impedance of the conductors {', '.join(structure.conductors)}, "
             "from the quasi-static integral equation for its charge, solved by the method of "
             "moments (galerkin). The attribute geometry holds its parts, as JSON in metres; every "
             "other input is a coordinate. Check quality_flag before using a point.",
@@ -118,7 +118,9 @@ class StructureModel(Model[Structure]):
         else:
             mesh = mesh_of(self.antenna, block)
         grid, given = _flattened(block)
-        matrix = impedance_matrix(mesh.rival if fidelity == "rival" else mesh, self._incidence, given)
+        matrix = impedance_matrix(
+            mesh.rival if fidelity == "rival" else mesh, self._incidence, given
+        )
         return matrix[:, port, port].reshape(grid)
 
     def closed_form(self, block: Arrays) -> np.ndarray:
@@ -162,7 +164,10 @@ class StructureModel(Model[Structure]):
         """Over (conductor, port): +1 at a port's first conductor, and −1 at its second."""
         ports = self.antenna.ports.values()
         return np.array(
-            [[(name == plus) - (name == minus) for plus, minus in ports] for name in self.antenna.conductors],
+            [
+                [(name == plus) - (name == minus) for plus, minus in ports]
+                for name in self.antenna.conductors
+            ],
             dtype=float,
         )
 

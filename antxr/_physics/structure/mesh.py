@@ -222,7 +222,9 @@ def _panels(geometry: Geometry, n_panels: int, is_rival: bool) -> np.ndarray:
     meshes, result = coverings(geometry, n_panels, is_rival), [np.empty(0, _PANEL)]
     for conductor in range(geometry.n_conductors):
         if own := [number for number in meshes if geometry.conductors[number] == conductor]:
-            corners, sides = outer_panels([geometry.shapes[n] for n in own], [meshes[n] for n in own])
+            corners, sides = outer_panels(
+                [geometry.shapes[n] for n in own], [meshes[n] for n in own]
+            )
             result.append(np.empty(len(corners), _PANEL))
             result[-1]["corners"], result[-1]["sides"] = corners, sides
             result[-1]["conductor"] = conductor

@@ -1,4 +1,4 @@
-"""The bodies' `reduction` at many points: solved at each, or interpolated over media and sheaths."""
+"""The bodies' `reduction` at many points: solved at each, or interpolated over w and sheath."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -108,7 +108,9 @@ class InterpolatedBodies(DirectBodies):
 
     def _node(self, w: complex, sheaths: tuple[float, ...]) -> np.ndarray:
         if (w, sheaths) not in self.held:
-            self.held[w, sheaths] = _scaled(self.mesh, self.direction, w, sheaths, self.with_charges)
+            self.held[w, sheaths] = _scaled(
+                self.mesh, self.direction, w, sheaths, self.with_charges
+            )
         return self.held[w, sheaths]
 
 
