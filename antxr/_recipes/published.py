@@ -1,8 +1,8 @@
 """Published measurements, beside what antxr computes for them."""
 
 import tomllib
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,8 @@ def published_comparisons() -> pd.DataFrame:
         assumed, recipes                 what antxr's value rests on
         flagged, points                  how many of the points behind it have a `quality_flag`
 
+    For an effective axis, the numbers are its tilt from the wire.
+
     >>> table = published_comparisons()
     >>> set(table[table.recipes == "published-dsx"].verdict)
     {'disagrees'}
@@ -42,25 +44,31 @@ def published_comparisons() -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+class _Side(NamedTuple):
+    """The measured or the computed side of a row."""
+
+    text: str
+    low: float = np.nan
+    high: float = np.nan
+
+
 def _compared(
     entry: dict[str, Any], row: dict[str, Any], results: list[xr.Dataset]
 ) -> dict[str, Any]:
     chosen = [ds.sel(row.get("at", {})) for ds in results]
-    values = np.concatenate([np.ravel(_QUANTITIES[row["computed_by"]](ds)) for ds in chosen])
+    measured, computed = _axes(row, *chosen) if "measured_axis" in row else _ranges(row, chosen)
     flags = np.concatenate([np.ravel(ds["quality_flag"]) for ds in chosen])
-    measured, unit, form = row["measured"], row.get("unit", ""), f".{row.get('digits', 1)}f"
-    low, high = (np.nan, np.nan) if isinstance(measured, str) else measured
     return {
         "experiment": entry["experiment"],
         "quantity": row["quantity"],
-        "measured": measured if isinstance(measured, str) else _span(low, high, "g", unit),
-        "computed": _span(values.min(), values.max(), form, unit),
+        "measured": measured.text,
+        "computed": computed.text,
         "verdict": row["verdict"],
-        "unit": unit,
-        "measured_low": low,
-        "measured_high": high,
-        "computed_low": values.min(),
-        "computed_high": values.max(),
+        "unit": row.get("unit", ""),
+        "measured_low": measured.low,
+        "measured_high": measured.high,
+        "computed_low": computed.low,
+        "computed_high": computed.high,
         "flagged": np.count_nonzero(flags),
         "points": flags.size,
         "source": entry["source"],
@@ -70,9 +78,38 @@ def _compared(
     }
 
 
-def _span(low: float, high: float, form: str, unit: str) -> str:
-    ends = dict.fromkeys(format(each, form) for each in (low, high))
-    return f"{' to '.join(ends)} {unit}".strip()
+def _ranges(row: dict[str, Any], results: list[xr.Dataset]) -> tuple[_Side, _Side]:
+    def span(values: Any, form: str) -> _Side:
+        low, high = np.min(values), np.max(values)
+        ends = dict.fromkeys(format(each, form) for each in (low, high))
+        return _Side(f"{' to '.join(ends)} {row.get('unit', '')}".strip(), low, high)
+
+    values = np.concatenate([np.ravel(_QUANTITIES[row["computed_by"]](ds)) for ds in results])
+    measured = row["measured"]
+    return (
+        _Side(measured) if isinstance(measured, str) else span(measured, "g"),
+        span(values, f".{row.get('digits', 1)}f"),
+    )
+
+
+def _axes(row: dict[str, Any], ds: xr.Dataset) -> tuple[_Side, _Side]:
+    """Directions are (θ, φ) in degrees. The numbers are each axis's tilt from the wire."""
+
+    def side(axis: Sequence[float], more: str = "") -> _Side:
+        tilt = _degrees_apart(axis, row["wire"])
+        text = f"θ {axis[0]:.1f}°, φ {axis[1]:.1f}°: {tilt:.1f}° from the wire{more}"
+        return _Side(text, tilt, tilt)
+
+    x, y, z = ds["effective_length"].to_numpy().real
+    found = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)]).tolist()
+    miss = _degrees_apart(found, row["measured_axis"])
+    return side(row["measured_axis"]), side(found, f", {miss:.1f}° from the measured")
+
+
+def _degrees_apart(first: Sequence[float], second: Sequence[float]) -> float:
+    polar, azimuth = np.radians([first, second]).T
+    cosine = np.cos(polar).prod() + np.sin(polar).prod() * np.cos(azimuth[0] - azimuth[1])
+    return float(np.degrees(np.arccos(min(cosine, 1.0))))
 
 
 def _sheath_in_debye_lengths(ds: xr.Dataset) -> xr.DataArray:

@@ -1,6 +1,7 @@
 """Each verdict against the numbers behind it, and the manual against the table."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -58,6 +59,15 @@ def test_dsx_is_alike_with_a_floating_sheath(table):
     assert 20 < size.computed_high < 100
     assert -2 < exponent.computed_low < -1.5
     assert over_angle.computed_high < 1.3 * over_angle.computed_low
+
+
+def test_cassinis_axes_tilt_the_right_way_and_too_far(table):
+    found = rows(table, "published-cassini")
+    assert_allclose([row.measured_low for row in found], [7.5, 8.2, 7.7], atol=0.05)
+    excess = [row.computed_low / row.measured_low - 1 for row in found]
+    assert_allclose(excess, [1 / 2, 1 / 3, 1 / 5], atol=0.05)
+    misses = [float(re.findall(r"([\d.]+)° from the measured", row.computed)[0]) for row in found]
+    assert_allclose(misses, [4.4, 3.5, 1.7], atol=0.3)  # the prototype's
 
 
 def test_the_manual_holds_the_table(table):
