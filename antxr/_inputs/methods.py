@@ -39,7 +39,7 @@ class Galerkin(Method):
     Args:
         n_segments: On each conductor; in a `Structure`, on each straight piece of wire.
         segmentation: As for `Collocation`.
-        n_panels: About how many triangles a `Structure`'s bodies get. The default is 600.
+        n_panels: About how many triangles a `Structure`'s bodies get. The default is 500.
     """
 
     kind = "galerkin"

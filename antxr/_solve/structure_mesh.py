@@ -11,14 +11,15 @@ from .._errors import InputError
 from .._inputs.parts import Surface
 from .._inputs.structure import Structure, label_of
 from .._physics.structure.geometry import Geometry
-from .._physics.structure.mesh import Mesh, coverings
+from .._physics.structure.mesh import Mesh, casts_shadows, coverings
 from .._physics.structure.shapes import Shell
 from .._physics.structure.simplify import departure
 from .._sweep.capacity import require_memory
 from .._sweep.grid import variable
 
-DEFAULT_PANELS = 600
+DEFAULT_PANELS = 500
 MAX_ELEMENTS = 6000
+DIRECTION = ("angle", "azimuth")
 MESH_SETTINGS = ("n_segments", "segmentation", "n_panels")
 # Of a surface's size. Past this a boom or a panel has been lost, which no error estimate can see.
 _LARGEST_DEPARTURE = 0.04
@@ -26,16 +27,18 @@ _BYTES_PER_ENTRY = 48
 
 
 def mesh_of(structure: Structure, values: Mapping[str, Any]) -> Mesh:
-    """With one value of each setting."""
+    """With one value of each setting. It faces the field if that has one direction."""
     settings = {"n_panels": DEFAULT_PANELS, **values}
     n_segments, segmentation, n_panels = (np.asarray(settings[n]).item() for n in MESH_SETTINGS)
-    return Mesh(structure.geometry, int(n_segments), str(segmentation), int(n_panels))
+    shadow = (0.0, 0.0) if casts_shadows(structure.geometry) else None
+    mesh = Mesh(structure.geometry, int(n_segments), str(segmentation), int(n_panels), shadow)
+    angle, azimuth = (np.unique(settings.get(name, 0.0)) for name in DIRECTION)
+    return mesh.facing((angle[0], azimuth[0])) if len(angle) == len(azimuth) == 1 else mesh
 
 
-def checked_mesh(structure: Structure, values: Mapping[str, Any]) -> Mesh:
-    """`mesh_of`, or an `InputError` if it is too large, or is too coarse for a surface."""
-    mesh, geometry = mesh_of(structure, values), structure.geometry
-    n_wire = _require_size(mesh)
+def checked_mesh(mesh: Mesh) -> Mesh:
+    """The mesh, or an `InputError` if it is too large, or is too coarse for a surface."""
+    geometry, n_wire = mesh.geometry, _require_size(mesh)
     # Each body has a least number of triangles, and a union makes more.
     _refuse_above_limit(mesh, n_wire, len(mesh.panels), slack=1.25)
     n_elements = n_wire + len(mesh.panels)
@@ -103,6 +106,11 @@ def element_coordinates(
 ) -> dict[str, xr.Variable]:
     """Over the dimensions that the mesh changes along, padded to the largest."""
     most = max(mesh.n_elements for mesh in meshes)
+    require_memory(
+        len(meshes) * most * (88 + conductors.itemsize),
+        f"Recording {len(meshes):,} meshes",
+        "Ask for outputs='impedance'.",
+    )
 
     def padded(name: str, arrays: list[np.ndarray], *own: str) -> xr.Variable:
         blank = "" if arrays[0].dtype.kind == "U" else np.nan

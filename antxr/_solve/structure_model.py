@@ -15,7 +15,7 @@ from .._inputs.structure import Structure, recorded_geometry
 from .._physics.structure.field import Charged, potential_around
 from .._physics.structure.geometry import half_span
 from .._physics.structure.kernel import field_frame
-from .._physics.structure.mesh import Mesh
+from .._physics.structure.mesh import Mesh, casts_shadows
 from .._physics.structure.responses import is_interpolated
 from .._physics.structure.solution import impedance_matrix, solve_points
 from .._sweep.blocks import Arrays, Output, Stage
@@ -23,6 +23,7 @@ from .._sweep.grid import Sweep, variable
 from .model import Fidelity, Model, Size
 from .structure_mesh import (
     DEFAULT_PANELS,
+    DIRECTION,
     MESH_SETTINGS,
     checked_mesh,
     element_coordinates,
@@ -75,7 +76,7 @@ class StructureModel(Model[Structure]):
         return result
 
     def stage(self, sweep: Sweep, tensor: tuple[str, ...], n_samples: int | None) -> Stage:
-        meshes = self._meshes(sweep)[1]
+        meshes = self._meshes(sweep, n_samples is not None)[1]
         n_ports, n_conductors = len(self.ports), len(self.antenna.conductors)
         port = {"port": n_ports} if n_ports > 1 else {}
         outputs = {
@@ -99,7 +100,10 @@ class StructureModel(Model[Structure]):
             partial(self._solve_block, n_samples is not None),
             (*given, *tensor, *MESH_SETTINGS, "voltage", "frequency"),
             outputs,
-            constant_in_block=(*MESH_SETTINGS, *(("angle", "azimuth") * self._has_bodies)),
+            constant_in_block=(
+                *MESH_SETTINGS,
+                *(DIRECTION if self.antenna.geometry.bodies else ()),
+            ),
             block_points=min(map(_block_points, meshes)),
         )
 
@@ -109,7 +113,7 @@ class StructureModel(Model[Structure]):
         result = {"port": variable("port", ["port"] * (len(ports) > 1), ports.squeeze())}
         if n_samples is not None:
             labels |= {"conductor": conductors, "other_conductor": conductors}
-            result |= element_coordinates(*self._meshes(sweep), conductors)
+            result |= element_coordinates(*self._meshes(sweep, True), conductors)
         return result | {name: variable(name, [name], values) for name, values in labels.items()}
 
     def impedance(self, block: Arrays, fidelity: Fidelity, port: int = 0) -> np.ndarray:
@@ -134,7 +138,7 @@ class StructureModel(Model[Structure]):
         return Size(2 * half_span(own), min(shape.core[2] for shape in own))
 
     def require_mesh(self, values: Mapping[str, Any]) -> None:
-        mesh = checked_mesh(self.antenna, values)
+        mesh = checked_mesh(mesh_of(self.antenna, values))
         if not mesh.exists:
             raise InputError(
                 f"The segmentation {mesh.segmentation} does not exist at "
@@ -142,7 +146,7 @@ class StructureModel(Model[Structure]):
             )
 
     def potential(self, point: xr.Dataset, position: tuple[np.ndarray, ...]) -> np.ndarray:
-        mesh = mesh_of(self.antenna, {name: point[name] for name in MESH_SETTINGS})
+        mesh = mesh_of(self.antenna, {name: point[name] for name in (*MESH_SETTINGS, *DIRECTION)})
         charges = point["element_sigma"].to_numpy() * mesh.element_areas
         totals = charges @ (mesh.element_conductors[:, None] == np.arange(len(self._incidence)))
         solved = Charged(
@@ -156,10 +160,6 @@ class StructureModel(Model[Structure]):
         return potential_around(solved, points.reshape(-1, 3)).reshape(points.shape[:-1])
 
     @property
-    def _has_bodies(self) -> bool:
-        return bool(self.antenna.geometry.bodies)
-
-    @property
     def _incidence(self) -> np.ndarray:
         """Over (conductor, port): +1 at a port's first conductor, and −1 at its second."""
         ports = self.antenna.ports.values()
@@ -171,15 +171,18 @@ class StructureModel(Model[Structure]):
             dtype=float,
         )
 
-    def _meshes(self, sweep: Sweep) -> tuple[dict[str, int], list[Mesh]]:
+    def _meshes(self, sweep: Sweep, each_direction: bool) -> tuple[dict[str, int], list[Mesh]]:
         """The sizes of the dimensions that the mesh changes along, and each mesh in their order."""
-        dims, settings = sweep.aligned(MESH_SETTINGS)
+        turning = each_direction and casts_shadows(self.antenna.geometry)
+        dims, settings = sweep.aligned((*MESH_SETTINGS, *(DIRECTION if turning else ())))
         arrays = dict(zip(settings, np.broadcast_arrays(*settings.values()), strict=True))
         sizes = {dim: sweep.sizes[dim] for dim in dims}
-        return sizes, [
-            checked_mesh(self.antenna, {name: values[index] for name, values in arrays.items()})
+        meshes = [
+            mesh_of(self.antenna, {name: values[index] for name, values in arrays.items()})
             for index in product(*map(range, sizes.values()))
         ]
+        distinct = {mesh: checked_mesh(mesh) for mesh in dict.fromkeys(meshes)}
+        return sizes, [distinct[mesh] for mesh in meshes]
 
     def _solve_block(self, everything: bool, block: Arrays) -> Arrays:
         mesh = mesh_of(self.antenna, block)

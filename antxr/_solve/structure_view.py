@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._inputs.methods import Galerkin
 from .._inputs.structure import Structure, recorded_geometry
 from .._physics.structure.kernel import field_frame
-from .structure_mesh import MESH_SETTINGS, checked_mesh
+from .structure_mesh import DIRECTION, MESH_SETTINGS, checked_mesh, mesh_of
 
 
 class StructureView(NamedTuple):
@@ -47,12 +47,14 @@ def view_of(source: Structure | xr.Dataset) -> StructureView:
             np.array([names.index(name) for name in ds["element_conductor"].values.tolist()]),
         )
     else:
-        single = {n: values[n] for n in MESH_SETTINGS if n in values and np.size(values[n]) == 1}
-        mesh = checked_mesh(structure, Galerkin().parameters() | single)
+        single = {
+            n: values[n] for n in (*MESH_SETTINGS, *DIRECTION) if np.size(values.get(n, ())) == 1
+        }
+        mesh = checked_mesh(mesh_of(structure, Galerkin().parameters() | single))
         if not mesh.exists:
             raise InputError("This point has no mesh to show: see its quality_flag.")
         elements = mesh.element_corners, mesh.element_radii, mesh.element_conductors
-    angles = [np.unique(values.get(name, np.nan)) for name in ("angle", "azimuth")]
+    angles = [np.unique(values.get(name, np.nan)) for name in DIRECTION]
     known = all(len(each) == 1 and np.isfinite(each[0]) for each in angles)
     field = field_frame(angles[0][0], angles[1][0])[2] if known else None
     return StructureView(*elements, names, structure.ports, field, physical_axes(structure))

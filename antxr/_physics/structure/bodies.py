@@ -9,11 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..memory import remembered
-from .kernel import field_frame
+from .kernel import Direction, field_frame
 from .mesh import Mesh
-
-Direction = tuple[float, float]
-"""The field's angle and azimuth, in degrees."""
 
 _GAUSS = (1 + 3 * np.eye(3)) / 6
 

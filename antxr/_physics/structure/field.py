@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..memory import batches
-from .bodies import Direction
-from .kernel import field_frame, log_anisotropy
+from .kernel import Direction, field_frame, log_anisotropy
 from .mesh import Line, Mesh
 from .ports import COULOMB
 from .triangles import encloses

@@ -9,6 +9,9 @@ import numpy as np
 
 from ..medium.tensor import complex_log, passive_root
 
+Direction = tuple[float, float]
+"""The field's angle and azimuth, in degrees."""
+
 # A lossless hyperbolic medium is the limit of a lossy one: this much loss picks each branch.
 EDGE = np.pi / 2 - 1e-7
 

@@ -13,12 +13,11 @@ import numpy as np
 
 # Beyond this |Re w| the nodes spread out, as the function flattens.
 _SPREAD = 2.0
-_AXIS_STEPS = 3
+_AXIS_STEPS = 2.5
 # The heights between which one stencil fades into the next.
 _LEAVING_AXIS, _NEARING_EDGE = (0.45, 0.7), (1.15, 1.35)
 # How far past the edge the function's parts have their poles, and how large each part is.
 _POLES, _SIZES = np.array([0.15, 0.6, 2.5, 10]), np.array([1e-5, 1e-3, 1e-1, 10])
-_REACH = 1
 
 
 @dataclass(frozen=True)
@@ -58,8 +57,7 @@ class Lattice:
         indices = np.arange(centre - reach, centre + reach + 1)
         return tuple((self._position(_AXIS_STEPS * indices) + 0j).tolist())
 
-    def _on_edge(self, centre: int, reach: int = 0) -> tuple[complex, ...]:
-        reach = reach or _REACH
+    def _on_edge(self, centre: int, reach: int = 1) -> tuple[complex, ...]:
         # Half a step keeps the nodes off ε = −η, whose cone is along a face in a field at 45°.
         indices = np.arange(centre - reach, centre + reach + 1) + 0.5
         return tuple((self._position(indices) + 1j * (np.pi / 2 - self.depth)).tolist())

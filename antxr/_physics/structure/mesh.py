@@ -10,11 +10,14 @@ from ..memory import remembered
 from ..wire.mesh import Mesh as WireMesh
 from ..wire.mesh import conductor_edges
 from .geometry import Geometry
+from .kernel import Direction, field_frame
 from .panels import Focus, covering, outer_panels
 from .shapes import Piece
 from .triangles import Triangles, areas
 
 _FEWEST_PANELS = 24
+# Degrees. Directions this close share a mesh, as their shadows overlap.
+_DIRECTION_STEP = 5
 _PANEL = np.dtype([("corners", float, (3, 3)), ("sides", float), ("conductor", int)])
 _GAUSS, _GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
 
@@ -55,7 +58,15 @@ class Mesh:
     n_segments: int
     segmentation: str
     n_panels: int
+    shadow: Direction | None = None
+    """That of the field whose shadows are refined. None keeps one mesh for every direction."""
     is_rival: bool = False
+
+    def facing(self, direction: Direction) -> "Mesh":
+        """This mesh for a field in that direction."""
+        steps = np.rint(np.nan_to_num(direction, posinf=0, neginf=0) / _DIRECTION_STEP)
+        shadow = tuple((_DIRECTION_STEP * steps % 360).tolist())
+        return self if self.shadow in (None, shadow) else replace(self, shadow=shadow)
 
     @property
     def exists(self) -> bool:
@@ -96,7 +107,7 @@ class Mesh:
 
     @cached_property
     def panels(self) -> np.ndarray:
-        return _panels(self.geometry, self.n_panels, self.is_rival)
+        return _panels(self.geometry, self.n_panels, self.shadow, self.is_rival)
 
     @cached_property
     def bodies(self) -> np.ndarray:
@@ -137,23 +148,27 @@ class Mesh:
 
     @cached_property
     def element_areas(self) -> np.ndarray:
-        lengths = np.diff(np.zeros(1))
+        lengths = np.empty(0)
         for line in self.lines:
             lengths = np.append(lengths, line.length * line.mesh.lengths[line.metal])
         return np.append(2 * np.pi * self.segment_radii * lengths, areas(self.panels["corners"]))
 
     def wire_points(self, sheath: float) -> tuple[np.ndarray, np.ndarray]:
         """Quadrature on the sheath's surface: points over (point, segment, xyz), and weights."""
+        axis, outwards, weights = self._wire_rule
+        return axis + outwards * (self.segment_radii + sheath)[:, None], weights
+
+    @cached_property
+    def _wire_rule(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         around = 3 if self.is_rival else 4
         # Each ring is turned from the last, and none has a point in the plane of a square bend.
-        turns = 2 * np.pi / around * (np.arange(around) + (np.arange(3)[:, None] + 0.5) / 3)
-        circle = np.stack([np.cos(turns), np.sin(turns)], axis=-1)
+        turns = 2 * np.pi / around * (np.arange(around) + (np.arange(3)[:, None] + 0.5) / 3).ravel()
+        circle = np.column_stack([np.cos(turns), np.sin(turns)])
         frames = self._by_segment(np.array([line.piece.frame[:2] for line in self.lines]))
-        offsets = np.einsum("gta,sax->gtsx", circle, frames.reshape(-1, 2, 3))
+        outwards = np.einsum("pa,sax->psx", circle, frames.reshape(-1, 2, 3))
         starts, ends = self.segment_ends.transpose(1, 0, 2)
-        axis = starts + _GAUSS[:, None, None, None] * (ends - starts)
-        points = axis + offsets * (self.segment_radii + sheath)[:, None]
-        return points.reshape(3 * around, -1, 3), np.repeat(_GAUSS_WEIGHTS / around, around)
+        axis = starts + np.repeat(_GAUSS, around)[:, None, None] * (ends - starts)
+        return axis, outwards, np.repeat(_GAUSS_WEIGHTS / around, around)
 
     def _by_segment(self, by_line: np.ndarray) -> np.ndarray:
         return np.repeat(by_line, [len(line.metal) for line in self.lines], axis=0)
@@ -189,13 +204,15 @@ def _line(pieces: list[tuple[int, Piece]], fractions: np.ndarray) -> Line:
     )
 
 
-def coverings(geometry: Geometry, n_panels: int, is_rival: bool = False) -> dict[int, Triangles]:
+def coverings(
+    geometry: Geometry, n_panels: int, shadow: Direction | None = None, is_rival: bool = False
+) -> dict[int, Triangles]:
     """Of each shape that is not wire, by its number."""
     # A small body's capacitance matters as much as a large one's, so size counts for little.
     weights = np.array([geometry.shapes[number].area for number in geometry.bodies]) ** 0.25
     result = {}
     for number, weight in zip(geometry.bodies, weights, strict=True):
-        shape, foci = geometry.shapes[number], _foci(geometry, number)
+        shape, foci = geometry.shapes[number], _foci(geometry, number, shadow)
         count = max(_FEWEST_PANELS, n_panels * weight / weights.sum())
         result[number] = mesh = covering(shape, count, foci)
         if is_rival:
@@ -206,20 +223,27 @@ def coverings(geometry: Geometry, n_panels: int, is_rival: bool = False) -> dict
     return result
 
 
-def _foci(geometry: Geometry, number: int) -> list[Focus]:
+def casts_shadows(geometry: Geometry) -> bool:
+    return any(_foci(geometry, number, None) for number in geometry.bodies)
+
+
+def _foci(geometry: Geometry, number: int, shadow: Direction | None) -> list[Focus]:
     """Every wire, and the bodies of other conductors that are much thinner than this one."""
     body, own = geometry.shapes[number], geometry.conductors[number]
-    foci = [Focus(*piece.core, piece.wire_length) for _, piece in geometry.pieces]
+    field = np.zeros(3) if shadow is None else field_frame(*shadow)[2]
+    foci = [Focus(*piece.core, piece.wire_length, field) for _, piece in geometry.pieces]
     for other in geometry.bodies:
         shape = geometry.shapes[other]
         if geometry.conductors[other] != own and shape.core[2] < body.core[2] / 3:
-            foci.append(Focus(*shape.core, shape.size))
+            foci.append(Focus(*shape.core, shape.size, field))
     return foci
 
 
 @remembered
-def _panels(geometry: Geometry, n_panels: int, is_rival: bool) -> np.ndarray:
-    meshes, result = coverings(geometry, n_panels, is_rival), [np.empty(0, _PANEL)]
+def _panels(
+    geometry: Geometry, n_panels: int, shadow: Direction | None, is_rival: bool
+) -> np.ndarray:
+    meshes, result = coverings(geometry, n_panels, shadow, is_rival), [np.empty(0, _PANEL)]
     for conductor in range(geometry.n_conductors):
         if own := [number for number in meshes if geometry.conductors[number] == conductor]:
             corners, sides = outer_panels(

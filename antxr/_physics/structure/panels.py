@@ -13,6 +13,8 @@ from .triangles import Triangles, areas, encloses, normals, united
 # Near a wire, a side is about this many times its distance over √(cells).
 _FOCUS = 12.0
 _WIDEST_FOCUS = 2.5
+# A shadow is taken to be this wide, for each unit of its distance.
+_SHADOW = 0.1
 _FEWEST_CELLS = 2.0
 _RIM_SHARE = 0.2
 _SAMPLES = np.linspace(0, 1, 5)[:, None, None]
@@ -26,12 +28,15 @@ class Focus(NamedTuple):
     radius: float
     reach: float
     """The distance at which its pull has spread out."""
+    field: np.ndarray
+    """A unit vector, along which it casts a thin shadow of charge where |η| ≫ |ε|; or zeros."""
 
     def distance(self, points: np.ndarray) -> np.ndarray:
-        span = self.end - self.start
-        along = ((points - self.start) @ span / max(span @ span, 1e-300)).clip(0, 1)
-        offset = np.linalg.norm(points - self.start - along[..., None] * span, axis=-1)
-        return np.maximum(offset, self.radius)
+        """With lengths along the field shrunk, so that its shadow counts as near."""
+        shrink = np.eye(3) - (1 - _SHADOW) * np.outer(self.field, self.field)
+        span, offsets = (self.end - self.start) @ shrink, (points - self.start) @ shrink
+        along = (offsets @ span / max(span @ span, 1e-300)).clip(0, 1)
+        return np.maximum(np.linalg.norm(offsets - along[..., None] * span, axis=-1), self.radius)
 
 
 def covering(shape: Shape, count: float, foci: Sequence[Focus]) -> Triangles:
@@ -158,7 +163,8 @@ def _restored_near(foci: Sequence[Focus], shell: Shell, mesh: Triangles) -> Tria
     """Back on the given surface wherever a wire is near, so that simplifying closes no gap."""
     if not foci:
         return mesh
-    distance = np.min([focus.distance(mesh.vertices) for focus in foci], axis=0)
+    unshrunk = (focus._replace(field=np.zeros(3)) for focus in foci)
+    distance = np.min([focus.distance(mesh.vertices) for focus in unshrunk], axis=0)
     shift = shell.triangles.nearest(mesh.vertices) - mesh.vertices
     near = distance < 10 * np.linalg.norm(shift, axis=1)
     return Triangles(mesh.vertices + near[:, None] * shift, mesh.faces)

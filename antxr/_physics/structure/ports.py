@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..constants import COMPLEX_NAN, VACUUM_PERMITTIVITY
-from .bodies import Direction, vacuum_capacitances
-from .kernel import log_anisotropy
+from .bodies import vacuum_capacitances
+from .kernel import Direction, log_anisotropy
 from .mesh import Mesh
 from .responses import DirectBodies, Responses
 from .wires import sheath_layers, wire_matrices

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..memory import remembered
-from .bodies import Direction, Rows, reduction
+from .bodies import Rows, reduction
+from .kernel import Direction
 from .lattice import Lattice
 from .mesh import Mesh
 
 # Past these, the dozens of solves that a table needs are too dear in time or in memory.
 MOST_PANELS, MOST_SEGMENTS = 1500, 256
-_STEP, _DEPTH = 0.2, 0.08
+_STEP, _DEPTH = 0.25, 0.08
 # A parabola in the logarithm of the thinnest wire's outer radius spans this much of it.
 _SHEATH_SPAN = 0.7
 
@@ -22,6 +23,7 @@ class _Term(NamedTuple):
     weights: np.ndarray
     """Over (point, sheath)."""
     reductions: np.ndarray
+    """Over (sheath, unknown, row)."""
 
 
 @dataclass(frozen=True)
@@ -33,26 +35,28 @@ class Responses:
     terms: list[_Term]
 
     def potentials(self) -> tuple[np.ndarray, np.ndarray]:
-        """The rows `potentials` and `alone`, each over the points."""
+        """The rows `potentials`, which are symmetric, and `alone`, each over the points."""
         n = self.rows.alone
         total = np.zeros((len(self.w), (n + 1) * n), dtype=complex)
         for points, weights, reductions in self.terms:
-            total[points] += weights @ reductions[:, : n + 1].reshape(len(reductions), -1)
-        total = self._mirrored(total.reshape(-1, n + 1, n)) / _scale(self.w)[:, None, None]
-        return total[:, :n], total[:, n]
+            total[points] += weights @ reductions[..., : n + 1].reshape(len(reductions), -1)
+        total = self._mirrored(total.reshape(-1, n, n + 1)) * (1 / _scale(self.w))[:, None, None]
+        return total[..., :n], total[..., n]
 
     def applied(self, rows: slice, charges: np.ndarray) -> np.ndarray:
         """Those rows times each point's charges, which are over (point, unknown, column)."""
         charges = self._mirrored(charges).transpose(0, 2, 1)
-        n_rows = self.terms[0].reductions[:, rows].shape[1]
+        n_rows = self.terms[0].reductions[..., rows].shape[-1]
         total = np.zeros((*charges.shape[:2], n_rows), dtype=complex)
         for points, weights, reductions in self.terms:
-            products = np.tensordot(charges[points], reductions[:, rows], (2, 2))
-            total[points] += np.einsum("ps,pcsr->pcr", weights, products)
+            right = reductions.reshape(-1, reductions.shape[-1])[:, rows]
+            left = (weights[:, None, :, None] * charges[points, :, None]).reshape(-1, len(right))
+            total[points] += (left @ right).reshape(len(points), -1, n_rows)
         return self._mirrored(total).transpose(0, 2, 1)
 
     def _mirrored(self, values: np.ndarray) -> np.ndarray:
-        return np.where(self.w.imag[:, None, None] < 0, values.conj(), values)
+        result = values.copy()
+        return np.conjugate(result, out=result, where=self.w.imag[:, None, None] < 0)
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,7 @@ class InterpolatedBodies(DirectBodies):
     @property
     def lattice(self) -> Lattice:
         """Finer with the mesh, so that more panels lessen every error."""
-        coarseness = np.sqrt(600 / max(self.mesh.n_panels, 200) * (1 + self.mesh.is_rival))
+        coarseness = np.sqrt(500 / max(self.mesh.n_panels, 200) * (1 + self.mesh.is_rival))
         return Lattice(_STEP * coarseness, _DEPTH * coarseness)
 
     def _terms(self, w: np.ndarray, sheath: np.ndarray) -> list[_Term]:
@@ -136,4 +140,4 @@ def _scaled(
 ) -> np.ndarray:
     reductions = reduction(mesh, direction, w, sheaths, with_charges)
     reductions[:, : Rows.of(mesh).moment.start] *= _scale(w)
-    return reductions
+    return reductions.transpose(0, 2, 1).copy()

@@ -279,7 +279,7 @@ def _graded(count: float) -> np.ndarray:
     """Edges from −1 to 1 that close in on both ends, where the charge is singular."""
     count = max(1, round(count))
     uniform = np.arange(-count, count + 1, 2) / count
-    return np.sign(uniform) * (1 - (1 - np.abs(uniform)) ** 2.5)
+    return np.sign(uniform) * (1 - (1 - np.abs(uniform)) ** 3.5)
 
 
 def _cells(points: np.ndarray) -> np.ndarray:

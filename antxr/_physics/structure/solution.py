@@ -9,7 +9,7 @@ from ..constants import COMPLEX_NAN, SPEED_OF_LIGHT
 from ..flags import Flag
 from ..medium.tensor import equivalent_medium
 from ..memory import batches
-from .bodies import Direction
+from .kernel import Direction
 from .mesh import Mesh
 from .ports import Points, Solved, solve_ports
 from .responses import DirectBodies, bodies_for
@@ -32,7 +32,10 @@ def solve_points(
     everything: bool,
     make_bodies: MakeBodies = bodies_for,
 ) -> dict[str, np.ndarray]:
-    """Results by name, over the points. Where the mesh does not exist, only the limits are."""
+    """Results by name, over the points. Where the mesh does not exist, only the limits are.
+
+    With `everything`, the mesh must be the one for every point's direction.
+    """
     with np.errstate(all="ignore"):
         singular, thick, electrical_length = _limits(mesh, given)
         results = {}
@@ -106,7 +109,7 @@ def _solved(
     shapes = (n_ports, n_ports), (n_ports, 3), (n_conductors, n_conductors), (n_ports, n_charges)
     whole = Solved(*(np.full((len(points), *shape), COMPLEX_NAN) for shape in shapes))
     for direction, chosen in _directions(given, ~singular):
-        bodies = make_bodies(mesh, direction, with_charges)
+        bodies = make_bodies(mesh.facing(direction), direction, with_charges)
         for batch in batches(len(chosen), len(mesh.unknown_conductors) ** 2 + n_ports * n_charges):
             some = solve_ports(bodies, incidence, points[chosen[batch]])
             for target, values in zip(whole, some, strict=True):

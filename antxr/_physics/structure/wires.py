@@ -8,8 +8,7 @@ import numpy as np
 from ..medium.tensor import EquivalentMedium, complex_log, equivalent_medium
 from ..wire.fast import solver_for
 from ..wire.galerkin import GalerkinKernel
-from .bodies import Direction
-from .kernel import field_frame, log_anisotropy
+from .kernel import Direction, field_frame, log_anisotropy
 from .mesh import Mesh
 from .shapes import Piece
 
