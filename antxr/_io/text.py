@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from .._errors import InputError
 
@@ -13,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BLOCK_CHARACTERS = 2**18
 
 
 class Text(NamedTuple):
@@ -22,32 +25,82 @@ class Text(NamedTuple):
 
 def read_text(path: Path, encoding: str | None = None) -> Text:
     """The file's lines, without byte-order marks or line ends."""
-    data, assumptions = path.read_bytes(), []
-    try:
-        text = data.decode(encoding or _marked_encoding(data))
-    except (LookupError, TypeError):
-        raise InputError(f"encoding = {encoding!r} is unknown. Try 'utf-8' or 'cp1251'.") from None
-    except UnicodeDecodeError as error:
-        if encoding or error.encoding != "utf-8":
+    file = TextFile.of(path, encoding)
+    return Text(list(file.lines()), file.assumptions)
+
+
+@dataclass
+class TextFile:
+    """Read a block at a time, so that a large file is never in memory whole."""
+
+    path: Path
+    encoding: str
+    is_guessed: bool = False
+
+    @classmethod
+    def of(cls, path: Path, encoding: str | None = None) -> Self:
+        with path.open("rb") as binary:
+            file = cls(path, encoding or _marked_encoding(binary.read(400)))
+        try:
+            file._check()
+        except (LookupError, TypeError):
             raise InputError(
-                f"{path.name} is not valid {error.encoding}: {error.reason}."
+                f"encoding = {encoding!r} is unknown. Try 'utf-8' or 'cp1251'."
             ) from None
-        # Numbers read the same in every code page, and a garbled unit is refused later.
-        text = data.decode("cp1252", errors="replace")
-        assumptions.append("the text is not UTF-8, and was read as Windows-1252 (encoding=)")
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError(f"{path.name} is a binary file of a kind that antxr does not read.")
-    if not text.strip():
-        raise InputError(f"{path.name} is empty.")
-    return Text(re.split(r"\r*\n|\r", text), assumptions)
+        except UnicodeError as error:
+            if encoding or file.encoding != "utf-8":
+                reason = getattr(error, "reason", error)
+                raise InputError(f"{path.name} is not valid {file.encoding}: {reason}.") from None
+            # Numbers read the same in every code page, and a garbled unit is refused later.
+            file = cls(path, "cp1252", is_guessed=True)
+            file._check()
+        return file
+
+    @property
+    def assumptions(self) -> list[str]:
+        return ["the text is not UTF-8, and was read as Windows-1252 (encoding=)"] * self.is_guessed
+
+    def _check(self) -> None:
+        is_blank = True
+        for block in self.blocks():
+            if "\0" in block:
+                raise InputError(
+                    f"{self.path.name} is a binary file of a kind that antxr does not read."
+                )
+            is_blank = is_blank and not block.strip()
+        if is_blank:
+            raise InputError(f"{self.path.name} is empty.")
+
+    def blocks(self) -> Iterator[str]:
+        """Whole lines, ended by line feeds but for the file's last."""
+        errors = "replace" if self.is_guessed else "strict"
+        with self.path.open(encoding=self.encoding, errors=errors, newline="\n") as file:
+            rest = ""
+            while more := file.read(_BLOCK_CHARACTERS):
+                text = rest + more
+                end = text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1
+                rest = text[end:]
+                if end:
+                    yield _tidied(text[:end])
+            yield _tidied(rest.rstrip("\x1a\0"))
+
+    def lines(self) -> Iterator[str]:
+        for block in self.blocks():
+            yield from block.removesuffix("\n").split("\n") if block else ()
+
+
+def _tidied(text: str) -> str:
+    text = text.replace("\ufeff", "")
+    if "\r" in text:
+        text = re.sub(r"\r+\n", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
+    return text.replace("\r", "\n")
 
 
 def _marked_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[0:400:2], data[1:400:2]
+    even, odd = data[0::2], data[1::2]
     if odd.count(0) > len(odd) / 2 and not even.count(0):
         return "utf-16-le"
     if even.count(0) > len(even) / 2 and not odd.count(0):

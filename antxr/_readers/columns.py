@@ -1,72 +1,63 @@
-"""Matches a file's columns to the quantities that a reader wants, and puts them in SI."""
+"""Matches a file's columns to the quantities that a reader wants."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError, MissingHintError, unknown_name
-from .._io.files import existing_file
-from .._io.netcdf.library import is_netcdf
-from .._io.text import read_text
-from .._units import rescale
-from .arrays import CDF_SIGNATURES, Arrays, cdf_arrays, netcdf_arrays
-from .headings import Roles, key, role_of, splits, unit_factor, unit_in
-from .hints import Reading
-from .rows import sheet_rows, text_rows
-from .table import Table
+from .headings import MISFIT, Heading, Roles, bare_name, described, key, names_in, recognised
+from .hints import Reading, listed
+from .measures import Measure
+from .roles import REFINEMENTS, subject_of
+from .source import Column, Form, Source
 
-MAX_TEXT_BYTES = 50 * 10**6
-MAX_BINARY_BYTES = 2 * 10**9
 # Instruments and archives write such values as -1e31 and 9.91e37 for "no data".
 _FILL_SIZE = 1e30
-
-Source = Table | Arrays
-
-
-def text_lines(reading: Reading) -> list[str] | None:
-    """None for a workbook, a CDF file or a netCDF file."""
-    start = _signature(reading)
-    if start in (*CDF_SIGNATURES, b"PK\x03\x04") or is_netcdf(reading.path):
-        return None
-    if start == b"\xd0\xcf\x11\xe0":
-        raise reading.error("this is an old Excel file. Save it as xlsx or CSV.")
-    text = read_text(existing_file(reading.path, MAX_TEXT_BYTES), reading.hints.get("encoding"))
-    reading.assume(*text.assumptions)
-    return text.lines
+_FORMS: dict[str, Form] = {
+    **dict.fromkeys(("time", "date"), "time"),
+    **dict.fromkeys(("port", "driven_port", "open_port"), "text"),
+    "magnetic_field": "vector",
+}
+# A real column under one of these names is a magnitude.
+_WHOLES = {"impedance": "magnitude", "s11": "s11_magnitude", "admittance": "admittance_magnitude"}
+# Of two columns for another optional quantity, neither is taken.
+_MUST_BE_CLEAR = ("time", "altitude", "sweep", "uncertainty")
 
 
-def _signature(reading: Reading) -> bytes:
-    with reading.path.open("rb") as file:
-        return file.read(4)
+def header_score(reading: Reading, roles: Roles, headings: list[str]) -> float:
+    """How much a row of words looks like the header that is wanted."""
+    found = [recognised(heading, roles) for heading in headings[:100]]
+    # A row of units is no header, though "MHz" alone may head a column.
+    weights = {each.role: 1 if each.key else 0.25 for each in found if each}
+    named = [name for name in _hinted(reading, roles).values() if isinstance(name, str)]
+    return sum(weights.values()) + sum(bool(_called(name, headings)) for name in named)
 
 
-def open_source(reading: Reading, lines: list[str] | None, roles: Roles) -> Source:
-    score = partial(_score, roles, _hinted(reading, roles).values())
-    if lines is not None:
-        return Table.of(reading, *text_rows(reading, lines), score)
-    existing_file(reading.path, MAX_BINARY_BYTES)
-    if is_netcdf(reading.path):
-        return netcdf_arrays(reading)
-    if _signature(reading) in CDF_SIGNATURES:
-        return cdf_arrays(reading)
-    return Table.of(reading, sheet_rows(reading), "\t", score)
-
-
-def _score(roles: Roles, named: Iterable[Any], headings: list[str]) -> float:
-    found = {role_of(heading, roles) for heading in headings[:100]} - {None}
-    return len(found) + sum(
-        bool(_called(name, headings)) for name in named if isinstance(name, str)
-    )
+def without_fill(reading: Reading, name: str, values: np.ndarray) -> np.ndarray:
+    """In place."""
+    fill = np.zeros(values.shape, dtype=bool)
+    for part in (values.real, values.imag) if values.dtype.kind == "c" else (values,):
+        fill |= (part >= _FILL_SIZE) | (part <= -_FILL_SIZE)
+        for number in reading.missing()[0]:
+            # A binary file may hold it in single precision.
+            fill |= (part == number) | (part == np.float32(np.clip(number, -1e38, 1e38)))
+    if count := np.count_nonzero(fill):
+        reading.assume(f"{name}: {count} fill values are missing")
+        values[fill] = np.nan
+    return values
 
 
 def _called(name: str, headings: list[str]) -> list[int]:
     """The columns of this name: by the whole heading, or failing that, less strictly."""
     for names_of, wanted in (
         (lambda heading: [heading], name),
-        (lambda heading: [part for part, _, bracketed in splits(heading) if bracketed], name),
-        (lambda heading: [key(heading), *(key(part) for part, _, _ in splits(heading))], key(name)),
+        (lambda heading: [bare_name(heading)], name),
+        (lambda heading: [bare_name(heading).rpartition("/")[2]], name),
+        (names_in, key(name)),
+        (lambda heading: [key(bare_name(heading).rpartition("/")[2])], key(name)),
     ):
         if found := [
             i for i, heading in enumerate(headings) if wanted and wanted in names_of(heading)
@@ -87,114 +78,207 @@ def _hinted(reading: Reading, roles: Roles) -> dict[str, Any]:
         )
     result = {}
     for name, column in given.items():
-        role = name if name in roles else role_of(str(name), roles)
-        if role is None:
+        known = None if name in roles else recognised(str(name), roles)
+        if name not in roles and known is None:
             raise unknown_name("quantity in columns", name, roles)
-        result[role] = column
+        # The shell has no None.
+        left_out = isinstance(column, str) and column.lower() in ("", "none")
+        result[known.role if known else name] = None if left_out else column
     return result
 
 
 class Columns:
     def __init__(self, source: Source, roles: Roles) -> None:
         self.source, self.roles, self.reading = source, roles, source.reading
-        self.headings = source.headings
+        self.all = source.columns
+        self.headings = [column.heading for column in self.all]
+        self.parsed = {
+            index: heading
+            for index, column in enumerate(self.all)
+            if (heading := self._recognised(column))
+        }
+        self.named: dict[str, int] = {}
+        self.raw: dict[str, np.ndarray] = {}
+        self.unused = {i for i, column in enumerate(self.all) if column.holds != "text"}
         hinted = _hinted(self.reading, roles)
-        self.named = {role: self._index(name) for role, name in hinted.items() if name is not None}
-        self.found: dict[str, list[int]] = {role: [index] for role, index in self.named.items()}
-        for index, heading in enumerate(self.headings):
-            role = role_of(heading, roles)
-            if role and role not in hinted and index not in self.named.values():
+        for role, name in hinted.items():
+            if name is not None:
+                self._name(role, self._index(role, name))
+        left_out = {role for role, name in hinted.items() if name is None}
+        if "phase" in left_out:
+            left_out |= {"impedance_phase", "angle_or_phase"}
+        self.found = {role: [index] for role, index in self.named.items()}
+        for index, heading in self.parsed.items():
+            role = self._role_by_content(str(heading.role), index)
+            taken = role in self.named or index in self.named.values()
+            if not taken and not {role, heading.role} & left_out:
                 self.found.setdefault(role, []).append(index)
+        self.left_out = left_out
 
-    def _index(self, name: Any) -> int:
-        if type(name) is int and 0 <= name < len(self.headings):
-            return name
+    @property
+    def comments(self) -> str:
+        """The text that the file carries, with what it says of being synthetic, once it is read."""
+        marks = self.source.statement("synthetic").lower().split()
+        is_marked = bool({"true", "1", "yes"} & set(marks))
+        caveat, text = (
+            self.source.statement("caveat") or "synthetic" * is_marked,
+            self.source.comments,
+        )
+        return text if caveat in text else f"{text}\n{caveat}"
+
+    def _recognised(self, column: Column) -> Heading | None:
+        own, *others = (
+            recognised(title, self.roles, self.reading.hints) for title in column.titles
+        )
+        longer = next((each for each in others if each and each.rank != MISFIT), None)
+        # A long name may say more than the short one: that X is -Im(Z), or Ne a logarithm.
+        if own and longer and longer.role == own.role and (longer.sign < 0 or longer.measure.scale):
+            own = replace(longer, rank=own.rank)
+        found = own or (longer and replace(longer, rank=longer.rank + 4))
+        return found and replace(found, rank=min(found.rank + 8 * column.is_nested, MISFIT))
+
+    def _role_by_content(self, role: str, index: int) -> str:
+        if self.all[index].holds == "complex":
+            return next((whole for whole, size in _WHOLES.items() if role == size), role)
+        if role in _WHOLES and index not in self.named.values():
+            self.parsed[index] = replace(self.parsed[index], rank=self.parsed[index].rank + 1)
+        return _WHOLES.get(role, role)
+
+    def _index(self, role: str, name: Any) -> int:
         found = _called(name, self.headings) if isinstance(name, str) else []
+        if not found and re.fullmatch(r"\d{1,6}", str(name)) and int(name) < len(self.headings):
+            return int(name)
         if len(found) != 1:
             count = "several columns are" if found else "no column is"
-            raise self.needs(f"{count} called {name!r}.")
+            raise self.needs(f"{count} called {name!r}.", role)
         return found[0]
 
-    def needs(self, problem: str, example: str = "") -> MissingHintError:
-        listed = ", ".join(f"{heading!r:.50}" for heading in self.headings[:40])
-        advice = f"Name the columns, or give their numbers from 0, with columns={example}."
-        return self.reading.needs("columns", f"{problem} It has: {listed}. {advice}", self.headings)
+    def _name(self, role: str, index: int) -> None:
+        own, text = self.parsed.get(index), self.headings[index]
+        if own and own.role in REFINEMENTS.get(role, ()) and own.rank != MISFIT:
+            self.reading.assume(f"{text!r}, named as the {role}, is the {own.role}, as it says")
+            role = str(own.role)
+        subjects = {subject_of(role), subject_of(own and own.role)}
+        if own and None not in subjects and len(subjects) > 1 and len(own.key) > 1:
+            raise self.needs(f"{text!r} holds the {own.role}, not the {role}.", str(own.role))
+        if subject_of(role) and re.search(r"s([1-9])(?!\1)[1-9]", key(text)):
+            raise self.reading.error(f"{text!r} is a transmission, which gives no impedance.")
+        if own is None or own.role != role:
+            spec = self.roles[role]
+            fits = own and own.measure.unit and spec.suits(own.measure)
+            self.parsed[index] = own if own and fits else described(self.all[index].titles[0], spec)
+        self.named[self._role_by_content(role, index)] = index
+
+    def needs(self, problem: str, *roles: str, leave_out: bool = False) -> MissingHintError:
+        example = ", ".join(f"{role!r}: {None if leave_out else '...'}" for role in roles)
+        advice = "Leave out" if leave_out else "Name the columns, or give their numbers from 0,"
+        has = listed([f"{heading!r:.60}" for heading in self.headings], 40)
+        error = self.reading.needs(
+            "columns",
+            f"{problem} It has: {has}. {advice} with columns={{{example}}}.",
+            self.headings,
+        )
+        error.roles = roles
+        return error
+
+    def best(self, role: str) -> list[int]:
+        """The columns that have an equal claim to it."""
+        found = self.found.get(role, [])
+        rank = min((self.parsed[index].rank for index in found), default=0)
+        return [index for index in found if self.parsed[index].rank == rank]
+
+    def has(self, role: str) -> bool:
+        return bool(self.found.get(role))
+
+    def is_misfit(self, role: str) -> bool:
+        return self.parsed[self.best(role)[0]].rank >= MISFIT
 
     def index(self, role: str) -> int:
-        first, *others = self.found[role]
+        first, *others = self.best(role)
         if others:
-            raise self.needs(f"several columns could be the {role}.", f"{{{role!r}: ...}}")
+            raise self.needs(f"several columns could be the {role}.", role)
         return first
 
     def heading(self, role: str) -> str:
         return self.headings[self.index(role)]
 
-    def read(self, wanted: Iterable[str], optional: Iterable[str]) -> dict[str, np.ndarray]:
-        """As they stand in the file, with a row for each value of the wanted columns."""
+    def parse(self, role: str) -> Heading:
+        return self.parsed[self.index(role)]
+
+    def measure(self, role: str) -> Measure:
+        return self.parse(role).measure
+
+    def state_unit(self, role: str, unit: str) -> None:
+        """Gives a bare column the unit that its numbers or its format show it to have."""
+        heading = self.parse(role)
+        if not heading.measure.unit and self.roles[role].hint not in self.reading.hints:
+            self.reading.assume(f"{self.heading(role)!r} states no unit, and is in {unit}")
+            measure = replace(heading.measure, unit=unit)
+            self.parsed[self.index(role)] = replace(heading, measure=measure)
+
+    def recast(self, old: str, new: str) -> None:
+        """Takes one role's column for another."""
+        for table in (self.found, self.named, self.raw):
+            if old in table:
+                table[new] = table.pop(old)  # type: ignore[assignment]
+
+    def along(self, main: Iterable[str]) -> None:
+        """Keeps, for the other roles, the columns that belong with these."""
+        indices = [self.index(role) for role in main]
+        companions = self.source.companions(indices, self.found.get("magnetic_field", ()))
+        axes = self.source.axes_of(indices[0]) - set(self.named.values())
+        for index in axes:
+            self._adopt(index)
+        for role, found in self.found.items():
+            if role not in self.named and not set(found) & set(indices):
+                kept = [index for index in found if index in companions]
+                self.found[role] = [index for index in kept if index in axes] or kept
+
+    def _adopt(self, index: int) -> None:
+        """A coordinate is known by what it holds, whatever it is called."""
+        role = "time" if self.all[index].holds == "time" else "frequency"
+        if index in self.parsed or role in (*self.named, *self.left_out) or role not in self.roles:
+            return
+        heading = described(self.all[index].titles[0], self.roles[role])
+        is_hertz = heading.measure.unit and self.roles[role].suits(heading.measure)
+        if role == "time" or is_hertz or "freq" in heading.key:
+            self.parsed[index] = replace(heading, role=role)
+            self.found.setdefault(role, []).append(index)
+
+    def read(self, wanted: Iterable[str], optional: Iterable[str]) -> None:
+        """Fills `raw` with the numbers as they stand in the file, but for fill values."""
         indices = {role: self.index(role) for role in wanted}
-        companions = self.source.companions(indices.values())
         for role in optional:
-            if role not in self.named:
-                self.found[role] = [i for i in self.found.get(role, ()) if i in companions]
-            if self.found[role]:
+            found = self.best(role)
+            is_text = found and self.all[found[0]].holds in ("text", "nothing")
+            if not found or (is_text and role not in (*_FORMS, *_MUST_BE_CLEAR, *self.named)):
+                continue
+            if len(found) == 1 or (role in _MUST_BE_CLEAR and not self.parsed[found[0]].rank):
                 indices[role] = self.index(role)
-        values = self.source.read(indices.values())
-        return {role: self._without_fill(role, values[index]) for role, index in indices.items()}
+        forms = {index: _FORMS.get(role, "number") for role, index in indices.items()}
+        if "sweep" in indices and self.all[indices["sweep"]].holds == "text":
+            forms[indices["sweep"]] = "text"
+        values = self.source.read(forms)
+        for role, index in indices.items():
+            shared = list(indices.values()).count(index) > 1
+            self.raw[role] = self._checked(role, values[index].copy() if shared else values[index])
 
-    def _without_fill(self, role: str, values: np.ndarray) -> np.ndarray:
-        if values.dtype.kind == "M":
-            if role != "time":
-                raise self.needs(f"{self.heading(role)!r} holds dates, not the {role}.")
-            return values
-        try:
-            stated = np.array(self.reading.hints.get("missing", []), dtype=float)
-        except (TypeError, ValueError):
-            raise InputError("missing must be the number, or numbers, that mean no data.") from None
-        fill = (np.abs(values) >= _FILL_SIZE) | np.isin(values, stated)
-        if count := np.count_nonzero(fill):
-            self.reading.assume(f"{self.heading(role)}: {count} fill values are missing")
-        return np.where(fill, np.nan, values)
+    def _checked(self, role: str, values: np.ndarray) -> np.ndarray:
+        kind = values.dtype.kind
+        if kind in "Mm" and role not in ("time", "date", "sweep"):
+            raise self.needs(f"{self.heading(role)!r} holds dates, not the {role}.", role)
+        if kind == "c" and role not in (*_WHOLES, "reference_impedance"):
+            raise self.needs(f"{self.heading(role)!r} is complex, unlike the {role}.", "impedance")
+        return without_fill(self.reading, self.heading(role), values) if kind in "fc" else values
 
-    def unit(self, role: str) -> str | None:
-        """As the heading states it."""
-        return unit_in(self.heading(role), self.roles[role])
+    def take(self, role: str) -> np.ndarray:
+        """The raw values, which count as used from here on."""
+        self.unused.discard(self.index(role))
+        return self.raw.pop(role)
 
-    def in_si(self, role: str, values: np.ndarray, default: str | None = None) -> np.ndarray:
-        """`default` is the unit to assume; without one, a column that states none needs a hint."""
-        if values.dtype.kind == "M":
-            return values
-        spec, heading, stated = self.roles[role], self.heading(role), self.unit(role)
-        scale = None if stated is None else unit_factor(stated, spec.unit)
-        hinted = self.reading.hints.get(spec.hint)
-        if hinted is not None:
-            hinted_scale = unit_factor(str(hinted), spec.unit)
-            if hinted_scale is None:
-                raise unknown_name(f"value of {spec.hint}", hinted, spec.choices)
-            if scale not in (None, hinted_scale):
-                raise self.reading.error(
-                    f"{heading!r} states its unit, and {spec.hint}={hinted!r} contradicts it. "
-                    "Leave out the hint, or mend the file."
-                )
-            scale = hinted_scale
-        elif stated is None and default is not None:
-            self.reading.assume(f"{heading!r} states no unit, and is in {default}")
-            scale = unit_factor(default, spec.unit)
-        if scale is None:
-            problem = (
-                "states no unit" if stated is None else f"is not clearly in a unit like {spec.unit}"
-            )
-            if not spec.hint:
-                raise self.needs(f"{heading!r} {problem}.", f"{{{role!r}: None}}")
-            raise self.reading.needs(spec.hint, f"{heading!r} {problem}.", spec.choices)
-        return rescale(values, scale)
-
-    def places(self, values: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """Time, altitude, latitude and longitude, as far as they were read."""
-        defaults = {"time": None, "altitude": None, "latitude": "degrees", "longitude": "degrees"}
-        if "%" in str(self.reading.hints.get("time_format", "")):
-            defaults["time"] = "s"
-        return {
-            role: self.in_si(role, values[role], default)
-            for role, default in defaults.items()
-            if role in values
-        }
+    def report_unused(self) -> None:
+        names = [
+            repr(self.headings[i]) for i in sorted(self.unused) if self.all[i].holds != "nothing"
+        ]
+        if names:
+            self.reading.assume(f"these columns are not used: {listed(names, 500)}")

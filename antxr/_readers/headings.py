@@ -1,126 +1,263 @@
-"""Tells what a column holds, and in what unit, from a heading such as "Frequency (MHz)"."""
+"""Parses a heading, such as "-Im(Z) (10^3 ohm)", into quantity, sign, factor, scale and unit.
+
+A heading is recognised only if every part of it is accounted for.
+"""
 
 import re
-import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cache, lru_cache
 from typing import NamedTuple
 
-from .. import _units as units
+from .measures import FACTOR, LOGARITHM, LOST, Measure, factor_of, measure_of, plain_text, scale_of
+from .unit_names import sizes
 
 
 class Role(NamedTuple):
-    """A quantity that a reader looks for. Names are patterns, matched in lower case."""
+    """A quantity that a reader looks for. Names are patterns, matched against a heading's key."""
 
-    unit: str
+    kinds: tuple[str, ...]
+    """Of the units that it may have. It is converted to the first that suits."""
     names: str
+    other_names: str = ""
+    """These give way to a column that has one of `names`."""
     names_with_unit: str = ""
     """Those that mean this only beside a unit of the right kind, as in "Z (deg)"."""
     hint: str = ""
     """The hint that gives its unit."""
     choices: tuple[str, ...] = ()
+    in_decibels: bool = False
+    """Whether it is an amplitude, which may be in dB."""
+
+    def suits(self, measure: Measure) -> bool:
+        if measure.scale == "dB" and not self.in_decibels:
+            return False
+        return measure.unit in ("", LOST) or any(sizes(measure.unit, kind) for kind in self.kinds)
 
 
 Roles = Mapping[str, Role]
-
-PLACE_ROLES = {
-    "time": Role(
-        "s",
-        "time|epoch|utc|date|datetime|timestamp|timeutc",
-        "t|ut",
-        "time_unit",
-        ("s", "ms", "min", "h"),
-    ),
-    "altitude": Role("m", "alt|altitude|height", "h", "altitude_unit", ("km", "m")),
-    "latitude": Role("degree", "lat|glat|latitude"),
-    "longitude": Role("degree", "lon|glon|longitude"),
-}
-
-_BRACKETED = re.compile(r"(.*?)\s*[(\[{<]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]}>]")
-_SEPARATOR = re.compile(r"\s+in\s+|\s*[_/,:]\s*|\s+")
-# Headings come in any letter case. Of each of these, only one reading is ever meant.
-_SPELLINGS = {
-    "Hz": "hz|hertz",
-    "kHz": "khz",
-    "MHz": "mhz",
-    "GHz": "ghz",
-    "ohm": "ohms?|ω",
-    "kohm": "k ?(ohms?|ω)",
-    "degree": "deg|degs|degrees?|°|degrees?_?(north|east|n|e)",
-    "radian": "rad|radians?",
-    "km": "km",
-    "m": "m",
-    "s": "s|secs?",
-    "ms": "ms",
-    "1/s": r"s\^?-1|1?/s",
-    "nT": "nt",
-    "tesla": "t",
-    "K": "k",
-    "eV": "ev",
-    "cm^-3": r"(1?/|per_?)?cm\^?-?3|(1?/|per_?)?cc",
-    "m^-3": r"(1?/|per_?)?m\^?-?3",
-    "percent": "%|percent|pct",
-}
-# Milli or mega? Only the letter case could tell, and here it does not.
-_UNCLEAR = ("mHz", "mohm", "mohms", "MOHM", "MOHMS", "mω")
+MISFIT = 99
+"""The rank of a heading whose unit does not suit its name."""
 
 
-def unit_factor(unit: str, target: str) -> float | None:
-    """What turns a heading's unit into `target`; None if that is not clear."""
-    text = unicodedata.normalize("NFKC", unit).replace("−", "-").strip()
-    if text in _UNCLEAR:
-        return None
-    for spelling, pattern in _SPELLINGS.items():
-        if re.fullmatch(pattern, text.lower()):
-            text = spelling
-            break
-    if (text, target) == ("eV", "K"):
-        return 11604.518121550082
-    if (text, target) == ("Hz", "s-1"):
-        return 1.0
-    return units.factor(text, target)
+class Marking(IntEnum):
+    """How clearly a unit is set off from the name."""
+
+    GLUED = 0
+    WORD = 1
+    BRACKETS = 2
+    """Or a slash, or "in"."""
 
 
-def is_unit(text: str) -> bool:
-    bare = text.strip("()[] ").lower()
-    return any(re.fullmatch(pattern, bare) for pattern in _SPELLINGS.values())
+_Split = tuple[str, Measure, Marking]
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    """What remains without the sign, the measure and the labels."""
+    measure: Measure
+    sign: int = 1
+    role: str | None = None
+    rank: int = 0
+    """Of several columns for one role, that of the lowest rank is taken."""
+    variation: str = ""
+    """Which of a simulator's runs it belongs to, as in "h='2mm'"."""
+    reference: float | None = None
+    """In ohms, as in "S11 (75 ohm)"."""
+    marking: Marking = Marking.BRACKETS
+    unexplained: str = ""
+    """A part that may change the numbers' meaning, and was not understood."""
+
+    @property
+    def key(self) -> str:
+        return key(self.name)
+
+    @property
+    def port(self) -> int | None:
+        found = _PORT.search(_squeezed(self.name))
+        return int(found[2]) if found else None
+
+
+# Words that say where the numbers came from, and nothing of what they are.
+_LABEL = re.compile(
+    r"(?<![^\W_])(?:data|meas|measured|measurement|(?:trace|channel|probe) ?\d*|(?:trc|tr|ch)\d+"
+    r"|antenna|ant|input|lumped port|values?|part|of|the|mean|avg|average|complex)(?![^\W_])"
+    r"|(?<=')\([ab]\)",
+    re.IGNORECASE,
+)
+_VARIATION = re.compile(r"(?<=[)\]]) - ((?:[$\w]+ ?= ?'[^']*' ?|\w+ : \w+ ?)+)$")
+_OHMS = r" ?(?:ohms?|Ω)"
+_REFERENCE = re.compile(
+    rf"(?<=[ _(\[,@])(?:z0 ?= ?(\d+\.?\d*)(?:{_OHMS})?|(?:ref?\.? ?)?(\d+\.?\d*){_OHMS})", re.I
+)
+_MINUS = re.compile(r"^(?:[' ]*-|(?:neg|negative|minus)(?![a-z])[ _.]*)|(?<=[(/])-(?=[a-z])", re.I)
+_LOG_MAGNITUDE = re.compile(r"log[ _]?mag(?:nitude)?|mlog|20 ?[*x]? ?(?:log ?_?10|log|lg)", re.I)
+_LOGARITHM = re.compile(rf"^({LOGARITHM})(?!a)[ _]*|[ _]({LOGARITHM})(?= ?[(\[]|$)", re.IGNORECASE)
+_GROUP = re.compile(r"[(\[{<]((?:[^()\[\]{}<>]|[(\[][^()\[\]]*[)\]])*)[)\]}>]")
+_TIMES = re.compile(rf"(\*|(?<![^\W\d_])x) ?({FACTOR})\s*$|^({FACTOR}) ?(\*|x )", re.IGNORECASE)
+_DIVIDED = re.compile(rf"/ ?({FACTOR})\s*$")
+_SEPARATOR = re.compile(
+    r" in |\s*[/,:]\s*|[ _.]+|-(?=[a-z]{2})|(?=%|°)|(?=[kmg]?hz$|k?ohms?$|db$|deg$|km$)", re.I
+)
+_INNER_UNIT = re.compile(r"(?<![^\W_])(db|deg|rad)(?![^\W_])", re.IGNORECASE)
+_PORT = re.compile(r"([szy])t?([1-9])\2")
+_ARITHMETIC = re.compile(
+    r"[*^%√‰]|(?<![a-z])(?:db\w*|log\d*|lg|ln|sqrt|squared?|norm\w*|inverse|conj\w*|\d+e[+-]?\d+"
+    r"|x ?10+|kilo|mega|milli|thousands?|millions?|scaled|per ?cent)(?![a-z])|/ ?\d|\d ?/",
+    re.IGNORECASE,
+)
+_PART_WORDS = r"(?:[\d ,]*|re|im|real|imag\w*|mag\w*|abs|phase|arg|raw|mem|[szy][\d,()]*)"
 
 
 def key(name: str) -> str:
-    """A name without case, spaces or punctuation."""
-    return re.sub(r"[^\w|+∠]|_", "", unicodedata.normalize("NFKC", name).lower())
+    """A name without case or separators. Signs, primes and operators stay."""
+    return _PORT.sub(r"\g<1>11", _squeezed(name))
 
 
-def splits(heading: str) -> Iterator[tuple[str, str, bool]]:
-    """Each way to read a heading as (name, unit, whether the unit stood in brackets)."""
-    heading = heading.strip()[:200]
-    if match := _BRACKETED.fullmatch(heading):
-        yield match[1], match[2], True
-    for match in _SEPARATOR.finditer(heading):
-        yield heading[: match.start()], heading[match.end() :], False
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\s_.,:;#()\[\]{}<>-]", "", plain_text(name).lower())
 
 
-def unit_in(heading: str, role: Role) -> str | None:
-    """The unit that a heading states, even a wrong one if it stands in brackets."""
-    for _, unit, bracketed in splits(heading):
-        if unit in _UNCLEAR or (unit and unit_factor(unit, role.unit) is not None):
-            return unit
-        if bracketed and unit and not re.fullmatch(role.names, key(heading)):
-            return None if unit in ("-", "1") else unit
+def bare_name(heading: str) -> str:
+    """Without a unit in brackets at its end."""
+    return re.sub(r"\s*(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\})$", "", heading)
+
+
+def names_in(heading: str) -> set[str]:
+    """The keys by which a user may call this column."""
+    return {key(heading), *(each.key for each in _readings(heading))}
+
+
+@lru_cache(maxsize=4096)
+def _readings(heading: str) -> tuple[Heading, ...]:
+    """Each way to take the heading apart, those with the longest name first."""
+    text = plain_text(heading[:200]).removeprefix("'")
+    variation = _VARIATION.search(text)
+    text, n_signs = _MINUS.subn("", _VARIATION.sub("", text))
+    reference = _REFERENCE.search(text) if re.search(r"(?i)s\W?\d\W?\d|gamma|Γ", text) else None
+    text = _REFERENCE.sub("", text) if reference else text
+    text = _LOG_MAGNITUDE.sub(" dB ", text).strip()
+    splits: list[_Split] = [(text, Measure(), Marking.BRACKETS)]
+    if found := _LOGARITHM.search(text):
+        inner = _LOGARITHM.sub("", text, count=1)
+        if group := re.match(r"\(((?:[^()]|\([^()]*\))*)\)", inner):
+            inner = group[1] + inner[group.end() :]
+        splits.append((inner, Measure(scale=scale_of(found[1] or found[2])), Marking.BRACKETS))
+    for step in (_without_groups, _without_factor, _without_tail, _without_inner_unit):
+        splits += [
+            (name.strip(" _."), joined, min(marking, clear) if more.unit else marking)
+            for text, measure, marking in splits
+            for name, more, clear in step(text)
+            if (joined := measure.joined(more))
+        ]
+    result = []
+    for text, measure, marking in splits[:200]:
+        whole = Heading(text, measure, (-1) ** n_signs, marking=marking)
+        whole = replace(whole, variation=variation[1] if variation else "")
+        whole = replace(whole, reference=float(reference[1] or reference[2]) if reference else None)
+        name = _LABEL.sub(" ", text)
+        result += [whole, replace(whole, name=name, rank=1)] if name != text else [whole]
+    return tuple(result)
+
+
+def _without_groups(text: str) -> Iterator[_Split]:
+    """Without one group in brackets that may hold a rare unit, and without all known measures."""
+    total: Measure | None = Measure()
+    for group in reversed(list(_GROUP.finditer(text))):
+        measure, rest = measure_of(group[1]), f"{text[: group.start()]} {text[group.end() :]}"
+        if not measure.is_understood:
+            if key(text[: group.start()]) and not _names_a_signal(text, group[1]):
+                yield rest, measure, Marking.BRACKETS
+        elif total := total and total.joined(measure):
+            text = rest
+            yield text, total, Marking.BRACKETS
+
+
+def _names_a_signal(heading: str, text: str) -> bool:
+    """Whether this text, in brackets or after a slash, only tells which signal it is."""
+    is_probe = re.search(rf"(?i)(?<![a-z])[vi]\({re.escape(text)}\)|/i\(", heading)
+    return bool(is_probe or re.fullmatch(_PART_WORDS, _LABEL.sub("", text).strip(), re.IGNORECASE))
+
+
+def _without_factor(text: str) -> Iterator[_Split]:
+    if found := _DIVIDED.search(text):
+        yield text[: found.start()], Measure(factor=factor_of(found[1])), Marking.BRACKETS
+    elif found := _TIMES.search(text):
+        factor = factor_of(found[2] or found[3])
+        # "R*1000" is arithmetic, but people write "R x1000" and "R*1e6" for thousands too.
+        literal = "*" in (found[1], found[4]) and factor <= 1000
+        measure = Measure(factor=1 / factor) if literal else Measure(unclear_factor=factor)
+        yield _TIMES.sub("", text), measure, Marking.BRACKETS
+
+
+def _without_tail(text: str) -> Iterator[_Split]:
+    for found in list(_SEPARATOR.finditer(text))[:12]:
+        head, separator = text[: found.start()], found[0].strip()
+        tail = _LABEL.sub("", text[found.end() :]).replace("_", " ").strip(" -")
+        if not tail or tail.isdigit() or head.count("(") != head.count(")"):
+            continue
+        measure = measure_of(tail)
+        if separator in ("/", "in") and (measure.is_understood or not _names_a_signal(text, tail)):
+            yield head, measure, Marking.BRACKETS
+        elif measure.is_understood or tail.isalpha():
+            yield head, measure, Marking.WORD if found[0] or tail in "%°" else Marking.GLUED
+
+
+def _without_inner_unit(text: str) -> Iterator[_Split]:
+    if found := _INNER_UNIT.search(text):
+        yield _INNER_UNIT.sub(" ", text, count=1), measure_of(found[1]), Marking.WORD
+
+
+def recognised(heading: str, roles: Roles, hints: Container[str] = ()) -> Heading | None:
+    """None unless its name is one of the roles'. `hints` are the names of those given."""
+    misfit = None
+    for each in _readings(heading):
+        name = each.key
+        for role, spec in roles.items():
+            if (rank := _rank(name, each.measure, spec, hints)) is None:
+                continue
+            found = replace(each, role=role, rank=each.rank + rank + bool(each.measure.scale))
+            if spec.suits(each.measure):
+                return found
+            # "z (m)" is no impedance, but "Frequency (furlongs)" is a frequency in a wrong unit.
+            is_other = each.measure.is_understood and len(name) < 3
+            if each.marking == Marking.BRACKETS and not is_other:
+                misfit = misfit or replace(found, rank=MISFIT)
+    return misfit
+
+
+def _rank(name: str, measure: Measure, spec: Role, hints: Container[str]) -> int | None:
+    if name and _pattern(spec.names).fullmatch(name):
+        return 0
+    if name and _pattern(spec.other_names).fullmatch(name):
+        return 1
+    if spec.names_with_unit and _pattern(spec.names_with_unit).fullmatch(name):
+        if measure.unit not in ("", LOST):
+            return 2 * (not name) if spec.suits(measure) else None
+        return 2 if name and spec.hint in hints and spec.suits(measure) else None
     return None
 
 
-def role_of(heading: str, roles: Roles) -> str | None:
-    for name, role in roles.items():
-        if re.fullmatch(role.names, key(heading)):
-            return name
-    readings = [(key(name), unit, bracketed) for name, unit, bracketed in splits(heading)]
-    for text, unit, _ in readings:
-        for name, role in roles.items():
-            named = text and re.fullmatch(f"{role.names}|{role.names_with_unit}", text)
-            if named and unit and (unit in _UNCLEAR or unit_factor(unit, role.unit) is not None):
-                return name
-    for text, _, bracketed in readings:
-        for name, role in roles.items():
-            if bracketed and re.fullmatch(role.names, text):
-                return name
-    return None
+_pattern = cache(re.compile)
+
+
+def described(heading: str, spec: Role) -> Heading:
+    """A heading that the user has named, so that its name need not be known."""
+    readings = [each for each in _readings(heading) if each.marking > Marking.GLUED]
+    suitable = [each for each in readings if each.measure.unit and spec.suits(each.measure)]
+    # The "s" of "col_s" and the "min" of "f_min" are no units of another kind.
+    stated = [
+        each
+        for each in readings
+        if each.measure.unit not in ("", "1")
+        and (
+            each.marking == Marking.BRACKETS
+            or (each.measure.is_understood and not re.fullmatch(".|min|raw", each.measure.unit))
+        )
+    ]
+    bare = [each for each in readings if not each.measure.unit]
+    best = min(suitable or stated or bare, key=lambda each: len(each.key))
+    odd = _ARITHMETIC.search(re.sub(r"(?i)v\(.*\)/i\(.*\)", "", best.name))
+    return replace(best, unexplained=odd[0] if odd else "")

@@ -1,16 +1,22 @@
 """What a user may tell a reader, and what the reader assumed where nobody did."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+import xarray as xr
+
 from .._errors import InputError, MissingHintError, unknown_name
 from .._io.files import PathLike, checksum, existing_file
-from .._results.provenance import global_attributes
+from .._results.provenance import global_attributes, mark_synthetic
 
-_FORMAT_HINTS = ("columns", "delimiter", "decimal", "encoding", "sheet", "missing")
-_PLACE_HINTS = ("time_unit", "time_format", "altitude_unit", "synthetic")
+_FORMAT_HINTS = ("columns", "delimiter", "decimal", "encoding", "sheet", "missing", "factor")
+_PLACE_HINTS = ("time_unit", "time_format", "altitude_unit", "field_unit", "synthetic")
+_NOT_SYNTHETIC = re.compile(r"\b(?:not|non)[ -]synthetic|synthetic\W+(?:false|no)\b")
 
 
 @dataclass
@@ -31,9 +37,24 @@ class Reading:
 
     def choice(self, hint: str, choices: Iterable[str]) -> str | None:
         value, allowed = self.hints.get(hint), list(choices)
-        if value is not None and value not in allowed:
+        if value is not None and str(value) not in allowed:
             raise unknown_name(f"value of {hint}", value, allowed)
-        return value
+        return None if value is None else str(value)
+
+    def missing(self) -> tuple[list[float], set[str]]:
+        """The numbers and the words, in lower case, that stand for no data."""
+        given = self.hints.get("missing", [])
+        numbers, words = [], set()
+        for each in np.ravel(np.array(given, dtype=object)):
+            try:
+                numbers.append(float(each))
+            except (TypeError, ValueError):
+                if not isinstance(each, str):
+                    raise InputError(
+                        "missing must be a number or a word that means no data, or a list of them."
+                    ) from None
+                words.add(each.strip().lower())
+        return numbers, words
 
     def assume(self, *assumptions: str) -> None:
         self.assumptions += [each for each in assumptions if each not in self.assumptions]
@@ -43,21 +64,38 @@ class Reading:
 
     def needs(self, hint: str, problem: str, choices: Iterable[str] = ()) -> MissingHintError:
         options = tuple(choices)
-        listed = " or ".join(map(repr, options))
-        advice = f" Pass {hint}={listed}." if options and hint != "columns" else ""
+        offered = " or ".join(map(repr, options))
+        advice = f" Pass {hint}={offered}." if options and hint != "columns" else ""
         return MissingHintError(f"{self.path.name}: {problem}{advice}", hint, options)
 
-    def attributes(self, kind: str, summary: str, comments: str) -> dict[str, Any]:
-        """The Dataset's provenance. `comments` is the text that the file carries."""
+    @contextmanager
+    def within_memory(self) -> Iterator[None]:
+        try:
+            yield
+        except MemoryError:
+            raise self.error("it does not fit in the memory that is free. Split it.") from None
+
+    def labelled(self, ds: xr.Dataset, kind: str, summary: str, comments: str) -> xr.Dataset:
+        """With its provenance. `comments` is the text that the file carries."""
         name = self.path.name
-        synthetic = self.hints.get("synthetic", "synthetic" in f"{name} {comments}".lower())
+        synthetic = self.is_synthetic(f"{name}\n{comments}")
         title = f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
-        result = global_attributes(kind, title, summary, f"read_{kind}")
-        result |= {"source_file": name, "source_sha256": checksum(self.path)}
+        ds.attrs = global_attributes(kind, title, summary, f"read_{kind}")
+        ds.attrs |= {"source_file": name, "source_sha256": checksum(self.path)}
         optional = {
             "assumptions": "\n".join(self.assumptions),
             "hints": ", ".join(f"{key}={value!r}" for key, value in self.hints.items()),
             "source_comments": comments.strip()[:4000],
-            "synthetic": "true" if synthetic else "",
         }
-        return result | {key: text for key, text in optional.items() if text}
+        ds.attrs |= {key: text for key, text in optional.items() if text}
+        return mark_synthetic(ds) if synthetic else ds
+
+    def is_synthetic(self, text: str) -> bool:
+        if "synthetic" in self.hints:
+            return str(self.hints["synthetic"]).lower() not in ("false", "no", "0", "")
+        return "synthetic" in _NOT_SYNTHETIC.sub("", text.lower())
+
+
+def listed(items: Sequence[object], limit: int = 10) -> str:
+    more = f" and {len(items) - limit:,} more" if len(items) > limit else ""
+    return ", ".join(map(str, items[:limit])) + more

@@ -1,44 +1,86 @@
 """The listing that the International Reference Ionosphere prints."""
 
 import re
+from collections.abc import Iterable
 
 from .cells import is_value
+from .header import Header
 from .hints import Reading
-from .rows import Row, uncommented
+from .rows import SPACES, Row, uncommented
 from .table import Table
 
-_HEADER = re.compile(r"km\s+Ne/cm-3\s", re.IGNORECASE)
-_CELL = re.compile(r"-?[\d.,*]+")
+_HEADER = re.compile(r"\S*\s*Ne/cm-3\s+Ne/NmF2\s|km\s+Ne/cm-3\s", re.IGNORECASE)
+_CELL = re.compile(r"-?[\d.,]+(?:[eEdD][+-]?\d\d)?|\*+|NaN")
+_IONS = re.compile(r"ION\s+DENSITIES\s*(\S*)", re.IGNORECASE)
+# What the listing runs over, by the word above its first column.
+_PLACES = {"km": "altitude (km)", "h": "altitude (km)", "lati": "latitude", "long": "longitude"}
+_PLACES |= {"u.t.": "UT (h)", "doy": "doy"}
 
 
-def iri_table(reading: Reading, lines: list[str]) -> Table | None:
-    """None if the lines are not an IRI listing."""
-    header = next(
-        (i for i, line in enumerate(lines) if _HEADER.match(uncommented(line.strip()))), None
-    )
-    if header is None:
-        return None
-    _, *names = uncommented(lines[header].strip()).split()
-    comments = "\n".join(uncommented(line.strip()) for line in lines[:header])
+def is_iri_listing(lines: Iterable[str]) -> bool:
+    return any(_HEADER.match(uncommented(line.strip())) for line in lines)
+
+
+def iri_table(reading: Reading, lines: list[str]) -> Table:
+    texts = [uncommented(line.strip()) for line in lines]
+    header, *others = (index for index, text in enumerate(texts) if _HEADER.match(text))
+    if others:
+        raise reading.error(f"line {others[0] + 1} starts a second IRI listing. Split the file.")
+    names = _headings(reading, texts[header].split(), texts[header - 1] if header else "")
+    notes = [Row(i + 1, [text], text, True) for i, text in enumerate(texts) if text]
     rows = [
         Row(number, _CELL.findall(line), line.rstrip())
         for number, line in enumerate(lines[header + 1 :], start=header + 2)
-        if re.match(r"\s*\d", line)
+        if re.match(r"\s*-?\d", line)
     ]
-    whole = [row for row in rows if len(row.cells) == len(names) + 1]
-    if not whole:
-        raise reading.error(f"no row of this IRI listing has the header's {len(names) + 1} values.")
-    ends = [match.end() for match in _CELL.finditer(whole[0].text)]
+    whole = [row for row in rows if len(row.cells) == len(names)]
+    if whole:
+        ends = [match.end() for match in _CELL.finditer(whole[0].text)]
+    elif rows and len(names) == 15:
+        ends = _usual_ends(len(rows[0].text))
+    else:
+        raise reading.error(f"no row of this IRI listing has the header's {len(names)} values.")
     rows = [
         row if len(row.cells) == len(ends) else _by_position(reading, row, ends) for row in rows
     ]
     for row in rows:
         # Fortran prints stars where a number does not fit.
-        row.cells[1:] = [
-            "" if re.fullmatch(r"-1([.,]0*)?|\*+", cell) else cell for cell in row.cells[1:]
-        ]
+        row.cells[1:] = ["nan" if _is_missing(cell) else cell for cell in row.cells[1:]]
     reading.assume("an IRI listing: -1 is missing, and heights are the rows', not the header's")
-    return Table(reading, ["altitude (km)", *names], rows, comments, None)
+    above = [note for note in notes if note.line <= header]
+    numbered = {row.line for row in rows}
+    below = [note for note in notes if note.line > header + 1 and note.line not in numbered]
+    found = Header(names, [], len(above), 0)
+    return Table(reading, above + sorted(rows + below), found, SPACES, lambda _: 0)
+
+
+def _is_missing(cell: str) -> bool:
+    return bool(re.fullmatch(r"-1([.,]0*)?([eEdD]\+?00)?|-0?[.,]10*[eEdD]\+?01|\*+", cell))
+
+
+def _headings(reading: Reading, words: list[str], title: str) -> list[str]:
+    """The line above the header says what the listing runs over, and what its ions are."""
+    start = next(index for index, word in enumerate(words) if word.lower() == "ne/cm-3")
+    marks = [word.lower() for word in (*words[:start], *title.split()[:1])]
+    place = next((_PLACES[mark] for mark in marks if mark in _PLACES), " ".join(marks))
+    if "geom" in marks:
+        place = f"geomagnetic {place}"
+    names = words[start:]
+    if densities := _IONS.search(title):
+        unit = densities[1].removeprefix("/")
+        if not unit:
+            raise reading.error("its ION DENSITIES state no unit. Add it, as in [cm-3]/100.")
+        unit = unit if unit[0] in "[(" else re.sub(r"^([^/*]+)", r"[\1]", unit)
+        is_ion = re.compile(r".*\+|Clust").fullmatch
+        names = [f"{name} {unit}" if is_ion(name) else name for name in names]
+    return [place, *names]
+
+
+def _usual_ends(length: int) -> list[int]:
+    """From the right, where the format is F6.3, 3I6, 7I4, F6.1, I4; the place takes the first 7."""
+    widths = [6, 6, 6, 4, 4, 4, 4, 4, 4, 4, 6, 4]
+    ends = [length - sum(widths[index:]) for index in range(len(widths) + 1)]
+    return [min(7, ends[0] - 15), ends[0] - 6, *ends]
 
 
 def _by_position(reading: Reading, row: Row, ends: list[int]) -> Row:

@@ -1,234 +1,211 @@
 """`read_measurement`: an instrument's file as a Dataset."""
 
 import re
+from itertools import islice
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .._io.files import PathLike
-from .._io.netcdf.load import kind_of_file, load
-from .._results.door import to_convention
-from .._results.provenance import TIME_CONVENTIONS
-from .._units import from_text
-from .columns import Columns, open_source, text_lines
-from .headings import PLACE_ROLES, Role, key
+from .._io.text import TextFile
+from .._physics.constants import COMPLEX_NAN
+from .angles import with_angle_settled, with_phase_settled
+from .citi import is_citi, read_citi
+from .columns import Columns
+from .convention import file_convention, to_physics
+from .conversion import Converter
+from .formats import opened, text_table
+from .forms import Form, chosen_form, rivals_for_phase
 from .hints import Reading
+from .impedance import UNCERTAINTIES, Spectrum
+from .network import Network, chosen_port
+from .places import field_strength, name_calendar, places
+from .roles import COMPONENTS, MEASUREMENT, PLACES, SPICE_RATIO, subject_of
+from .sweep_numbers import RepeatedFrequencyError
 from .sweeps import gridded
 from .touchstone import is_touchstone, read_touchstone
 
 _HINTS = (
-    "frequency_unit",
-    "impedance_unit",
-    "phase_unit",
-    "s11_unit",
-    "convention",
-    "reference_impedance",
+    *("frequency_unit", "impedance_unit", "phase_unit", "s11_unit", "admittance_unit"),
+    *("capacitance_unit", "inductance_unit", "angle_unit"),
+    *("convention", "reference_impedance", "circuit", "port", "other_ports"),
 )
-_Z, _S = "(?:z|z11|zin|impedance)", r"(?:(?:trc\d+)?s11|gamma|γ)"
-_MAGNITUDE, _PHASE = "(?:mag|magnitude|abs|mod|lin|linmag)", "(?:ph|phase|arg|ang|angle|∠)"
-
-
-def _part(part: str, of: str) -> str:
-    return f"{part}{of}|{of}{part}"
-
-
-def _ohms(names: str, names_with_unit: str = "") -> Role:
-    return Role("ohm", names, names_with_unit, "impedance_unit", ("ohm", "kohm", "Mohm"))
-
-
-def _angle(names: str, names_with_unit: str) -> Role:
-    return Role("radian", names, names_with_unit, "phase_unit", ("deg", "rad"))
-
-
-ROLES = {
-    "frequency": Role(
-        "Hz", "f|freq|frequency|frequencies", "", "frequency_unit", ("Hz", "kHz", "MHz", "GHz")
-    ),
-    "resistance": _ohms(f"r|rs|resistance|{_part('(?:re|real)', _Z)}", "re|real"),
-    "reactance": _ohms(f"x|xs|reactance|{_part('(?:im|imag|imaginary)', _Z)}", "im|imag|imaginary"),
-    "magnitude": _ohms(rf"\|{_Z}\||{_part(_MAGNITUDE, _Z)}", f"{_MAGNITUDE}|amplitude"),
-    "phase": _angle(f"phase|phi|φ|{_part(_PHASE, _Z)}", f"{_Z}|theta|θ"),
-    "impedance": _ohms(_Z),
-    "s11_real": Role("1", _part("(?:re|real)", _S)),
-    "s11_imag": Role("1", _part("(?:im|imag)", _S)),
-    "s11_magnitude": Role(
-        "1", rf"(?:\|{_S}\||{_part(_MAGNITUDE, _S)})(?:db)?|{_part('(?:db|logmag)', _S)}"
-    ),
-    "s11_phase": _angle(_part(_PHASE, _S), _S),
-    "uncertainty": _ohms(
-        f"uncertainty|{_part('(?:uncertainty|unc|err|error|std|sigma)', _Z)}|dz|δz",
-        "sigma|σ|std|err|error",
-    ),
-    "sweep": Role("1", "sweep|sweepnumber|sweepno|scan"),
-    **PLACE_ROLES,
-}
-_FORMS = (
-    ("resistance", "reactance"),
-    ("magnitude", "phase"),
-    ("impedance", "phase"),
-    ("s11_real", "s11_imag"),
-    ("s11_magnitude", "s11_phase"),
-    ("s11_magnitude", "phase"),
-    ("magnitude",),
-    ("impedance",),
+_UNSIGNED = (
+    "magnitude",
+    "admittance_magnitude",
+    "resistance",
+    "capacitance",
+    "parallel_capacitance",
 )
-_STATED_CONVENTION = re.compile(
-    r"convention\W*(?:is\s+)?((?:exp|e\^)\W?\s*[+\-−]?\s*[ij]|physics|engineering)", re.IGNORECASE
-)
+_PORTS = ("port", "driven_port", "open_port")
+_LABELS = ("sweep", "angle", "azimuth", "angle_or_phase", "magnetic_field", *COMPONENTS, *PLACES)
 
 
 def read_measurement(path: PathLike, **hints: Any) -> xr.Dataset:
-    """Read a measured spectrum, or many: Touchstone, a table (text or xlsx), CDF or netCDF.
+    """Read a measured spectrum, or many.
 
-    The result holds `impedance` in the convention exp(−iωt), or only `impedance_magnitude`; and
-    `impedance_uncertainty` if the file has it. Its attributes give the file's name and checksum,
-    and every assumption. Where a file is ambiguous, a `MissingHintError` names the hint to pass.
+    The file may be Touchstone, CITIfile, a table (text or xlsx), CDF, netCDF, HDF5, MATLAB's .mat
+    or IDL's .sav. The result is in SI and in the convention exp(−iωt). It holds `impedance` if the
+    file determines it: from Z, S11, an admittance, or a capacitance with its loss. Otherwise it
+    holds what the file has of `impedance_magnitude` (in ohms, or with units "1" for counts and
+    plain dB), `impedance_phase`, `resistance` and `reactance`. An equivalent capacitance alone is
+    |Z| = 1/(ωC). Each sweep's time, place, `angle`, `azimuth` and `magnetic_field` are coordinates.
 
-    Hints:
-        columns: {quantity: a column's name or number}, or a list of what each column holds. The
-            quantities: frequency, resistance, reactance, magnitude, phase, impedance (complex),
-            s11_real, s11_imag, s11_magnitude, s11_phase, uncertainty, time, altitude, sweep.
-        frequency_unit, impedance_unit, phase_unit, time_unit, altitude_unit: Such as "MHz".
+    Its attributes give the file's name and checksum, every assumption, and all that was left out.
+    Where a file is ambiguous, a `MissingHintError` names the hint to pass.
+
+    Hints supply what a file lacks, and never override what it states:
+        columns: {quantity: a column's name or number, or None to leave it out}, or a list of what
+            each column holds. The usual quantities: frequency, resistance, reactance, magnitude,
+            phase, impedance (complex), s11_real, s11_imag, s11_magnitude, s11_phase, return_loss,
+            conductance, susceptance, capacitance, dissipation, uncertainty, time, altitude, sweep.
+        frequency_unit, phase_unit, admittance_unit, capacitance_unit, inductance_unit, time_unit,
+            altitude_unit, angle_unit, field_unit: Such as "MHz".
+        impedance_unit: Such as "kohm" or "dBohm"; "counts" or "dB" if it is not calibrated.
         s11_unit: "dB" or "linear".
         convention: "engineering", exp(+jωt), which is the default, or "physics".
-        reference_impedance: Of a table's S11; 50 ohm by default.
+        reference_impedance: Of S11, where the file states none; 50 ohm by default.
+        circuit: "series" or "parallel", for a capacitance and its loss.
+        port: One of several, by its number from 1 or its name.
+        other_ports: "open", which is the default, or "matched".
+        factor: "multiply" or "divide", for a heading such as "R x1000".
         delimiter, decimal, encoding, sheet, time_format: How a table is written.
-        missing: A number that stands for no data, such as -999.
+        missing: Numbers or words that stand for no data, such as -999.
         synthetic: True for data that was made, not measured.
+
+    >>> import antxr as ax
+    >>> ax.read_measurement(ax.examples()["synthetic-spectrum"]).impedance.units
+    'ohm'
     """
     reading = Reading.of(path, hints, _HINTS)
-    if kind_of_file(reading.path) == "measurement":
-        return to_convention(load(reading.path), "physics")
-    lines = text_lines(reading)
-    if lines is not None and is_touchstone(reading, lines):
-        if unused := [
-            name
-            for name in reading.hints
-            if name not in ("convention", "decimal", "encoding", "synthetic")
-        ]:
-            raise reading.error(f"Touchstone files state their own layout. Leave out {unused[0]}=.")
-        frequency, impedance = read_touchstone(reading, lines)
-        ds = gridded(reading, frequency, {"impedance": impedance}, {})
-        comments = "\n".join(line.strip("! \t") for line in lines[:50] if line.lstrip()[:1] == "!")
-        statement = ""
-    else:
-        source = open_source(reading, lines, ROLES)
-        ds = _from_columns(Columns(source, ROLES))
-        comments = f"{source.comments}\n{source.constant('caveat')}"
-        statement = "".join(
-            f"convention {text}\n" for text in source.constant("time_convention").split("\n")
-        )
-        statement += comments
-        if source.constant("antxr_kind") in ("run", "fit"):
-            comments = f"synthetic: computed by antxr, not measured\n{comments}"
+    with reading.within_memory():
+        source = opened(reading, "measurement", MEASUREMENT)
+        if isinstance(source, xr.Dataset):
+            return source
+        if isinstance(source, TextFile) and (network := _network(reading, source)):
+            ds, comments = _from_network(reading, network), network.comments
+        else:
+            if isinstance(source, TextFile):
+                source = text_table(reading, source, MEASUREMENT)
+            columns = Columns(source, MEASUREMENT)
+            ds, comments = _from_columns(columns), columns.comments
+        n_missing = _check(reading, ds)
+    summary = f"Antenna impedance, read from {reading.path.name}."
+    return reading.labelled(ds, "measurement", summary, comments).assign_attrs(n_missing=n_missing)
 
-    measured = ds["impedance" if "impedance" in ds else "impedance_magnitude"]
-    n_missing = int((~np.isfinite(measured)).sum())
+
+def _check(reading: Reading, ds: xr.Dataset) -> int:
+    """The number of points that are missing."""
+    measured = next(iter(ds.data_vars.values())).to_numpy()
+    n_missing = int(np.count_nonzero(np.isnan(measured)))
     if n_missing == measured.size:
         raise reading.error("every impedance in it is missing.")
     if n_missing:
         reading.assume(f"{n_missing} of {measured.size} points are empty or missing, and are NaN")
-    convention = _convention(reading, statement) if "impedance" in ds else "physics"
-    ds.attrs = reading.attributes(
-        "measurement", f"Antenna impedance, read from {reading.path.name}.", comments
-    )
-    ds.attrs |= {"n_missing": n_missing, "time_convention": TIME_CONVENTIONS[convention]}
-    return to_convention(ds, "physics")
+    if "impedance" in ds and 2 * np.count_nonzero(measured.real < 0) > measured.size - n_missing:
+        reading.assume("most resistances are negative, unlike a passive antenna's: check the signs")
+    return n_missing
 
 
-def _convention(reading: Reading, text: str) -> str:
-    stated = {
-        "physics" if re.search("[-−]|physics", found.lower()) else "engineering"
-        for found in _STATED_CONVENTION.findall(text)
-    }
-    hinted = reading.choice("convention", TIME_CONVENTIONS)
-    if hinted and stated and hinted not in stated:
-        raise reading.error(
-            f"it states the {stated.pop()} convention, and convention={hinted!r} contradicts it."
-        )
-    if not hinted and len(stated) > 1:
-        raise reading.needs("convention", "it names both time conventions.", TIME_CONVENTIONS)
-    if not hinted and not stated:
-        reading.assume("the file is in the instruments' convention, exp(+j*omega*t) (convention=)")
-    return hinted or (stated.pop() if stated else "engineering")
+def _network(reading: Reading, file: TextFile) -> Network | None:
+    if is_citi(islice(file.lines(), 200)):
+        return read_citi(reading, list(file.lines()))
+    return read_touchstone(reading, file) if is_touchstone(reading, file.lines()) else None
+
+
+def _from_network(reading: Reading, network: Network) -> xr.Dataset:
+    impedance = np.where(np.isfinite(network.impedance), network.impedance, COMPLEX_NAN)
+    values = {"impedance": impedance}
+    to_physics(values, file_convention(reading, network.comments))
+    try:
+        return gridded(reading, network.frequency, values, network.labels)
+    except RepeatedFrequencyError as error:
+        raise reading.error(f"{error}. Remove the repeat.") from None
 
 
 def _from_columns(columns: Columns) -> xr.Dataset:
-    forms = [form for form in _FORMS if set(form) <= columns.found.keys()]
-    # A form that the user named comes before one that was merely recognised.
-    form = max(forms, key=lambda each: len(columns.named.keys() & each), default=None)
-    if form is None or "frequency" not in columns.found:
-        lacking = "no impedance and no S11" if form is None else "no frequency"
-        example = "{'frequency': ..., 'resistance': ..., 'reactance': ...}"
-        raise columns.needs(f"{lacking} was recognised.", example)
-    raw = columns.read(["frequency", *form], ["uncertainty", "sweep", *PLACE_ROLES])
-    frequency = columns.in_si("frequency", raw["frequency"])
+    reading, converter = columns.reading, Converter(columns)
+    form = _read(columns)
+    form = with_phase_settled(converter, with_angle_settled(converter, form))
+    if re.fullmatch(SPICE_RATIO, columns.parse(form[0]).key):
+        columns.state_unit("frequency", "Hz")
+    frequency = converter.value("frequency")
 
-    in_ohms = [role for role in raw if ROLES[role].unit == "ohm"]
-    # A bare column is in ohms, unless it stands beside one in another unit.
-    plain = all((columns.unit(role) or "ohm").lower() in ("ohm", "ohms", "ω") for role in in_ohms)
-    ohms = {role: columns.in_si(role, raw[role], "ohm" if plain else None) for role in in_ohms}
-    for role in {"magnitude", "impedance", "uncertainty"} & ohms.keys():
-        if ohms[role].dtype.kind != "c" and np.any(ohms[role] < 0):
-            raise columns.reading.error(
-                f"{columns.heading(role)!r} has the negative value {np.nanmin(raw[role]):g}. If it "
-                "stands for no data, pass it as missing=."
-            )
-    values = _impedance(columns, form, raw | ohms)
-    if "uncertainty" in ohms:
-        values["impedance_uncertainty"] = ohms["uncertainty"]
-    labels = columns.places(raw) | ({"sweep": raw["sweep"]} if "sweep" in raw else {})
-    return gridded(columns.reading, frequency, values, labels)
-
-
-def _impedance(
-    columns: Columns, form: tuple[str, ...], values: dict[str, np.ndarray]
-) -> dict[str, np.ndarray]:
-    first = values[form[0]]
-    if first.dtype.kind == "c":
-        return {"impedance": first}
-    if form[0] == "impedance":
-        columns.reading.assume(
-            f"{columns.heading('impedance')!r} is the magnitude of the impedance"
+    convention = "physics"
+    if len(form) > 1 or form[0] not in _UNSIGNED or "reactance" in columns.raw:
+        stated = columns.source.statement("time_convention").split("\n")
+        text = "".join(f"convention {each}\n" for each in stated) + columns.source.comments
+        convention = file_convention(reading, text)
+    values = Spectrum(converter, frequency, convention == "physics").values(form)
+    to_physics(values, convention)
+    labels, time_leads = _labels(converter)
+    if (rows := _rows_of_port(columns)) is not None:
+        shape = np.broadcast_shapes(rows.shape, *(each.shape for each in values.values()))
+        rows = np.broadcast_to(rows, shape)
+        frequency = np.broadcast_to(frequency, shape)[rows]
+        values, labels = (
+            {name: np.broadcast_to(each, shape)[rows] for name, each in group.items()}
+            for group in (values, labels)
         )
-    if len(form) == 1:
-        return {"impedance_magnitude": first}
-    if form[1].endswith("phase"):
-        size = _s11_size(columns, first) if form[0] == "s11_magnitude" else first
-        value = size * np.exp(1j * columns.in_si(form[1], values[form[1]]))
+    converter.finish()
+    try:
+        return gridded(reading, frequency, values, labels, time_leads)
+    except RepeatedFrequencyError as error:
+        problem = (
+            f"{error}. Remove the repeat; or, if these are several sweeps, say which is which."
+        )
+        raise columns.needs(problem, "sweep") from None
+
+
+def _read(columns: Columns) -> Form:
+    form = chosen_form(columns)
+    name_calendar(columns)
+    columns.along(form)
+    if not columns.has("frequency"):
+        raise columns.needs(
+            f"no frequency was recognised for {columns.heading(form[0])!r}.", "frequency"
+        )
+    optional = [*UNCERTAINTIES, *_PORTS, *_LABELS]
+    if "phase" in form:
+        optional += rivals_for_phase(columns, form[0])
+    if any(subject_of(role) == "S11" for role in (*form, *optional)):
+        optional.append("reference_impedance")
+    if form == ("magnitude",) and "magnitude" not in columns.named:
+        optional += ["resistance", "reactance"]
+    columns.read(["frequency", *form], optional)
+    return form
+
+
+def _labels(converter: Converter) -> tuple[dict[str, np.ndarray], bool]:
+    columns = converter.columns
+    labels, time_leads = places(converter)
+    if "sweep" in columns.raw:
+        sweep = columns.take("sweep")
+        if sweep.dtype.kind != "f":
+            sweep = pd.factorize(sweep.ravel())[0].reshape(sweep.shape)
+        labels["sweep"] = sweep
+    for role in ("angle", "azimuth"):
+        if role in columns.raw and np.any(abs(columns.raw[role]) > 2 * np.pi):
+            columns.state_unit(role, "degrees")
+    found = {role: converter.optional(role) for role in ("angle", "azimuth", "magnetic_field")}
+    if found["magnetic_field"] is None:
+        found["magnetic_field"] = field_strength(converter)
+    return labels | {name: each for name, each in found.items() if each is not None}, time_leads
+
+
+def _rows_of_port(columns: Columns) -> np.ndarray | None:
+    """In a table that has a row for each port, as `export` writes."""
+    if "port" not in columns.raw:
+        return None
+    ports = [columns.take(role) for role in _PORTS if role in columns.raw]
+    names = pd.unique(ports[0].ravel()).tolist()
+    numbers = range(1, len(names) + 1)
+    if all(name.isdecimal() for name in names):
+        by_number = {int(name): name for name in names}
     else:
-        value = first + 1j * values[form[1]]
-    if form[0].startswith("s11"):
-        with np.errstate(all="ignore"):
-            value = _reference(columns) * (1 + value) / (1 - value)
-    return {"impedance": np.where(np.isfinite(value), value, complex(np.nan, np.nan))}
-
-
-def _s11_size(columns: Columns, values: np.ndarray) -> np.ndarray:
-    heading, reading = columns.heading("s11_magnitude"), columns.reading
-    stated = "dB" if re.search("db|logmag", key(heading)) else None
-    unit = reading.choice("s11_unit", ["dB", "linear"]) or stated
-    if unit is None and np.any((values < 0) | (values > 1.5)):
-        raise reading.needs(
-            "s11_unit", f"{heading!r} states no unit, and is not from 0 to 1.", ["dB", "linear"]
-        )
-    if unit is None:
-        reading.assume(f"{heading!r} is linear, not in dB (s11_unit=)")
-    return 10 ** (values / 20) if unit == "dB" else values
-
-
-def _reference(columns: Columns) -> float:
-    reading = columns.reading
-    given = reading.hints.get("reference_impedance")
-    if given is None:
-        mention = r"(?:z0|zref|reference(?: impedance)?)\W{1,6}(\d+(?:\.\d+)?)"
-        stated = set(map(float, re.findall(mention, columns.source.comments, re.IGNORECASE)))
-        if stated - {50}:
-            choices = [f"{value:g}" for value in sorted({50, *stated})]
-            raise reading.needs("reference_impedance", "its comments mention a reference.", choices)
-        reading.assume("S11 is referred to 50 ohm (reference_impedance=)")
-    value = from_text("reference_impedance", str(50 if given is None else given), "ohm")
-    if isinstance(value, complex) or not 0 < value < np.inf:
-        raise reading.error(f"reference_impedance = {given!r} must be positive and finite.")
-    return value
+        by_number = dict(zip(numbers, names, strict=True))
+    port = chosen_port(columns.reading, list(by_number), {v: k for k, v in by_number.items()})
+    rows = np.logical_and.reduce(np.broadcast_arrays(*(each == by_number[port] for each in ports)))
+    return None if rows.all() else rows

@@ -1,23 +1,29 @@
-"""Splits text, or a spreadsheet, into rows of cells."""
+"""Splits text into rows of cells."""
 
 import csv
 import re
-import warnings
-import zipfile
-from collections.abc import Iterator
-from datetime import date, time
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
-from .._sweep.capacity import size_text
-from .cells import is_value
+from .cells import SPREADSHEET_ERROR, is_missing, is_value
 from .hints import Reading
+from .times import STAMP
 
-MAX_UNPACKED_BYTES = 100 * 10**6
-MAX_CELLS = 10**7
-_COMMENT = re.compile(r"(?!#N/A)(#+|!+|%+|//)\s*")
-_TRAILING_COMMENT = re.compile(r"\s+(?:#(?!N/A)|!|//)[^\"]*$")
-_WORD = re.compile(r'"([^"]*)"|(\d{4}-\d\d-\d\d \d\d:\S+|\S+(?:\s+[(\[][^)\]]*[)\]])?)')
-_DELIMITERS = ("\t", ";", "|", ",")
+SPACES = " "
+"""Spaces part the cells, but a date and the time of day after it are one."""
+ALL_SPACES = "  "
+"""Spaces part those two as well."""
+
+_COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})(#+|!+|%+|//)\s*")
+_TRAILING_COMMENT = re.compile(rf"\s+(?:(?!{SPREADSHEET_ERROR})#|!|//)[^\"]*$")
+_CELL = r"\([^()]*\)(?!\S)|[^\s(\[]*[(\[][^()\[\]]*[)\]](?!\S)|\S+"
+_UNIT = r"(?:\s+(?:\([^()]*\)|\[[^\[\]]*\])(?<![\d°ij]\))(?!\S))?"
+_WORDS = {
+    SPACES: re.compile(rf'"([^"]*)"|({STAMP}|(?:{_CELL}){_UNIT})'),
+    ALL_SPACES: re.compile(rf'"([^"]*)"|((?:{_CELL}){_UNIT})'),
+}
+_DELIMITERS = ("\t", ";", "|", ",", SPACES)
+_NAMES = {"\\t": "\t", "tab": "\t", "space": SPACES}
 
 
 class Row(NamedTuple):
@@ -29,56 +35,77 @@ class Row(NamedTuple):
 
     @property
     def is_data(self) -> bool:
-        return not self.is_comment and sum(map(is_value, self.cells)) >= 2
+        if self.is_comment:
+            return False
+        n_values = sum(map(is_value, self.cells))
+        # A first sweep may be empty, with nothing but its frequencies.
+        others = [cell for cell in self.cells if not is_value(cell)] if n_values == 1 else []
+        return n_values >= 2 or (bool(others) and all(cell and is_missing(cell) for cell in others))
 
 
-def text_rows(reading: Reading, lines: list[str]) -> tuple[list[Row], str | None]:
-    """The rows that are not blank, and the delimiter: None stands for spaces."""
-    delimiter = reading.hints.get("delimiter")
+def is_spaces(delimiter: str) -> bool:
+    return delimiter in _WORDS
+
+
+def delimiters(reading: Reading, lines: list[str]) -> list[str]:
+    """Those that give rows of numbers, the likeliest first. A `sep=` line is blanked."""
+    given = reading.hints.get("delimiter")
+    given = _NAMES.get(given, given) if isinstance(given, str) else given
     if directive := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE):
-        delimiter, lines = delimiter or directive[1], ["", *lines[1:]]
-    if delimiter is None:
-        delimiter = _delimiter(lines if len(lines) < 600 else lines[:400] + lines[-200:])
-    elif not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n':
-        raise reading.error(f"delimiter = {delimiter!r} must be one character, or ' ' for spaces.")
-    delimiter = None if delimiter == " " else delimiter
-    return list(_rows(lines, delimiter)), delimiter
+        given, lines[0] = given or directive[1], ""
+    if given is None:
+        found = _likely(lines if len(lines) < 600 else lines[:400] + lines[-200:])
+    elif not isinstance(given, str) or len(given) != 1 or given in '"\r\n':
+        raise reading.error(f"delimiter = {given!r} must be one character, or ' ' for spaces.")
+    else:
+        found = [given]
+    if SPACES in found and any(re.search(STAMP, line) for line in lines[:600]):
+        found.insert(found.index(SPACES) + 1, ALL_SPACES)
+    return found
 
 
-def _delimiter(lines: list[str]) -> str | None:
-    data = {
-        each: [row for row in _rows(lines, each) if row.is_data] for each in (*_DELIMITERS, None)
-    }
+def _likely(lines: list[str]) -> list[str]:
+    present = [each for each in _DELIMITERS if each == SPACES or any(each in x for x in lines)]
+    data = {each: [row for row in split_rows(lines, each) if row.is_data] for each in present}
     most = max(map(len, data.values()))
-    found = next(each for each in data if 2 * len(data[each]) > most - 1)
+    found = [each for each in data if 2 * len(data[each]) > most - 1]
 
-    def clean(delimiter: str | None) -> int:
+    def clean(delimiter: str) -> int:
         return sum(all(map(is_value, filter(None, row.cells))) for row in data[delimiter])
 
     # Commas can also be the decimal marks of numbers that spaces separate, and tabs mere spaces.
-    return None if found in (",", "\t") and clean(None) > 2 * clean(found) else found
+    if found[0] in (",", "\t") and clean(SPACES) > 2 * clean(found[0]):
+        return [SPACES, *(each for each in found if each != SPACES)]
+    return found
 
 
-def _rows(lines: list[str], delimiter: str | None) -> Iterator[Row]:
-    for number, line in enumerate(lines, start=1):
-        marker = _COMMENT.match(line.lstrip(' \t"'))
-        if not marker and ("#" in line or "!" in line or "//" in line):
+def split_rows(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]:
+    """The rows that are not blank. `first` is the first line's number."""
+    for number, line in enumerate(lines, start=first):
+        marked = is_comment(line.lstrip(' \t"'))
+        if not marked and ("#" in line or "!" in line or "//" in line):
             line = _TRAILING_COMMENT.sub("", line)
-        cells = _trimmed(split(line, delimiter))
-        if cells:
-            yield Row(number, cells, line.strip(), bool(marker))
+        if cells := trimmed(split(line, delimiter)):
+            yield Row(number, cells, line.strip(), marked)
 
 
-def split(line: str, delimiter: str | None) -> list[str]:
-    if delimiter is None:
-        if not any(mark in line for mark in '"([:'):
+def split(line: str, delimiter: str) -> list[str]:
+    if is_spaces(delimiter):
+        if len(line) > 10**5 or not any(mark in line for mark in '"([:'):
             return line.split()
-        return [quoted or bare for quoted, bare in _WORD.findall(line)]
+        return [quoted or bare for quoted, bare in _WORDS[delimiter].findall(line)]
     if '"' in line and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    elif delimiter in ",;" and any(mark in line for mark in "([{"):
+        # The comma of S(1,1) parts nothing.
+        cells = re.split(rf"{delimiter}(?![^()\[\]{{}}]{{0,80}}[)\]}}])", line)
     else:
         cells = line.split(delimiter)
     return [cell.strip() for cell in cells]
+
+
+def is_comment(text: str) -> bool:
+    return bool(_COMMENT.match(text))
 
 
 def uncommented(text: str) -> str:
@@ -86,57 +113,7 @@ def uncommented(text: str) -> str:
     return text[marker.end() :] if marker else text
 
 
-def _trimmed(cells: list[str]) -> list[str]:
+def trimmed(cells: list[str]) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
-
-
-def sheet_rows(reading: Reading) -> list[Row]:
-    """Of the workbook's one sheet of numbers, or of the sheet that is named."""
-    sheets = _sheets(reading)
-    with_data = [name for name, rows in sheets.items() if any(row.is_data for row in rows)]
-    name = reading.choice("sheet", sheets)
-    if name is None and len(with_data) > 1:
-        raise reading.needs("sheet", "several sheets hold numbers.", with_data)
-    return sheets[name or with_data[0]] if name or with_data else []
-
-
-def _sheets(reading: Reading) -> dict[str, list[Row]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(reading.path) as archive:
-            unpacked = sum(item.file_size for item in archive.infolist())
-        if unpacked <= MAX_UNPACKED_BYTES:
-            # Its warnings are about styles and extensions, never about values.
-            with warnings.catch_warnings(action="ignore"), reading.path.open("rb") as file:
-                book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-                return {sheet.title: list(_sheet_rows(sheet)) for sheet in book.worksheets}
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise reading.error(f"it cannot be read as an xlsx workbook ({error}).") from error
-    raise reading.error(
-        f"it unpacks to {size_text(unpacked)}, above the limit of "
-        f"{size_text(MAX_UNPACKED_BYTES)}. Save it as CSV, or split it."
-    )
-
-
-def _sheet_rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some writers state them wrongly, which would cut the table short
-    n_cells = 0
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        if (n_cells := n_cells + len(values) + 1) > MAX_CELLS:
-            raise ValueError(f"it has over {MAX_CELLS:,} cells")
-        if cells := _trimmed([_cell_text(value) for value in values]):
-            yield Row(number, cells, "\t".join(cells), bool(_COMMENT.match(cells[0])))
-
-
-def _cell_text(value: Any) -> str:
-    if isinstance(value, date | time):
-        return value.isoformat()
-    # The exponent keeps 1.234 from ever being taken for thousands.
-    return (
-        f"{value:.17e}"
-        if isinstance(value, float)
-        else str(value if value is not None else "").strip()
-    )

@@ -1,179 +1,234 @@
-"""Finds the header and the data among a file's rows."""
+"""A table of text or of a workbook. Clean blocks of a long file go straight to NumPy."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice
 from typing import Self
 
 import numpy as np
 
+from .._io.text import TextFile
 from . import cells
-from .headings import is_unit
-from .hints import Reading
-from .rows import Row, split, uncommented
+from .body import Body
+from .header import WITHIN_ROWS, Header, Score, find_header
+from .hints import Reading, listed
+from .rows import SPACES, Row, delimiters, is_spaces, split, split_rows, uncommented
+from .source import STATEMENTS, Column, Content, Form
+from .times import STAMP, is_time, states_layout, times
 
-Score = Callable[[list[str]], float]
-"""How much a row looks like the header that is wanted."""
+Blocks = Callable[[], Iterator[tuple[int, str]]]
+"""The text after the first rows, each block with the number of its first line."""
 
-_HEADER_WITHIN_ROWS = 2000
+_HEAD_LINES = WITHIN_ROWS + 100
+_PARSERS = {"real": cells.number, "complex": cells.complex_or_real, "vector": cells.vector_length}
 
 
-@dataclass
 class Table:
-    reading: Reading
-    headings: list[str]
-    rows: list[Row]
-    comments: str
-    delimiter: str | None
+    def __init__(
+        self,
+        reading: Reading,
+        rows: list[Row],
+        header: Header,
+        delimiter: str,
+        score: Score,
+        rest: Blocks = lambda: iter(()),
+    ) -> None:
+        self.reading, self.headings, self.delimiter = reading, header.headings, delimiter
+        notes = rows[: header.end - len(header.rows)]
+        if numeric := [row.line for row in notes if row.is_data]:
+            reading.assume(
+                f"{len(numeric)} lines with numbers above the table are titles, and are left out: "
+                f"line {listed(numeric)}"
+            )
+        self._body, self._rest = Body(reading, header, delimiter, score, notes), rest
+        self.rows = self._body.data(rows[header.end :])
+        if not self.rows:
+            raise reading.error("there are no rows of numbers below the header.")
+        self._statements: dict[str, dict[str, None]] = {}
 
     @classmethod
-    def of(cls, reading: Reading, rows: list[Row], delimiter: str | None, score: Score) -> Self:
-        start = rows[:_HEADER_WITHIN_ROWS]
-        widths = Counter(len(row.cells) for row in start if row.is_data)
-        if not widths:
-            raise reading.error("no rows of numbers were found. Is it a table, and is it whole?")
-        width = max(widths, key=lambda each: (widths[each], each))
-        found = _header(start, width, delimiter, score)
-        if found is None:
-            first = next(i for i, row in enumerate(rows) if row.is_data and len(row.cells) == width)
-            headings, header_rows = [f"column {index}" for index in range(max(widths))], []
-        else:
-            first, headings = found[0] + 1, found[1]
-            header_rows = [rows[first - 1].cells]
-            if first < len(rows) and (units := _units(rows[first], headings, delimiter)):
-                pairs = zip(headings, units, strict=True)
-                headings = [
-                    f"{name.removesuffix(f' ({unit})')} ({unit})" if unit else name
-                    for name, unit in pairs
-                ]
-                header_rows.append(rows[first].cells)
-                first += 1
-        notes = rows[: max(0, first - len(header_rows))]
-        if skipped := sum(row.is_data for row in notes):
-            reading.assume(f"{skipped} lines with numbers above the table are titles")
-        table = cls(reading, headings, [], "", delimiter)
-        for row in rows[first:]:
-            if row.cells not in header_rows:
-                (notes if row.is_comment or table._is_note(row, score) else table.rows).append(row)
-        table.comments = "\n".join(uncommented(row.text) for row in notes[:200])
-        table._check_widths()
-        return table
+    def of_rows(cls, reading: Reading, rows: list[Row], score: Score) -> Self:
+        if (header := find_header(rows, "\t", score)) is None:
+            raise _no_numbers(reading, (row.text for row in rows))
+        return cls(reading, rows, header, "\t", score)
 
-    def _is_note(self, row: Row, score: Score) -> bool:
-        """Whether a row below the header is text, such as END, and not data."""
-        if re.match(r"[+\-−]?\.?\d", row.cells[0]):
-            return False
-        if any(re.match(r"[+\-−]?\.?\d", cell) for cell in row.cells):
-            return self.delimiter is None and len(row.cells) != len(self.headings)
-        if len(row.cells) > 1 and score(row.cells) >= 2:
-            raise self.reading.error(
-                f"line {row.line} starts a second table, with other columns. Split the file."
-            )
-        return True
+    @classmethod
+    def of_text(cls, reading: Reading, file: TextFile, score: Score) -> Self:
+        head = list(islice(file.lines(), _HEAD_LINES))
+        best: tuple[list[Row], Header, str] | None = None
+        for delimiter in delimiters(reading, head):
+            rows = list(split_rows(head, delimiter))
+            header = find_header(rows, delimiter, score)
+            if header and (best is None or header.score >= best[1].score + 1):
+                best = rows, header, delimiter
+            if best and best[1].score >= 2 and not is_spaces(delimiter):
+                break
+        if best is None:
+            raise _no_numbers(reading, head)
+        return cls(reading, *best, score, lambda: _blocks_after(file, _HEAD_LINES))
 
-    def _check_widths(self) -> None:
-        if not self.rows:
-            raise self.reading.error("there are no rows of numbers below the header.")
-        for row in self.rows:
-            short = self.delimiter is None and len(row.cells) < len(self.headings)
-            if short or len(row.cells) > len(self.headings):
-                advice = (
-                    "Write nan for a missing value."
-                    if short
-                    else "If commas are both delimiters and decimal marks, save it with semicolons."
-                )
-                raise self.reading.error(
-                    f"line {row.line} has {len(row.cells)} cells, but the table has "
-                    f"{len(self.headings)} columns. {advice}"
-                )
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [Column(text, (text,), self._holds(i)) for i, text in enumerate(self.headings)]
 
-    def text(self, column: int) -> list[str]:
-        return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
+    def _holds(self, column: int) -> Content:
+        filled = (cell for cell in _cells(self.rows, column) if not cells.is_missing(cell))
+        sample = list(islice(filled, 40))
+        if any(map(cells.is_complex, sample)) and not all(map(is_time, sample)):
+            return "complex"
+        if any(map(is_time, sample)):
+            return "time"
+        if not sample:
+            return "real" if len(self.rows) > WITHIN_ROWS / 2 else "nothing"
+        return "real" if any(map(cells.is_value, sample)) else "text"
 
-    def read(self, columns: Iterable[int]) -> dict[int, np.ndarray]:
-        texts = {column: self.text(column) for column in columns}
-        lines = [row.line for row in self.rows]
-        is_time = {column: any(map(cells.is_date, text[:20])) for column, text in texts.items()}
-        numeric = (cell for column, text in texts.items() if not is_time[column] for cell in text)
-        decimal = cells.decimal_mark(self.reading, numeric, self.delimiter)
-        return {
-            column: cells.dates(self.reading, self.headings[column], text, lines)
-            if is_time[column]
-            else cells.numbers(self.reading, self.headings[column], text, lines, decimal)
-            for column, text in texts.items()
-        }
+    @property
+    def comments(self) -> str:
+        return "\n".join(uncommented(row.text) for row in self._body.notes)
 
-    def constant(self, name: str) -> str:
-        """The distinct texts in a column of this name, such as time_convention."""
-        found = [index for index, heading in enumerate(self.headings) if heading.lower() == name]
-        return "\n".join(dict.fromkeys(self.text(found[0]))) if found else ""
+    def statement(self, name: str) -> str:
+        return "\n".join(self._statements.get(name, ()))
 
-    def companions(self, columns: Iterable[int]) -> set[int]:
+    def axes_of(self, column: int) -> set[int]:
+        return set()
+
+    def companions(self, columns: Iterable[int], vectors: Iterable[int]) -> set[int]:
         return set(range(len(self.headings)))
 
+    def read(self, forms: Mapping[int, Form]) -> dict[int, np.ndarray]:
+        ways = {column: self._way(column, form) for column, form in forms.items()}
+        stating = {
+            i: text.lower() for i, text in enumerate(self.headings) if text.lower() in STATEMENTS
+        }
+        numeric = [column for column, way in ways.items() if way == "real"]
+        textual = [column for column in ways | stating if column not in numeric]
+        decimal = cells.decimal_mark(self.reading, self._doubtful(numeric), self.delimiter)
+        parts: dict[int, list[np.ndarray]] = {column: [] for column in ways}
+        for batch, lines in self._batches(numeric, textual, decimal):
+            for column in stating.keys() & textual:
+                self._statements.setdefault(stating[column], {}).update(
+                    dict.fromkeys(batch[column])
+                )
+            for column, way in ways.items():
+                parts[column].append(self._parsed(column, way, batch[column], lines, decimal))
+        self._body.report()
+        return {column: self._joined(column, parts.pop(column)) for column in ways}
 
-def _header(
-    rows: list[Row], width: int, delimiter: str | None, score: Score
-) -> tuple[int, list[str]] | None:
-    """The index of the header's row, and its headings."""
-    candidates = {
-        index: headings
-        for index, row in enumerate(rows)
-        if not row.is_data and (headings := _as_headings(row, width, delimiter))
-    }
-    scores = {index: score(headings) for index, headings in candidates.items()}
-    best = max(scores, key=scores.__getitem__, default=-1)
-    after = best if best >= 0 and scores[best] else -1
-    data = (
-        i
-        for i, row in enumerate(rows)
-        if i > after and row.is_data and (after >= 0 or len(row.cells) == width)
+    def _way(self, column: int, form: Form) -> str:
+        holds, heading = self.columns[column].holds, self.headings[column]
+        if form == "text":
+            return form
+        if form == "time" and (holds == "text" or states_layout(self.reading, heading)):
+            return form
+        if form == "vector" and any(
+            cell[:1] in "{[(" for cell in _cells(self.rows[:40], column) if cell
+        ):
+            return form
+        return holds if holds in ("time", "complex") else "real"
+
+    def _parsed(
+        self, column: int, way: str, given: Sequence[str], lines: Sequence[int], decimal: str
+    ) -> np.ndarray:
+        if isinstance(given, np.ndarray):
+            return given
+        if way == "text":
+            return np.array(given, dtype=str)
+        if way == "time":
+            return times(self.reading, self.headings[column], given, lines)
+        heading = self.headings[column]
+        return cells.numbers(self.reading, heading, given, lines, decimal, _PARSERS[way])
+
+    def _joined(self, column: int, parts: list[np.ndarray]) -> np.ndarray:
+        if len({part.dtype.kind for part in parts}) > 1:
+            kinds = [part.dtype for part in parts if not np.isnat(part).all()]
+            if len(set(kinds)) > 1:
+                raise self.reading.error(
+                    f"{self.headings[column]!r} mixes dates with times of day."
+                )
+            parts = [part.view(kinds[0]) for part in parts]
+        return np.concatenate(parts)
+
+    def _doubtful(self, columns: list[int]) -> Iterator[list[str]]:
+        """The first rows' cells, then those of each block in which a comma may be in a number."""
+        yield [cell for column in columns for cell in _cells(self.rows, column)]
+        for first, block in self._rest():
+            if "," in block and (self.delimiter != "," or '"' in block):
+                rows = [
+                    r for r in split_rows(block.split("\n"), self.delimiter, first) if r.is_data
+                ]
+                yield [cell for column in columns for cell in _cells(rows, column)]
+
+    def _batches(
+        self, numeric: list[int], textual: list[int], decimal: str
+    ) -> Iterator[tuple[dict[int, Sequence[str]], Sequence[int]]]:
+        """Each column's cells, or its numbers where they are read already; and their lines."""
+
+        def of(rows: list[Row]) -> tuple[dict[int, Sequence[str]], Sequence[int]]:
+            texts = {column: list(_cells(rows, column)) for column in (*numeric, *textual)}
+            return dict(texts), [row.line for row in rows]
+
+        yield of(self.rows)
+        for first, block in self._rest():
+            clean = None if self._body.title else self._clean(block, numeric, textual, decimal)
+            if clean is not None:
+                yield clean, range(first, first + len(block))
+            elif rows := self._body.data(split_rows(block.split("\n"), self.delimiter, first)):
+                yield of(rows)
+
+    def _clean(
+        self, block: str, numeric: list[int], textual: list[int], decimal: str
+    ) -> dict | None:
+        """None unless every line is a full row of plain numbers."""
+        if any(mark in block for mark in ("#", "!", "%", "//", "(")) or (
+            textual and "\n\n" in block
+        ):
+            return None
+        if decimal == "," and (textual or "." in block or self.delimiter == ","):
+            return None
+        block = block.replace(",", ".") if decimal == "," else block
+        if self.delimiter == SPACES and ":" in block:
+            block = re.sub(STAMP, lambda stamp: stamp[0].replace(" ", "\1"), block)
+        lines = block.split("\n")
+        # Rows may end in delimiters.
+        width = max(len(self.headings), len(split(lines[0], self.delimiter)))
+        types = ["f8" if i in numeric else "O" if i in textual else "U1" for i in range(width)]
+        delimiter = None if is_spaces(self.delimiter) else self.delimiter
+        try:
+            with warnings.catch_warnings(action="error"):
+                dtype = np.dtype([(str(i), each) for i, each in enumerate(types)])
+                rows = np.loadtxt(lines, dtype, None, delimiter, ndmin=1, quotechar='"')
+        except (ValueError, TypeError, Warning):
+            return None
+        if any(np.any(rows[str(i)] != "") for i in range(len(self.headings), width)):
+            return None
+        return {i: rows[str(i)].copy() for i in numeric} | {
+            i: [cell.replace("\1", " ").strip() for cell in rows[str(i)]] for i in textual
+        }
+
+
+def _cells(rows: list[Row], column: int) -> Iterator[str]:
+    return (row.cells[column] if column < len(row.cells) else "" for row in rows)
+
+
+def _blocks_after(file: TextFile, n_lines: int) -> Iterator[tuple[int, str]]:
+    first = 1
+    for block in file.blocks():
+        count = block.count("\n")
+        if first <= n_lines:
+            rest = block.split("\n", n_lines + 1 - first)[n_lines + 1 - first :]
+            block = "".join(rest)
+        if block:
+            yield max(first, n_lines + 1), block
+        first += count
+
+
+def _no_numbers(reading: Reading, lines: Iterable[str]) -> Exception:
+    example = next((line for line in lines if re.match(r'\s*"?[+-]?\.?\d', line)), None)
+    if example is None:
+        return reading.error("no rows of numbers were found. Is it a table, and is it whole?")
+    return reading.error(
+        f"no rows of numbers were found: {example.strip()!r:.80} is not two or more plain numbers. "
+        "A table has a row for each point, and its units in the header."
     )
-    first_data = next(data, 0)
-    above = [
-        index for index in candidates if index < first_data and not _is_units(candidates[index])
-    ]
-    # A comment may describe the columns, but a header that is no comment names them.
-    plain = [index for index in above if not rows[index].is_comment and index >= after]
-    if after >= 0 and best in plain:
-        plain = [index for index in plain if scores[index] == scores[best]]
-    chosen = plain or [index for index in above if scores[index] == scores[best]]
-    return (chosen[-1], candidates[chosen[-1]]) if chosen else None
-
-
-def _readings(row: Row, delimiter: str | None) -> list[list[str]]:
-    """The ways to split a row of words."""
-    text = uncommented(row.text) if row.is_comment else row.text
-    if delimiter is None:
-        return [split(text, None), re.split(r"\s{2,}|\t", text), re.split(r"\s*[,;]\s*", text)]
-    # A lone # may be the heading of a column of row numbers.
-    first = uncommented(row.cells[0]) if row.is_comment else row.cells[0]
-    return [[first, *row.cells[1:]], row.cells[1:] if row.is_comment and not first else []]
-
-
-def _as_headings(row: Row, width: int, delimiter: str | None) -> list[str] | None:
-    readings = _readings(row, delimiter)
-    exact = [words for words in readings if len(words) == width]
-    # Empty cells make rows short, and decimal commas make them long: `Table` reports those.
-    for words in exact or (readings[:1] if delimiter and len(readings[0]) > 1 else []):
-        if not any(map(cells.is_value, words)) and any(map(str.isalpha, "".join(words))):
-            return words
-    return None
-
-
-def _is_units(words: list[str]) -> bool:
-    return sum(map(is_unit, words)) > len([word for word in words if word]) / 2
-
-
-def _units(row: Row, headings: list[str], delimiter: str | None) -> list[str] | None:
-    """The units in a row below the header, if that is what it holds."""
-    if any(map(cells.is_value, row.cells)):
-        return None
-    for words in _readings(row, delimiter):
-        fits = len(words) == len(headings) or (delimiter and 0 < len(words) < len(headings))
-        if fits and any(map(is_unit, words)):
-            return [word.strip("()[] -") and word.strip("()[] ") for word in words] + [""] * (
-                len(headings) - len(words)
-            )
-    return None

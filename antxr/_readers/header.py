@@ -1,0 +1,135 @@
+"""Finds the header among a table's first rows."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+from .cells import is_value
+from .headings import bare_name
+from .measures import measure_of, plain_text
+from .rows import Row, is_spaces, split, uncommented
+
+Score = Callable[[list[str]], float]
+"""How much a row looks like the header that is wanted."""
+
+WITHIN_ROWS = 2000
+
+
+class Header(NamedTuple):
+    headings: list[str]
+    rows: list[Row]
+    """The names, and the units below them; none if the table has no header."""
+    end: int
+    """The index of the first row below it."""
+    score: float
+
+
+def find_header(rows: list[Row], delimiter: str, score: Score) -> Header | None:
+    """None if there are no rows of numbers."""
+    is_data = [row.is_data for row in rows[:WITHIN_ROWS]]
+    widths = Counter(len(row.cells) for row, data in zip(rows, is_data, strict=False) if data)
+    if not widths:
+        return None
+    width = max(widths, key=lambda each: (widths[each], each))
+    found = _names(rows, is_data, width, delimiter, score)
+    if found is None:
+        first = next(i for i, data in enumerate(is_data) if data and len(rows[i].cells) == width)
+        return Header([f"column {index}" for index in range(max(widths))], [], first, 0)
+    index, headings = found
+    if index + 1 < len(rows) and (units := _units(rows[index + 1], headings, delimiter)):
+        headings = [
+            f"{name.removesuffix(f' ({unit})')} ({unit})" if unit else name
+            for name, unit in zip(headings, units, strict=True)
+        ]
+        return Header(headings, rows[index : index + 2], index + 2, score(headings))
+    return Header(headings, [rows[index]], index + 1, score(headings))
+
+
+def _names(
+    rows: list[Row], is_data: list[bool], width: int, delimiter: str, score: Score
+) -> tuple[int, list[str]] | None:
+    """The index of the header's row, and its headings."""
+    candidates = {
+        index: headings
+        for index, data in enumerate(is_data)
+        if not data and (headings := as_headings(rows[index], width, delimiter))
+    }
+    scores = {index: score(headings) for index, headings in candidates.items()}
+    best = max(scores, key=scores.__getitem__, default=-1)
+    after = best if best >= 0 and scores[best] >= 1 else -1
+    first_data = next(
+        (
+            i
+            for i, data in enumerate(is_data)
+            if i > after and data and (after >= 0 or len(rows[i].cells) == width)
+        ),
+        0,
+    )
+    above = [index for index in candidates if index < first_data]
+    above = [index for index in above if not is_units(candidates[index]) or scores[index] >= 2] or (
+        [index for index in above if scores[index]]
+    )
+    best = max(above, key=scores.__getitem__, default=-1)
+    # A comment may describe the columns, but a header that is no comment names them.
+    plain = [index for index in above if not rows[index].is_comment and index >= after]
+    if after >= 0 and best in plain:
+        plain = [index for index in plain if scores[index] == scores[best]]
+    chosen = plain or [index for index in above if scores[index] == scores[best]]
+    return (chosen[-1], candidates[chosen[-1]]) if chosen else None
+
+
+def _readings(row: Row, delimiter: str) -> list[list[str]]:
+    """The ways to split a row of words."""
+    text = uncommented(row.text) if row.is_comment else row.text
+    unlabelled = re.sub(r"(?i)^(?:columns?|fields|units?|variables)\s*[:=]\s*", "", text)
+    if is_spaces(delimiter):
+        marks = (r"\s{2,}|\t", r"\s*[,;]\s*", r"(?<=[)\]])\s+(?![(\[])")
+        return [split(unlabelled, delimiter), *(re.split(mark, unlabelled) for mark in marks)]
+    # A lone # may be the heading of a column of row numbers.
+    first = uncommented(row.cells[0]) if row.is_comment else row.cells[0]
+    first = first.removeprefix(text.removesuffix(unlabelled)) if unlabelled != text else first
+    ways = [[first, *row.cells[1:]], row.cells[1:] if row.is_comment and not first else []]
+    # A header written by hand may have spaces where the rows have a delimiter.
+    return ways + [split(unlabelled, " ")] * (len(row.cells) == 1 and row.is_comment)
+
+
+def as_headings(row: Row, width: int, delimiter: str) -> list[str] | None:
+    readings = _readings(row, delimiter)
+    exact = [words for words in readings if len(words) == width]
+    # Empty cells make rows short, and decimal commas make them long: `Table` reports those.
+    loose = readings[:1] if not is_spaces(delimiter) and len(readings[0]) > 1 else []
+    for words in exact or loose:
+        if not any(map(is_value, words)) and any(map(str.isalpha, "".join(words))):
+            return words
+    return None
+
+
+def is_unit(word: str) -> bool:
+    measure = measure_of(_unbracketed(plain_text(word[:80])))
+    stated = measure.unit or measure.scale
+    return bool(stated and measure.is_understood) or bool(re.search("(?i)hh:mm|yyyy", word))
+
+
+def is_units(words: list[str]) -> bool:
+    # Alone, f, F, H, S and T are more often names.
+    count = sum(is_unit(word) and not re.fullmatch("[fFhHStTgGU]", word) for word in words)
+    return count > len([word for word in words if word]) / 2
+
+
+def _unbracketed(word: str) -> str:
+    return word[1:-1].strip() if word[:1] in "([" and not bare_name(word) else word
+
+
+def _units(row: Row, headings: list[str], delimiter: str) -> list[str] | None:
+    """The units in a row below the header, if that is what it holds."""
+    if sum(is_value(cell) for cell in row.cells if cell != "1"):
+        return None
+    for words in _readings(row, delimiter):
+        lacking = len(headings) - len(words)
+        fits = not lacking or (not is_spaces(delimiter) and 0 < lacking < len(headings))
+        if fits and any(is_unit(word) for word in words if word != "1"):
+            return [_unbracketed(word) * bool(word.strip("()[] -")) for word in words] + [
+                ""
+            ] * lacking
+    return None
