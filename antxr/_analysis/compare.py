@@ -6,12 +6,16 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from .._results.provenance import global_attributes
+from .._inputs.instrument import Instrument, instrument_or_ideal
+from .._results.provenance import global_attributes, is_synthetic
+from .._results.validity import flag_bits
 from .._sweep.capacity import require_memory
-from .residuals import described, measured_values, measurement_attributes, residuals, spectra
+from .._sweep.grid import Sweep
+from .along import on_sweeps
+from .matching import located, neighbours, same_labels
+from .measured import measured_values, measurement_attributes, port_number, require_gain, spectra
+from .residuals import as_read, described, residuals
 
-# Wide enough for a float32 to meet the float64 that it was rounded from.
-_SAME = 2e-7
 _BYTES_PER_POINT = 160
 _MODEL_ATTRIBUTES = (
     "antenna",
@@ -20,88 +24,140 @@ _MODEL_ATTRIBUTES = (
     "antenna_preset",
     "antenna_source",
     "assumed_dimensions",
-    "synthetic",
 )
+_SWEEP_LABELS = ("altitude", "time", "sweep")
 
 
-def compare(model: xr.Dataset, measurement: xr.Dataset) -> xr.Dataset:
+def compare(
+    model: xr.Dataset,
+    measurement: xr.Dataset,
+    *,
+    instrument: Instrument | None = None,
+    port: str | None = None,
+) -> xr.Dataset:
     """Model, measurement, residuals and misfits at the measured frequencies.
 
     There is one misfit for each point of the other dimensions. Between its own frequencies the
     model is interpolated linearly, so solve it at `measurement.frequency`, or finely enough for
-    its resonances. Beyond them it is NaN, and `n_points` counts what was compared. A measurement
-    without a phase is compared with the model's magnitude.
+    its resonances. Beyond them it is NaN, and `n_points` counts what was compared. The residual is
+    of what was measured: the impedance, or its magnitude, resistance, reactance or phase.
+
+    Where the model runs over a coordinate of the measurement, such as altitude, each sweep meets
+    the model's point with its value. A label on which the two differ is kept as `model_NAME`.
+
+    Args:
+        instrument: Through which the model is read, to give `impedance_model`.
+        port: The name of the one that was measured, if the model has several.
+
+    >>> import antxr as ax
+    >>> model = ax.solve(ax.Dipole(1, "1 mm"), ax.Medium(), [1e6, 2e6], outputs="impedance")
+    >>> ds = ax.compare(model, model, instrument=ax.Instrument(gain=1.1))
+    >>> round(float(ds.rms_relative_residual), 6)
+    0.1
     """
-    measured = measured_values(measurement)
+    measured, circuit = measured_values(measurement), instrument_or_ideal(instrument)
+    require_gain(measured, circuit)
     model = spectra("model", model)
     if "impedance" not in model:
         raise InputError("model holds no complex impedance. Are the two arguments swapped?")
-    kept = [name for name in ("impedance", "quality_flag") if name in model]
-    model = _on_shared_dimensions(model[kept].sortby("frequency"), measured)
-    count = prod({**model.sizes, **measured.sizes}.values())
+    is_made = is_synthetic(model)
+    model = _on_port(model.drop_vars("impedance_uncertainty", errors="ignore"), port, measured)
+    model = _labelled_apart(_at_measured_labels(model, measured), measured)
+    settings = Sweep(on_sweeps(circuit, measured, []).parameters())
+    for dim in settings.sizes.keys() & (model.sizes.keys() - measured.sizes.keys() | {"frequency"}):
+        raise InputError(f"The instrument runs over {dim}, as the model does. Give one value.")
+    count = prod({**settings.sizes, **model.sizes, **measured.sizes}.values())
     require_memory(count * _BYTES_PER_POINT, f"A comparison of {count:,} points", "Select fewer.")
 
     known, wanted = model["frequency"].to_numpy(), measured["frequency"].to_numpy()
-    below, above, share = _neighbours(known, wanted)
+    below, above, share = neighbours(known, wanted)
     if np.isnan(share).all():
         raise InputError(
-            f"The model covers {known[0]:g} to {known[-1]:g} Hz, and the measurement "
+            f"The model covers {known.min():g} to {known.max():g} Hz, and the measurement "
             f"{wanted.min():g} to {wanted.max():g} Hz. Solve the model at measurement.frequency."
         )
     along = [name for name, each in model.coords.items() if "frequency" in each.dims]
-    model = model.drop_vars(
-        [*along, *(name for name in measured.coords if name in model.coords)], errors="ignore"
-    ).load()
+    model = model.drop_vars(along).load()
     lower, upper = model.isel(frequency=below), model.isel(frequency=above)
     weight = xr.DataArray(share, {"frequency": measured["frequency"].variable}, ["frequency"])
     impedance = lower["impedance"] + weight * (upper["impedance"] - lower["impedance"])
-    values = {"impedance_model": impedance}
+    result = residuals(as_read(impedance, settings.variables), measured)
     if "quality_flag" in model:
-        flags = lower["quality_flag"].fillna(1).astype(np.int16) | upper["quality_flag"].fillna(
-            1
-        ).astype(np.int16)
-        values["quality_flag"] = flags.where(weight.notnull(), 0).astype(np.int16)
+        flags = (flag_bits(lower) | flag_bits(upper)).where(weight.notnull(), 0).astype(np.int16)
+        result["quality_flag"] = described({"quality_flag": flags.variable})["quality_flag"]
+    recorded = {} if instrument is None else settings.variables | settings.labels
+    result = result.assign_coords({**model.coords, **recorded, **measured.coords})
 
-    result = described(values).merge(
-        residuals(impedance, measured), compat="override", join="exact"
-    )
     title = " against ".join(str(ds.attrs.get("title", "untitled")) for ds in (model, measurement))
     summary = "A modelled impedance beside a measured one, at the measured frequencies."
     result.attrs = global_attributes("comparison", title, summary, "compare")
     result.attrs |= {key: model.attrs[key] for key in _MODEL_ATTRIBUTES if key in model.attrs}
-    result.attrs |= measurement_attributes(measurement)
+    result.attrs |= measurement_attributes(measurement) | ({"synthetic": "true"} if is_made else {})
     counts = {"n_interpolated": np.sum(share > 0), "n_outside_model": np.isnan(share).sum()}
     return result.assign_attrs({name: int(count) for name, count in counts.items()})
 
 
-def _neighbours(known: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Indices into sorted `known` on each side, and the share of the upper one: NaN outside."""
-    above = np.searchsorted(known, wanted).clip(max=len(known) - 1)
-    below = (above - 1).clip(min=0)
-    nearest = np.where(np.abs(known[below] - wanted) < np.abs(known[above] - wanted), below, above)
-    same = np.abs(known[nearest] - wanted) <= _SAME * np.abs(wanted)
-    between = ~same & (wanted > known[0]) & (wanted < known[-1])
-    below, above = np.where(between, below, nearest), np.where(between, above, nearest)
-    share = np.where(same, 0.0, np.nan)
-    share[between] = (wanted - known[below])[between] / (known[above] - known[below])[between]
-    return below, above, share
+def _on_port(model: xr.Dataset, port: str | None, measured: xr.Dataset) -> xr.Dataset:
+    if port is None and "port" in measured.dims:
+        return model
+    ports = tuple(map(str, np.atleast_1d(model["port"]))) if "port" in model.coords else ()
+    number = port_number(port, ports)
+    return model.isel(port=number) if "port" in model.dims else model
 
 
-def _on_shared_dimensions(model: xr.Dataset, measured: xr.Dataset) -> xr.Dataset:
+def _at_measured_labels(model: xr.Dataset, measured: xr.Dataset) -> xr.Dataset:
     """The model's points that match the measurement's, along altitude or time, say."""
-    for dim in (model.sizes.keys() & measured.sizes.keys()) - {"frequency"}:
-        model = model.sortby(dim) if dim in model.coords else model
-        known, wanted = model[dim].to_numpy(), measured[dim].to_numpy()
-        if known.dtype.kind in "iuf" and wanted.dtype.kind in "iuf":
-            rows, _, share = _neighbours(known.astype(float), wanted.astype(float))
-            found = share == 0
-        else:
-            rows = model.get_index(dim).get_indexer(measured.get_index(dim))
-            found = rows >= 0
-        if not found.all():
+    for dim in [str(each) for each in model.dims if each != "frequency"]:
+        labels = [str(name) for name, each in model.coords.items() if each.dims == (dim,)]
+        common = [
+            name for name in (dim, *_SWEEP_LABELS) if name in labels and name in measured.coords
+        ]
+        if not common:
+            if measured.sizes.get(dim, model.sizes[dim]) != model.sizes[dim]:
+                raise InputError(
+                    f"The model has {model.sizes[dim]} points along {dim}, and the measurement "
+                    f"{measured.sizes[dim]}, with no coordinate by which to match them."
+                )
+            continue
+        name = common[0]
+        known, wanted = model[name].variable, measured[name].variable
+        if same_labels(name, known, wanted):
+            continue
+        rows, _, share = located(name, known, wanted, "The model")
+        if "frequency" in wanted.dims or (share != 0).any():
             raise InputError(
-                f"The measurement has {dim} = {wanted[~found][0]}, and the model does not. Solve "
-                f"the model on measurement.{dim}, or select one {dim} from it."
+                f"The measurement has {name} = {wanted.values[share.values != 0].flat[0]}, and the "
+                f"model does not. Solve the model on measurement.{name}, or select one {dim} "
+                "from it."
             )
-        model = model.isel({dim: rows})
+        model = (
+            model.drop_vars(name).drop_indexes({dim} & {*model.indexes} - {name}).isel({dim: rows})
+        )
     return model
+
+
+def _labelled_apart(model: xr.Dataset, measured: xr.Dataset) -> xr.Dataset:
+    """Without the labels that are the measurement's too, and with its others under other names."""
+    both = [str(name) for name in model.coords if name in measured.coords and name != "frequency"]
+    differing = [
+        name
+        for name in both
+        if not same_labels(name, model[name].variable, measured[name].variable)
+    ]
+    single = [
+        name
+        for name in _SWEEP_LABELS
+        if name in both and not model[name].ndim + measured[name].ndim
+    ]
+    if single and set(single) <= set(differing):
+        name = single[0]
+        raise InputError(
+            f"The model is for {name} = {model[name].values}, and the measurement for "
+            f"{measured[name].values}. Select the same one; or, to compare them all the same, "
+            f"pass model.drop_vars({name!r})."
+        )
+    own = {f"model_{name}": model[name].variable.to_base_variable() for name in differing}
+    for each in own.values():
+        each.attrs = {key: text for key, text in each.attrs.items() if key != "standard_name"}
+        each.attrs["long_name"] = f"the model's {each.attrs.get('long_name', 'label')}"
+    return model.drop_vars(both).assign_coords(own)

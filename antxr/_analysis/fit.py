@@ -1,31 +1,40 @@
 """`fit`: the plasma parameters that a measured spectrum implies."""
 
 import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from math import prod
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError, ValidityWarning, unknown_name
+from .._errors import InputError, ValidityWarning
 from .._inputs.antennas import Antenna
+from .._inputs.instrument import Instrument, instrument_or_ideal
 from .._inputs.media import ColdPlasma, Medium
 from .._inputs.methods import Method
+from .._io.files import PathLike
 from .._results.provenance import global_attributes
 from .._results.validity import flag_summary
-from .._solve.medium_stages import medium_stages
-from .._solve.model import Model
-from .._solve.models import make_sweep, model_for
+from .._solve.models import model_for
 from .._solve.solve import solve_quietly
 from .._sweep.blocks import Progress
+from .._sweep.capacity import require_memory
+from .._sweep.lazy import Chunks, chunk_sizes, dask_array
 from .._sweep.progress import reporting
-from .estimate import Estimate, estimate
-from .residuals import described, measured_values, measurement_attributes, residuals
-from .spectrum import Spectrum
-from .spectrum_model import SpectrumModel
-from .unknowns import FREE, unknown
+from .along import on_sweeps
+from .fitting.causes import likely_causes
+from .fitting.checkpoint import checkpoint_at
+from .fitting.estimate import estimate
+from .fitting.result import assembled, checks, parameters, upper_hybrid, with_values
+from .fitting.runner import Runner
+from .fitting.setup import GAIN_UNCERTAINTY, fitted_names, flight_of
+from .fitting.shared import solve_flight
+from .fitting.verdict import require_a_sweep, resonance_in_band, verdict
+from .measured import measured_values, measurement_attributes, port_number, sweep_sizes
+
+_BYTES_PER_POINT = 350
+_AUTO_CHUNK = 16
 
 
 def fit(
@@ -34,158 +43,133 @@ def fit(
     medium: Medium | ColdPlasma,
     *,
     free: Sequence[str] = ("electron_density",),
+    shared: Sequence[str] = (),
+    uncertainty: Mapping[str, Any] | None = None,
+    instrument: Instrument | None = None,
+    port: str | None = None,
     method: Method | None = None,
+    chunks: Chunks = None,
+    checkpoint: PathLike | None = None,
     progress: Progress | bool | None = None,
     warn: bool = True,
 ) -> xr.Dataset:
-    """Fit the model to each sweep of a measurement, by least squares after a global scan.
+    """Fit the model to each sweep of a measurement, by robust least squares after a global scan.
 
-    The result has each free parameter, its standard deviation as `NAME_std`, `correlation`, the
-    fitted `impedance`, the residuals, `converged`, `determined` and `describes_data`. One
-    `ValidityWarning` says what cannot be trusted; the `verdict` attribute keeps its text.
+    The result has each fitted parameter, with its standard deviation from noise as `NAME_std` and
+    from the held parameters as `NAME_systematic`. Use a sweep only where `trusted` is true;
+    `reason` says why it is not. `impedance` is the antenna's own, with time dependence exp(−iωt),
+    and `impedance_model` what the instrument would read. One `ValidityWarning` sums up the
+    troubles and their likely cause; the `verdict` attribute keeps its text.
 
     Args:
-        measurement: With `impedance`, or only `impedance_magnitude`. Points are weighted by
-            `impedance_uncertainty`; without it, all have the same relative error.
-        antenna, medium: They give the start of the free parameters, and hold the rest. A value
-            may be a DataArray along the measurement's sweeps, such as the field over altitude.
-        free: Any of electron_density, collision_frequency, magnetic_field, sheath,
-            shunt_capacitance and angle.
-        method, progress: As for `solve`.
+        measurement: With `impedance`, or its magnitude, phase, resistance or reactance. Points are
+            weighted by `impedance_uncertainty`, or else by the scatter that the sweep shows. Its
+            own angle, azimuth and magnetic_field replace plain numbers in the antenna and medium.
+        antenna, medium, instrument: They give the start of the fitted parameters, and hold the
+            rest. A value may be a DataArray along the sweeps, or along a profile's own altitude or
+            time, from which it is interpolated.
+        free: The parameters with a value for each sweep: any of electron_density,
+            collision_frequency, magnetic_field, sheath, sheath_resistance, shunt_capacitance,
+            angle, azimuth and the instrument's.
+        shared: Those with one value for all sweeps.
+        uncertainty: One standard deviation by name, such as "0.5 mm" or "5 %": a prior for a
+            fitted parameter, and for a held one an error to carry through. A held gain has 2 %.
+        port: The name of the one that was measured, if a structure has several.
+        chunks: "auto" or the sweeps in a task, to run on Dask. The result is not lazy.
+        checkpoint: A file that keeps each sweep's fit, so that the same call goes on from there.
+        method: As for `solve`.
+        progress: True for a bar, or a function of (sweeps done, sweeps in all). An exception that
+            it raises stops the fit.
         warn: False leaves `verdict` to the caller.
+
+    >>> import antxr as ax
+    >>> data = ax.read_measurement(ax.examples()["synthetic-spectrum"])
+    >>> probe = ax.preset("delta-probe", angle=45, sheath="1 cm")
+    >>> ds = ax.fit(data, probe, ax.ColdPlasma(1e10, 5e-5, collision_frequency=1e5), warn=False)
+    >>> f"{float(ds.electron_density):.2e}", bool(ds.trusted)
+    ('1.20e+11', True)
     """
-    model = model_for(antenna, medium, method)
-    measured = measured_values(measurement)
-    names = _free_names(free, medium)
-    sizes = {str(dim): size for dim, size in measured["value"].sizes.items() if dim != "frequency"}
-    starts = _inputs(model, medium, measured, sizes)
-
-    estimates, tensor = [], medium_stages(medium)[0]
-    with reporting(progress, "Fitting") as report:
-        for start, spectrum in zip(starts, _spectra(measured), strict=True):
-            band = measured["frequency"].to_numpy()
-            unknowns = [unknown(name, start, band, model.size(start)) for name in names]
-            estimates.append(estimate(SpectrumModel(model, tensor, start, unknowns), spectrum))
-            if report:
-                report(len(estimates), prod(sizes.values()))
-    if all(np.isnan(each.value).all() for each in estimates):
-        raise InputError(
-            f"No sweep can be fitted: each needs more than {len(names)} measured values, and a "
-            "value for every parameter of the antenna and the medium."
-        )
-
-    found = _gathered(estimates, names, sizes, measured)
-    values = {name: found[name] for name in names}
-    antenna, medium = _with(antenna, values), _with(medium, values)
-    best = solve_quietly(antenna, medium, measured["frequency"], method=method, outputs="impedance")
-    result = best.reset_coords(names).assign(found.drop_vars(names).data_vars)
-    result = result.assign(
-        residuals(best["impedance"].reset_coords(drop=True), measured, len(names)).data_vars
+    method = model_for(antenna, medium, method).method
+    measured, notes = measured_values(measurement), list[str]()
+    antenna, medium, method, instrument = (
+        on_sweeps(each, measured, notes)
+        for each in (antenna, medium, method, instrument_or_ideal(instrument))
     )
+    model, sizes = model_for(antenna, medium, method), sweep_sizes(measured)
+    names, number = fitted_names(free, shared, model, medium), port_number(port, model.ports)
+    fitted = [*names[0], *names[1]]
+    for name in sizes.keys() & {*fitted}:
+        raise InputError(
+            f"The measurement runs over {name}, which is fitted. Rename the dimension."
+        )
+    uncertainty = _with_gain(uncertainty, fitted)
+    count = prod(measured.sizes.values())
+    require_memory(count * _BYTES_PER_POINT, f"A fit of {count:,} points", "Fit it in parts.")
+    order = np.argsort(measured["frequency"].to_numpy(), kind="stable")
+    flight = flight_of(
+        measured.isel(frequency=order), model, medium, instrument, number, names, uncertainty
+    )
+    require_a_sweep(flight)
+    chunk = _sweeps_in_a_chunk(chunks, sizes)
+
+    with reporting(progress, "Fitting") as report, checkpoint_at(checkpoint, flight) as store:
+        runner = Runner(len(flight), report, chunk, store)
+        solution = solve_flight(flight, runner)
+        records, found = solution.records, estimate(flight, solution)
+        causes = likely_causes(flight, records, runner.pulse)
+        values = parameters(flight, found, sizes)
+        best = solve_quietly(
+            with_values(antenna, values),
+            with_values(medium, values),
+            measured["frequency"].reset_coords(drop=True),
+            method=method,
+            outputs="impedance",
+            chunks=None if chunk is None else "auto",
+            progress=lambda *_: runner.pulse(),
+        )
+        best = best if chunk is None else runner.computed(best)
+        runner.report(finished=True)
+
+    in_band = resonance_in_band(flight, records["outlier"], upper_hybrid(best, sizes))
+    judged = verdict(flight, solution, found, in_band, causes)
+    values = values.assign(checks(records, judged, in_band, np.argsort(order), sizes))
+    best = best.isel(port=number) if "port" in best.dims else best
+    result = assembled(best, measured, instrument, values, len(flight.free))
+
     title = f"Fit to {measurement.attrs.get('title', 'a measurement')}"
-    summary = f"{', '.join(names)} fitted by least squares; impedance is the model at those values."
+    summary = (
+        f"{', '.join(fitted)} fitted by least squares; impedance is the model at those values."
+    )
     result.attrs = best.attrs | global_attributes("fit", title, summary, "fit")
-    result.attrs |= measurement_attributes(measurement) | {"free": " ".join(names)}
-    if verdict := _verdict(result):
-        result.attrs["verdict"] = verdict
+    result.attrs |= measurement_attributes(measurement, *notes)
+    result.attrs |= {"free": " ".join(flight.free), "shared": " ".join(flight.shared)}
+    result.attrs["uncertainty"] = "; ".join(
+        f"{name} = {'for each sweep' if np.ndim(each) else each}"
+        for name, each in uncertainty.items()
+    )
+    if text := " ".join([*judged.sentences, *filter(None, [flag_summary(result)])]):
+        result.attrs["verdict"] = text
         if warn:
-            warnings.warn(verdict, ValidityWarning, stacklevel=2)
+            warnings.warn(text, ValidityWarning, stacklevel=2)
     return result
 
 
-def _free_names(free: Any, medium: Medium | ColdPlasma) -> list[str]:
-    names = [free] if isinstance(free, str) else list(free or ())
-    for name in names:
-        if name not in FREE:
-            raise unknown_name("free parameter", name, FREE)
-        if name in ColdPlasma.parameter_names() and not isinstance(medium, ColdPlasma):
-            raise InputError(f"{name} can be free only in a ColdPlasma, and this is a Medium.")
-    if not names or len(set(names)) < len(names):
-        raise InputError(f"free = {free!r} must name at least one parameter, and each once.")
-    return names
-
-
-def _inputs(
-    model: Model,
-    medium: Medium | ColdPlasma,
-    measured: xr.Dataset,
-    sizes: dict[str, int],
-) -> list[dict[str, Any]]:
-    """For each sweep, every input as one value."""
-    sweep = make_sweep(model, medium, 1, 1)
-    for dim, size in sweep.sizes.items():
-        if dim not in sizes or dim in sweep.variables:
-            raise InputError(
-                f"The antenna, medium or method runs over {dim}, but a fit needs one value of each "
-                "parameter for each sweep. Give one value, or a DataArray along the sweeps."
-            )
-        labels = sweep.labels.get(dim)
-        if size != sizes[dim] or (labels is not None and not np.array_equal(labels, measured[dim])):
-            raise InputError(
-                f"A parameter runs over {dim} on another grid than the measurement. Put it on "
-                f"that grid first, with profile.interp({dim}=measurement.{dim})."
-            )
-    columns = {
-        name: each.set_dims(sizes).values.ravel().tolist() for name, each in sweep.variables.items()
-    }
-    starts = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    for start in starts:
-        model.require_mesh(start)
-    return starts
-
-
-def _spectra(measured: xr.Dataset) -> Iterator[Spectrum]:
-    measured = measured.sortby("frequency")
-    frequency = measured["frequency"].to_numpy()
-    rows = {name: each.to_numpy().reshape(-1, len(frequency)) for name, each in measured.items()}
-    for index, value in enumerate(rows["value"]):
-        kept = np.isfinite(value)
-        uncertainty = rows["uncertainty"][index] if "uncertainty" in rows else None
-        if uncertainty is not None and np.isfinite(uncertainty).any():
-            kept &= np.isfinite(uncertainty)
-            yield Spectrum(frequency[kept], value[kept], uncertainty[kept])
-        else:
-            yield Spectrum(frequency[kept], value[kept], None)
-
-
-def _gathered(
-    estimates: list[Estimate], names: list[str], sizes: dict[str, int], measured: xr.Dataset
-) -> xr.Dataset:
-    def stacked(field: str, *own: str) -> xr.Variable:
-        values = np.array([getattr(each, field) for each in estimates])
-        return xr.Variable([*sizes, *own], values.reshape([*sizes.values(), *values.shape[1:]]))
-
-    values: dict[str, Any] = {"parameter": names, "other_parameter": names}
-    for index, name in enumerate(names):
-        values[name] = stacked("value", "parameter").isel(parameter=index)
-        values[f"{name}_std"] = stacked("std", "parameter").isel(parameter=index)
-    values["correlation"] = stacked("correlation", "parameter", "other_parameter")
-    values["determined"] = stacked("determined", "parameter")
-    values |= {name: stacked(name) for name in ("converged", "describes_data")}
-    return described(values).assign_coords(measured.drop_dims("frequency").coords)
-
-
-def _with(description: Any, values: dict[str, xr.DataArray]) -> Any:
-    own = {name: value for name, value in values.items() if name in description.parameter_names()}
-    return replace(description, **own)
-
-
-def _verdict(result: xr.Dataset) -> str:
-    total = result["converged"].size
-
-    def where(trouble: xr.DataArray) -> str:
-        return f" in {int(trouble.sum())} of {total} sweeps" if total > 1 else ""
-
-    troubles = [(~result["converged"], "The fit did not converge")]
-    for name in result["parameter"].to_numpy().tolist():
-        troubles.append(
-            (~result["determined"].sel(parameter=name), f"The data do not determine {name}")
+def _with_gain(uncertainty: Any, fitted: list[str]) -> dict[str, Any]:
+    if uncertainty is not None and not isinstance(uncertainty, Mapping):
+        raise InputError(
+            f"uncertainty = {uncertainty!r:.60} must give a standard deviation for each name, as in "
+            "{'radius': '0.5 mm'}."
         )
-    troubles.append(
-        (
-            ~result["describes_data"],
-            "The residuals are not noise, so the model misses something",
-        )
+    return ({} if "gain" in fitted else {"gain": GAIN_UNCERTAINTY}) | dict(uncertainty or {})
+
+
+def _sweeps_in_a_chunk(chunks: Chunks, sizes: dict[str, int]) -> int | None:
+    """A sweep is never split, so a chunk's length along frequency means nothing."""
+    if chunks is None:
+        return None
+    dask_array()
+    asked = chunk_sizes(chunks, sizes | {"frequency": 1}, 1)
+    automatic = chunks in ("auto", {}) or (
+        isinstance(chunks, Mapping) and "auto" in chunks.values()
     )
-    sentences = [f"{text}{where(trouble)}." for trouble, text in troubles if trouble.any()]
-    return " ".join([*sentences, *filter(None, [flag_summary(result)])])
+    return _AUTO_CHUNK if automatic else prod(asked.values())

@@ -32,12 +32,10 @@ def through_line(load: Any, phase: Any, characteristic: Any) -> Any:
     )
 
 
-def behind_standards(measured: Any, open_: Any, short: Any, load: Any) -> Any:
+def behind_standards(measured: Any, open_admittance: Any, short: Any, load: Any) -> Any:
     """Z over the load's: (m − short)(open − load)/((load − short)(open − m)).
 
     Any linear circuit maps impedance by a Möbius transformation, which keeps this cross-ratio.
     """
-    admittance = 1 / open_
-    return (
-        (measured - short) / (load - short) * (1 - load * admittance) / (1 - measured * admittance)
-    )
+    towards_open = (1 - load * open_admittance) / (1 - measured * open_admittance)
+    return (measured - short) / (load - short) * towards_open

@@ -1,0 +1,202 @@
+"""`calibrate`: takes the instrument out of a measurement, by what it read for known loads."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import _units as units
+from .._errors import InputError
+from .._inputs.antennas import Antenna
+from .._inputs.media import Medium
+from .._inputs.methods import Method
+from .._physics.instrument import behind_standards
+from .._results.provenance import TIME_CONVENTIONS, global_attributes
+from .._solve.models import model_for
+from .._solve.solve import solve_quietly
+from .matching import neighbours
+from .measured import measured_values, measurement_attributes, port_number, quantities, spectra
+from .residuals import described
+
+_PARTS = ("resistance", "reactance")
+
+
+def calibrate(
+    measurement: xr.Dataset,
+    *,
+    open: xr.Dataset | None = None,
+    short: xr.Dataset | None = None,
+    load: xr.Dataset | None = None,
+    load_impedance: Any = 50,
+    vacuum: xr.Dataset | None = None,
+    antenna: Antenna | None = None,
+    port: str | None = None,
+    method: Method | None = None,
+) -> xr.Dataset:
+    """The measurement at the antenna's terminals, in ohms, with time dependence exp(−iωt).
+
+    With three standards in the antenna's place, any linear circuit is removed, cable and gain
+    included: Z = Z_load (m − short)(open − load)/((load − short)(open − m)), where m is a reading.
+
+    With one sweep of the antenna without plasma, Z = m Z_vacuum/vacuum. That removes a gain and a
+    phase at each frequency, but no cable, and needs the antenna's true `shunt_capacitance`. It
+    suits a magnitude or a phase alone too.
+
+    Args:
+        open, short, load, vacuum: As measured at the measurement's frequencies. Repeated sweeps
+            of one are averaged.
+        load_impedance: Of the load, Ω: one value, or a DataArray over frequency.
+        antenna, port, method: As for `fit`; they give Z_vacuum.
+
+    >>> import antxr as ax
+    >>> read = {name: ax.read_measurement(ax.examples()[f"synthetic-lab-{name}"])
+    ...         for name in ("probe", "open", "short", "load")}
+    >>> ax.calibrate(read.pop("probe"), **read).calibration
+    'open, short and a load of 50 ohm'
+    """
+    measured = measured_values(measurement)
+    standards = {"open": open, "short": short, "load": load}
+    given = {name: each for name, each in standards.items() if each is not None}
+    if len(given) == 3 and vacuum is None and antenna is None:
+        corrected, factor = _by_standards(measured, given, load_impedance)
+        size = "given impedance" if np.ndim(load_impedance) else _load(load_impedance, measured)
+        how = f"open, short and a load of {size if isinstance(size, str) else f'{size:g} ohm'}"
+    elif not given and vacuum is not None and antenna is not None:
+        known = _in_vacuum(antenna, measured, port, method)
+        corrected, factor = _by_vacuum(measured, vacuum, known)
+        given, how = {"vacuum": vacuum}, f"a sweep of the {antenna.kind} without plasma"
+    else:
+        raise InputError("calibrate needs either open, short and load, or vacuum and antenna.")
+
+    name, values = quantities(measured)[0], dict[str, Any]()
+    values[name] = corrected.where(np.isfinite(corrected))
+    if "uncertainty" in measured:
+        in_degrees = measured["uncertainty"].attrs["units"] == "degree"
+        if name == "impedance_phase" and not in_degrees:
+            raise InputError("To calibrate a phase alone, give impedance_uncertainty in degree.")
+        values["impedance_uncertainty"] = (measured["uncertainty"] * factor).where(factor > 0)
+    result = described(values).transpose(..., "frequency")
+    if name == "impedance_phase" and "uncertainty" in measured:
+        result["impedance_uncertainty"].attrs["units"] = "degree"
+    title = f"{measurement.attrs.get('title', 'A measurement')}, calibrated"
+    result.attrs = global_attributes("measurement", title, f"Calibrated with {how}.", "calibrate")
+    result.attrs |= measurement_attributes(measurement) | {"calibration": how}
+    if any("synthetic" in measurement_attributes(each) for each in given.values()):
+        result.attrs["synthetic"] = "true"
+    return result
+
+
+def _by_standards(
+    measured: xr.Dataset, standards: dict[str, xr.Dataset], load_impedance: Any
+) -> tuple[xr.DataArray, xr.DataArray]:
+    """The impedance, and how much a reading's error grows in it."""
+    if "impedance" not in measured:
+        raise InputError(
+            "Open, short and load correct only a complex impedance. Calibrate this measurement "
+            "with vacuum and antenna, or fit its instrument."
+        )
+    # An open's admittance is what averages well, and a short's impedance.
+    with np.errstate(all="ignore"):
+        open_, short, load = (
+            _standard(name, each, measured, inverted=name == "open")
+            for name, each in standards.items()
+        )
+        for name, alike in (
+            ("open and short", np.isclose(open_ * short, 1)),
+            ("open and load", np.isclose(open_ * load, 1)),
+            ("short and load", np.isclose(short, load, atol=0)),
+        ):
+            if alike.all():
+                raise InputError(f"{name} hold the same values, so they calibrate nothing.")
+        reading, size = measured["impedance"], _load(load_impedance, measured)
+        slope = (1 - load * open_) * (1 - short * open_) / (load - short)
+        factor = abs(size * slope) / abs(1 - reading * open_) ** 2
+        return size * behind_standards(reading, open_, short, load), factor
+
+
+def _by_vacuum(
+    measured: xr.Dataset, vacuum: xr.Dataset, known: np.ndarray
+) -> tuple[xr.DataArray, Any]:
+    name = quantities(measured)[0]
+    if name in _PARTS:
+        raise InputError(f"A sweep without plasma cannot calibrate a {name} alone. Fit its gain.")
+    read = _standard("vacuum", vacuum, measured)
+    if name == "impedance_phase":
+        turned = measured[name] + np.angle(known / read, deg=True)
+        return (turned + 180) % 360 - 180, xr.ones_like(turned)
+    factor = known / read if name == "impedance" else np.abs(known / read)
+    return measured[name] * factor, xr.ones_like(measured[name], float) * np.abs(factor)
+
+
+def _in_vacuum(
+    antenna: Antenna, measured: xr.Dataset, port: str | None, method: Method | None
+) -> np.ndarray:
+    number = port_number(port, model_for(antenna, Medium(), method).ports)
+    idle: dict[str, Any] = {"angle": 0, "azimuth": 0, "sheath": 0, "sheath_resistance": None}
+    bare = replace(antenna, **{key: idle[key] for key in antenna.parameter_names() if key in idle})
+    frequency = measured["frequency"].reset_coords(drop=True)
+    known = solve_quietly(bare, Medium(), frequency, method=method, outputs="impedance").impedance
+    known = known.isel(port=number) if "port" in known.dims else known
+    if known.ndim > 1:
+        raise InputError(f"The antenna runs over {known.dims[0]}. Give one value of it.")
+    return known.to_numpy()
+
+
+def _standard(
+    name: str, ds: xr.Dataset, measured: xr.Dataset, inverted: bool = False
+) -> np.ndarray:
+    """At the measured frequencies, averaged over its sweeps. A phase alone gives a phasor."""
+    wanted, own = quantities(measured)[0], measured_values(ds, name)
+    have = quantities(own)[0]
+    if have not in ("impedance", wanted):
+        raise InputError(f"{name} holds {have}, and the measurement {wanted}.")
+    if wanted != "impedance_phase" and own[have].units != measured[wanted].units:
+        raise InputError(
+            f"{name} is in {own[have].units!r}, and the measurement in {measured[wanted].units!r}."
+        )
+    values = own[have].to_numpy()
+    if name != "vacuum" and "impedance" in (raw := spectra(name, ds)):
+        # A perfect short reads zero and a perfect open infinity, which are no faults here.
+        values = raw["impedance"].transpose(..., "frequency").to_numpy()
+    if have == "impedance_phase":
+        values = np.exp(1j * np.radians(values))
+    if inverted:
+        values = np.where(np.isinf(values), 0, 1 / values)
+    rows = values.reshape(-1, values.shape[-1])
+    with np.errstate(invalid="ignore"):
+        mean = np.nansum(rows, axis=0) / np.isfinite(rows).sum(axis=0)
+    return mean[_points(name, own["frequency"].to_numpy(), measured)]
+
+
+def _points(name: str, frequency: np.ndarray, measured: xr.Dataset) -> np.ndarray:
+    wanted = measured["frequency"].to_numpy()
+    points, _, share = neighbours(frequency, wanted)
+    if (share != 0).any():
+        raise InputError(
+            f"{name} has no value at {wanted[share != 0][0]:g} Hz, where the measurement has. A "
+            "cable's resonances make interpolation unsafe: measure both at the same frequencies."
+        )
+    return points
+
+
+def _load(given: Any, measured: xr.Dataset) -> Any:
+    name = "load_impedance"
+    if isinstance(given, xr.DataArray) and given.ndim:
+        if given.dims != ("frequency",) or "frequency" not in given.coords:
+            raise InputError(f"{name} must be one value, or a DataArray over frequency.")
+        own = given.astype(complex).to_dataset(name="impedance")
+        labelled = "time_convention" in given.attrs
+        own = own if labelled else own.assign_attrs(time_convention=TIME_CONVENTIONS["physics"])
+        own = spectra(name, own)
+        value = own["impedance"].to_numpy()[_points(name, own["frequency"].to_numpy(), measured)]
+    elif isinstance(given, str):
+        value = np.array(units.from_text(name, given, "ohm"))
+    elif quantity := units.split_quantity(given):
+        value = np.array(units.convert(name, *quantity, "ohm"))
+    else:
+        value = np.array(given)
+    is_number = value.dtype.kind in "iufc" and (isinstance(given, xr.DataArray) or not value.ndim)
+    if not is_number or not np.all(np.isfinite(value) & (value != 0) & (value.real >= 0)):
+        raise InputError(f"{name} = {given!r:.60} must be a passive impedance, and not zero.")
+    return value[()]

@@ -1,0 +1,1 @@
+"""The stages of `fit`, on plain arrays."""

@@ -1,0 +1,74 @@
+"""Keeps each sweep's record on disk, so that a fit that was killed goes on where it stopped."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from hashlib import sha256
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._io.files import PathLike, writable_target
+from ..._version import __version__
+from .flight import Flight
+
+_APPLICATION = int.from_bytes(b"AXCP")
+
+
+class Checkpoint:
+    """An SQLite file, whose transactions a kill cannot leave half written."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+
+    def records(self, stage: str, dtype: np.dtype) -> dict[int, np.ndarray]:
+        rows = self._database.execute("SELECT sweep, record FROM records WHERE stage = ?", (stage,))
+        whole = ((row, data) for row, data in rows if len(data) == dtype.itemsize)
+        return {row: np.frombuffer(data, dtype)[0] for row, data in whole}
+
+    def add(self, stage: str, rows: np.ndarray, records: np.ndarray) -> None:
+        values = [
+            (stage, int(row), each.tobytes()) for row, each in zip(rows, records, strict=True)
+        ]
+        with self._database:
+            self._database.executemany("REPLACE INTO records VALUES (?, ?, ?)", values)
+
+
+@contextmanager
+def checkpoint_at(path: PathLike | None, flight: Flight) -> Iterator[Checkpoint | None]:
+    if path is None:
+        yield None
+        return
+    target, inputs = writable_target(path, overwrite=True), _fingerprint(flight)
+    advice = "Delete it to begin again, or give another checkpoint."
+    try:
+        with closing(sqlite3.connect(target)) as database:
+            if not database.execute("PRAGMA page_count").fetchone()[0]:
+                database.executescript(
+                    f"BEGIN; PRAGMA application_id = {_APPLICATION};"
+                    f"CREATE TABLE inputs AS SELECT '{inputs}' AS fingerprint;"
+                    "CREATE TABLE records (stage, sweep, record, PRIMARY KEY (stage, sweep));"
+                    "COMMIT"
+                )
+            if database.execute("PRAGMA application_id").fetchone() != (_APPLICATION,):
+                raise InputError(f"{path} is not a fit's checkpoint. Give another file's name.")
+            if database.execute("SELECT fingerprint FROM inputs").fetchone() != (inputs,):
+                raise InputError(
+                    f"The checkpoint {path} is from other inputs: another measurement, antenna, "
+                    f"medium, instrument, method, choice of parameters or antxr version. {advice}"
+                )
+            yield Checkpoint(database)
+    except sqlite3.Error as error:
+        raise InputError(f"{path} cannot be used as a checkpoint: {error}. {advice}") from None
+
+
+def _fingerprint(flight: Flight) -> str:
+    model, data = flight.forward.model, flight.data
+    kinds = (model.antenna.kind, model.method.kind, model.attributes(), flight.forward.port)
+    names = (flight.free, flight.shared, list(flight.inputs), list(flight.spreads))
+    about = (__version__, flight.record, kinds, names, data.channels, data.phase_error_is_angle)
+    digest = sha256(repr(about).encode())
+    arrays = (data.frequency, data.values, data.uncertainty, flight.zeros)
+    for array in (*arrays, *flight.inputs.values(), *flight.spreads.values()):
+        digest.update(np.ascontiguousarray(array).tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,127 @@
+"""Runs a pass over the sweeps, here or on Dask, with its progress and its checkpoint."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from ..._sweep.blocks import Progress
+from .checkpoint import Checkpoint
+from .flight import Flight
+
+_PULSE_SECONDS = 0.1
+
+
+@dataclass
+class Runner:
+    """Progress counts sweeps. Where they are passed over more than once, it is in proportion."""
+
+    total: int
+    progress: Progress | None
+    chunk: int | None
+    checkpoint: Checkpoint | None
+    _share: float = 0.0
+    _reported: float = -np.inf
+
+    def report(self, share: float = 0.0, finished: bool = False) -> None:
+        self._share, self._reported = max(self._share, share), monotonic()
+        if self.progress:
+            done = min(int(self._share * self.total + 1e-6), self.total - 1)
+            self.progress(self.total if finished else done, self.total)
+
+    def pulse(self) -> None:
+        """Repeats the count now and then, which lets the callback stop a long phase."""
+        if monotonic() - self._reported > _PULSE_SECONDS:
+            self.report()
+
+    def run(
+        self,
+        stage: str,
+        flight: Flight,
+        rows: np.ndarray,
+        until: float,
+        earlier: np.ndarray | None = None,
+        search_again: bool = True,
+    ) -> np.ndarray:
+        """The records of these rows. `until` is the share of all the work that is then done."""
+        records, begun = np.zeros(len(rows), flight.record), self._share
+        stored = self.checkpoint.records(stage, flight.record) if self.checkpoint else {}
+        done = np.isin(rows, list(stored))
+        for place in np.flatnonzero(done):
+            records[place] = stored[rows[place]]
+
+        def keep(places: np.ndarray, found: np.ndarray) -> None:
+            records[places], done[places] = found, True
+            if self.checkpoint:
+                self.checkpoint.add(stage, rows[places], found)
+            self.report(begun + (until - begun) * np.count_nonzero(done) / len(done))
+
+        def work(places: np.ndarray) -> Any:
+            last = None if earlier is None else earlier[places]
+            return partial(flight[rows[places]].fit_rows, last, search_again)
+
+        missing = np.flatnonzero(~done)
+        if self.chunk and len(missing):
+            parts = np.split(missing, range(self.chunk, len(missing), self.chunk))
+            jobs = [_delayed(partial(_gathered, work(part)))() for part in parts]
+            self._on_dask(jobs, lambda index, found: keep(parts[index], found))
+        elif len(missing):
+            sound = records[: missing[0]][records["sound"][: missing[0]]]
+            neighbour = sound["coordinates"][-1] if len(sound) else None
+            for place, record in zip(missing, work(missing)(neighbour, self.pulse), strict=True):
+                keep(place[None], record[None])
+        self.report(until)
+        return records
+
+    def computed(self, lazy: Any) -> Any:
+        results: dict[int, Any] = {}
+        self._on_dask([_delayed(_same)(lazy)], results.__setitem__)
+        return results[0]
+
+    def _on_dask(self, jobs: Sequence[Any], on_done: Callable[[int, Any], None]) -> None:
+        """On the current cluster, or else with Dask's local scheduler."""
+        import dask
+        from dask.callbacks import Callback
+
+        client = getattr(dask.base.get_scheduler(), "__self__", None)
+        if client is None:
+            numbers = {job.key: index for index, job in enumerate(jobs)}
+
+            def after_task(key: Any, result: Any, *_: Any) -> None:
+                if key in numbers:
+                    on_done(numbers[key], result)
+                self.pulse()
+
+            with Callback(posttask=after_task):
+                dask.compute(*jobs, optimize_graph=False)
+            return
+        from distributed import wait
+
+        pending = {future: index for index, future in enumerate(client.compute(jobs))}
+        try:
+            while pending:
+                with suppress(TimeoutError):
+                    wait(list(pending), 2 * _PULSE_SECONDS, "FIRST_COMPLETED")
+                for future in [each for each in pending if each.done()]:
+                    on_done(pending.pop(future), future.result())
+                self.pulse()
+        finally:
+            client.cancel(list(pending))
+
+
+def _delayed(function: Callable[..., Any]) -> Any:
+    import dask
+
+    return dask.delayed(function, pure=False)
+
+
+def _gathered(work: Callable[[], Any]) -> np.ndarray:
+    return np.array(list(work()))
+
+
+def _same(value: Any) -> Any:
+    return value

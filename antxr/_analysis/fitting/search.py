@@ -1,0 +1,151 @@
+"""Finds where to begin: scans and descents with the closed form, then descents on a coarse mesh."""
+
+import numpy as np
+
+from ..._physics.memory import batches
+from .descent import Minima, descend
+from .spectrum import Spectrum
+from .spectrum_model import Misfit, SpectrumModel
+from .unknowns import INSTRUMENT
+
+_SCAN_FREQUENCIES, _ROUGH_FREQUENCIES, _COARSE_FREQUENCIES = 64, 160, 320
+# Residuals beyond this count ever less, be they spikes or the cheap models' own errors.
+_SOFT_LIMIT = 0.07
+_TOLERANCE = 0.02
+_STARTS = 6
+# These follow from any trial in one step, and need no scan.
+_MATCHED = ("gain", "phase_offset")
+
+
+def robust(residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Cauchy's loss."""
+    squares = (residuals / _SOFT_LIMIT) ** 2
+    return np.log1p(squares), 1 / (_SOFT_LIMIT**2 * (1 + squares))
+
+
+def search_near(
+    model: SpectrumModel, spectrum: Spectrum, neighbour: np.ndarray
+) -> list[np.ndarray]:
+    """From a neighbouring sweep's coordinates. Only the density, which can jump, is scanned."""
+    density = [index for index, each in enumerate(model.free) if each.name == "electron_density"]
+    starts = [neighbour, *_scan(model, spectrum, neighbour, density, 128, kept=1)]
+    rough = _rough(model, spectrum, starts)
+    return _coarse(model, spectrum, [*_distinct(rough)[:1], neighbour], most=1)
+
+
+def search(model: SpectrumModel, spectrum: Spectrum) -> list[np.ndarray]:
+    """The best coordinates; and after them others, if a distinct minimum is nearly as good."""
+    given = model.start[: len(model.free)]
+    names = {each.name: index for index, each in enumerate(model.free)}
+    own = [index for name, index in names.items() if name not in INSTRUMENT]
+    circuit = [
+        index for name, index in names.items() if name in INSTRUMENT and name not in _MATCHED
+    ]
+    # The first axis of a scan has the finest steps, and these place the resonances.
+    sharp = [names[each] for each in ("electron_density", "cable_length") if each in names]
+    own, circuit = (sorted(axes, key=lambda axis: axis not in sharp) for axes in (own, circuit))
+    count = 2 ** (7 + min(len(own), 4) + 2 * ("magnetic_field" in names))
+
+    starts = [given, *_scan(model, spectrum, given, own, count)]
+    if circuit:
+        # A cable can hide the antenna, so it is found first, and the antenna behind it.
+        found = _scan(model, spectrum, given, circuit, 1024, kept=3)
+        best = _distinct(_rough(model, spectrum, found))[0]
+        starts += [best, *_scan(model, spectrum, best, own, count)]
+    return _coarse(
+        model, spectrum, [*_distinct(_rough(model, spectrum, starts))[:4], given], most=3
+    )
+
+
+def _rough(model: SpectrumModel, spectrum: Spectrum, starts: list[np.ndarray]) -> Minima:
+    misfit = Misfit(model, spectrum.thinned(_ROUGH_FREQUENCIES), "rough")
+    return descend(misfit, robust, _matched(misfit, np.array(starts))[0], _TOLERANCE, most_steps=25)
+
+
+def _coarse(
+    model: SpectrumModel, spectrum: Spectrum, candidates: list[np.ndarray], most: int
+) -> list[np.ndarray]:
+    misfit = Misfit(model, spectrum.thinned(_COARSE_FREQUENCIES), "coarse")
+    starts, costs = _matched(misfit, np.array(candidates))
+    chosen = np.argsort(costs)[:most]
+    chosen = chosen[costs[chosen] < 2 * costs.min() + 0.02 * misfit.spectrum.values.size]
+    found = descend(misfit, robust, starts[chosen], _TOLERANCE, most_steps=15)
+    # The margin covers the coarse mesh's own error.
+    near = found.cost < 1.3 * found.cost.min() + 0.002 * misfit.spectrum.values.size
+    return _distinct(Minima(*(each[near] for each in found)))[:2]
+
+
+def _distinct(found: Minima) -> list[np.ndarray]:
+    """By rising cost, without those that lie in a better one's valley."""
+    kept: list[int] = []
+    for row in np.argsort(found.cost).tolist():
+        steps = [(found.coordinates[row] - found.coordinates[each], each) for each in kept]
+        if all(
+            np.abs(step).max(initial=0) > 0.1 and step @ found.normal[each] @ step > 1
+            for step, each in steps
+        ):
+            kept.append(row)
+    return list(found.coordinates[kept])
+
+
+def _scan(
+    model: SpectrumModel,
+    spectrum: Spectrum,
+    base: np.ndarray,
+    axes: list[int],
+    count: int,
+    kept: int = _STARTS,
+) -> list[np.ndarray]:
+    """The best few of a quasi-random scan along these axes that lie apart."""
+    if not axes:
+        return []
+    misfit = Misfit(model, spectrum.thinned(_SCAN_FREQUENCIES), "rough")
+    low, high = np.array([model.free[axis].scan for axis in axes]).T
+    unit, trials, costs = (
+        _spread_points(count, len(axes)),
+        np.tile(base, (count, 1)),
+        np.empty(count),
+    )
+    trials[:, axes] = low + unit * (high - low)
+    trials = trials.clip(*model.bounds[:, : len(base)])
+    for part in batches(count, 16 * len(misfit.spectrum)):
+        trials[part], costs[part] = _matched(misfit, trials[part])
+    chosen: list[int] = []
+    for index in np.argsort(costs)[:200].tolist():
+        if (np.abs(unit[index] - unit[chosen]).max(axis=1) > 0.15).all():
+            chosen.append(index)
+            if len(chosen) == kept:
+                break
+    return list(trials[chosen])
+
+
+def _matched(misfit: Misfit, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The trials with the gain and the phase offset that suit each, if free; and their costs."""
+    model, spectrum, trials = misfit.model, misfit.spectrum, trials.copy()
+    reading, names = misfit.reading(trials), model.names[: trials.shape[1]]
+    if "phase_offset" in names:
+        index = names.index("phase_offset")
+        turn = spectrum.phase_offset(
+            reading * np.exp(1j * (trials[:, [index]] - model.start[index]))
+        )
+        reading = reading * np.exp(1j * (trials[:, index] - model.start[index] - turn))[:, None]
+        trials[:, index] = model.start[index] + turn
+    if "gain" in names:
+        change = spectrum.log_gain(reading)
+        trials[:, names.index("gain")] += change
+        reading = reading * np.exp(change)[:, None]
+    costs = robust(spectrum.residuals(reading))[0].sum(axis=(1, 2))
+    return trials, costs + (model.priors(trials)[0] ** 2).sum(axis=1)
+
+
+def _spread_points(count: int, dimensions: int) -> np.ndarray:
+    """A Hammersley set in the unit cube. SciPy's would cost a second to import."""
+    points = np.zeros((count, dimensions))
+    points[:, 0] = (np.arange(count) + 0.5) / count
+    for axis, base in zip(range(1, dimensions), (2, 3, 5, 7, 11, 13, 17), strict=False):
+        digits, weight = np.arange(count), 1.0
+        while digits.any():
+            weight /= base
+            digits, digit = np.divmod(digits, base)
+            points[:, axis] += weight * digit
+    return points

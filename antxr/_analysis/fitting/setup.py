@@ -1,0 +1,191 @@
+"""Checks what a fit was asked to do, and lays it out as a `Flight`."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ... import _units as units
+from ..._errors import InputError, unknown_name
+from ..._inputs.instrument import Instrument
+from ..._inputs.media import ColdPlasma, Medium
+from ..._inputs.parameters import checked
+from ..._results.variables import meaning
+from ..._solve.medium_stages import medium_stages, tensor_names
+from ..._solve.model import Model
+from ..._solve.models import make_sweep
+from ..._sweep.grid import Sweep
+from ..along import along_sweeps
+from ..measured import quantities, require_gain, sweep_sizes
+from .flight import Flight
+from .spectrum import Spectrum
+from .spectrum_model import Forward
+from .unknowns import FREE, fittable, unknown
+
+GAIN_UNCERTAINTY = "2 %"
+
+
+def fitted_names(
+    free: Any, shared: Any, model: Model, medium: Medium | ColdPlasma
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    own, common = _names("free", free), _names("shared", shared)
+    for name in (*own, *common):
+        if name in ColdPlasma.parameter_names() and not isinstance(medium, ColdPlasma):
+            raise InputError(f"{name} can be free only in a ColdPlasma, and this is a Medium.")
+        if name not in fittable(model.antenna, medium):
+            raise InputError(f"A {model.antenna.kind} has no {name} to fit.")
+    if not own and not common:
+        raise InputError(f"free = {free!r} must name at least one parameter, and each once.")
+    for name in set(own) & set(common):
+        raise InputError(
+            f"{name} is both free and shared. Name it once: in free for a value for each sweep, "
+            "or in shared for one value; free may then be empty."
+        )
+    return own, common
+
+
+def _names(argument: str, given: Any) -> tuple[str, ...]:
+    try:
+        names = (given,) if isinstance(given, str) else tuple(() if given is None else given)
+    except TypeError:
+        raise InputError(f"{argument} = {given!r:.60} must be a list of names.") from None
+    for name in names:
+        if not isinstance(name, str) or name not in FREE:
+            raise unknown_name(f"{argument} parameter", name, FREE)
+    if len(set(names)) < len(names):
+        raise InputError(f"{argument} = {given!r} must name at least one parameter, and each once.")
+    return tuple(map(str, names))
+
+
+def flight_of(
+    measured: xr.Dataset,
+    model: Model,
+    medium: Medium | ColdPlasma,
+    instrument: Instrument,
+    port: int,
+    names: tuple[tuple[str, ...], tuple[str, ...]],
+    uncertainty: Mapping[str, Any],
+) -> Flight:
+    """`measured` runs by rising frequency, and the descriptions along its sweeps."""
+    fitted, sizes = (*names[0], *names[1]), sweep_sizes(measured)
+    if "gain" not in fitted:
+        require_gain(measured, instrument, ", or name gain in free or shared")
+    sweep = make_sweep(model, medium, 1, 1)
+    inputs = _columns(sweep, sizes) | _columns(Sweep(instrument.parameters()), sizes)
+    spreads = _spreads(uncertainty, inputs, fitted, measured)
+    if "sheath_resistance" in fitted and "sheath" not in fitted and not inputs["sheath"].any():
+        raise InputError(
+            "sheath_resistance can be fitted only with a sheath: give or fit that too."
+        )
+    for row in np.unique(
+        np.char.add(inputs["n_segments"].astype(str), inputs["segmentation"]), True
+    )[1]:
+        model.require_mesh({name: each[row].item() for name, each in inputs.items()})
+
+    typical = {name: _typical(each) for name, each in inputs.items()}
+    for name in set(fitted) & inputs.keys():
+        # A start that is missing, as beyond a profile's ends, is no reason to leave a sweep out.
+        missing = np.isnan(inputs[name])
+        inputs[name] = np.where(missing, typical[name], inputs[name])
+        if name in spreads:
+            spreads[name] = np.where(missing, np.inf, spreads[name])
+    inputs = {"sheath_resistance": np.full_like(inputs["sheath"], np.inf)} | inputs
+    stage = model.stage(sweep, tensor_names(medium), None)
+    data, size = _data(measured), model.size(typical)
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # for empty sweeps
+        typical_value = float(np.nanmedian(np.abs(data.values[:, 0])))
+    return Flight(
+        Forward(model, medium_stages(medium)[0], port, stage.constant_in_block),
+        data,
+        measured["zeros"].to_numpy().ravel(),
+        typical_value,
+        inputs,
+        spreads,
+        {
+            name: unknown(name, typical, data.frequency, size)
+            for name in fittable(model.antenna, medium)
+        },
+        *names,
+    )
+
+
+def _typical(column: np.ndarray) -> Any:
+    if column.dtype.kind != "f":
+        return column[0].item()
+    known = np.sort(column[~np.isnan(column)])
+    return known[len(known) // 2].item() if len(known) else 1.0
+
+
+def _columns(sweep: Sweep, sizes: dict[str, int]) -> dict[str, np.ndarray]:
+    for dim in sweep.sizes.keys() - sizes.keys():
+        raise InputError(
+            f"The antenna, medium, instrument or method runs over {dim}, but a fit needs one value "
+            "of each parameter for each sweep. Give one value, or a DataArray along the sweeps."
+        )
+    return {name: each.set_dims(sizes).values.ravel() for name, each in sweep.variables.items()}
+
+
+def _spreads(
+    uncertainty: Mapping[str, Any],
+    inputs: dict[str, np.ndarray],
+    fitted: tuple[str, ...],
+    measured: xr.Dataset,
+) -> dict[str, np.ndarray]:
+    """One standard deviation for each sweep, of each parameter that has any."""
+    real = [name for name, each in inputs.items() if each.dtype.kind == "f"]
+    known = [name for name in real if name not in ("voltage", "frequency")]
+    known = [name for name in known if not name.startswith("ion_fraction")]
+    spreads = {}
+    for name, given in uncertainty.items():
+        if name == "sheath_resistance" and np.isinf(inputs.get(name, np.inf)).any():
+            raise InputError("An uncertainty of sheath_resistance needs a finite value of it.")
+        if name not in known:
+            raise unknown_name("parameter in uncertainty", name, known)
+        spread = _spread(name, given, inputs[name], measured)
+        if (spread < 0).any() or np.isinf(spread).any() or np.isnan(spread).all():
+            raise InputError(f"The uncertainty of {name} must be finite and not negative.")
+        if name in fitted and not spread.all():
+            raise InputError(
+                f"{name} is fitted, so its uncertainty is a prior, and cannot be zero. To hold "
+                "it, take it out of free and shared."
+            )
+        if spread.any():
+            spreads[name] = spread
+    return spreads
+
+
+def _spread(name: str, given: Any, values: np.ndarray, measured: xr.Dataset) -> np.ndarray:
+    label = f"The uncertainty of {name}"
+    if isinstance(given, str) and given.strip().endswith("%"):
+        return np.real(units.from_text(label, given.strip()[:-1], "1")) / 100 * np.abs(values)
+    if isinstance(given, str):
+        given = units.from_text(label, given, meaning(name).units or "1")
+    is_number = isinstance(given, int | float) and not isinstance(given, bool)
+    spread = given if is_number else checked(name, given)
+    if isinstance(spread, xr.DataArray):
+        spread = along_sweeps(name, spread, measured)
+    return _columns(Sweep({name: spread}), sweep_sizes(measured))[name].astype(float)
+
+
+def _data(measured: xr.Dataset) -> Spectrum:
+    def rows(name: str) -> np.ndarray:
+        return measured[name].to_numpy().reshape(-1, measured.sizes["frequency"])
+
+    channels: dict[str, np.ndarray] = {}
+    for name in quantities(measured):
+        if name == "impedance":
+            channels |= {"magnitude": np.abs(rows(name)), "phase": np.angle(rows(name))}
+        else:
+            values = np.radians(rows(name)) if name == "impedance_phase" else rows(name)
+            channels[name.removeprefix("impedance_")] = values
+    values = np.stack(list(channels.values()), axis=1)
+    uncertainty, is_angle = np.full(values.shape, np.nan), False
+    if "uncertainty" in measured:
+        is_angle = measured["uncertainty"].attrs["units"] == "degree"
+        stated = np.radians(rows("uncertainty")) if is_angle else rows("uncertainty")
+        uncertainty[:, : 2 if "impedance" in measured else 1] = stated[:, None]
+    return Spectrum(
+        measured["frequency"].to_numpy(), tuple(channels), values, uncertainty, is_angle
+    )

@@ -1,0 +1,157 @@
+"""Which sweeps can be trusted, why the others cannot, and all of that in words."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._results.variables import meaning
+from .causes import CONVENTION, Cause
+from .estimate import Estimate
+from .flight import Flight
+from .screening import Damage
+from .shared import Solution
+from .sweep_fit import WIDEST_DENSITY_ERROR
+
+_NOT_NOISE = "residuals are not noise"
+_DAMAGE = {
+    Damage.empty: ("empty", "The measurement is empty"),
+    Damage.dropped: ("dropped", "The signal dropped out"),
+    Damage.saturated: ("saturated", "The reading is saturated"),
+    Damage.missing_input: (
+        "a held parameter is missing",
+        "A held parameter has no value, as beyond a profile's ends",
+    ),
+}
+# A gap in the measured frequencies that is wider than both of these is not part of the band.
+_GAP_OVER_STEP, _GAP_OVER_FREQUENCY = 5, 0.1
+
+
+class Trouble(NamedTuple):
+    where: np.ndarray
+    reason: str
+    """Empty if it does not stand in the way of trust."""
+    sentence: str
+
+
+class Verdict(NamedTuple):
+    trusted: np.ndarray
+    reason: np.ndarray
+    sentences: list[str]
+
+
+def resonance_in_band(flight: Flight, outlier: np.ndarray, resonance: np.ndarray) -> np.ndarray:
+    """Whether each sweep has points on both sides of its resonance, and near it."""
+    frequency, result = flight.data.frequency, np.zeros(len(flight), bool)
+    for row in np.flatnonzero((resonance >= frequency[0]) & (resonance <= frequency[-1])):
+        used = frequency[np.isfinite(flight.data.values[row]).all(axis=0) & ~outlier[row]]
+        if 0 < (above := int(np.searchsorted(used, resonance[row]))) < len(used):
+            steps = np.diff(used[max(above - 6, 0) : above + 6])
+            widest = max(_GAP_OVER_STEP * np.median(steps), _GAP_OVER_FREQUENCY * resonance[row])
+            result[row] = used[above] - used[above - 1] <= widest
+    return result
+
+
+def verdict(
+    flight: Flight,
+    solution: Solution,
+    found: Estimate,
+    in_band: np.ndarray,
+    causes: dict[int, Cause | None],
+) -> Verdict:
+    troubles = [each for each in _troubles(flight, solution, found, in_band) if each.where.any()]
+    reasons: list[list[str]] = [[] for _ in range(len(flight))]
+    sentences = []
+    for where, reason, sentence in troubles:
+        count = f" in {where.sum():,} of {len(flight):,} sweeps" if len(flight) > 1 else ""
+        sentences.append(f"{sentence}{count}.")
+        if reason == _NOT_NOISE:
+            sentences += _cause_sentences(causes, len(flight))
+        for row in np.flatnonzero(where).tolist() if reason else ():
+            reasons[row].append(reason)
+            if reason == _NOT_NOISE and (cause := causes.get(row)):
+                reasons[row].append(f"try {_in_words([cause])}")
+    text = np.array(["; ".join(each) for each in reasons])
+    return Verdict(text == "", text, sentences)
+
+
+def _troubles(
+    flight: Flight, solution: Solution, found: Estimate, in_band: np.ndarray
+) -> list[Trouble]:
+    records = solution.records
+    troubles = [Trouble(records["damage"] & bit != 0, *words) for bit, words in _DAMAGE.items()]
+    whole = records["fitted"] & (records["damage"] == 0)
+    vacuum = whole & records["no_plasma"]
+    whole &= ~vacuum
+    disagrees = whole & solution.joint.disagrees
+    shared = " or ".join(flight.shared)
+    troubles += [
+        Trouble(vacuum, "no plasma", "The antenna with no plasma around it fits as well"),
+        Trouble(whole & ~records["converged"], "not converged", "The fit did not converge"),
+        Trouble(
+            whole & ~records["describes_data"],
+            _NOT_NOISE,
+            "The residuals are not noise, so the model misses something",
+        ),
+        Trouble(disagrees, f"needs another {shared}", f"The data ask for another {shared}"),
+    ]
+    has_density = "electron_density" in flight.fitted
+    for index, name in enumerate(flight.fitted):
+        decisive = name == "electron_density" or not has_density
+        reason = f"{name} is not determined" if decisive else ""
+        undetermined = ~found.determined[:, index] & (whole | vacuum)
+        troubles.append(Trouble(undetermined, reason, f"The data do not determine {name}"))
+    if has_density:
+        index, percent = flight.fitted.index("electron_density"), 100 * WIDEST_DENSITY_ERROR
+        error = np.hypot(found.std, found.systematic)[:, index] / found.value[:, index]
+        troubles += [
+            Trouble(
+                whole & ~in_band,
+                "resonance outside the band",
+                "The upper-hybrid resonance lies outside the band that was measured",
+            ),
+            Trouble(
+                whole & found.determined[:, index] & ~(error < WIDEST_DENSITY_ERROR),
+                f"density uncertain by over {percent:g} %",
+                f"With its systematic error, the density is uncertain by over {percent:g} %",
+            ),
+        ]
+    return troubles
+
+
+def _cause_sentences(causes: dict[int, Cause | None], n_sweeps: int) -> list[str]:
+    alike = defaultdict(list)
+    for cause in filter(None, causes.values()):
+        alike[tuple(cause.values), cause.cures].append(cause)
+    sentences = []
+    for (names, cures), group in alike.items():
+        effect = "describes the data" if cures else "removes most of the misfit"
+        tried = f" in {len(group)} of {len(causes)} sweeps tried" if n_sweeps > 1 else ""
+        mend = "Check how the file was read" if CONVENTION in names else "Give that, or fit it"
+        sentences.append(f"A fit with {_in_words(group)} {effect}{tried}. {mend}.")
+    return sentences
+
+
+def _in_words(group: list[Cause]) -> str:
+    if CONVENTION in group[0].values:
+        return "the opposite time convention"
+    medians = {name: np.median([each.values[name] for each in group]) for name in group[0].values}
+    return " and ".join(
+        f"{name} = {value:.3g} {meaning(name).units}".removesuffix(" 1")
+        for name, value in medians.items()
+    )
+
+
+def require_a_sweep(flight: Flight) -> None:
+    damage = Damage(0)
+    for row in range(len(flight)):
+        spectrum, *_, found = flight.screened(row)
+        if spectrum is not None:
+            return
+        damage |= found
+    raise InputError(
+        f"No sweep can be fitted ({', '.join(_DAMAGE[bit][0] for bit in damage)}): each needs more "
+        f"than {len(flight.fitted)} measured values that are not all the same, and a value for "
+        "every parameter of the antenna and the medium."
+    )

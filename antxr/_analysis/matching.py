@@ -1,0 +1,82 @@
+"""Finds one coordinate's values among another's, whatever their units."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._errors import InputError
+from .._results.door import in_si
+
+# Wide enough for a float32 to meet the float64 that it was rounded from.
+_SAME = 2e-7
+
+
+def neighbours(known: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Indices into `known` on each side, and the share of the upper one: NaN outside."""
+    order = np.argsort(known, kind="stable")[: np.count_nonzero(~np.isnan(known)) or 1]
+    known = known[order]
+    above = np.searchsorted(known, wanted).clip(max=len(known) - 1)
+    below = (above - 1).clip(min=0)
+    nearest = np.where(np.abs(known[below] - wanted) < np.abs(known[above] - wanted), below, above)
+    # Seconds since 1970 are large numbers that lie close together.
+    step = np.diff(np.unique(known)).min(initial=np.inf)
+    same = np.abs(known[nearest] - wanted) <= np.minimum(_SAME * np.abs(wanted), step / 4)
+    between = ~same & (wanted > known[0]) & (wanted < known[-1])
+    below, above = np.where(between, below, nearest), np.where(between, above, nearest)
+    with np.errstate(all="ignore"):
+        share = (wanted - known[below]) / (known[above] - known[below])
+    return order[below], order[above], np.where(between, share, np.where(same, 0.0, np.nan))
+
+
+def on_one_scale(
+    name: str, first: xr.Variable, second: xr.Variable
+) -> tuple[np.ndarray, np.ndarray]:
+    """The values of both. Numbers and dates become floats in one unit; anything else is kept."""
+    one, other = (
+        np.asarray(in_si(name, each.to_base_variable()).values) for each in (first, second)
+    )
+    kinds = {one.dtype.kind, other.dtype.kind}
+    if kinds == {"M"}:
+        origin = pd.DatetimeIndex(one.ravel()).min().to_datetime64()
+        return (one - origin) / np.timedelta64(1, "s"), (other - origin) / np.timedelta64(1, "s")
+    if "M" in kinds:
+        raise InputError(f"One {name} holds dates and the other does not. Convert one of them.")
+    if kinds <= set("iufm"):
+        one, other = (
+            each / np.timedelta64(1, "s") if each.dtype.kind == "m" else each.astype(float)
+            for each in (one, other)
+        )
+    return one, other
+
+
+def same_labels(name: str, first: xr.Variable, second: xr.Variable) -> bool:
+    """Whether the two say the same at every point."""
+    if dict(first.sizes) != dict(second.sizes):
+        return False
+    try:
+        one, other = on_one_scale(name, first, second.transpose(*first.dims))
+    except InputError:
+        return False
+    if not one.dtype.kind == other.dtype.kind == "f":
+        return np.array_equal(one, other)
+    tolerance = 1e-12 if name == "time" else _SAME
+    return np.allclose(one, other, rtol=tolerance, atol=0, equal_nan=True)
+
+
+def located(
+    name: str, known: xr.Variable, wanted: xr.Variable, owner: str
+) -> tuple[xr.Variable, xr.Variable, xr.Variable]:
+    """As `neighbours`, over the dimensions of `wanted`. Labels that are not numbers must match."""
+    labels, asked = on_one_scale(name, known, wanted)
+    if pd.Index(labels).dropna().has_duplicates:
+        raise InputError(
+            f"{owner} repeats a value of {name}, so it cannot be matched to the measurement's. "
+            f"Select one leg, or give it along the measurement's own sweeps."
+        )
+    if labels.dtype.kind == asked.dtype.kind == "f":
+        found = neighbours(labels, asked.ravel())
+    else:
+        rows = pd.Index(labels).get_indexer(pd.Index(asked.ravel()))
+        found = rows, rows, np.where(rows < 0, np.nan, 0.0)
+    below, above, share = (xr.Variable(wanted.dims, each.reshape(asked.shape)) for each in found)
+    return below, above, share
