@@ -138,7 +138,7 @@ def fit(
 
     title = f"Fit to {measurement.attrs.get('title', 'a measurement')}"
     summary = (
-        f"{', '.join(fitted)} fitted by least squares; impedance is the model at those values."
+        f"{', '.join(fitted)} fitted by least squares; impedance is the model with them."
     )
     result.attrs = best.attrs | global_attributes("fit", title, summary, "fit")
     result.attrs |= measurement_attributes(measurement, *notes)
