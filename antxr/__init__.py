@@ -3,6 +3,7 @@
 SI units, with time dependence exp(−iωt). Start with `solve`. Plots are in `antxr.plots`.
 """
 
+from ._analysis.calibrate import calibrate
 from ._analysis.compare import compare
 from ._analysis.fit import fit
 from ._catalog.catalog import Catalog
@@ -54,6 +55,7 @@ __all__ = [
     "ValidityWarning",
     "Wire",
     "__version__",
+    "calibrate",
     "closed_form",
     "compare",
     "examples",
