@@ -10,8 +10,18 @@ from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from .measures import FACTOR, LOGARITHM, LOST, Measure, factor_of, measure_of, plain_text, scale_of
-from .unit_names import sizes
+from .measures import (
+    FACTOR,
+    LOGARITHM,
+    LOST,
+    TENS,
+    Measure,
+    factor_of,
+    measure_of,
+    plain_text,
+    scale_of,
+)
+from .unit_names import is_unit, sizes
 
 
 class Role(NamedTuple):
@@ -96,7 +106,10 @@ _MINUS = re.compile(r"^(?:[' ]*-|(?:neg|negative|minus)(?![a-z])[ _.]*)|(?<=[(/]
 _LOG_MAGNITUDE = re.compile(r"log[ _]?mag(?:nitude)?|mlog|20 ?[*x]? ?(?:log ?_?10|log|lg)", re.I)
 _LOGARITHM = re.compile(rf"^({LOGARITHM})(?!a)[ _]*|[ _]({LOGARITHM})(?= ?[(\[]|$)", re.IGNORECASE)
 _GROUP = re.compile(r"[(\[{<]((?:[^()\[\]{}<>]|[(\[][^()\[\]]*[)\]])*)[)\]}>]")
-_TIMES = re.compile(rf"(\*|(?<![^\W\d_])x) ?({FACTOR})\s*$|^({FACTOR}) ?(\*|x )", re.IGNORECASE)
+_LETTER_AND_GROUP = re.compile(r"\w ?[(\[](\w+)[)\]]")
+_TIMES = re.compile(
+    rf"(?:(\*) ?({FACTOR})|(?<=[ _)\]])x ?({TENS}))\s*$|^({FACTOR}) ?(?:(\*)|x )", re.IGNORECASE
+)
 _DIVIDED = re.compile(rf"/ ?({FACTOR})\s*$")
 _SEPARATOR = re.compile(
     r" in |\s*[/,:]\s*|[ _.]+|-(?=[a-z]{2})|(?=%|°)|(?=[kmg]?hz$|k?ohms?$|db$|deg$|km$)", re.I
@@ -108,7 +121,7 @@ _ARITHMETIC = re.compile(
     r"|x ?10+|kilo|mega|milli|thousands?|millions?|scaled|per ?cent)(?![a-z])|/ ?\d|\d ?/",
     re.IGNORECASE,
 )
-_PART_WORDS = r"(?:[\d ,]*|re|im|real|imag\w*|mag\w*|abs|phase|arg|raw|mem|[szy][\d,()]*)"
+_PART_WORDS = r"(?:[\d ,]*|re|im|real|imag\w*|mag\w*|abs|phase|arg|raw|mem|[szy](?:\(?\d,?\d\)?)?)"
 
 
 def key(name: str) -> str:
@@ -154,6 +167,9 @@ def _readings(heading: str) -> tuple[Heading, ...]:
         ]
     result = []
     for text, measure, marking in splits[:200]:
+        # "X (S)" is not Xs.
+        if (short := _LETTER_AND_GROUP.fullmatch(text)) and is_unit(short[1]):
+            continue
         whole = Heading(text, measure, (-1) ** n_signs, marking=marking)
         whole = replace(whole, variation=variation[1] if variation else "")
         whole = replace(whole, reference=float(reference[1] or reference[2]) if reference else None)
@@ -185,9 +201,9 @@ def _without_factor(text: str) -> Iterator[_Split]:
     if found := _DIVIDED.search(text):
         yield text[: found.start()], Measure(factor=factor_of(found[1])), Marking.BRACKETS
     elif found := _TIMES.search(text):
-        factor = factor_of(found[2] or found[3])
+        factor = factor_of(found[2] or found[3] or found[4])
         # "R*1000" is arithmetic, but people write "R x1000" and "R*1e6" for thousands too.
-        literal = "*" in (found[1], found[4]) and factor <= 1000
+        literal = "*" in (found[1], found[5]) and factor <= 1000
         measure = Measure(factor=1 / factor) if literal else Measure(unclear_factor=factor)
         yield _TIMES.sub("", text), measure, Marking.BRACKETS
 
@@ -258,6 +274,6 @@ def described(heading: str, spec: Role) -> Heading:
         )
     ]
     bare = [each for each in readings if not each.measure.unit]
-    best = min(suitable or stated or bare, key=lambda each: len(each.key))
+    best = min(suitable or stated or bare or readings, key=lambda each: len(each.key))
     odd = _ARITHMETIC.search(re.sub(r"(?i)v\(.*\)/i\(.*\)", "", best.name))
     return replace(best, unexplained=odd[0] if odd else "")

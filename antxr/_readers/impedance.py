@@ -1,6 +1,7 @@
 """The impedance, or what is known of it, from the columns of one form."""
 
 import re
+from collections.abc import Container
 
 import numpy as np
 
@@ -57,6 +58,15 @@ class Spectrum:
                 each[~np.isfinite(each)] = COMPLEX_NAN if each.dtype.kind == "c" else np.nan
             uncertainty = self._uncertainty(*next(iter(values.items())))
         return values if uncertainty is None else values | {"impedance_uncertainty": uncertainty}
+
+    def unit(self, names: Container[str]) -> str:
+        """Of the first of these variables, and so of the uncertainty."""
+        if any(
+            name in names
+            for name in ("impedance", "impedance_magnitude", "resistance", "reactance")
+        ):
+            return "ohm" if self.is_calibrated else "1"
+        return "degree"
 
     def _of(self, form: Form) -> dict[str, np.ndarray]:
         first, second = (*form, "")[:2]
@@ -219,7 +229,7 @@ class Spectrum:
             unit = Unit(Measure(), "1", np.log(10) / 20)
         text = self.columns.heading(role)
         error = self._positive(role, self.converter.converted(role, unit))
-        if unit.kind == "1":
+        if unit.kind == "1" or (is_relative and unit.kind == COUNTS):
             return error * abs(measured)
         if unit.kind == "F" and kind != "F" and self._capacitance is not None:
             return abs(measured * error / self._capacitance)

@@ -138,7 +138,8 @@ def _from_columns(columns: Columns) -> xr.Dataset:
         stated = columns.source.statement("time_convention").split("\n")
         text = "".join(f"convention {each}\n" for each in stated) + columns.source.comments
         convention = file_convention(reading, text)
-    values = Spectrum(converter, frequency, convention == "physics").values(form)
+    spectrum = Spectrum(converter, frequency, convention == "physics")
+    values = spectrum.values(form)
     to_physics(values, convention)
     labels, time_leads = _labels(converter)
     if (rows := _rows_of_port(columns)) is not None:
@@ -151,12 +152,15 @@ def _from_columns(columns: Columns) -> xr.Dataset:
         )
     converter.finish()
     try:
-        return gridded(reading, frequency, values, labels, time_leads)
+        ds = gridded(reading, frequency, values, labels, time_leads)
     except RepeatedFrequencyError as error:
         problem = (
             f"{error}. Remove the repeat; or, if these are several sweeps, say which is which."
         )
         raise columns.needs(problem, "sweep") from None
+    for name in {"impedance_magnitude", "impedance_uncertainty"} & values.keys():
+        ds[name].attrs["units"] = spectrum.unit(values)
+    return ds
 
 
 def _read(columns: Columns) -> Form:

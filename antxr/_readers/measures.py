@@ -17,7 +17,7 @@ LOST = "?"
 _NUMBER = r"\d+(?:\.\d*)?"
 POWER = rf"(?:{_NUMBER} ?[x*] ?)?10\^[+-]?\d\d?|(?:{_NUMBER})?[eE][+-]?\d\d?"
 FACTOR = rf"(?:{POWER}|{_NUMBER})(?![\d.^])"
-_TENS = rf"(?:{POWER}|10+|0\.0*1)(?![\d.^])"
+TENS = rf"(?:{POWER}|10+|0\.0*1)(?![\d.^])"
 LOGARITHM = r"log ?_?10|lg|ln|log"
 _NO_UNIT = r"|-+|none|n/?a|unitless|dimensionless|no units?"
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -112,7 +112,7 @@ def measure_of(text: str) -> Measure:
     if found := match(rf"({LOGARITHM})(?![a-z]) ?(?:of )?[(\[]?(.*?)[)\]]?"):
         inner = measure_of(found[2])
         return Measure(text) if inner.scale else replace(inner, scale=scale_of(found[1]))
-    if found := match(rf"[x*]? ?({_TENS})(?: ?[x*])? ?(.*)"):
+    if found := match(rf"[x*]? ?({TENS})(?: ?[x*])? ?(.*)"):
         return Measure(found[2], factor_of(found[1]))
     if found := match(rf"(.+?) ?(?: x|\*) ?({POWER})"):
         return Measure(found[1], factor_of(found[2]))

@@ -48,7 +48,7 @@ def s11_size(converter: Converter, role: str) -> np.ndarray:
         reading.assume(f"{text!r} is negative, so it is S11 in dB rather than a loss")
     elif role == "return_loss":
         return 1 / size
-    elif in_decibels and typical > 1.02:
+    elif in_decibels and (typical > 1.02 or (np.all(known > 1) and np.any(known > 1.01))):
         problem = f"{text!r} is above 0 dB, as a return loss is and a passive S11 is not."
         raise columns.needs(problem, "return_loss")
     return size

@@ -138,7 +138,7 @@ MEASUREMENT = {
     ),
     "reactance": _ohms(_X, "z''|zi|xin|xser|reactancex|seriesreactance(?:xs)?", _IMAGINARY),
     "magnitude": _amplitude(
-        _ohms(_size(_Z), r"impedance\|z\||\|impedance\|z|zm", f"{_MAGNITUDE}|signal|level|output")
+        _ohms(_size(_Z), r"impedance\|z\||\|impedance\|z", f"{_MAGNITUDE}|signal|level|output")
     ),
     "impedance": _amplitude(_ohms(_Z, f"{SPICE_RATIO}|impedanz|импеданс")),
     "impedance_phase": _phase(_part(_PHASE, _Z), "", _Z),

@@ -9,37 +9,13 @@ import pytest
 import xarray as xr
 from cdflib.cdfwrite import CDF
 from numpy.testing import assert_allclose
+from reader_files import DEGREES, FREQUENCY, S, Z, assert_the_points, table
 from skrf.io.touchstone import Touchstone
 
 import antxr as ax
 
-FREQUENCY = np.array([1.5e6, 2.25e6, 4e6])
-Z = np.array([120.5 - 2400j, 5100 + 310.25j, 8.5 - 950j])
-S = (Z - 50) / (Z + 50)
-DEGREES = np.angle(Z, deg=True)
 CLEAN = "Frequency (MHz),R (Ω),X (Ω)\n1.5,120.5,-2400\n2.25,5100,310.25\n4,8.5,-950\n"
 HEADER, *ROWS = CLEAN.splitlines()
-
-
-def table(header, *columns, delimiter=","):
-    rows = (delimiter.join(map(repr, row)) for row in np.transpose(columns).tolist())
-    return "\n".join([header, *rows, ""])
-
-
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(content, name="data.csv", **hints):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return ax.read_measurement(path, **hints)
-
-    return write_and_read
-
-
-def assert_the_points(ds):
-    assert_allclose(ds.frequency, FREQUENCY, rtol=1e-12)
-    assert_allclose(ds.impedance, Z.conj(), rtol=1e-9)
-    assert ds.time_convention == "exp(-i*omega*t)"
 
 
 def touchstone_rows(values, form):
