@@ -1,7 +1,8 @@
 """antxr plot."""
 
+from inspect import unwrap
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 import xarray as xr
@@ -22,8 +23,9 @@ def plot(
     kind: Annotated[
         str | None,
         typer.Option(
-            help="spectrum, distributions, errors, map, potential, segments, "
-            "comparison, profile or lines [default: what suits the file]."
+            help="spectrum, distributions, errors, convergence, map, potential, segments, "
+            "comparison, profile, flight, structure, ports, axes or lines "
+            "[default: what suits the file]."
         ),
     ] = None,
     select: Select = None,
@@ -31,15 +33,32 @@ def plot(
         list[str] | None,
         typer.Option(
             metavar="NAME=VALUE",
-            help="An argument of the plot, as in form=magnitude-phase or variable=sigma.",
+            help="An argument of the plot, as in form=magnitude-phase, quantity=admittance, "
+            "variable=sigma, upright=true, plane=xy or view=[30,20].",
         ),
+    ] = None,
+    size: Annotated[
+        str | None,
+        typer.Option(
+            help="A journal's column, single (85 mm) or double (170 mm); a width, as in 120mm; "
+            "or a width and a height, as in 120mm,80mm."
+        ),
+    ] = None,
+    dpi: Annotated[
+        int | None, typer.Option(help="Of a PNG, and of colour maps in a PDF [default: 150].")
+    ] = None,
+    title: Annotated[
+        str | None, typer.Option(help="In place of the file's own; '' leaves it out.")
     ] = None,
     convention: Convention = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Draw a file."""
     ds = opened(file, select, convention)
-    write_plot(ds, output or file.with_suffix(".png"), overwrite, kind, option)
+    ds = ds if title is None else ds.assign_attrs(title=title)
+    given = {"size": None if size is None else size.split(","), "dpi": dpi}
+    saving = {name: value for name, value in given.items() if value is not None}
+    write_plot(ds, output or file.with_suffix(".png"), overwrite, kind, option, **saving)
 
 
 def write_plot(
@@ -48,9 +67,12 @@ def write_plot(
     overwrite: bool,
     kind: str | None = None,
     options: list[str] | None = None,
+    **saving: Any,
 ) -> None:
     writable_target(output, overwrite)
     from .. import plots
 
-    plots.save(plots.plot(ds, kind, **settings(options)), output, overwrite=overwrite)
+    # The plot's description, and not a HoloViews object: a static file then needs no HoloViews.
+    drawing = unwrap(plots.plot)(ds, kind, **settings(options))
+    plots.save(drawing, output, overwrite=overwrite, **saving)
     say(f"Wrote {output}")

@@ -1,31 +1,44 @@
 """Plots of antxr's Datasets, as HoloViews objects: they show in notebooks and in Panel.
 
-`plot` chooses a view from the Dataset's dimensions, and `save` writes any of them as PNG, PDF,
-SVG or HTML. Each function draws a line for every point of the dimensions that it does not plot
-against, so select first with `ds.sel`.
+`plot` chooses a view from the Dataset's dimensions. `save` writes any of them as PNG, PDF, SVG or
+HTML, and `matplotlib_figure` hands one over to be adjusted. Each function draws a line for every
+point of the dimensions that it does not plot against, so select first with `ds.sel`.
 """
 
 from ._along_wire import distributions, segments
 from ._auto import KINDS, plot
-from ._errors import errors
-from ._experiment import comparison, profile
-from ._files import save
+from ._comparison import comparison
+from ._errors import convergence, errors
+from ._files import matplotlib_figure, save
+from ._flight import flight
 from ._generic import lines
-from ._maps import parameter_map, potential_grid, potential_map
+from ._maps import parameter_map
+from ._ports import ports
+from ._potential import potential_grid, potential_map
+from ._profile import profile
+from ._published import published
 from ._spectrum import spectrum
+from ._structure import effective_axes, structure
 
 __all__ = [
     "KINDS",
     "comparison",
+    "convergence",
     "distributions",
+    "effective_axes",
     "errors",
+    "flight",
     "lines",
+    "matplotlib_figure",
     "parameter_map",
     "plot",
+    "ports",
     "potential_grid",
     "potential_map",
     "profile",
+    "published",
     "save",
     "segments",
     "spectrum",
+    "structure",
 ]

@@ -2,67 +2,72 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
-import holoviews as hv
 import numpy as np
 import xarray as xr
 
 from .._errors import InputError, unknown_name
 from ._axes import Axis
+from ._captions import captioned
+from ._drawing import Drawing, Layer, Look, Panel, Scale
+from ._entry import entered, interactive, labelled, listed
 from ._labels import SYMBOLS, plain, unit_of
-from ._panel import panel
-from ._series import PART_NAMES, Series, closed_form_series, points_over, series_of
-from ._style import COLOURS, HEIGHT, figure, framed, styled, title_of
+from ._panel import Graph, checked_height, panels
+from ._series import PART_NAMES, Series, as_closed_form, points_over, series_of
+from ._style import COLOURS, HEIGHT
 
 _VARIABLES = ("sigma", "potential", "current")
+_MISSING = complex(np.nan, np.nan)
 
 
+@interactive
 def distributions(
     ds: xr.Dataset,
     variables: Sequence[str] = ("sigma", "potential"),
     *,
     together: bool = False,
     columns: int = 2,
-    height: int = HEIGHT,
-) -> Any:
+    height: int | None = HEIGHT,
+) -> Drawing:
     """The real and imaginary parts of σ(z), Φ̃(z) or I(z): the paper's figures 3 and 5.
 
     A rod's σ has its closed form beside it, dashed. `together` puts both parts in one panel.
     """
-    _require_distributions(ds)
-    x = Axis.along(ds["z"], np.array([float(ds["z"].min()), float(ds["z"].max())]))
-    panels = []
-    for name in variables:
+    ds = entered(ds)
+    graphs = []
+    for name in listed(variables, "variables"):
         if name not in _VARIABLES:
             raise unknown_name("distribution", name, _VARIABLES)
+        _require(ds, name, "z")
         series = series_of(ds, name, "z")
+        if name == "sigma":
+            # The feed gap has no surface, and so no density of charge.
+            series = [replace(each, y=np.where(each.y == 0, _MISSING, each.y)) for each in series]
         if name == "sigma" and "sigma_theory" in ds:
             series = [replace(each, label=each.label or "moment method") for each in series]
-            series += closed_form_series(ds, "sigma_theory", "z")
+            series += as_closed_form(series_of(ds, "sigma_theory", "z"))
         parts = {
             part: [_without_rounding(each).part(part) for each in series]
             for part in ("real", "imag")
         }
         groups = {PART_NAMES[part].format(SYMBOLS[name]): shown for part, shown in parts.items()}
         if together:
-            groups = {
-                SYMBOLS[name]: [
-                    replace(
-                        each, label=f"{PART_NAMES[part].format(each.label)}".strip(), colour=colour
-                    )
-                    for colour, (part, shown) in zip(COLOURS, parts.items(), strict=False)
-                    for each in shown
-                ]
-            }
-        for label, shown in groups.items():
-            # Near a feed gap the charge can dwarf that on the rest of the wire.
-            scale = "auto" if name == "sigma" else "linear"
-            unit, n_columns = unit_of(ds[name]), 2 if together else 1 + (columns < 3)
-            panels.append(
-                panel(shown, x, label, unit, scale=scale, height=height, legend_columns=n_columns)
-            )
-    return figure(panels, title_of(ds), columns)
+            groups = {SYMBOLS[name]: _in_one_panel(parts)}
+        # Near a feed gap the charge can dwarf that on the rest of the wire.
+        scale = "auto" if name == "sigma" else "linear"
+        graphs += [
+            Graph(label, unit_of(ds[name]), shown, scale, name) for label, shown in groups.items()
+        ]
+    x = Axis.along(ds["z"], np.array([float(ds["z"].min()), float(ds["z"].max())]))
+    return captioned(panels(graphs, x, height), ds, columns=columns)
+
+
+def _in_one_panel(parts: Mapping[str, Sequence[Series]]) -> list[Series]:
+    return [
+        replace(each, label=PART_NAMES[part].format(each.label).strip(), colour=colour)
+        for colour, (part, shown) in zip(COLOURS, parts.items(), strict=False)
+        for each in shown
+    ]
 
 
 def _without_rounding(series: Series) -> Series:
@@ -74,11 +79,15 @@ def _without_rounding(series: Series) -> Series:
     return replace(series, y=real + 1j * imaginary)
 
 
-def segments(results: xr.Dataset | Mapping[str, xr.Dataset], *, height: int = 130) -> Any:
+@interactive
+def segments(
+    results: xr.Dataset | Mapping[str, xr.Dataset], *, height: int | None = 130
+) -> Drawing:
     """The edges of the segments: a row for each point of a result, or of several by label."""
     rows = {}
-    for name, ds in ({"": results} if isinstance(results, xr.Dataset) else results).items():
-        _require_distributions(ds)
+    datasets = labelled(results, "results")
+    for name, ds in datasets.items():
+        _require(ds, "segment_edge")
         for text, point in points_over(ds, "segment_edge", "edge"):
             edges = point["segment_edge"].dropna("edge").to_numpy()
             mirrored = ds.attrs.get("antenna") == "dipole"
@@ -87,27 +96,26 @@ def segments(results: xr.Dataset | Mapping[str, xr.Dataset], *, height: int = 13
             )
     layers = []
     for index, edges in enumerate(rows.values()):
-        level, colour = np.full(len(edges), -float(index)), COLOURS[index % len(COLOURS)]
-        ends = (
-            np.append(edges, edges[:1]),
-            np.append(level - 0.25, level[:1]),
-            np.append(edges, edges[-1:]),
-            np.append(level + 0.25, level[:1]),
-        )
-        layers.append(styled(hv.Segments(ends), color=colour, line_width=1.5))
-    ticks = [(-float(index), label or " ") for index, label in enumerate(rows)]
-    return framed(
-        layers,
-        height,
-        xlabel="edges of the segments, z (m)",
-        ylabel="",
-        yticks=ticks,
-        ylim=(0.5 - len(rows), 0.5),
-    )
+        level = np.full(len(edges), -float(index))
+        columns = {
+            "x": np.append(edges, edges[:1]),
+            "y": np.append(level - 0.25, level[:1]),
+            "x1": np.append(edges, edges[-1:]),
+            "y1": np.append(level + 0.25, level[:1]),
+        }
+        layers.append(Layer("segments", columns, Look(COLOURS[index % len(COLOURS)], 1.5)))
+    along = Axis("edges of the segments, z", "m")
+    x = along.scale(along.limits(np.concatenate(list(rows.values())), 0.02))
+    ticks = tuple((-float(index), label or " ") for index, label in enumerate(rows))
+    y = Scale("", (0.5 - len(rows), 0.5), ticks=ticks)
+    panel = Panel(layers, x, y, height=checked_height(height), grid=False)
+    untitled = (ds.assign_attrs(title="")[["segment_edge"]] for ds in datasets.values())
+    return captioned([panel], *untitled)
 
 
-def _require_distributions(ds: xr.Dataset) -> None:
-    if "sigma" not in ds:
+def _require(ds: xr.Dataset, *names: str) -> None:
+    if not all(name in ds.variables for name in names):
         raise InputError(
-            "This result has no distributions along the wire. Solve with outputs='all'."
+            "This result has no distributions along the wire. Solve a rod, a dipole or a monopole "
+            "with outputs='all'."
         )

@@ -1,21 +1,29 @@
 """Chooses a plot from what a Dataset holds."""
 
 from collections.abc import Callable
-from inspect import signature
+from inspect import signature, unwrap
 from math import prod
 from typing import Any
 
 import xarray as xr
 
 from .._errors import InputError, unknown_name
-from .._results.door import admit
 from ._along_wire import distributions, segments
-from ._errors import errors
-from ._experiment import comparison, profile
+from ._comparison import comparison
+from ._drawing import Drawing
+from ._entry import entered, interactive
+from ._errors import convergence, errors
+from ._flight import flight
 from ._generic import lines, main_variable
-from ._maps import parameter_map, potential_map
+from ._maps import parameter_map
+from ._ports import ports
+from ._potential import potential_map
+from ._profile import profile
+from ._quantities import MEASURED, MEASURED_PARTS
 from ._series import MAX_LINES
 from ._spectrum import spectrum
+from ._structure import effective_axes, is_structure, structure
+from ._sweeps import legs
 
 KINDS: dict[str, Callable[..., Any]] = {
     "spectrum": spectrum,
@@ -27,43 +35,74 @@ KINDS: dict[str, Callable[..., Any]] = {
     "comparison": comparison,
     "profile": profile,
     "lines": lines,
+    "flight": flight,
+    "convergence": convergence,
+    "structure": structure,
+    "ports": ports,
+    "axes": effective_axes,
 }
 """The plotting functions, by the names that `plot` and `antxr plot --kind` take."""
 
 _FEW_LINES = 8
 
 
-def plot(ds: xr.Dataset, kind: str | None = None, **options: Any) -> Any:
+@interactive
+def plot(ds: xr.Dataset, kind: str | None = None, **options: Any) -> Drawing:
     """The plot that suits the Dataset, or the `kind` asked for; `options` go to its function."""
-    ds = admit(ds, convention=None, si=False)
-    kind = kind or _suited(ds, options.get("variable"))
-    if kind not in KINDS:
+    ds = entered(ds)
+    if kind is None:
+        suited = _suited(ds, options)
+        kind = next((each for each in suited if set(options) <= set(_options(each))), suited[0])
+    if not isinstance(kind, str) or kind not in KINDS:
         raise unknown_name("kind of plot", kind, KINDS)
-    known = list(signature(KINDS[kind]).parameters)[1:]
     for name in options:
-        if name not in known:
+        if name not in (known := _options(kind)):
             raise InputError(f"A {kind} plot has no option {name!r}. It takes: {', '.join(known)}.")
-    return KINDS[kind](ds, **options)
+    return unwrap(KINDS[kind])(ds, **options)
 
 
-def _suited(ds: xr.Dataset, variable: str | None) -> str:
-    name = main_variable(ds, variable)
-    sizes = sorted(size for size in ds[name].shape if size > 1)
-    dims = {dim for dim, size in ds[name].sizes.items() if size > 1}
-    n_lines = prod(sizes[:-1])
-    by_size = "map" if len(sizes) == 2 and n_lines > _FEW_LINES else "lines"
-    if variable is not None:
-        return by_size
+def _options(kind: str) -> list[str]:
+    return list(signature(KINDS[kind]).parameters)[1:]
+
+
+def _suited(ds: xr.Dataset, options: dict[str, Any]) -> list[str]:
+    """The best first. A later one is taken if only it has the options that are given."""
+    name = main_variable(ds, options.get("variable"))
+    swept = {str(dim): size for dim, size in ds[name].sizes.items() if size > 1}
+    n_lines = prod(sorted(swept.values())[:-1])
+    by_size = "map" if len(swept) == 2 and n_lines > _FEW_LINES else "lines"
+    if options.get("variable") is not None:
+        return [by_size]
+    sweeps = [dim for dim in swept if dim != "frequency"]
+    has_spectra = "frequency" in swept and len(sweeps) == 1
+    is_compared = any(each in ds for each in MEASURED)
     if "free" in ds.attrs and "converged" in ds and ds["converged"].size > 1:
-        return "profile"
-    if "relative_residual" in ds and n_lines <= MAX_LINES:
-        return "comparison"
+        return ["flight"] * (has_spectra and is_compared) + ["profile"]
+    if is_compared and n_lines <= MAX_LINES:
+        return ["comparison"]
     if ds.attrs.get("antxr_kind") == "profile":
-        return "profile" if by_size == "lines" else by_size
-    if "frequency" in dims and name in ("impedance", "impedance_magnitude"):
-        return "spectrum" if by_size == "lines" else by_size
-    if "r_z_imag" in ds and dims & {"n_segments", "mu"}:
-        return "errors"
-    if "sigma" in ds and prod(sizes) <= _FEW_LINES:
-        return "distributions"
-    return by_size if sizes or "frequency" not in ds.variables else "spectrum"
+        return ["profile" if by_size == "lines" else by_size]
+    if is_structure(ds) and (kinds := _of_structure(ds, swept)):
+        return kinds
+    if "frequency" in swept and name in ("impedance", *MEASURED_PARTS):
+        if by_size == "lines":
+            return ["spectrum"]
+        is_flown = has_spectra and (
+            legs(ds, sweeps[0]) is not None or not ds.get_index(sweeps[0]).is_unique
+        )
+        return ["flight", "map"] if is_flown else ["map"]
+    if "r_z_imag" in ds and swept.keys() & {"n_segments", "mu"}:
+        return ["errors", "convergence"]
+    if "sigma" in ds and prod(swept.values()) <= _FEW_LINES:
+        return ["distributions", "potential"]
+    return [by_size if swept or "frequency" not in ds.variables else "spectrum"]
+
+
+def _of_structure(ds: xr.Dataset, swept: dict[str, int]) -> list[str]:
+    dims, has_ports = swept.keys() - {"port"}, "port" in swept
+    if not dims:
+        best = ["axes"] * (has_ports and "effective_length" in ds and "element_sigma" not in ds)
+        return [*best, "structure", "potential", "ports"]
+    return (
+        ["ports", "spectrum"] if has_ports and len(dims) == 1 and "impedance_matrix" in ds else []
+    )

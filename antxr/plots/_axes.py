@@ -1,13 +1,15 @@
 """Axes, with a signed logarithm for values that span decades and cross zero."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 
 from .._errors import unknown_name
-from ._labels import name_of, power_of_ten, prefixed, unit_of, value_text, with_unit
+from ._drawing import Scale
+from ._labels import name_of, power_of_ten, prefixed, tick_texts, unit_of, value_text, with_unit
 
 SCALES = ("auto", "linear", "log")
 _MOST_DECADES = 5
@@ -39,7 +41,8 @@ class Axis:
         if not sizes.size:
             return cls(name, unit)
         largest = float(sizes.max())
-        if scale == "linear" or (scale == "auto" and largest < 30 * np.median(sizes)):
+        is_narrow = largest < 2 * sizes.min() and not values.min() <= 0 <= values.max()
+        if scale == "linear" or is_narrow or (scale == "auto" and largest < 30 * np.median(sizes)):
             return cls(name, unit, *_scaling(largest, unit))
         is_positive = values.min() > 0
         if is_positive and not signed:
@@ -47,13 +50,12 @@ class Axis:
             return cls(name, unit, *_scaling(typical, unit), is_log=True)
         top = int(np.ceil(np.log10(largest)))
         lowest = top - (_MOST_DECADES + 3 if is_positive else _MOST_DECADES)
-        bottom = int(np.clip(np.floor(np.log10(np.quantile(sizes, 0.05))), lowest, top - 1))
-        step = 2 if (top - bottom) * (values.min() < 0 < values.max()) > 4 else 1
-        ticks = [(0.0, "0")]
-        for exponent in range(bottom + step - 1, top + 1, step):
-            at = float(_signed_log(np.array(10.0 ** (exponent - bottom))))
-            ticks += [(at, power_of_ten(exponent)), (-at, "−" + power_of_ten(exponent))]
-        return cls(name, unit, threshold=10.0**bottom, ticks=tuple(sorted(ticks)))
+        bottom = int(
+            np.clip(
+                np.floor(np.log10(np.quantile(sizes, 0 if is_positive else 0.05))), lowest, top - 1
+            )
+        )
+        return cls(name, unit, threshold=10.0**bottom)
 
     @classmethod
     def along(cls, coordinate: xr.DataArray, values: np.ndarray | None = None) -> Self:
@@ -81,24 +83,26 @@ class Axis:
             places = {text: at for at, text in self.ticks}
             return np.array([places[value_text(each)] for each in values], dtype=float)
         values = np.where(np.isfinite(values), values, np.nan)
-        return (
-            values / self.divisor
-            if self.threshold is None
-            else _signed_log(values / self.threshold)
-        )
+        if self.threshold is None:
+            return values / self.divisor
+        return signed_log(values, self.threshold)
 
     def value(self, position: float) -> float:
         """The inverse of `position`, for numbers."""
         if self.threshold is None:
             return position * self.divisor
-        return float(self.threshold * np.sinh(position * np.log(10)) / 5)
+        return float(from_signed_log(position, self.threshold))
 
-    def options(self, which: str, positions: np.ndarray | None = None) -> dict[str, Any]:
-        """For HoloViews; `which` is "x" or "y". Ticks are kept to the span of `positions`."""
-        result: dict[str, Any] = {f"{which}label": self.label, f"log{which}": self.is_log}
-        if self.ticks:
-            result[f"{which}ticks"] = self.ticks_within(positions)
-        return result
+    @property
+    def is_linear(self) -> bool:
+        return not self.is_log and self.threshold is None
+
+    def in_unit_of(self, other: Self) -> Self:
+        return replace(self, divisor=other.divisor, prefix=other.prefix)
+
+    def scale(self, limits: tuple[Any, Any]) -> Scale:
+        ticks = self.ticks if self.threshold is None else _signed_ticks(limits, self.threshold)
+        return Scale(self.label, limits, self.is_log, ticks, self.threshold)
 
     def limits(self, positions: np.ndarray, margin: float) -> tuple[Any, Any]:
         """Around the positions, with this share of their span to spare on each side."""
@@ -110,28 +114,58 @@ class Axis:
         if known.dtype.kind == "M":
             spare = max((high - low) * margin, np.timedelta64(1, "ms"))
         else:
-            spare = (high - low) * margin or abs(high) / 10 or 1
+            # Values that differ by rounding alone are one value.
+            is_flat = high - low <= 1e-9 * abs(high)
+            spare = (abs(high) / 10 or 1) if is_flat else (high - low) * margin
         ends = np.array([low - spare, high + spare])
         return tuple(np.exp(ends) if self.is_log else ends)
-
-    def ticks_within(self, positions: np.ndarray | None) -> list[tuple[float, str]]:
-        if positions is None or not np.isfinite(positions).any():
-            return list(self.ticks)
-        low, high = np.nanmin(positions), np.nanmax(positions)
-        margin = 0.05 * (high - low)
-        inside = [tick for tick in self.ticks if low - margin <= tick[0] <= high + margin]
-        return inside if len(inside) > 1 else list(self.ticks)
 
 
 def _scaling(size: float, unit: str) -> tuple[float, str]:
     """A divisor and its prefix: that of SI where the unit takes one, or else a power of ten."""
     divisor, scaled = prefixed(size, unit)
-    if divisor == 1 and size >= 1e5:
-        exponent = int(np.log10(size))
+    if divisor == 1 and not 1e-3 <= size < 1e5:
+        exponent = int(np.floor(np.log10(size)))
         return 10.0**exponent, power_of_ten(exponent) + " "
     return divisor, scaled.removesuffix(unit)
 
 
-def _signed_log(ratio: np.ndarray) -> np.ndarray:
-    """About 1 at a ratio of 1, and one more for each decade."""
-    return np.arcsinh(5 * ratio) / np.log(10)
+def _signed_ticks(limits: tuple[float, float], threshold: float) -> tuple[tuple[float, str], ...]:
+    """Decades; every other one where they crowd, and 2 and 5 besides where they are few."""
+    count, span = int(np.abs(limits).max()) + 1, limits[1] - limits[0]
+    decades = 10.0 ** np.arange(count)
+    sizes = np.outer(decades, [1, 2, 5]).ravel() if span < 1.8 else decades
+    sizes = threshold * (sizes[1::2] if span > 9 else sizes)
+    values = np.concatenate([-sizes[::-1], [0], sizes])
+    at = signed_log(values, threshold)
+    inside = (at >= limits[0]) & (at <= limits[1])
+    if inside.sum() < 2:
+        values = from_signed_log(np.linspace(*limits, 5)[1::2], threshold)
+        values = np.array([float(f"{each:.3g}") for each in values])
+        at, inside = signed_log(values, threshold), np.ones(2, bool)
+    return tuple(zip(at[inside].tolist(), tick_texts(values[inside].tolist()), strict=True))
+
+
+def signed_log(values: Any, threshold: float) -> Any:
+    """About 1 at the threshold, and one more for each decade."""
+    return np.arcsinh(5 * values / threshold) / np.log(10)
+
+
+def from_signed_log(positions: Any, threshold: float) -> Any:
+    return threshold * np.sinh(np.multiply(positions, np.log(10))) / 5
+
+
+def spread_out(places: Mapping[str, float], scale: Scale, width: float) -> dict[str, float]:
+    """For labels along an axis: moved apart until each has `width`, a share of the axis."""
+    forward, back = (np.log, np.exp) if scale.is_log else (np.asarray, np.asarray)
+    names = sorted(places, key=places.__getitem__)
+    if not names:
+        return {}
+    low, high = forward(scale.limits)
+    gaps = width * (high - low) * np.arange(len(names))
+    at = forward([places[name] for name in names]) - gaps
+    # Halfway between pushing each one to the right and to the left.
+    at = (np.maximum.accumulate(at) + np.minimum.accumulate(at[::-1])[::-1]) / 2
+    edge = width * (high - low) / 2
+    at = at.clip(low + edge, high - edge - gaps[-1]) + gaps
+    return dict(zip(names, back(at).tolist(), strict=True))

@@ -1,24 +1,30 @@
 """Any variable against any of its dimensions."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import xarray as xr
 
 from .._errors import InputError, unknown_name
 from ._axes import Axis
+from ._captions import captioned
+from ._drawing import Drawing
+from ._entry import entered, interactive
 from ._labels import SYMBOLS, name_of, unit_of
-from ._panel import panel
+from ._panel import Graph, panels
+from ._quantities import FORMS, MEASURED, MEASURED_PARTS
 from ._series import PART_NAMES, series_of
-from ._spectrum import FORMS
-from ._style import HEIGHT, figure, title_of
+from ._style import HEIGHT
 
 
 def main_variable(ds: xr.Dataset, name: str | None = None) -> str:
     """The one that is named; by default the impedance, or failing that the first."""
     names = [str(each) for each, values in ds.items() if values.dtype.kind in "biufc"]
-    if name is None and names:
-        preferred = ("impedance", "impedance_magnitude", "impedance_model", "electron_density")
+    if name is None and not names:
+        raise InputError("This Dataset holds no numbers to plot.")
+    if name in ds.coords and ds[name].dtype.kind in "iufc" and name not in ds.dims:
+        return str(name)
+    if name is None:
+        preferred = ("impedance", *MEASURED_PARTS, "impedance_model", *MEASURED, "electron_density")
         return next((each for each in preferred if each in names), names[0])
     if name not in names:
         raise unknown_name("variable", name, names)
@@ -47,6 +53,7 @@ def part_label(array: xr.DataArray, part: str) -> tuple[str, str]:
     return name, "°" if part == "phase" else unit_of(array)
 
 
+@interactive
 def lines(
     ds: xr.Dataset,
     variable: str | None = None,
@@ -54,24 +61,23 @@ def lines(
     *,
     form: str = "real-imag",
     scale: str = "auto",
-    height: int = HEIGHT,
-) -> Any:
+    height: int | None = HEIGHT,
+) -> Drawing:
     """One variable against `x`. A complex one gets two panels, by `form` as in `spectrum`."""
     if form not in FORMS:
         raise unknown_name("form", form, FORMS)
+    ds = entered(ds)
     name = main_variable(ds, variable)
     x = abscissa(ds, name, x, preferred=("z", "z_norm", "frequency"))
     is_dense = ds[x].size > 12 and ds.attrs.get("antxr_kind") != "measurement"
     series = series_of(ds, name, x, style="solid" if is_dense else "dots")
-    parts = [part for part, _ in FORMS[form]] if ds[name].dtype.kind == "c" else ["real"]
-    panels = [
-        panel(
-            [each.part(part) for each in series],
-            Axis.along(ds[x]),
+    graphs = [
+        Graph(
             *part_label(ds[name], part),
-            scale="linear" if part == "phase" else scale,
-            height=height,
+            [each.part(part) for each in series],
+            "linear" if part == "phase" else scale,
+            family=name,
         )
-        for part in parts
+        for part in (FORMS[form] if ds[name].dtype.kind == "c" else ["real"])
     ]
-    return figure(panels, title_of(ds))
+    return captioned(panels(graphs, Axis.along(ds[x]), height), ds)

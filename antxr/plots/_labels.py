@@ -1,5 +1,7 @@
 """Names, units and values as they are written on plots."""
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,11 +14,24 @@ SYMBOLS = {
     "n_segments": "N",
     "impedance": "Z",
     "impedance_theory": "closed-form Z",
+    "impedance_matrix": "Z",
     "sigma": "σ",
     "potential": "Φ",
     "current": "I",
     "z": "z",
     "z_norm": "z/L",
+}
+# A browser's canvas has no subscripts, so these labels have their symbols only in a file.
+POTENTIAL_RESIDUAL, FROM_CLOSED_FORM = "potential residual", "distance from closed form"
+WITH_SYMBOLS = {
+    POTENTIAL_RESIDUAL: rf"{POTENTIAL_RESIDUAL} $r_\Phi$",
+    FROM_CLOSED_FORM: f"{FROM_CLOSED_FORM} $|r_Z|$",
+}
+_WORDS = {
+    "half_length": "half-length",
+    "n_panels": "panels",
+    "gap": "feed gap",
+    "shunt_capacitance": "shunt",
 }
 _UNITS = {
     "ohm": "Ω",
@@ -29,7 +44,7 @@ _UNITS = {
     "degrees_east": "°E",
 }
 _PREFIXES = {-5: "f", -4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M", 3: "G"}
-_TAKES_PREFIX = ("Hz", "Ω", "m", "F", "T", "V", "A", "C", "C/m²")
+_TAKES_PREFIX = ("Hz", "Ω", "m", "F", "T", "V", "A", "C", "C/m²", "S", "H", "W")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # The plotting libraries would read these as HTML, mathematics or format fields.
 _LOOKALIKES = str.maketrans({"<": "‹", ">": "›", "$": "﹩", "{": "(", "}": ")", "\\": "∖"})
@@ -46,7 +61,8 @@ def unit_of(array: xr.DataArray) -> str:
 
 
 def name_of(array: xr.DataArray) -> str:
-    name, long_name = str(array.name), plain(array.attrs.get("long_name", array.name))
+    name, long_name = str(array.name), plain(array.attrs.get("long_name", ""))
+    long_name = long_name or plain(name.replace("_", " "))
     if name in ("epsilon", "eta", "mu", "n_segments", "z_norm"):
         return f"{long_name} {SYMBOLS[name]}"
     return "z" if name == "z" and "wire" in long_name else long_name
@@ -65,11 +81,20 @@ def prefixed(size: float, unit: str) -> tuple[float, str]:
 
 
 def power_of_ten(exponent: int) -> str:
-    return (
-        f"{10.0**exponent:g}"
-        if -2 <= exponent <= 3
-        else "10" + str(exponent).translate(_SUPERSCRIPTS)
-    )
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+def tick_texts(values: Sequence[float]) -> list[str]:
+    """For a logarithmic axis: all as decimals, or all as powers of ten."""
+    if all(not each or 0.00999 < abs(each) < 1001 for each in values):
+        return [typeset(f"{each:g}") for each in values]
+    return [typeset(re.sub(r"\.?0*e", "e", f"{each:.2e}")) if each else "0" for each in values]
+
+
+def typeset(number: str) -> str:
+    """From "-1.2e11" to "−1.2×10¹¹"."""
+    number = re.sub(r"e([+-]?\d+)", lambda found: "×" + power_of_ten(int(found[1])), number)
+    return re.sub(r"(?<![\d.])1×", "", number).replace("-", "−")
 
 
 def value_text(value: Any, unit: str = "") -> str:
@@ -87,11 +112,10 @@ def point_text(coordinate: xr.DataArray) -> str:
     value = np.asarray(coordinate.values).ravel()[0]
     text = value_text(value, unit_of(coordinate))
     name = str(coordinate.name)
-    return (
-        text
-        if isinstance(value, str)
-        else f"{SYMBOLS.get(name, plain(name.replace('_', ' ')))} = {text}"
-    )
+    if isinstance(value, str):
+        return {"segmentation": f"{text} segments", "port": f"port {text}"}.get(name, text)
+    words = SYMBOLS.get(name) or _WORDS.get(name) or plain(name.replace("_", " "))
+    return f"{words} = {typeset(text) if isinstance(value, np.number) else text}"
 
 
 def estimate_text(value: xr.DataArray, std: xr.DataArray) -> str:
@@ -106,10 +130,3 @@ def estimate_text(value: xr.DataArray, std: xr.DataArray) -> str:
     divisor *= 10.0**exponent if power else 1
     digits = int(np.clip(1 - np.floor(np.log10(spread / divisor)), 0, 8))
     return f"({middle / divisor:.{digits}f} ± {spread / divisor:.{digits}f}){power} {unit}"
-
-
-def convention_text(ds: xr.Dataset | xr.DataArray) -> str:
-    if isinstance(ds, xr.Dataset) and not any(each.dtype.kind == "c" for each in ds.values()):
-        return ""
-    written = {"exp(-i*omega*t)": "exp(−iωt)", "exp(+j*omega*t)": "exp(+jωt)"}
-    return written.get(str(ds.attrs.get("time_convention")), "")

@@ -1,25 +1,26 @@
-"""Colour maps: a result over two parameters, and the potential around the wire."""
+"""A result over two parameters, in colour."""
 
-from textwrap import fill
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
-import holoviews as hv
 import numpy as np
 import xarray as xr
-from bokeh.models import FixedTicker
 
 from .._errors import InputError, unknown_name
 from .._results.validity import flag_reasons
-from .._solve.potential_map import potential_map as potential_around
 from ._axes import Axis
+from ._captions import captioned
+from ._drawing import Drawing, Layer, Look, Panel, Scale
+from ._entry import MAX_POINTS, entered, interactive
 from ._generic import abscissa, main_variable, part_label
-from ._labels import point_text, with_unit
-from ._series import MAX_POINTS, PARTS
-from ._style import figure, framed, styled, title_of
+from ._labels import with_unit
+from ._panel import checked_height
+from ._series import PARTS
 
-_MOST_MARKS = 4000
+_MOST_HATCHED_CELLS = 200
 
 
+@interactive
 def parameter_map(
     ds: xr.Dataset,
     variable: str | None = None,
@@ -28,14 +29,13 @@ def parameter_map(
     *,
     part: str = "magnitude",
     scale: str = "log",
-    height: int = 400,
-) -> Any:
+    height: int | None = 400,
+) -> Drawing:
     """A variable over two dimensions, with their own spacing: a spectrogram, say.
 
-    `part` is real, imag, magnitude or phase. Flagged points are dotted.
+    `part` is real, imag, magnitude or phase. Flagged regions are hatched.
     """
-    if part not in PARTS:
-        raise unknown_name("part", part, PARTS)
+    ds = entered(ds)
     name = main_variable(ds, variable)
     ds = ds.squeeze([dim for dim, size in ds[name].sizes.items() if size == 1])
     if ds[name].ndim != 2 or ds[name].size > MAX_POINTS:
@@ -45,73 +45,67 @@ def parameter_map(
         )
     x = abscissa(ds, name, x, preferred=("frequency",))
     y = abscissa(ds.isel(dict.fromkeys(ds[x].dims, 0)), name, y)
+    for each in (x, y):
+        if ds[each].isnull().any() or len(np.unique(ds[each])) < ds[each].size:
+            raise InputError(
+                f"{each} has repeated or missing values, so a map over it would hide points. Plot "
+                "against another coordinate, or draw a flight with kind='flight'."
+            )
     ds = ds.sortby([each for each in (x, y) if ds[each].dtype.kind in "iufM"]).transpose(
         *ds[y].dims, *ds[x].dims, ...
     )
-    values = ds[name].to_numpy()
-    values = PARTS[part](values) if values.dtype.kind == "c" else values.astype(float)
+    values = part_of(ds[name].to_numpy(), part)
     axes = Axis.along(ds[x]), Axis.along(ds[y])
     at = axes[0].position(ds[x]), axes[1].position(ds[y])
     label, unit = part_label(ds[name], part)
-    layers = [
-        _mesh(
-            at,
-            axes,
-            values,
-            Axis.of(label, unit, values, "linear" if unit == "°" else scale, signed=True),
-        )
-    ]
-    if "quality_flag" in ds and ds["quality_flag"].dims == ds[name].dims:
-        layers += _flag_marks(at, np.nan_to_num(ds["quality_flag"].to_numpy()).astype(int))
-    options = axes[0].options("x") | axes[1].options("y")
-    title = title_of(ds) + " · white dots are flagged" * (len(layers) > 1)
-    return figure([framed(layers, height, show_legend=False, **options)], title)
+    colour = Axis.of(label, unit, values, "linear" if unit == "°" else scale, signed=True)
+    panel = mesh_panel(at, axes, values, colour, height)
+    remark = ""
+    if "quality_flag" in ds and set(ds["quality_flag"].dims) <= set(ds[name].dims):
+        flags = ds["quality_flag"].variable.set_dims(ds[name].sizes).values
+        hatch = _hatch(panel.layers[0], np.nan_to_num(flags).astype(int))
+        panel = replace(panel, layers=[*panel.layers, hatch])
+        remark = "" if hatch.is_empty else "hatched where flagged"
+    return captioned([panel], ds, remark=remark, is_signed=not label.startswith("|"))
 
 
-def _mesh(
-    at: tuple[np.ndarray, np.ndarray],
-    axes: tuple[Axis, Axis],
+def part_of(values: np.ndarray, part: str) -> np.ndarray:
+    if part not in PARTS:
+        raise unknown_name("part", part, PARTS)
+    return PARTS[part](values) if values.dtype.kind == "c" else values.astype(float)
+
+
+def colour_scale(colour: Axis, shades: np.ndarray, spared: float = 0) -> Scale:
+    """It diverges if the signs differ. The share `spared`, at each end, does not set its range."""
+    finite = shades[np.isfinite(shades)] if np.isfinite(shades).any() else np.zeros(1)
+    low, high = map(float, np.quantile(finite, [spared, 1 - spared]))
+    if low < 0 < high:
+        return replace(colour.scale((-max(-low, high), max(-low, high))), palette="RdBu_r")
+    return colour.scale((low, high if high > low else low + 1))
+
+
+def mesh_panel(
+    at: Sequence[np.ndarray],
+    axes: Sequence[Axis],
     values: np.ndarray,
     colour: Axis,
-    as_image: bool = False,
-) -> Any:
-    """An image is far quicker to draw, and needs an even grid."""
-    shade = colour.position(values)
-    finite = shade[np.isfinite(shade)] if np.isfinite(shade).any() else np.zeros(1)
-    low, high = float(finite.min()), float(finite.max())
-    diverging = low < 0 < high
-    limits = (
-        (-max(-low, high), max(-low, high)) if diverging else (low, high if high > low else low + 1)
-    )
-    if as_image:
-        mesh = hv.Image((*at, shade, values), ["x", "y"], ["shade", "value"])
-    else:
-        # Cells end midway between points, on the axis as it is drawn.
-        edges = [_edges(each, axis.is_log) for each, axis in zip(at, axes, strict=True)]
-        mesh = hv.QuadMesh((*edges, shade, values), ["x", "y"], ["shade", "value"])
+    height: int | None,
+    spared: float = 0,
+) -> Panel:
+    """`values` are over (y, x), at rising positions."""
+    # Cells end midway between points, on the axis as it is drawn.
+    edges = [_edges(each, axis.is_log) for each, axis in zip(at, axes, strict=True)]
+    shades = colour.position(values)
     tips = [
-        (axes[0].label, "$x"),
-        (axes[1].label, "$y"),
-        (with_unit(colour.name, colour.unit), "@value"),
+        (axis.label, f"${key}") for axis, key in zip(axes, "xy", strict=True) if axis.unit != "UTC"
     ]
-    ticks = dict(colour.ticks_within(np.array(limits)))
-    bar = (
-        {"ticker": FixedTicker(ticks=list(ticks)), "major_label_overrides": ticks} if ticks else {}
+    tips.append((with_unit(colour.name, colour.unit), "@value"))
+    mesh = Layer(
+        "mesh", {"x": edges[0], "y": edges[1], "shade": shades, "value": values}, tips=tips
     )
-    bar |= {
-        "title_text_font_style": "normal",
-        "title_text_font_size": "9pt",
-        "title_standoff": 8,
-        "width": 12,
-    }
-    look = {
-        "cmap": "RdBu_r" if diverging else "viridis",
-        "clim": limits,
-        "padding": 0,
-    }
-    return styled(
-        mesh, colorbar=True, clabel=colour.label, colorbar_opts=bar, hover_tooltips=tips, **look
-    )
+    x, y = (axis.scale((each[0], each[-1])) for axis, each in zip(axes, edges, strict=True))
+    colours = colour_scale(colour, shades, spared)
+    return Panel([mesh], x, y, colours, checked_height(height), grid=False)
 
 
 def _edges(centres: np.ndarray, is_log: bool) -> np.ndarray:
@@ -121,106 +115,22 @@ def _edges(centres: np.ndarray, is_log: bool) -> np.ndarray:
     return np.concatenate([centres[:1] - half[:1], centres[:-1] + half, centres[-1:] + half[-1:]])
 
 
-def _flag_marks(at: tuple[np.ndarray, np.ndarray], flags: np.ndarray) -> list[Any]:
-    rows, columns = np.nonzero(flags)
-    if len(rows) > _MOST_MARKS:
-        # Every few columns, so that the dots shade an area without hiding it.
-        kept = (columns + rows) % -(-len(rows) // _MOST_MARKS) == 0
-        rows, columns = rows[kept], columns[kept]
-    if not len(rows):
-        return []
+def _hatch(mesh: Layer, flags: np.ndarray) -> Layer:
+    """A box for each run of like flags in a row. On a fine grid, cells are taken in blocks."""
+    edges = [mesh.columns["y"], mesh.columns["x"]]
+    for axis, size in enumerate(flags.shape):
+        starts = np.arange(0, size, -(-size // _MOST_HATCHED_CELLS))
+        flags = np.bitwise_or.reduceat(flags, starts, axis)
+        edges[axis] = edges[axis][np.append(starts, size)]
+    rows, changes = np.nonzero(np.diff(flags, axis=1, prepend=0, append=0))
+    opens = np.flatnonzero(np.pad(flags, [(0, 0), (0, 1)])[rows, changes])
+    rows, starts, ends = rows[opens], changes[opens], changes[opens + 1]
     reasons = {flag: flag_reasons(flag) for flag in np.unique(flags).tolist()}
-    table = {
-        "x": at[0][columns],
-        "y": at[1][rows],
-        "reason": np.array([reasons[flag] for flag in flags[rows, columns].tolist()], dtype=object),
+    columns = {
+        "x": edges[1][starts],
+        "y": edges[0][rows],
+        "x1": edges[1][ends],
+        "y1": edges[0][rows + 1],
+        "reason": np.array([reasons[flag] for flag in flags[rows, starts].tolist()], dtype=object),
     }
-    dots = hv.Points(table, ["x", "y"], "reason")
-    return [
-        styled(
-            dots,
-            size=2,
-            color="white",
-            alpha=0.5,
-            apply_ranges=False,
-            hover_tooltips=[("flagged", "@reason")],
-        )
-    ]
-
-
-def potential_grid(
-    ds: xr.Dataset, *, extent: float | None = None, n_points: int = 160
-) -> xr.DataArray:
-    """`antxr.potential_map` on a square that reaches `extent` metres, or 2.5 lengths, each way."""
-    extent = extent or 2.5 * _length(ds)
-    grid = np.linspace(-extent, extent, n_points)
-    return potential_around(ds, grid, grid)
-
-
-def _length(ds: xr.Dataset) -> float:
-    for name in ("length", "half_length"):
-        if name in ds.variables:
-            return float(ds[name].max())
-    raise InputError("A potential map needs one point of a result of solve or fit.")
-
-
-def potential_map(
-    ds: xr.Dataset,
-    potential: xr.DataArray | None = None,
-    *,
-    part: str = "magnitude",
-    height: int = 400,
-) -> Any:
-    """The potential around one solved point, with the wire and its resonance cone drawn.
-
-    The field is vertical. `potential` is a result of `antxr.potential_map` over x and z; by
-    default, that of `potential_grid`.
-    """
-    if part not in PARTS:
-        raise unknown_name("part", part, PARTS)
-    length = _length(ds)
-    potential = (potential_grid(ds) if potential is None else potential).transpose("z", "x")
-    grid = potential["x"].to_numpy(), potential["z"].to_numpy()
-    values = PARTS[part](potential.to_numpy())
-    label, unit = part_label(potential, part)
-    axes = Axis("across the field, x", "m"), Axis("along the field, z", "m")
-    values = np.where(potential.to_numpy() == 0, np.nan, values)  # below a monopole's plane
-    colour = Axis.of(label, unit, values, "linear" if part == "phase" else "log", signed=True)
-    layers = [
-        _mesh(
-            grid,
-            axes,
-            values,
-            colour,
-            all(np.allclose(np.diff(each), each[1] - each[0]) for each in grid),
-        )
-    ]
-
-    angle = np.radians(float(potential["angle"]))
-    tip = length * np.array([np.sin(angle), np.cos(angle)])
-    ends = np.array([0 * tip if "length" in ds.variables else -tip, tip])
-    layers.append(styled(hv.Path([ends]), color="black", line_width=3, apply_ranges=False))
-    ratio = (
-        -potential["epsilon"].item().real / potential["eta"].item().real
-        if potential["eta"].item().real
-        else 0
-    )
-    caption = point_text(potential["frequency"])
-    if ratio > 0:
-        cone = np.arctan(np.sqrt(ratio))
-        reach = 2 * max(np.abs(each).max() for each in grid)
-        rays = [np.outer([-reach, reach], [side * np.sin(cone), np.cos(cone)]) for side in (-1, 1)]
-        layers.append(
-            styled(
-                hv.Path(rays), color="white", line_dash="dashed", line_width=1, apply_ranges=False
-            )
-        )
-        caption += f"; cone at {np.degrees(cone):.3g}°, dashed"
-    options = axes[0].options("x") | axes[1].options("y")
-    options |= {"responsive": False, "frame_height": height - 100, "frame_width": height - 100}
-    square = framed(layers, None, show_legend=False, **options)
-    return styled(
-        square,
-        title=f"{fill(title_of(ds), 48)}\n{caption}",
-        fontsize={"title": "9pt", "labels": "9pt", "ticks": "8pt"},
-    )
+    return Layer("hatch", columns, Look("white", alpha=0.8), tips=[("flagged", "@reason")])

@@ -1,142 +1,244 @@
-"""Draws lines, their error bars and their flags in one panel."""
+"""Puts lines, their error bars and their flags into panels."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-import holoviews as hv
 import numpy as np
-import pandas as pd
 
+from .._errors import InputError
 from .._results.validity import flag_reasons
 from ._axes import Axis
+from ._drawing import Layer, Look, Panel
 from ._series import Series
-from ._style import HEIGHT, framed, styled
+from ._style import GREY, INK, PALE
+
+_FAR, _WIDER = 1e3, 2.0
+_SWAPPED = {"x": "y", "y": "x", "x1": "y1", "y1": "x1"}
+_TURNED = {"triangle": "right", "inverted_triangle": "left"}
 
 
-def panel(
-    series: Sequence[Series],
-    x: Axis,
-    name: str,
-    unit: str,
-    *,
-    scale: str = "auto",
-    legend: bool = True,
-    behind: Callable[[Axis, np.ndarray], Sequence[Any]] | None = None,
-    height: int = HEIGHT,
-    legend_columns: int = 3,
-) -> Any:
-    """`behind` makes annotations, from the y axis and the positions plotted on it."""
-    values = np.concatenate([each.y.astype(float) for each in series])
-    # Over many decades a signed axis looks the same, and a live plot can then cross zero in place.
-    is_wide = np.fmax.reduce(values, initial=0) > 1000 * np.fmin.reduce(values, initial=np.inf)
-    y = Axis.of(name, unit, values, scale, signed=is_wide and unit == "Ω")
-    positions = y.position(values)
-    bars = [_error_bars(each, x, y) for each in series if each.spread is not None]
-    layers = [*(behind(y, positions) if behind else ()), *bars]
-    # Crosses would hide the colour of a line, and dots would hide the crosses.
-    lines, crosses = [_line(each, x, y) for each in series], _flagged(series, x, y)
-    layers += lines + crosses if any(each.style == "dots" for each in series) else crosses + lines
-    options = x.options("x") | y.options("y", positions)
-    # Stated, as HoloViews does not find a live layout's ranges again.
-    reach = [each.dimension_values(end) for each in bars for end in ("y", "y1")]
-    options["xlim"] = x.limits(np.concatenate([x.position(each.x) for each in series]), 0.02)
-    options["ylim"] = y.limits(np.concatenate([positions, *reach]), 0.07)
-    legend = legend and any(each.label for each in layers)
-    options |= {"legend_position": "top", "legend_cols": legend_columns, "legend_opts": _LEGEND}
-    return framed(
-        layers,
-        height,
-        show_legend=legend,
-        show_grid=True,
-        gridstyle={"grid_line_alpha": 0.5},
-        **options,
+class Graph(NamedTuple):
+    """One panel's worth."""
+
+    name: str
+    unit: str
+    series: Sequence[Series]
+    scale: str = "auto"
+    family: str = ""
+    """Graphs of one family and unit, such as a real and an imaginary part, share its prefix."""
+    is_scattered: bool = False
+    """Whether a few far points may be left beyond the range, as of residuals."""
+
+
+def panels(graphs: Sequence[Graph], x: Axis, height: int | None, **options: Any) -> list[Panel]:
+    axes = value_axes(graphs)
+    widths = _widths(graphs, axes)
+    return [
+        replace(_panel(graph, x, y, widths), height=checked_height(height), **options)
+        for graph, y in zip(graphs, axes, strict=True)
+    ]
+
+
+def checked_height(height: int | None) -> int | None:
+    if height is not None and not (isinstance(height, int | np.integer) and 0 < height <= 10_000):
+        raise InputError(f"height = {height!r} must be from 1 to 10,000 pixels, or None to fill.")
+    return height
+
+
+def turned(panel: Panel) -> Panel:
+    """With its axes exchanged."""
+    layers = [
+        replace(
+            each,
+            columns={_SWAPPED.get(key, key): column for key, column in each.columns.items()},
+            look=replace(each.look, marker=_TURNED.get(each.look.marker, each.look.marker)),
+        )
+        for each in panel.layers
+    ]
+    click = panel.on_click
+    on_click = (lambda x, y: click(y, x)) if click else None
+    return replace(panel, layers=layers, x=panel.y, y=panel.x, on_click=on_click)
+
+
+def range_values(graph: Graph) -> np.ndarray:
+    """Those that set the range."""
+    leading, others = (
+        np.concatenate([[], *(each.y for each in graph.series if each.sets_range == sets)])
+        for sets in (True, False)
     )
+    leading, others = leading[np.isfinite(leading)], others[np.isfinite(others)]
+    if not leading.size:
+        return others
+    if graph.is_scattered:
+        sizes = np.abs(leading)
+        return np.array([-1, 1]) * sizes[sizes <= 4 * np.quantile(sizes, 0.9)].max()
+    # The rest widen it only as far as they stay near.
+    low, high = leading.min(), leading.max()
+    reach = max((high - low) / 2, 0.1 * np.abs(leading).max())
+    floor = max(low - reach, low / 3) if low > 0 else low - min(reach, 2 * abs(low))
+    return np.concatenate([leading, others[(others >= floor) & (others <= high + reach)]])
 
 
-_LEGEND = {
-    "border_line_alpha": 0,
-    "padding": 0,
-    "margin": 2,
-    "spacing": 7,
-    "glyph_width": 16,
-    "glyph_height": 12,
-    "label_height": 12,
-    "label_text_font_size": "9pt",
-    "location": "top_left",
-}
+def value_axes(graphs: Sequence[Graph]) -> list[Axis]:
+    values = [range_values(graph) for graph in graphs]
+    axes = []
+    for graph, each in zip(graphs, values, strict=True):
+        # Over many decades a signed axis looks the same, and a live plot can cross zero in place.
+        is_wide = each.max(initial=0) > 1000 * each.min(initial=np.inf)
+        signed = is_wide and graph.unit == "Ω" and "|" not in graph.name
+        axes.append(Axis.of(graph.name, graph.unit, each, graph.scale, signed))
+    for key in {(graph.family, graph.unit) for graph in graphs if graph.family}:
+        members = [at for at, graph in enumerate(graphs) if (graph.family, graph.unit) == key]
+        is_linear = all(axes[at].is_linear for at in members)
+        together = np.concatenate([values[at] for at in members]) if is_linear else np.ones(1)
+        for at in members:
+            axes[at] = axes[at].in_unit_of(Axis.of("", key[1], together, "linear"))
+    return axes
 
 
-def _table(x: Axis, y: Axis, x_values: np.ndarray, y_values: np.ndarray) -> dict[str, np.ndarray]:
+def _widths(graphs: Sequence[Graph], axes: Sequence[Axis]) -> dict[tuple[str, str], int]:
+    """By colour and style, how many later lines hide each one, which is widened to show."""
+    hidden: dict[tuple[str, str], int] = {}
+    for graph, y in zip(graphs, axes, strict=True):
+        series = [each for each in graph.series if each.sets_range and each.spread is None]
+        low, high = y.limits(y.position(range_values(graph)), 0)
+        with np.errstate(all="ignore"):
+            heights = [y.position(each.y) for each in series]
+            if y.is_log:
+                heights, low, high = list(map(np.log, heights)), np.log(low), np.log(high)
+        for index, each in enumerate(series):
+            count = sum(
+                other.style in (each.style, "solid" if each.style != "dots" else "dots")
+                and len(each.x) > 0
+                and np.array_equal(other.x, each.x)
+                and np.mean(np.abs(level - heights[index]) < 0.006 * (high - low)) > 0.6
+                for other, level in zip(series[index + 1 :], heights[index + 1 :], strict=True)
+            )
+            key = each.colour, each.style
+            hidden[key] = max(hidden.get(key, 0), min(count, 3))
+    return hidden
+
+
+def _panel(graph: Graph, x: Axis, y: Axis, hidden: dict[tuple[str, str], int]) -> Panel:
+    series = graph.series
+    limits = y.limits(np.concatenate([y.position(range_values(graph)), _bar_ends(graph, y)]), 0.07)
+    layers = [
+        *_flag_halos(series, x, y, _WIDER * max(hidden.values(), default=0)),
+        *(_error_bars(each, x, y, limits) for each in series if each.spread is not None),
+    ]
+    for each in series:
+        look = each.look
+        look = replace(look, size=look.size + _WIDER * hidden.get((each.colour, each.style), 0))
+        tips = [*([("", each.label.replace("@", "＠"))] if each.label else []), *_tips(x, y)]
+        tips += [("why", "@reason")] * (each.reasons is not None)
+        layers.append(
+            Layer("dots" if each.is_dots else "line", _table(each, x, y), look, each.label, tips)
+        )
+    if graph.is_scattered or any(each.reasons is not None for each in series):
+        layers += _beyond(series, x, y, limits)
+    across = x.limits(np.concatenate([x.position(each.x) for each in series]), 0.02)
+    return Panel(layers, x.scale(across), y.scale(limits))
+
+
+def _table(series: Series, x: Axis, y: Axis) -> dict[str, np.ndarray]:
     """Positions to draw at, and the true values for the tooltip."""
-    at = x.position(x_values)
+    at, level = x.position(series.x), y.position(series.y.astype(float))
     return {
         "x": at,
-        "y": y.position(y_values),
-        "at": x_values if x_values.dtype.kind in "iufM" else at,
-        "value": y_values.astype(float),
-    }
+        "y": np.where(level > 0, level, np.nan) if y.is_log else level,
+        "at": series.x if series.x.dtype.kind in "iufM" else at,
+        "value": series.y.astype(float),
+    } | ({} if series.reasons is None else {"reason": series.reasons})
 
 
-def _element(kind: str, table: dict[str, np.ndarray], label: str) -> Any:
-    """Without hvplot's own sizes and styles, as the panel sets those."""
-    drawn = pd.DataFrame(table).hvplot(
-        "x", "y", kind=kind, hover_cols=list(table)[2:], sort_date=False
-    )
-    return drawn.opts.clear().relabel(label)
+def _joined(tables: Sequence[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    return {key: np.concatenate([each[key] for each in tables]) for key in tables[0]}
 
 
-def _tooltips(x: Axis, y: Axis) -> list[tuple[str, str]]:
+def _tips(x: Axis, y: Axis) -> list[tuple[str, str]]:
     def shown(axis: Axis, column: str) -> tuple[str, str]:
         return axis.name, f"@{column} {axis.unit}"
 
     return [shown(y, "value")] if x.unit == "UTC" else [shown(x, "at"), shown(y, "value")]
 
 
-def _line(series: Series, x: Axis, y: Axis) -> Any:
-    table = _table(x, y, series.x, series.y)
-    tips = [*([("", series.label.replace("@", "＠"))] if series.label else []), *_tooltips(x, y)]
-    look = {"color": series.colour, "show_legend": series.in_legend, "hover_tooltips": tips}
-    label = series.label if series.in_legend else ""
-    if series.style == "dots" or np.isfinite(table["y"]).sum() == 1:
-        dots = _element("scatter", table, label)
-        return styled(dots, size=4 if len(series.x) > 60 else 6, **look)
-    curve = _element("line", table, label)
-    return styled(
-        curve, line_dash=series.style, line_width=2 if series.style == "solid" else 1.3, **look
+def _bar_ends(graph: Graph, y: Axis) -> np.ndarray:
+    """The positions of those that are near enough to the points to be worth the room."""
+    barred = [each for each in graph.series if each.spread is not None and each.sets_range]
+    ends = [each.y + sign * np.asarray(each.spread) for each in barred for sign in (-1, 1)]
+    positions = y.position(np.concatenate([[], *ends]))
+    positions = positions[positions > 0] if y.is_log else positions[np.isfinite(positions)]
+    if not positions.size:
+        return positions
+    low, high = y.limits(y.position(range_values(graph)), 0.5)
+    usual = np.quantile(positions, [0.2, 0.8], method="nearest")
+    return positions[(positions >= min(low, usual[0])) & (positions <= max(high, usual[1]))]
+
+
+def _error_bars(series: Series, x: Axis, y: Axis, limits: tuple[float, float]) -> Layer:
+    """One that reaches zero on a logarithmic axis, or has no end, runs off the panel."""
+    low, high = limits
+    far = (
+        (low / _FAR, high * _FAR) if y.is_log else (low - 5 * (high - low), high + 5 * (high - low))
     )
-
-
-def _error_bars(series: Series, x: Axis, y: Axis) -> Any:
-    spread = np.where(np.isfinite(np.asarray(series.spread)), np.asarray(series.spread), np.nan)
-    at, low = x.position(series.x), series.y - spread
-    ends = (
-        y.position(np.where(low > 0, low, np.nan) if y.is_log else low),
-        y.position(series.y + spread),
-    )
-    bars = hv.Segments((at, ends[0], at, ends[1]), ["x", "y", "x1", "y1"])
-    return styled(bars, color=series.colour)
-
-
-def _flagged(series: Sequence[Series], x: Axis, y: Axis) -> list[Any]:
-    """Crosses on the points beyond a limit of the model, with the reason on hover."""
-    marked = [
-        (each, each.flags, each.flags != 0)
-        for each in series
-        if each.flags is not None and each.flags.any()
+    series = series.where(np.isfinite(series.y))
+    at, spread = x.position(series.x), np.asarray(series.spread)
+    ends = [
+        np.nan_to_num(y.position(series.y + sign * spread), nan=end).clip(*far)
+        for sign, end in zip((-1, 1), far, strict=True)
     ]
-    if not marked:
+    look = Look(series.colour, 1, alpha=0.8 if series.reasons is None else 0.3)
+    return Layer("segments", {"x": at, "y": ends[0], "x1": at, "y1": ends[1]}, look)
+
+
+def _beyond(series: Sequence[Series], x: Axis, y: Axis, limits: tuple[float, float]) -> list[Layer]:
+    """Pointers at the edge, for the dots that lie outside the range."""
+    tables = []
+    for each in series:
+        reasons = np.full(len(each.x), "", object) if each.reasons is None else each.reasons
+        tables.append(_table(replace(each, reasons=reasons), x, y))
+    table = _joined(tables)
+    level = y.position(table["value"])
+    sides = {"triangle": level > limits[1], "inverted_triangle": level < limits[0]}
+    edges = y.limits(np.array(limits), -0.02)[::-1]
+    layers = []
+    for (marker, where), edge in zip(sides.items(), edges, strict=True):
+        columns = {key: column[where] for key, column in table.items()}
+        is_named = marker == "triangle" or not sides["triangle"].any()
+        layers.append(
+            Layer(
+                "dots",
+                columns | {"y": np.full(where.sum(), edge)},
+                Look(INK, 7, marker=marker, fill=GREY),
+                "off the scale" * is_named,
+                [*_tips(x, y), ("", "@reason")],
+            )
+        )
+    return layers
+
+
+def _flag_halos(series: Sequence[Series], x: Axis, y: Axis, wider: float) -> list[Layer]:
+    """Grey behind the points that are beyond a limit of the model, with the reason on hover."""
+    flagged = [each for each in series if each.flags is not None]
+    if not flagged:
         return []
-    table = _table(
-        x,
-        y,
-        np.concatenate([each.x[where] for each, _, where in marked]),
-        np.concatenate([each.y[where] for each, _, where in marked]),
-    )
-    flags = np.concatenate([flags[where] for _, flags, where in marked]).astype(int).tolist()
-    reasons = {flag: flag_reasons(flag) for flag in set(flags)}
-    if not np.isfinite(table["y"]).any():
-        return []
-    table["reason"] = np.array([reasons[flag] for flag in flags], dtype=object)
-    crosses = _element("scatter", table, "flagged")
-    tips = [("flagged", "@reason")]
-    return [styled(crosses, marker="x", size=8, color="black", alpha=0.5, hover_tooltips=tips)]
+    is_line = all(each.style != "dots" and len(each.x) > 1 for each in flagged)
+    tables = []
+    for each in flagged:
+        flags = np.asarray(each.flags).astype(int) * np.isfinite(each.y)
+        reasons = {flag: flag_reasons(flag) for flag in set(flags.tolist())}
+        texts = np.array([reasons[flag] for flag in flags.tolist()], dtype=object)
+        table, rows = _table(replace(each, reasons=texts), x, y), np.flatnonzero(flags)
+        if is_line:
+            # Each run ends with its last point again, so that one point is a stroke, then a break.
+            ends = np.flatnonzero(np.diff(rows, append=np.inf) > 1)
+            rows = np.insert(rows, np.repeat(ends + 1, 2), np.repeat(rows[ends], 2))
+        table = {key: column[rows] for key, column in table.items()}
+        if is_line:
+            breaks = ends + 2 * np.arange(1, len(ends) + 1)
+            table["y"][breaks - 1] *= 1 + 1e-4
+            table["y"][breaks] = np.nan
+        tables.append(table)
+    look, tips = Look(PALE, wider + (7.5 if is_line else 11)), [("flagged", "@reason")]
+    return [Layer("line" if is_line else "dots", _joined(tables), look, "flagged", tips)]

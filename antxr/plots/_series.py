@@ -9,12 +9,12 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from .._results.provenance import caveats
+from ._drawing import Look
+from ._entry import MAX_POINTS
 from ._labels import plain, point_text
-from ._style import COLOURS, GREY, colours
+from ._style import COLOURS, INK, colours
 
 MAX_LINES = 24
-MAX_POINTS = 2_000_000
 PARTS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "real": np.real,
     "imag": np.imag,
@@ -31,10 +31,34 @@ class Series:
     label: str = ""
     colour: str = COLOURS[0]
     style: str = "solid"
-    """Either solid, dashed or dots."""
+    """Either dots, or a line's dash: solid, dashed or dotted."""
     flags: np.ndarray | None = None
     spread: np.ndarray | None = None
-    in_legend: bool = True
+    """Half the length of each error bar. One that is not finite has no ends."""
+    reasons: np.ndarray | None = None
+    """Why each point is in doubt. Such points are drawn as open circles."""
+    sets_range: bool = True
+    is_thin: bool = False
+    marker: str = "circle"
+
+    @property
+    def is_dots(self) -> bool:
+        return self.style == "dots" or np.isfinite(self.y).sum() == 1
+
+    @property
+    def look(self) -> Look:
+        if not self.is_dots:
+            return Look(self.colour, 1.1 if self.is_thin else 2, self.style)
+        size = 3.5 if len(self.x) > 60 else 6
+        if self.reasons is None:
+            return Look(self.colour, size, marker=self.marker)
+        return Look(self.colour, 6, fill="white")
+
+    def where(self, kept: np.ndarray) -> "Series":
+        columns = {name: getattr(self, name) for name in ("x", "y", "flags", "spread", "reasons")}
+        return replace(
+            self, **{key: each[kept] for key, each in columns.items() if each is not None}
+        )
 
     def part(self, part: str) -> "Series":
         return replace(self, y=PARTS[part](self.y))
@@ -43,6 +67,8 @@ class Series:
 def points_over(ds: xr.Dataset, name: str, along: str) -> Iterator[tuple[str, xr.Dataset]]:
     """Each point of the variable's other dimensions, with its label."""
     own = ds[along].dims[-1:]
+    if not set(own) <= set(ds[name].dims):
+        raise InputError(f"{name} does not run over {along}, so it cannot be drawn against it.")
     others = {dim: size for dim, size in ds[name].sizes.items() if dim not in own}
     if prod(others.values()) > MAX_LINES or ds[name].size > MAX_POINTS:
         dim = max(others or ds[name].sizes, key=ds.sizes.__getitem__)
@@ -81,9 +107,10 @@ def _points_of_runs(ds: xr.Dataset, name: str, along: str) -> Iterator[tuple[str
 
 
 def series_of(ds: xr.Dataset, name: str, along: str, label: str = "", **style: Any) -> list[Series]:
-    """The variable against `along`, in order. Caveats go into the labels of a named series."""
+    """The variable against `along`, in order. A combined run's label holds its caveats."""
     points = list(points_over(ds, name, along))
-    flagged = "quality_flag" in ds and set(ds["quality_flag"].dims) == set(ds[name].dims)
+    flag_dims = set(ds["quality_flag"].dims) if "quality_flag" in ds else {"(none)"}
+    flagged = set(ds[along].dims[-1:]) <= flag_dims <= set(ds[name].dims)
     result: list[Series] = []
     for colour, (text, point) in zip(colours(len(points)), points, strict=False):
         x = np.atleast_1d(point[along].to_numpy())
@@ -94,14 +121,12 @@ def series_of(ds: xr.Dataset, name: str, along: str, label: str = "", **style: A
             order = order[np.isfinite(y[order])]
             if not len(order) and result:
                 continue
-        notes = (
-            str(point["caveat"].item())
-            if "caveat" in point.coords and not point["caveat"].ndim
-            else "; ".join(caveats(ds)) * bool(label)
+        is_noted = "caveat" in point.coords and not point["caveat"].ndim
+        full = noted(
+            ", ".join(filter(None, [label, text])), point["caveat"].item() if is_noted else ""
         )
-        full = ", ".join(filter(None, [label, text])) + (f" ({notes})" if notes else "")
         flags = (
-            np.nan_to_num(np.atleast_1d(point["quality_flag"].to_numpy()))[order]
+            np.nan_to_num(np.broadcast_to(point["quality_flag"].to_numpy(), x.shape))[order]
             if flagged
             else None
         )
@@ -112,15 +137,22 @@ def series_of(ds: xr.Dataset, name: str, along: str, label: str = "", **style: A
     return result
 
 
-def closed_form_series(ds: xr.Dataset, name: str, along: str) -> list[Series]:
-    """Dashed, in the colours of the lines that they go with, and once in the legend."""
-    series = series_of(ds, name, along, style="dashed", flags=None)
+def noted(label: str, caveat: str) -> str:
+    short = str(caveat).replace("synthetic data", "synthetic").replace("_", " ")
+    return f"{label} ({short})" if short else label
+
+
+def as_closed_form(series: list[Series]) -> list[Series]:
+    """Thin, dark and dashed, so that it shows on a line that it agrees with."""
     return [
         replace(
             each,
-            label="closed form",
-            in_legend=not index,
-            colour=each.colour if series[1:] else GREY,
+            label="" if index else "closed form",
+            colour=INK,
+            style="dashed",
+            flags=None,
+            sets_range=False,
+            is_thin=True,
         )
         for index, each in enumerate(series)
     ]

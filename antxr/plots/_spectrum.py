@@ -2,176 +2,181 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from typing import NamedTuple
 
-import holoviews as hv
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError, unknown_name
-from .._results.convention import convention_of
-from .._results.door import to_convention
+from .._errors import InputError
+from .._results.convention import depends_on_convention, known_convention
+from .._results.provenance import caveats, is_computed, is_synthetic
 from ._axes import Axis
-from ._panel import panel
-from ._series import Series, closed_form_series, series_of
-from ._style import COLOURS, GREY, HEIGHT, SHADE, figure, finish, styled, title_of
+from ._captions import captioned
+from ._drawing import Drawing, Layer, Look, Panel
+from ._entry import entered, interactive
+from ._panel import Graph, panels
+from ._quantities import MEASURED_PARTS, Parts, is_spectrum, parts_of, shown_parts
+from ._series import Series, as_closed_form, noted, series_of
+from ._style import COLOURS, HEIGHT, SHADE
 
-FORMS = {
-    "real-imag": (("real", "resistance Re Z"), ("imag", "reactance Im Z")),
-    "magnitude-phase": (("magnitude", "|Z|"), ("phase", "phase of Z")),
+RESONANCES = {
+    "lower_hybrid_frequency": "LH",
+    "gyro_frequency": "ce",
+    "plasma_frequency": "pe",
+    "upper_hybrid_frequency": "UH",
 }
-_MARKS = {
-    "lower_hybrid_frequency": "f LH",
-    "gyro_frequency": "f ce",
-    "plasma_frequency": "f pe",
-    "upper_hybrid_frequency": "f UH",
-}
 
 
+class Source(NamedTuple):
+    """The parts of one variable, and how they become lines."""
+
+    parts: Parts
+    lines: Callable[[xr.DataArray], list[Series]]
+
+
+@interactive
 def spectrum(
     ds: xr.Dataset,
     *,
+    quantity: str = "impedance",
     form: str = "real-imag",
     scale: str = "log",
     theory: bool = True,
     others: Mapping[str, xr.Dataset] | None = None,
     cursor: float | None = None,
     on_click: Callable[[float], None] | None = None,
-    height: int = HEIGHT,
-) -> Any:
+    height: int | None = HEIGHT,
+) -> Drawing:
     """Two panels of impedance, with the characteristic frequencies and hyperbolic bands marked.
 
     Args:
-        ds: A run, a fit or a measurement over frequency.
+        ds: A run, a fit or a measurement over frequency. A measurement shows the parts it has.
+        quantity: "impedance", "admittance", "capacitance" or "effective_length". Capacitance is
+            C and G of Y = G − iωC, or in the other form the equivalent capacitance 1/(ω|Z|).
         form: "real-imag" or "magnitude-phase".
         scale: "log", which is signed where values cross zero, or "linear".
         theory: Whether to draw the closed form too, dashed.
         others: More results by their labels, drawn in the time convention of `ds`.
         cursor: A frequency to mark, Hz.
         on_click: Called with the frequency that is clicked, in a live notebook or Panel page.
+        height: In pixels; None fills the container.
     """
-    others = others or {}
-    series = impedance_series(ds, "model" * bool(others))
-    if theory and "impedance_theory" in ds:
-        series += closed_form_series(ds, "impedance_theory", "frequency")
-    if len(series) == 2 and not series[0].label:
-        series[0] = replace(series[0], label=str(ds.attrs.get("method", "model")).capitalize())
-    for index, (label, other) in enumerate(others.items()):
-        colour = COLOURS[1 + index % (len(COLOURS) - 1)]
-        converted = to_convention(other, convention_of(ds))
-        series += [replace(each, colour=colour) for each in impedance_series(converted, label)]
-    panels = impedance_panels(ds, series, form, scale, height, cursor)
+    ds = entered(ds)
+    if others is not None and not isinstance(others, Mapping):
+        raise InputError("others must map labels to Datasets, as in others={'measured': ds}.")
+    more = _in_one_convention(ds, others or {})
+    has_theory = theory and "impedance_theory" in ds and quantity != "effective_length"
+    label = "" if is_computed(ds) or "run" in ds.coords else data_label(ds)
+    if more:
+        label = label or "model"
+    elif has_theory and "impedance" in ds and ds["impedance"].size == ds["frequency"].size:
+        label = label or str(ds.attrs.get("method", "model")).capitalize()
+    sources = _sources(ds, quantity, label)
+    n_lines = len(sources[0].lines(next(iter(sources[0].parts.values())))) if more else 0
+    for index, (name, other) in enumerate(more.items()):
+        own_caveats = [] if is_computed(other) and caveats(other) == caveats(ds) else caveats(other)
+        colour = COLOURS[(n_lines + index) % len(COLOURS)]
+        sources += _sources(other, quantity, noted(name, "; ".join(own_caveats)), colour=colour)
+    if has_theory:
+        parts = parts_of(ds, "impedance_theory", quantity)
+        sources.append(Source(parts, lambda part: as_closed_form(lines_of(ds, part))))
+    parts_shown = shown_parts(form, [each.parts for each in sources])
+    if quantity == "capacitance" and parts_shown == ["real", "imag"]:
+        parts_shown.reverse()
+    x = Axis.along(ds["frequency"])
+    drawn = marked(panels(graphs_of(sources, parts_shown, scale), x, height), ds, x, cursor)
     if on_click:
-        panels = [
-            styled(each, hooks=[finish, partial(_listen, frequency_axis(ds), on_click)])
-            for each in panels
-        ]
-    return figure(panels, title_of(ds, *others.values()))
+        drawn = [replace(each, on_click=lambda at, _: on_click(x.value(at))) for each in drawn]
+    return captioned(drawn, ds, *more.values())
 
 
-def _listen(x: Axis, on_click: Callable[[float], None], plot: Any, _: Any) -> None:
-    # A hook runs again with each new frame of a live plot.
-    if "tap" not in plot.state.subscribed_events:
-        plot.state.on_event("tap", lambda event: on_click(x.value(event.x)))
+def data_label(ds: xr.Dataset) -> str:
+    return "data" if is_synthetic(ds) else "measured"
 
 
-def impedance_series(ds: xr.Dataset, label: str) -> list[Series]:
-    name = next((name for name in ("impedance", "impedance_magnitude") if name in ds), None)
-    if name is None or "frequency" not in ds.variables:
+def _in_one_convention(ds: xr.Dataset, others: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+    if others and not known_convention(ds) and depends_on_convention(ds.data_vars):
+        entered(ds, convention="physics")  # which says what is missing
+    convention = known_convention(ds) or "physics"
+    return {
+        str(label): entered(each, f"others[{label!r}]", convention)
+        for label, each in others.items()
+    }
+
+
+def lines_of(ds: xr.Dataset, part: xr.DataArray, label: str = "", **style: object) -> list[Series]:
+    kept = ds[[name for name in ("quality_flag",) if name in ds]].assign_coords(ds.coords)
+    return series_of(kept.assign(spectrum=part), "spectrum", "frequency", label, **style)
+
+
+def _sources(ds: xr.Dataset, quantity: str, label: str, **style: object) -> list[Source]:
+    if quantity == "effective_length":
+        if quantity not in ds or "frequency" not in ds.variables:
+            raise InputError(
+                "This Dataset holds no effective_length. Solve a dipole or a monopole with "
+                "outputs='all', or a structure."
+            )
+        names = [quantity]
+    elif is_spectrum(ds):
+        names = [name for name in ("impedance", *MEASURED_PARTS) if name in ds]
+        # Combined runs may each hold another of them.
+        names = names[:1] if names[0] == "impedance" and "run" not in ds.dims else names
+    else:
         raise InputError(
-            "A spectrum needs an impedance and a frequency, and this Dataset lacks one."
+            "A spectrum needs a frequency, and an impedance or a part of one. This Dataset lacks "
+            "one of them."
         )
     if ds.attrs.get("antxr_kind") == "measurement":
-        return series_of(ds, name, "frequency", label or "measured", style="dots")
-    return series_of(ds, name, "frequency", label)
+        style |= {"style": "dots"}
+    known = [parts for name in names if (parts := parts_of(ds, name, quantity))]
+    if not known:
+        raise InputError(f"The {' and '.join(names)} alone cannot be drawn as {quantity}.")
+    return [Source(parts, lambda part: lines_of(ds, part, label, **style)) for parts in known]
 
 
-def frequency_axis(ds: xr.Dataset) -> Axis:
-    return Axis.along(ds["frequency"])
-
-
-def impedance_panels(
-    ds: xr.Dataset,
-    series: Sequence[Series],
-    form: str,
-    scale: str,
-    height: int,
-    cursor: float | None = None,
-) -> list[Any]:
-    """A series without a phase makes it a magnitude plot."""
-    if form not in FORMS:
-        raise unknown_name("form", form, FORMS)
-    with_phase = [each for each in series if each.y.dtype.kind == "c"]
-    parts = FORMS[form if len(with_phase) == len(series) else "magnitude-phase"]
-    x = frequency_axis(ds)
+def graphs_of(sources: Sequence[Source], parts: Sequence[str], scale: str) -> list[Graph]:
+    """A graph for each part that a source has; ohms and uncalibrated counts never share one."""
+    gathered: dict[tuple[str, str], list[Series]] = {}
+    for part in parts:
+        for source in sources:
+            if (values := source.parts.get(part)) is not None:
+                key = values.attrs["long_name"], values.attrs["units"]
+                gathered.setdefault(key, []).extend(source.lines(values))
     return [
-        panel(
-            [each.part(part) for each in (with_phase if part == "phase" else series)],
-            x,
-            name,
-            "°" if part == "phase" else "Ω",
-            scale="linear" if part == "phase" else scale,
-            behind=partial(_annotations, ds, x, cursor),
-            height=height,
-            legend_columns=4 if max(len(each.label) for each in series) < 16 else 2,
-        )
-        for part, name in parts[: 2 if with_phase else 1]
+        Graph(name, unit, series, "linear" if unit == "°" else scale, family="spectrum")
+        for (name, unit), series in gathered.items()
     ]
 
 
-def _annotations(
-    ds: xr.Dataset, x: Axis, cursor: float | None, y: Axis, positions: np.ndarray
-) -> list[Any]:
-    frequency = np.atleast_1d(ds["frequency"].to_numpy())
-    layers = []
-    if bands := _hyperbolic_bands(ds):
-        spans = hv.VSpans(tuple(x.position(np.array(bands).T)), label="hyperbolic")
-        layers.append(
-            styled(
-                spans, color=SHADE, alpha=0.25, line_alpha=0, apply_ranges=False, show_legend=True
-            )
-        )
-    # Only those that every line shares.
-    marks = {
-        text: float(ds[name].max())
-        for name, text in _MARKS.items()
-        if name in ds and ds[name].min() == ds[name].max()
-    }
-    marks = {text: at for text, at in marks.items() if frequency.min() <= at <= frequency.max()}
-    if marks and np.isfinite(positions).any():
-        at = x.position(list(marks.values()))
-        layers.append(
-            styled(hv.VLines(at), color=GREY, line_width=1, line_dash="dotted", apply_ranges=False)
-        )
-        # Neighbours can be close, so their labels differ in height or in side.
-        low, high = np.nanmin(positions), np.nanmax(positions)
-        raised = low * (high / low) ** 0.09 if y.is_log else low + 0.09 * (high - low)
-        names = np.array(list(marks))
-        heights = np.where(names == "f ce", raised, low)
-        for align, chosen in (("right", names != "f UH"), ("left", names == "f UH")):
-            texts = [f" {text} " for text in names[chosen]]
-            if texts:
-                labels = hv.Labels((at[chosen], heights[chosen], texts), ["x", "y"], "text")
-                layers.append(
-                    styled(labels, text_align=align, text_font_size="8pt", text_color=GREY)
-                )
+def marked(drawn: Sequence[Panel], ds: xr.Dataset, x: Axis, cursor: float | None) -> list[Panel]:
+    """With the hyperbolic bands and characteristic frequencies that every line shares."""
+    behind = []
+    if "resonance_cone_angle" in ds and "frequency" in ds["resonance_cone_angle"].dims:
+        starts, ends = x.position(_hyperbolic_bands(ds))
+        look = Look(SHADE, alpha=0.25)
+        behind.append(Layer("bands", {"x": starts, "x1": ends}, look, "hyperbolic"))
     if cursor is not None:
-        line = hv.VLines(x.position([cursor]))
-        layers.append(styled(line, color=COLOURS[1], line_width=1.5, apply_ranges=False))
-    return layers
+        behind.append(Layer("rules", {"x": x.position([cursor])}, Look(COLOURS[1], 1.5)))
+    frequency = ds["frequency"]
+    frequencies = {
+        subscript: float(x.position(at))
+        for name, subscript in RESONANCES.items()
+        if name in ds
+        and frequency.min() <= (at := float(ds[name].max())) <= frequency.max()
+        and ds[name].min() == at
+    }
+    return [
+        replace(each, layers=[*behind, *each.layers], frequencies=frequencies) for each in drawn
+    ]
 
 
-def _hyperbolic_bands(ds: xr.Dataset) -> list[tuple[float, float]]:
-    """Where Re ε and Re η differ in sign, if that is the same for every line."""
-    if "resonance_cone_angle" not in ds or "frequency" not in ds.dims:
-        return []
+def _hyperbolic_bands(ds: xr.Dataset) -> np.ndarray:
+    """The starts and the ends of where Re ε and Re η differ in sign."""
     cone = ds["resonance_cone_angle"].transpose(..., "frequency").to_numpy()
     order = np.argsort(ds["frequency"].to_numpy())
     inside = np.isfinite(cone).reshape(-1, len(order))[:, order]
     if (inside != inside[0]).any():
-        return []
+        return np.empty((2, 0))
     frequency = ds["frequency"].to_numpy()[order]
     edges = np.concatenate([frequency[:1], (frequency[1:] + frequency[:-1]) / 2, frequency[-1:]])
-    changes = edges[np.flatnonzero(np.diff(inside[0], prepend=False, append=False))]
-    return list(zip(changes[::2].tolist(), changes[1::2].tolist(), strict=True))
+    return edges[np.flatnonzero(np.diff(inside[0], prepend=False, append=False))].reshape(-1, 2).T

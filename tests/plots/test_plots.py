@@ -2,25 +2,24 @@ import holoviews as hv
 import numpy as np
 import pytest
 import xarray as xr
-from bokeh.models import GlyphRenderer, Plot
+from bokeh.models import GlyphRenderer, Plot, Span
+from drawn import axes_of, layers
 from numpy.testing import assert_allclose
 
 import antxr as ax
 from antxr import plots
-from antxr.dashboard._picture import Picture
 from antxr.plots._axes import Axis
-
-
-def layers(plot, kind):
-    return plot.traverse(specs=[kind])
 
 
 def test_spectrum_marks_the_frequencies_and_bands(spectrum):
     plot = plots.spectrum(spectrum)
     marks = ("gyro_frequency", "plasma_frequency", "upper_hybrid_frequency")
-    assert_allclose(layers(plot, hv.VLines)[0]["x"], [spectrum[name] / 1e6 for name in marks])
+    expected = [spectrum[name] / 1e6 for name in marks]
+    assert_allclose([each.get_xdata()[0] for each in axes_of(plot)[0].lines[-3:]], expected)
+    rules = hv.render(next(iter(plot))).select({"type": Span})
+    assert_allclose(sorted(each.location for each in rules), expected)
     assert_allclose(layers(plot, hv.VSpans)[0].array(), [[1, 1.5], [2.5, 3.5]])
-    assert_allclose(layers(plot, hv.Curve)[0]["value"], spectrum.impedance.real)
+    assert_allclose(layers(plot, hv.Curve, "Galerkin")[0]["value"], spectrum.impedance.real)
 
 
 def test_a_log_axis_holds_zero_and_both_signs():
@@ -65,27 +64,26 @@ def test_a_plot_redrawn_in_place_is_as_if_drawn_anew():
         ds = ax.solve(ax.preset("delta-probe", angle=45), plasma, band, outputs="impedance")
         return plots.spectrum(ds, cursor=band[9])
 
-    def state(picture):
-        figures = sorted(
-            picture[0].object.select({"type": Plot}), key=lambda each: each.left[0].axis_label
-        )
+    def state(model):
+        figures = sorted(model.select({"type": Plot}), key=lambda each: each.left[0].axis_label)
         return [
             (
                 [(span.start, span.end) for span in (each.x_range, each.y_range)],
                 each.left[0].ticker.ticks,
                 each.left[0].major_label_overrides,
                 [str(drawn.data_source.data) for drawn in each.renderers],
+                sorted(rule.location for rule in each.select({"type": Span}) if rule.visible),
+                [item.visible for item in each.legend[0].items],
             )
             for each in figures
         ]
 
-    reused, new = Picture("a", 300), Picture("b", 300)
-    reused.draw(plot(1e11, np.linspace(3e5, 1e7, 400)))
-    model = reused[0].object
-    for picture in (reused, new):
-        picture.draw(plot(3e11, np.linspace(5e5, 8e6, 300)))
-    assert reused[0].object is model
-    assert state(reused) == state(new)
+    # The first has no flagged point, no hyperbolic band and no resonance.
+    frames = hv.streams.Pipe(data=plot(1e11, np.linspace(3.4e6, 9e7, 400)))
+    reused = hv.renderer("bokeh").get_plot(hv.DynamicMap(lambda data: data, streams=[frames]))
+    second = plot(3e11, np.linspace(5e5, 8e6, 300))
+    frames.send(second)
+    assert state(reused.state) == state(hv.render(second))
 
 
 def test_a_measurement_among_runs_is_drawn_once(tmp_path):
@@ -94,8 +92,8 @@ def test_a_measurement_among_runs_is_drawn_once(tmp_path):
     catalog.add(ax.examples()["synthetic-spectrum"], "data")
     resistance = next(iter(plots.plot(catalog[["model", "data"]])))
     labels = [each.label for each in resistance if each.label.startswith(("model", "data"))]
-    assert labels == [*(f"model, angle = {a}°" for a in (0, 45, 90)), "data (synthetic data)"]
-    assert "data (synthetic data)" in [each.label for each in layers(resistance, hv.Scatter)]
+    assert labels == [*(f"model, angle = {a}°" for a in (0, 45, 90)), "data (synthetic)"]
+    assert "data (synthetic)" in [each.label for each in layers(resistance, hv.Scatter)]
 
 
 def test_dates_and_single_points_can_be_drawn(spectrum, tmp_path):

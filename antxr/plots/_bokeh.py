@@ -1,0 +1,178 @@
+"""Finishes a Bokeh figure with what HoloViews has no option for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColorBar, CustomJS, FixedTicker, Label, Node, Quad, Span
+
+from ._axes import spread_out
+from ._bokeh_scene import SceneView
+from ._drawing import Drawing, Panel
+from ._style import GREY, INK
+
+_LEGEND = {
+    "border_line_alpha": 0,
+    "padding": 0,
+    "margin": 2,
+    "spacing": 7,
+    "glyph_width": 16,
+    "glyph_height": 12,
+    "label_height": 12,
+    "label_text_font_size": "9pt",
+    "location": "top_left",
+    "orientation": "horizontal",
+    "click_policy": "mute",
+    # It wraps within the figure, whatever that one's width is.
+    "stylesheets": [
+        ".bk-grid {display: flex; flex-wrap: wrap; row-gap: 0 !important;"
+        " max-width: calc(100cqw - 75px)}"
+    ],
+}
+_COLOUR_BAR = {
+    "title_text_font_style": "normal",
+    "title_text_font_size": "9pt",
+    "title_standoff": 8,
+    "width": 12,
+}
+_HATCH = {
+    "hatch_pattern": "/",
+    "hatch_color": "white",
+    "hatch_scale": 12,
+    "hatch_weight": 0.7,
+    "hatch_alpha": 0.7,
+}
+_LABEL_ROOM, _LABEL_WIDTH = 0.1, 0.075
+# A metre is as long across as up: a map narrows, and then the range with room to spare widens.
+_EQUAL_SCALES = """
+const [x0, x1, y0, y1] = figure.tags[0]
+const [width, height] = [figure.inner_width, figure.inner_height]
+if (!(width > 0 && height > 0)) return
+if (figure.left[0].visible) {
+  const fitting = Math.round(figure.outer_width - width + height * (x1 - x0) / (y1 - y0))
+  figure.setv({max_width: Math.max(fitting, 380)}, {sync: false})
+}
+const step = Math.max((x1 - x0) / width, (y1 - y0) / height) / 2
+for (const [range, middle, size] of [
+  [figure.x_range, (x0 + x1) / 2, width], [figure.y_range, (y0 + y1) / 2, height]
+]) {
+  const [start, end] = [middle - step * size, middle + step * size]
+  range.setv({start, end, reset_start: start, reset_end: end}, {sync: false})
+}
+"""
+
+
+@dataclass(frozen=True, eq=False)
+class Finish:
+    """A HoloViews hook. It runs again with each frame of a live plot, and mends what it made.
+
+    `save` finds the panel's description here, and in `options` what a user has not changed.
+    """
+
+    panel: Panel
+    drawing: Drawing
+    options: Mapping[str, Any]
+
+    def __call__(self, plot: Any, _: Any) -> None:
+        figure = plot.state
+        if not hasattr(figure, "_extras"):
+            figure._extras = _Extras(figure, self.panel)
+        figure._extras.show(figure, self.panel)
+        _restyle(figure, self.panel)
+
+
+class _Extras:
+    """What is added to one figure."""
+
+    def __init__(self, figure: Any, panel: Panel) -> None:
+        self._marks: dict[str, tuple[Any, Any, Any]] = {}
+        self._scene = SceneView(figure) if panel.scene else None
+        self._on_click = panel.on_click
+        if panel.on_click:
+            figure.on_event(
+                "tap", lambda event: self._on_click and self._on_click(event.x, event.y)
+            )
+        if panel.equal_scales or panel.scene:
+            equalise = CustomJS(args={"figure": figure}, code=_EQUAL_SCALES)
+            for name in ("inner_width", "inner_height", "tags"):
+                figure.js_on_change(name, equalise)
+
+    def show(self, figure: Any, panel: Panel) -> None:
+        self._on_click = panel.on_click
+        if self._scene:
+            self._scene.show(figure, panel)
+        if panel.equal_scales or panel.scene:
+            # The last entry differs in every frame, since HoloViews has just reset the ranges.
+            count = figure.tags[1] + 1 if figure.tags else 0
+            figure.tags = [[float(end) for end in (*panel.x.limits, *panel.y.limits)], count]
+        self._mark_frequencies(figure, panel)
+
+    def _mark_frequencies(self, figure: Any, panel: Panel) -> None:
+        for name in panel.frequencies.keys() - self._marks.keys():
+            self._marks[name] = _frequency_mark(name)
+            figure.center.extend(self._marks[name])
+        places = spread_out(panel.frequencies, panel.x, _LABEL_WIDTH)
+        for name, (rule, *labels) in self._marks.items():
+            rule.update(visible=name in places, location=panel.frequencies.get(name))
+            for label in labels:
+                label.update(visible=name in places, x=places.get(name, 0))
+
+
+def _frequency_mark(subscript: str) -> tuple[Any, Any, Any]:
+    """A rule, and above it f with a real subscript."""
+    look = {"x": 0, "y": Node(target="frame", symbol="top"), "text_color": INK, "x_offset": -4}
+    look |= {"text_baseline": "top", "background_fill_color": "white", "background_fill_alpha": 0.7}
+    return (
+        Span(dimension="height", line_color=GREY, line_dash="dotted"),
+        Label(
+            text="f",
+            text_font_size="9pt",
+            text_font_style="italic",
+            text_align="right",
+            y_offset=-2,
+            **look,
+        ),
+        Label(text=subscript, text_font_size="7pt", y_offset=-7, **look),
+    )
+
+
+def with_room_for_labels(panel: Panel) -> tuple[Any, Any]:
+    """The vertical limits, raised so that no curve reaches the frequencies' labels."""
+    low, high = panel.y.limits
+    if not panel.frequencies:
+        return low, high
+    if panel.y.is_log:
+        return low, high * (high / low) ** _LABEL_ROOM
+    return low, high + _LABEL_ROOM * (high - low)
+
+
+def _restyle(figure: Any, panel: Panel) -> None:
+    # WebGL roughens dashed lines, and is slow on a machine with no graphics card.
+    figure.output_backend = "canvas"
+    figure.toolbar.logo = None
+    figure.stylesheets = [".bk-Canvas {container-type: inline-size}"]
+    figure.grid.grid_line_alpha = 0.5
+    figure.axis.axis_label_text_font_style = "normal"
+    figure.axis.minor_tick_line_color = None
+    for renderer in figure.renderers:
+        cells = renderer.glyph
+        if isinstance(cells, Quad) and "shade" in renderer.data_source.data:
+            # Outlined in their own colour, or pale seams show between them.
+            cells.update(line_color=cells.fill_color, line_alpha=1, line_width=0.7)
+        elif isinstance(cells, Quad) and "reason" in renderer.data_source.data:
+            cells.update(**_HATCH)
+    for legend in figure.legend:
+        legend.update(**_LEGEND)
+        for item in legend.items:
+            sources = [each.data_source.data for each in item.renderers]
+            item.visible = any(np.size(column) for data in sources for column in data.values())
+    for bar in figure.right:
+        if isinstance(bar, ColorBar) and panel.colours:
+            bar.update(**_COLOUR_BAR)
+            if ticks := dict(panel.colours.ticks):
+                if not isinstance(bar.ticker, FixedTicker):
+                    bar.ticker = FixedTicker()
+                bar.ticker.ticks, bar.major_label_overrides = list(ticks), ticks
+            elif isinstance(bar.ticker, FixedTicker):
+                bar.update(ticker="auto", major_label_overrides={})

@@ -1,0 +1,101 @@
+"""A plot's title, and the note that states its fixed parameters."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from .._errors import InputError
+from .._results.convention import depends_on_convention, known_convention
+from .._results.provenance import caveats
+from .._results.variables import INPUT_NAMES, ION_PREFIX, PLACES, ion_of
+from ._drawing import Drawing, Panel
+from ._labels import estimate_text, plain, point_text
+
+_CONVENTIONS = {"physics": "exp(−iωt)", "engineering": "exp(+jωt)"}
+# At these values a parameter has no effect, so it goes without saying.
+_IDLE = dict.fromkeys(
+    (
+        *("sheath", "shunt_capacitance", "ion_collision_frequency", "gain_slope", "phase_offset"),
+        *("series_resistance", "series_inductance", "cable_length"),
+    ),
+    0.0,
+) | {"gain": 1.0, "voltage": 1.0, "sheath_resistance": np.inf}
+
+
+def captioned(
+    panels: Sequence[Panel],
+    *datasets: xr.Dataset,
+    columns: int = 2,
+    remark: str = "",
+    is_signed: bool = True,
+) -> Drawing:
+    """Under the first Dataset's title, and what must be said wherever any of them is shown.
+
+    `is_signed` is whether anything that is drawn could change with the time convention.
+    """
+    if not isinstance(columns, int) or columns < 1:
+        raise InputError(f"columns = {columns!r} must be a whole number, 1 or more.")
+    ds = datasets[0]
+    notes = dict.fromkeys(note.replace("_", " ") for each in datasets for note in caveats(each))
+    heading = str(ds.attrs.get("title", ""))[:200] + f" ({'; '.join(notes)})" * bool(notes)
+    title = " · ".join(filter(None, [heading.strip(), remark, _convention(ds) * is_signed]))
+    note = " ".join(filter(None, [_estimates(ds), _fixed_parameters(*datasets)]))
+    return Drawing(panels, plain(title), note, columns)
+
+
+def _convention(ds: xr.Dataset) -> str:
+    if not depends_on_convention(ds.data_vars):
+        return ""
+    return _CONVENTIONS.get(known_convention(ds) or "", "time convention unknown")
+
+
+def _fitted(ds: xr.Dataset) -> list[str]:
+    return [name for name in INPUT_NAMES if name in ds.variables and f"{name}_std" in ds]
+
+
+def _estimates(ds: xr.Dataset) -> str:
+    texts = [
+        f"{name.replace('_', ' ')} = {estimate_text(ds[name], ds[f'{name}_std']).strip()}"
+        for name in _fitted(ds)
+        if ds[name].size == ds[f"{name}_std"].size == 1
+    ]
+    return f"Fitted, with one standard deviation of noise: {'; '.join(texts)}." * bool(texts)
+
+
+def _fixed_parameters(ds: xr.Dataset, *others: xr.Dataset) -> str:
+    """Those that no line differs in."""
+    single = {
+        str(name): ds[name]
+        for name, each in ds.coords.items()
+        if each.ndim <= 1 and each.size and (each.values == each.values.flat[0]).all()
+    }
+    for other in others:
+        single = {
+            name: each
+            for name, each in single.items()
+            if name not in other.coords or np.all(other[name].values == each.values.flat[0])
+        }
+    left_out = set(_fitted(ds))
+    if "electron_density" in ds.variables:
+        left_out |= {"epsilon", "eta", "mu"}
+    if "mu" not in ds.dims:
+        left_out.add("mu")
+    if "cable_length" in single and not single["cable_length"].any():
+        left_out |= {"cable_impedance", "velocity_factor"}
+    texts = [
+        point_text(single[name])
+        for name in (*PLACES, "port", *INPUT_NAMES)
+        if name in single
+        and name not in left_out
+        and not (name in _IDLE and single[name].values.flat[0] == _IDLE[name])
+    ]
+    texts += [
+        f"{float(each.values.flat[0]) * 100:.3g} % {plain(ion_of(name)).replace('+', '⁺')} ions"
+        for name, each in single.items()
+        if name.startswith(ION_PREFIX) and each.any()
+    ]
+    methods = {str(each.attrs["method"]) for each in (ds, *others) if "method" in each.attrs}
+    if texts and len(methods) == 1:
+        texts.append(f"{plain(*methods).capitalize()} method")
+    return f"Fixed: {'; '.join(texts)}." * bool(texts)

@@ -1,0 +1,73 @@
+"""How a Dataset enters a plot, and how the plot leaves as a HoloViews object."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
+from inspect import signature
+from math import prod
+from typing import Any, ParamSpec
+
+import numpy as np
+import xarray as xr
+
+from .._errors import InputError
+from .._results.door import admit, flattened
+from ._drawing import Drawing
+
+MAX_POINTS = 2_000_000
+_Arguments = ParamSpec("_Arguments")
+
+
+def entered(ds: xr.Dataset, name: str = "ds", convention: str | None = None) -> xr.Dataset:
+    """Through the door, by default in its own time convention, and with nothing stacked."""
+    ds = admit(ds, name, convention=convention)
+    if empty := [str(dim) for dim, size in ds.sizes.items() if not size and dim in ds.coords]:
+        raise InputError(f"{name} has no points along {empty[0]}, so there is nothing to plot.")
+    flat, stacked = flattened(ds)
+    indexes: list[Any] = [ds.indexes[dim] for dim in stacked]
+    is_grid = all(each.is_unique and prod(each.levshape) <= MAX_POINTS for each in indexes)
+    ds = ds.unstack() if stacked and is_grid else flat
+    durations = {
+        key: (each.dims, each.values / np.timedelta64(1, "s"), each.attrs | {"units": "s"})
+        for key, each in ds.coords.items()
+        if each.dtype.kind == "m"
+    }
+    return ds.assign_coords(durations)
+
+
+def labelled(results: xr.Dataset | Mapping[str, xr.Dataset], name: str) -> dict[str, xr.Dataset]:
+    """One Dataset, or several by their labels, each through the door."""
+    if isinstance(results, xr.Dataset) or not isinstance(results, Mapping) or not results:
+        return {"": entered(results, name)}  # type: ignore[arg-type]
+    return {str(label): entered(ds, f"{name}[{label!r}]") for label, ds in results.items()}
+
+
+def listed(names: str | Sequence[str], argument: str) -> list[str]:
+    """The shell gives one name, or several with commas, as text."""
+    names = names.split(",") if isinstance(names, str) else names
+    if not isinstance(names, Sequence | np.ndarray) or not len(names):
+        raise InputError(f"{argument} = {names!r} must give at least one name.")
+    return [str(each).strip() for each in names]
+
+
+def one_point(ds: xr.Dataset, name: str, own: tuple[str, ...], what: str) -> xr.Dataset:
+    """Without the variable's dimensions other than `own`, which must have one point each."""
+    swept = {str(dim): size for dim, size in ds[name].sizes.items() if dim not in own}
+    if many := [dim for dim, size in swept.items() if size > 1]:
+        raise InputError(
+            f"{what} needs one solved point, but this Dataset runs over {', '.join(many)}. Pick "
+            f"one, as with ds.isel({many[0]}=0), or --select {many[0]}=VALUE in the shell."
+        )
+    return ds.squeeze(list(swept))
+
+
+def interactive(describe: Callable[_Arguments, Drawing]) -> Callable[_Arguments, Any]:
+    """Makes a public function, which returns a HoloViews object. `__wrapped__` is the Drawing's."""
+
+    @wraps(describe)
+    def plot(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Any:
+        from ._holoviews import as_holoviews
+
+        return as_holoviews(describe(*arguments, **options))
+
+    plot.__signature__ = signature(describe).replace(return_annotation=Any)  # type: ignore[attr-defined]
+    return plot

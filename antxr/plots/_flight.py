@@ -1,0 +1,215 @@
+"""A flight: its spectrogram with the fitted resonances, beside the density."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from .._errors import InputError
+from ._axes import Axis
+from ._captions import captioned
+from ._drawing import Drawing, Layer, Look, Panel
+from ._entry import entered, interactive
+from ._generic import main_variable
+from ._labels import value_text
+from ._maps import colour_scale, mesh_panel
+from ._profile import checked_index, intervals_remark, profile_panel
+from ._quantities import MEASURED, MEASURED_PARTS, parts_of
+from ._style import COLOURS, INK
+from ._sweeps import OUTLIER_REASON, doubts, legs
+
+_MOST_SWEEPS = 1500
+_SPARED = 0.01
+_LINES = {
+    "plasma_frequency": ("plasma frequency", Look(COLOURS[3], 1.3)),
+    "gyro_frequency": ("gyrofrequency", Look("#B0B0B0", 1.3, "dashed")),
+}
+
+
+@interactive
+def flight(
+    ds: xr.Dataset,
+    variable: str | None = None,
+    *,
+    selected: int | None = None,
+    on_click: Callable[[int], None] | None = None,
+    height: int | None = 400,
+) -> Drawing:
+    """The measured spectrogram with the fitted resonances on it, beside the density.
+
+    Altitude is vertical, and each leg has a spectrogram of its own. Where altitude cannot order
+    the sweeps, time or their number does. A measurement alone gives just the spectrogram.
+
+    Args:
+        ds: A fit, a measurement or a run, over frequency and one more dimension.
+        variable: To show in place of the density.
+        selected: The index of a sweep to mark.
+        on_click: Called with the index of the sweep that is clicked, in a live page.
+        height: In pixels; None fills the container.
+    """
+    ds = entered(ds)
+    name = next((each for each in (*MEASURED, "impedance", *MEASURED_PARTS) if each in ds), None)
+    if name:
+        ds = ds.squeeze([dim for dim, size in ds[name].sizes.items() if size == 1])
+    if not name or ds[name].ndim != 2 or "frequency" not in ds[name].dims:
+        raise InputError(
+            "A flight needs spectra over frequency and one more dimension, such as altitude or "
+            "time. Select first, with ds.sel or --select NAME=VALUE."
+        )
+    (dim,) = (str(each) for each in ds[name].dims if each != "frequency")
+    y, levels, groups = _vertical(ds, dim)
+    stride = -(-ds.sizes[dim] // _MOST_SWEEPS)
+    shown = {
+        leg: ds.isel({dim: np.union1d(rows[::stride], rows[-1:])}).assign_coords(
+            level=(dim, levels[np.union1d(rows[::stride], rows[-1:])])
+        )
+        for leg, rows in groups.items()
+    }
+    drawn = _spectrograms(
+        {leg: each.sortby(["level", "frequency"]) for leg, each in shown.items()}, name, y, height
+    )
+    limits = min(each.y.limits[0] for each in drawn), max(each.y.limits[1] for each in drawn)
+    for at, rows in enumerate(groups.values()):
+        panel = replace(drawn[at], y=y.scale(limits))
+        if selected is not None:
+            (chosen,) = np.arange(len(levels))[checked_index(selected, len(levels))]
+            count = 2 * (chosen in rows)
+            columns = {"x": np.array(panel.x.limits[:count]), "y": np.full(count, levels[chosen])}
+            panel = replace(
+                panel, layers=[*panel.layers, Layer("line", columns, Look("white", 1.5))]
+            )
+        if on_click:
+            panel = replace(panel, on_click=partial(_clicked, on_click, rows, levels[rows]))
+        drawn[at] = panel
+
+    candidates = ("electron_density", *str(ds.attrs.get("free", "")).split())
+    variable = variable or next(
+        (each for each in candidates if each in ds.variables and dim in ds[each].dims), None
+    )
+    remarks = [f"one sweep in {stride} is in colour"] * (stride > 1)
+    if variable:
+        panel = profile_panel(
+            ds, main_variable(ds, variable), None, True, selected, on_click, height
+        )
+        drawn.append(replace(panel, y=y.scale(limits)) if panel.y.label == y.label else panel)
+        remarks += filter(None, [intervals_remark(ds, [variable])])
+    return captioned(
+        drawn,
+        ds,
+        columns=len(drawn),
+        remark=" · ".join(remarks),
+        is_signed="phase" in name or "reactance" in name,
+    )
+
+
+def _clicked(
+    on_click: Callable[[int], None], rows: np.ndarray, levels: np.ndarray, _: float, level: float
+) -> None:
+    on_click(int(rows[np.argmin(np.abs(levels - level))]))
+
+
+def _vertical(ds: xr.Dataset, dim: str) -> tuple[Axis, np.ndarray, dict[str, np.ndarray]]:
+    """The axis, each sweep's position on it, and the sweeps of each spectrogram."""
+    every = np.arange(ds.sizes[dim])
+    for name in ("altitude", "time", dim):
+        if name not in ds.coords or ds[name].dims != (dim,) or ds[name].dtype.kind not in "iufM":
+            continue
+        values, axis = ds[name].to_numpy(), Axis.along(ds[name])
+        if values.dtype.kind == "M":
+            start = ds[name].min().to_numpy()
+            values = (values - start) / np.timedelta64(1, "s")
+            axis = Axis(f"time after {value_text(start[()])} UTC", "s")
+        else:
+            axis = Axis.of(axis.name, axis.unit, values.astype(float), "linear")
+        groups = {"": every}
+        if name == "altitude" and (rising := legs(ds, dim)) is not None:
+            groups = {"ascent": every[rising], "descent": every[~rising]}
+            if "time" in ds.coords and ds["time"].dims == (dim,):
+                rising = rising[np.argsort(ds["time"].to_numpy())]
+            if np.count_nonzero(np.diff(rising)) > 1 and name != dim:
+                continue
+        if np.isfinite(values).all() and all(
+            len(np.unique(values[rows])) == len(rows) > 1 for rows in groups.values()
+        ):
+            return axis, axis.position(values), groups
+    return Axis("sweep", ""), every.astype(float), {"": every}
+
+
+def _spectrograms(
+    shown: dict[str, xr.Dataset], name: str, y: Axis, height: int | None
+) -> list[Panel]:
+    """On one colour scale, which a few spikes do not set."""
+    arrays = []
+    for ds in shown.values():
+        parts = parts_of(ds, name)
+        arrays.append(
+            parts.get("magnitude", next(iter(parts.values()))).transpose(..., "frequency")
+        )
+    label, unit = arrays[0].attrs["long_name"], arrays[0].attrs["units"]
+    values = [each.to_numpy() for each in arrays]
+    if "|" in label:
+        values = [np.where(each > 0, each, np.nan) for each in values]
+    together = np.concatenate(values)
+    colour = Axis.of(label, unit, together, "linear" if unit == "°" else "log", signed=True)
+    colours = colour_scale(colour, colour.position(together), _SPARED)
+    drawn = []
+    for (leg, ds), each in zip(shown.items(), values, strict=True):
+        x = Axis.along(ds["frequency"])
+        at = x.position(ds["frequency"]), ds["level"].to_numpy()
+        panel = mesh_panel(at, (x, y), each, colour, height)
+        is_last = len(drawn) == len(shown) - 1
+        drawn.append(
+            replace(
+                panel,
+                layers=[*panel.layers, *_fitted(ds, x, *at)],
+                colours=colours,
+                colour_bar=is_last,
+                title=leg,
+            )
+        )
+    return drawn
+
+
+def _fitted(ds: xr.Dataset, x: Axis, frequencies: np.ndarray, levels: np.ndarray) -> list[Layer]:
+    """The resonances, and the points that were set aside."""
+    sizes = ds["level"].sizes
+    reasons = doubts(ds, "electron_density")
+    why = (
+        np.full(len(levels), "", object)
+        if reasons is None
+        else reasons.variable.set_dims(sizes).values
+    )
+
+    def resonance(name: str) -> dict[str, np.ndarray]:
+        values = ds[name].variable.set_dims(sizes).values
+        return {"x": x.position(values), "y": levels, "at": levels, "value": values}
+
+    layers = []
+    for name, (label, look) in _LINES.items():
+        if name in ds:
+            columns = resonance(name)
+            columns["x"] = np.where(why == "", columns["x"], np.nan)
+            kept = {key: each[np.isfinite(columns["x"])] for key, each in columns.items()}
+            layers.append(Layer("line", kept, look, label))
+    if "outlier" in ds:
+        rows, columns_at = np.nonzero(ds["outlier"].transpose(..., "frequency").to_numpy() == 1)
+        reason = np.full(len(rows), OUTLIER_REASON, object)
+        columns = {"x": frequencies[columns_at], "y": levels[rows], "reason": reason}
+        look = Look(INK, 3.5 if len(levels) < 100 else 2, marker="x")
+        layers.append(Layer("dots", columns, look, "outlier", [("", "@reason")]))
+    if "upper_hybrid_frequency" in ds:
+        columns = resonance("upper_hybrid_frequency") | {"reason": why}
+        label = "upper hybrid" + ", fitted" * (reasons is not None)
+        trusted = {key: each[why == ""] for key, each in columns.items()}
+        look = Look(COLOURS[1], 4 if len(levels) < 100 else 2)
+        layers.append(Layer("dots", trusted, look, label, [(label, "@value Hz")]))
+        if reasons is not None:
+            # One with no resonance in the band is marked at the band's edge.
+            low, high = frequencies[0], frequencies[-1]
+            columns["x"] = np.nan_to_num(columns["x"], nan=high).clip(low, high)
+            others = {key: each[why != ""] for key, each in columns.items()}
+            look = Look("#666666", 6, fill="white")
+            layers.append(Layer("dots", others, look, "not trusted", [("why", "@reason")]))
+    return layers
