@@ -46,7 +46,7 @@ def _overlay(panel: Panel, drawing: Drawing, title: str) -> Any:
     frame = {
         "title": title,
         "responsive": True,
-        "height": panel.height,
+        **({} if panel.height is None else {"height": panel.height}),
         "toolbar": "right",
         "fontsize": _FONTS,
         "show_grid": panel.grid,

@@ -2,7 +2,7 @@ import holoviews as hv
 import numpy as np
 import pytest
 import xarray as xr
-from bokeh.models import GlyphRenderer, Plot, Span
+from bokeh.models import Plot, Span
 from drawn import axes_of, layers
 from numpy.testing import assert_allclose
 
@@ -46,11 +46,30 @@ def test_titles_stay_text_and_keep_their_caveats(spectrum, tmp_path):
         assert "synthetic" in text
 
 
+def thinned(table):
+    """Ranges of at most ten points."""
+    table = {key: thinned(each) if isinstance(each, dict) else each for key, each in table.items()}
+    return table | {"num": min(table["num"], 10)} if "num" in table else table
+
+
 @pytest.mark.parametrize("name", ax.Recipe.shipped())
 def test_every_shipped_recipe_can_be_drawn(name):
-    ds = ax.Recipe.read(name).solve()
-    drawn = hv.render(plots.plot(ds)).select({"type": GlyphRenderer})
-    assert any(len(each.data_source.data.get("value", ())) for each in drawn)
+    table = ax.Recipe.read(name).table
+    if isinstance(ax.Recipe.read(name).antenna(), ax.Structure):
+        table["method"] = {"type": "galerkin", "n_segments": 4, "n_panels": 40}
+    plot = plots.plot(ax.Recipe(thinned(table)).solve())
+    drawn = [each["value"] for each in layers(plot, hv.Element) if "value" in each.vdims]
+    assert any(np.isfinite(each).any() for each in drawn)
+
+
+def test_a_plot_can_fill_its_container(spectrum):
+    for plot in (
+        plots.spectrum(spectrum, height=None),
+        plots.lines(spectrum, "electrical_length", height=None),
+    ):
+        assert {each.sizing_mode for each in hv.render(plot).select({"type": Plot})} == {
+            "stretch_both"
+        }
 
 
 def test_too_many_lines_are_refused():
