@@ -152,7 +152,7 @@ class Arrays:
         free = [
             index
             for index, axis in enumerate(self.arrays[column].axes)
-            if axis.size == 3 and not axis.is_record and not any(map(axis.matches, indexed))
+            if axis.size == 3 and not axis.is_record and not _is_among(axis, indexed)
         ]
         return free[-1] if free else None
 
@@ -227,6 +227,10 @@ class Arrays:
             self.reading.assume(f"{array.name}: {count} fill or out-of-range values are missing")
             values[invalid] = np.nan
         return values
+
+
+def _is_among(axis: Axis, others: list[Axis]) -> bool:
+    return axis in others if axis.name else any(map(axis.matches, others))
 
 
 def _places(axes: tuple[Axis, ...], frame: tuple[Axis, ...]) -> list[int] | None:

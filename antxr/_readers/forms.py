@@ -45,7 +45,8 @@ _LACKING = {
     **dict.fromkeys(("s11_real", "s11_imag"), "one part of S11"),
     **dict.fromkeys(("conductance", "susceptance"), "one part of the admittance"),
 }
-_SIZE_LIKE = re.compile(r"db|mag|abs|gain|amp|\|.*\||[szy]\d\d")
+_SIZE_LIKE = re.compile(r"^(?!.*(?:phase|deg)).*(?:db|mag|abs|gain|amp|\|.*\||[szy]\d\d)")
+_PART_LIKE = re.compile(r"^[^a-z]*[a-z][^a-z]*$|^(?:re|im)\b|real|imag|loss|tan")
 
 
 def chosen_form(columns: Columns) -> Form:
@@ -102,7 +103,8 @@ def _share_out_phases(columns: Columns) -> None:
     """Of several plain phases, each belongs to the column before it."""
     found = columns.found
     sizes = {index: role for role in SIZES for index in found.get(role, ())}
-    if sizes and not any(map(columns.has, ("magnitude", "phase", *_PHASES.values()))):
+    is_alone = not any(_is_there(columns, form) for form in (*_WHOLE, *_PARTS))
+    if (sizes or is_alone) and not any(map(columns.has, ("magnitude", "phase", *_PHASES.values()))):
         columns.recast("angle_or_phase", "phase")
     if len(found.get("phase", ())) > 1 and any(index - 1 in sizes for index in found["phase"]):
         for index in found.pop("phase"):
@@ -135,14 +137,15 @@ def _check_together(columns: Columns, form: Form) -> None:
         raise columns.needs("its columns belong to different runs.", *form)
     if "phase" in form:
         check_phase(columns)
-    if form in _PARTS and form[0] in ("resistance", "reactance", "phase"):
+    if form in _PARTS and not form[0].endswith("magnitude"):
         # The rest of the impedance may be there under a name that is not known.
         heading = columns.parse(form[0])
         is_guess = len(heading.key) == 1 and not heading.measure.unit
         others = [i for i in _strangers(columns) if _may_be_impedance(columns, i)]
         if is_guess or others:
             problem = f"of the impedance, only {columns.heading(form[0])!r} was recognised."
-            pair = ("magnitude", "phase") if "phase" in form else ("resistance", "reactance")
+            pair = ("magnitude", "phase") if "phase" in form[0] else ("resistance", "reactance")
+            pair = (form[0], "dissipation") if form[0].endswith(("citance", "ductance")) else pair
             raise columns.needs(f"{problem} Name it alone, or with the rest.", *pair)
 
 
@@ -160,9 +163,7 @@ def _may_be_impedance(columns: Columns, index: int) -> bool:
     title, spec = columns.all[index].titles[0], MEASUREMENT["magnitude"]
     measure = described(title, spec).measure
     is_measured = bool(measure.unit or measure.scale) and spec.suits(measure)
-    return is_measured or bool(
-        re.search(r"^.$|^(?:re|im)|real|imag|mag|gain|[szy]\d\d", key(title))
-    )
+    return is_measured or bool(_SIZE_LIKE.search(key(title)) or _PART_LIKE.search(title.lower()))
 
 
 def _nothing_usable(columns: Columns) -> Exception:

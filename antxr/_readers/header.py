@@ -56,6 +56,10 @@ def _names(
         if not data and (headings := as_headings(rows[index], width, delimiter))
     }
     scores = {index: score(headings) for index, headings in candidates.items()}
+    for index in list(candidates):
+        is_below = index - 1 in scores and scores[index] < scores[index - 1]
+        if is_below and scores[index] < 2 and _units(rows[index], candidates[index - 1], delimiter):
+            del candidates[index], scores[index]
     best = max(scores, key=scores.__getitem__, default=-1)
     after = best if best >= 0 and scores[best] >= 1 else -1
     first_data = next(
@@ -114,7 +118,7 @@ def is_unit(word: str) -> bool:
 def is_units(words: list[str]) -> bool:
     # Alone, f, F, H, S and T are more often names.
     count = sum(is_unit(word) and not re.fullmatch("[fFhHStTgGU]", word) for word in words)
-    return count > len([word for word in words if word]) / 2
+    return count > len([word for word in words if word.strip("-")]) / 2
 
 
 def _unbracketed(word: str) -> str:
@@ -123,12 +127,11 @@ def _unbracketed(word: str) -> str:
 
 def _units(row: Row, headings: list[str], delimiter: str) -> list[str] | None:
     """The units in a row below the header, if that is what it holds."""
-    if sum(is_value(cell) for cell in row.cells if cell != "1"):
-        return None
     for words in _readings(row, delimiter):
         lacking = len(headings) - len(words)
         fits = not lacking or (not is_spaces(delimiter) and 0 < lacking < len(headings))
-        if fits and any(is_unit(word) for word in words if word != "1"):
+        stated = [word for word in words if word != "1"]
+        if fits and any(map(is_unit, stated)) and not any(map(is_value, stated)):
             return [_unbracketed(word) * bool(word.strip("()[] -")) for word in words] + [
                 ""
             ] * lacking

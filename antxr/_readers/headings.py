@@ -118,7 +118,7 @@ _INNER_UNIT = re.compile(r"(?<![^\W_])(db|deg|rad)(?![^\W_])", re.IGNORECASE)
 _PORT = re.compile(r"([szy])t?([1-9])\2")
 _ARITHMETIC = re.compile(
     r"[*^%√‰]|(?<![a-z])(?:db\w*|log\d*|lg|ln|sqrt|squared?|norm\w*|inverse|conj\w*|\d+e[+-]?\d+"
-    r"|x ?10+|kilo|mega|milli|thousands?|millions?|scaled|per ?cent)(?![a-z])|/ ?\d|\d ?/",
+    r"|x ?10+|kilo|mega|milli|thousands?|millions?|scaled|(?<=.)z0|per ?cent)(?![a-z])|/ ?\d|\d ?/",
     re.IGNORECASE,
 )
 _PART_WORDS = r"(?:[\d ,]*|re|im|real|imag\w*|mag\w*|abs|phase|arg|raw|mem|[szy](?:\(?\d,?\d\)?)?)"
@@ -158,7 +158,8 @@ def _readings(heading: str) -> tuple[Heading, ...]:
         if group := re.match(r"\(((?:[^()]|\([^()]*\))*)\)", inner):
             inner = group[1] + inner[group.end() :]
         splits.append((inner, Measure(scale=scale_of(found[1] or found[2])), Marking.BRACKETS))
-    for step in (_without_groups, _without_factor, _without_tail, _without_inner_unit):
+    steps = (_without_groups, _without_factor, _without_tail, _without_factor, _without_inner_unit)
+    for step in steps:
         splits += [
             (name.strip(" _."), joined, min(marking, clear) if more.unit else marking)
             for text, measure, marking in splits
@@ -198,6 +199,7 @@ def _names_a_signal(heading: str, text: str) -> bool:
 
 
 def _without_factor(text: str) -> Iterator[_Split]:
+    text = re.sub(r"(?i)-data$", "", text)
     if found := _DIVIDED.search(text):
         yield text[: found.start()], Measure(factor=factor_of(found[1])), Marking.BRACKETS
     elif found := _TIMES.search(text):
@@ -209,10 +211,10 @@ def _without_factor(text: str) -> Iterator[_Split]:
 
 
 def _without_tail(text: str) -> Iterator[_Split]:
-    for found in list(_SEPARATOR.finditer(text))[:12]:
+    for found in list(_SEPARATOR.finditer(text))[:-13:-1]:
         head, separator = text[: found.start()], found[0].strip()
         tail = _LABEL.sub("", text[found.end() :]).replace("_", " ").strip(" -")
-        if not tail or tail.isdigit() or head.count("(") != head.count(")"):
+        if re.fullmatch(r"\d*|\*.*|x ?[\d.e^+-]+", tail) or head.count("(") != head.count(")"):
             continue
         measure = measure_of(tail)
         if separator in ("/", "in") and (measure.is_understood or not _names_a_signal(text, tail)):

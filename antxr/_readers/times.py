@@ -11,7 +11,7 @@ import pandas as pd
 from .hints import Reading
 
 _DAY = r"(?:\d{1,4}(?:[-/.]\d{1,2}[-/.]|[- /][A-Za-z]{3,9}[- /])\d{1,4}|\d{4}[-/:]\d{3})"
-_DAY_LAYOUT = r"(?i:(?:dd|mm|mon|yy|yyyy)[-/.](?:dd|mm|mmm|mon)[-/.](?:dd|yy|yyyy)|yyyy[-/]ddd)"
+_DAY_LAYOUT = r"(?i:(?:dd|mm|mon|yy|yyyy)[-/.](?:dd|mm|mmm|mon)[-/.](?:dd|yyyy|yy)|yyyy[-/]ddd)"
 STAMP = rf"(?:{_DAY}|{_DAY_LAYOUT}) +(?:\d\d?|(?i:hh)):\S+(?: [AP]M)?"
 """A date and a time of day with a space between them, or a heading such as "dd-mm-yyyy hh:mm"."""
 

@@ -76,10 +76,11 @@ def spelled_sizes(unit: str, kind: str) -> tuple[float, ...]:
     names, least, greatest = _PREFIXED.get(kind, ("(?!)", 1, 1))
     if re.fullmatch(names, text):
         return (1.0,)
+    gap = "[ -]?" if kind == "ohm" else ""
     found = [
         size
         for prefix, size in _PREFIXES.items()
-        if least <= size <= greatest and re.fullmatch(f"(?:{prefix})[ -]?(?:{names})", text)
+        if least <= size <= greatest and re.fullmatch(f"(?:{prefix}){gap}(?:{names})", text)
     ]
     return (found[unit[0].isupper()],) if len(found) == 2 else tuple(found)
 

@@ -1,0 +1,126 @@
+"""Touchstone of several ports, and CITIfile."""
+
+import numpy as np
+import pytest
+import skrf
+from numpy.testing import assert_allclose
+from reader_files import FREQUENCY, S, Z, assert_the_points, decibels, refusal, table
+
+import antxr as ax
+
+ONE_PORT = table("# Hz S RI R 50", FREQUENCY, S.real, S.imag, delimiter=" ")
+
+
+def network(n_ports, z0=50):
+    rng = np.random.default_rng(n_ports)
+    shape = (3, n_ports, n_ports)
+    s = rng.uniform(0, 0.9 / n_ports, shape) * np.exp(2j * np.pi * rng.random(shape))
+    return skrf.Network(f=FREQUENCY, f_unit="Hz", s=s, z0=z0)
+
+
+@pytest.mark.parametrize("form", ["ri", "db"])
+@pytest.mark.parametrize("n_ports", [2, 3, 5])
+def test_a_port_with_the_others_open_or_matched(tmp_path, n_ports, form):
+    made = network(n_ports, 75)
+    made.write_touchstone(tmp_path / "a", form=form)
+    path = tmp_path / f"a.s{n_ports}p"
+    assert refusal(ax.read_measurement, path, match="port=").hint == "port"
+    assert_allclose(ax.read_measurement(path, port=2).impedance, made.z[:, 1, 1].conj())
+    matched = ax.read_measurement(path, port=2, other_ports="matched")
+    assert_allclose(matched.impedance, made.s22.z[:, 0, 0].conj())
+
+
+@pytest.mark.parametrize("parameter", "szy")
+def test_version_2_with_half_a_matrix_and_two_references(read, parameter):
+    made = network(2)
+    made = skrf.Network(f=FREQUENCY, f_unit="Hz", z=made.z + made.z.transpose(0, 2, 1), z0=[50, 75])
+    values = getattr(made, parameter)[:, [0, 1, 1], [0, 0, 1]].copy().view(float)
+    header = (
+        f"[Version] 2.0\n# Hz {parameter} RI\n[Number of Ports] 2\n[Reference] 50\n75\n"
+        "[Matrix Format] Lower\n[Network Data]"
+    )
+    text = table(header, FREQUENCY, *values.T, delimiter=" ") + "[End]"
+    assert_allclose(read(text, "a.ts", port=2).impedance, made.z[:, 1, 1].conj())
+    matched = read(text, "a.ts", port=2, other_ports="matched")
+    assert_allclose(matched.impedance, made.s22.z[:, 0, 0].conj())
+
+
+def test_an_unmeasured_port_and_noise_data_do_no_harm(read):
+    text = table("# Hz S RI R 50", FREQUENCY, S.real, S.imag, 0, 0, 0, 0, 1, 0, delimiter=" ")
+    ds = read(text + "1e6 0.7 0.6 69 0.38\n", "a.s2p", port=1)
+    assert_the_points(ds)
+    assert "noise data are left out" in ds.assumptions
+
+
+@pytest.mark.parametrize("form", ["RI", "MA", "DB"])
+def test_fill_values_are_missing(read, form):
+    ds = read(f"# Hz S {form} R 50\n1 0.5 0\n2 9.91e37 9.91e37\n3 -999 0\n", "a.s1p", missing=-999)
+    assert ds.impedance.isnull().values.tolist() == [False, True, True]
+
+
+@pytest.mark.parametrize("comment", ["time convention exp(-i*omega*t)", "fields vary as e^{-iωt}"])
+def test_a_comment_may_state_the_convention(read, comment):
+    assert_allclose(read(f"! {comment}\n{ONE_PORT}", "a.s1p").impedance, Z)
+
+
+def test_a_repeated_row(read):
+    option, *rows = ONE_PORT.splitlines()
+    assert_the_points(read("\n".join([option, *rows[:2], *rows[1:]]), "a.s1p"))
+    assert "columns" not in str(refusal(read, ONE_PORT + rows[0], "a.s1p", match="Remove the"))
+
+
+def test_version_2_without_its_end(read):
+    text = f"[Version] 2.0\n[Number of Frequencies] 3\n{ONE_PORT}"
+    refusal(read, text[:-6], "a.ts", match="cut short")
+    refusal(read, f"[Version] 2.0\n{ONE_PORT}", "a.ts", match="add [End]")
+    assert_the_points(read(f"[Version] 2.0\n{ONE_PORT}[End]", "a.ts"))
+    assert_the_points(read(text, "a.ts"))
+
+
+def citi(data, frequencies=None, name="DATA"):
+    frequencies = frequencies or table("VAR_LIST_BEGIN", FREQUENCY) + "VAR_LIST_END\n"
+    names = "".join(f"DATA  {each}\n" for each in data)
+    blocks = "".join(table("BEGIN", *pair) + "END\n" for pair in data.values())
+    header = f"CITIFILE A.01.01\n#NA REGISTER 1\nNAME {name}\nVAR FREQ MAG 3\n"
+    return header + names + frequencies + blocks
+
+
+S75 = (Z - 75) / (Z + 75)
+SEGMENTS = "SEG_LIST_BEGIN\nSEG 1500000 2250000 2\nSEG 4e6 4e6 1\nSEG_LIST_END\n"
+PLAIN = {"S[1,1] RI": (S.real, S.imag)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        citi(PLAIN),
+        citi(PLAIN, SEGMENTS),
+        citi({"S11 DBANGLE": (decibels(S), np.angle(S, deg=True)), "S21 RI": (S.real, 0)}),
+        citi({"Z[1,1] MAGANGLE": (abs(Z), np.angle(Z, deg=True))}),
+        citi({"S[1,1] RI": (S75.real, S75.imag), "PortZ[1] RI": ([75] * 3, 0)}),
+        citi({"S RI": (S.imag, 0)}, name="MEMORY") + citi(PLAIN),
+    ],
+)
+def test_citifile(read, text):
+    assert_the_points(read(text, "DD_PROBE"))
+
+
+def test_citifile_of_two_ports(read):
+    s = network(2).s
+    pairs = [(0, 0), (1, 0), (0, 1), (1, 1)]
+    text = citi({f"S[{i + 1},{j + 1}] RI": (s[:, i, j].real, s[:, i, j].imag) for i, j in pairs})
+    assert_allclose(read(text, "a.cti", port=2).impedance, network(2).z[:, 1, 1].conj())
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (citi(PLAIN)[:-10], "cut short"),
+        (citi(PLAIN).replace("MAG 3", "MAG 4"), "promises 4 points"),
+        (citi(PLAIN, "\n"), "lists no frequencies"),
+        (citi({"S[2,1] RI": (S.real, S.imag)}), "transmission"),
+        (citi({"E[1] RI": (S.real, S.imag)}), "no package holds"),
+    ],
+)
+def test_citifiles_that_give_no_impedance(read, text, cause):
+    refusal(read, text, "a.cti", match=cause)

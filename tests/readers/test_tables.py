@@ -1,0 +1,165 @@
+"""Cells, blocks and long tables."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from reader_files import (
+    DEGREES,
+    FREQUENCY,
+    Y,
+    Z,
+    assert_the_points,
+    decibels,
+    refusal,
+    spectrum_table,
+    table,
+)
+
+CLEAN = spectrum_table("R (ohm),X (ohm)", Z.real, Z.imag)
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t", " "])
+@pytest.mark.parametrize(
+    "cell",
+    [
+        lambda z: f"{z.real}{z.imag:+}j",
+        lambda z: f"({z.real}{z.imag:+}j)",
+        lambda z: f'"{z.real} {"+-"[z.imag < 0]} {abs(z.imag)}i"',
+        lambda z: f"{z.real}{'+-'[z.imag < 0]}j{abs(z.imag)}",
+        lambda z: f"({z.real},{z.imag})",
+        lambda z: f"{abs(z)}∠{np.angle(z, deg=True)}°",
+        lambda z: f"({decibels(z)}dB,{np.angle(z, deg=True)}°)",
+    ],
+)
+def test_complex_cells(read, cell, delimiter):
+    cells = [cell(z) for z in Z.tolist()]
+    assert_the_points(read(table(f"f(Hz){delimiter}Z(ohm)", FREQUENCY, cells, delimiter=delimiter)))
+
+
+def test_a_complex_admittance(read):
+    assert_the_points(read(spectrum_table("Y (mS)", Y * 1e3)))
+
+
+def test_spice_steps_in_cartesian_form(read):
+    rows = table("", FREQUENCY, [f"{-z.real:e},{-z.imag:e}" for z in Z], delimiter="\t")
+    steps = "".join(f"Step Information: C={n}p  (Step: {n}/2){rows}" for n in (1, 2))
+    ds = read(f"Freq.\t-V(n001)/I(V1)\n{steps}", "draft.txt")
+    assert_the_points(ds.isel(sweep=1))
+
+
+def traces(parameter, first, second):
+    header = '"Frequency"\t"Data Trace Real"\t"Data Trace Imag"'
+    blocks = (
+        f'"TRACE: {name}"\n"FORMAT: LINEAR"\n' + table(header, FREQUENCY, each, 0, delimiter="\t")
+        for name, each in (("A", first), ("B", second))
+    )
+    return f'"4294A REV1.11"\n{parameter}\n"NUMBER of POINTS: 3"\n\n' + "\n".join(blocks)
+
+
+def test_two_traces_that_say_what_they_are(read):
+    polar = '"MEASURE PARAMETER: IMPEDANCE MAG PHASE (DEG)"'
+    assert_the_points(read(traces(polar, abs(Z), DEGREES)))
+    assert_the_points(read(traces('"MEASURE PARAMETER: G-B"', Y.real, Y.imag)))
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        "f (Hz),|Z| (ohm),phase (deg)",
+        "f (Hz),R (kohm),X (kohm)",
+        "# f (kHz),R (ohm),X (ohm)",
+        "Hz,kohm,kohm",
+        "# Trace 2\nf (Hz),R (ohm),X (ohm)",
+        "# the same, in kohm",
+        "Phase",
+    ],
+)
+def test_a_second_block_of_another_kind_is_no_sweep(read, second):
+    text = CLEAN + "\n" + table(second, FREQUENCY, 1, 2)
+    refusal(read, text, match="line 6, ")
+    assert_the_points(read(text.partition("\n\n")[0]))
+
+
+@pytest.mark.parametrize(
+    "title", ["", "# sweep 2, altitude (km) = 120", "Run 2", CLEAN.split("\n")[0]]
+)
+def test_a_second_block_of_the_same_kind_is_one(read, title):
+    ds = read("# sweep 1, altitude (km) = 100\n" + CLEAN + table(title, FREQUENCY, Z.real, Z.imag))
+    assert_the_points(ds.isel(sweep=1))
+
+
+def test_all_that_is_left_out_is_listed(read):
+    ds = read(
+        "1,2,3,4\nf (Hz),|Z|,T (K),note\n1,5,290,a\n#DIV/0!,6,290,b\n# 3,7,290,c\n4,#N/A,290,d\n"
+        "0,8,290,e\nEND\n"
+    )
+    assert_array_equal(ds.impedance_magnitude, [5, np.nan])
+    for part in (
+        "above the table are titles, and are left out: line 1",
+        "below the header are left out: line 5, 8",
+        "cells that hold #DIV/0! are missing",
+        "2 rows with no frequency, or zero, are left out",
+        "these columns are not used: 'T (K)'\n",
+    ):
+        assert part in ds.assumptions
+
+
+def test_a_word_for_no_data_is_advised(read):
+    text = CLEAN.replace("5100.0", "OVLD")
+    assert refusal(read, text, match="line 3").choices == ("OVLD",)
+    assert_allclose(
+        read(text, missing=["OVLD", -999]).impedance, [Z[0].conj(), np.nan, Z[2].conj()]
+    )
+
+
+def test_a_negative_magnitude_is_a_fill_value_or_decibels(read):
+    text = spectrum_table("|Z|", [20, -40, 0])
+    refusal(read, text, match="missing=. If it is in dB, pass impedance_unit='dB'")
+    assert_allclose(read(text, missing=-40).impedance_magnitude, [20, np.nan, 0])
+    assert_allclose(read(text, impedance_unit="dB").impedance_magnitude, [10, 0.01, 1])
+
+
+def test_cells_that_are_no_numbers_are_quoted(read):
+    refusal(read, "f,Z\n1 MHz,3 V\n2 MHz,4 V\n", match="'1 MHz,3 V' is not")
+
+
+N_ROWS = 24_000
+LONG = np.arange(1.0, N_ROWS + 1), *np.random.default_rng(2).uniform(1, 1e4, (2, N_ROWS))
+
+
+@pytest.fixture(scope="module")
+def lines():
+    return table("f (Hz),R,X", *LONG).splitlines()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text,
+        lambda text: text.replace("\n", "\r\n"),
+        lambda text: text.replace("\n", "\r"),
+        lambda text: text.replace("\n", ",\n"),
+        lambda text: text.replace(",", ";").replace(".", ","),
+        lambda text: text.replace(",", "  ").replace("f (Hz)", "f/Hz"),
+        lambda text: text.replace("\n15000.0,", "\n# a note\n\n15000.0,") + "\nEND",
+    ],
+)
+def test_a_long_table_is_read_to_the_last_bit(read, lines, change):
+    ds = read(change("\n".join(lines)))
+    assert_array_equal(ds.frequency, LONG[0])
+    assert_array_equal(ds.impedance, LONG[1] - 1j * LONG[2])
+
+
+@pytest.mark.parametrize("line", ["9,x9,9", "9,9,9,9", "f (Hz),G (S),B (S)"])
+def test_a_fault_far_down_is_found(read, lines, line):
+    refusal(read, "\n".join([*lines[:20_000], line, *lines[20_000:]]), match="line 20001")
+
+
+@pytest.mark.parametrize("delimiter", [",", " "])
+def test_a_long_flight_with_dates(read, delimiter):
+    stamps = np.datetime64("2020-01-01T23:00:00") + np.arange(6000).astype("timedelta64[s]")
+    cells = np.char.replace(stamps.astype(str), "T", " ")[:, None]
+    header = delimiter.join(["time", "f_Hz", "|Z|"])
+    ds = read(table(header, cells, FREQUENCY, np.arange(6000)[:, None], delimiter=delimiter))
+    assert_array_equal(ds.time, stamps)
+    assert_array_equal(ds.impedance_magnitude[:, 2], np.arange(6000))
