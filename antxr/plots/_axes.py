@@ -130,6 +130,20 @@ def _scaling(size: float, unit: str) -> tuple[float, str]:
     return divisor, scaled.removesuffix(unit)
 
 
+def log_ticks(low: float, high: float) -> list[float]:
+    """Decades, and round values between them where decades are few and there is room to write."""
+    exponents = np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
+    exponents = exponents[exponents % (1 + len(exponents) // 10) == 0]
+    is_brief = low > 0.009 and high < min(150 * low, 1100)
+    for steps in ([1], [1, 3], [1, 2, 5], range(1, 10))[2 * is_brief :]:
+        values = np.outer(10.0**exponents, steps).ravel()
+        if len(inside := values[(values >= low) & (values <= high)]) >= 2 + is_brief:
+            return inside.tolist()
+    step = 10 ** np.floor(np.log10((high - low) / 2))
+    values = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+    return values[:: 1 + len(values) // 5].tolist()
+
+
 def _signed_ticks(limits: tuple[float, float], threshold: float) -> tuple[tuple[float, str], ...]:
     """Decades; every other one where they crowd, and 2 and 5 besides where they are few."""
     count, span = int(np.abs(limits).max()) + 1, limits[1] - limits[0]

@@ -27,7 +27,7 @@ _LEGEND = {
     # It wraps within the figure, whatever that one's width is.
     "stylesheets": [
         ".bk-grid {display: flex; flex-wrap: wrap; row-gap: 0 !important;"
-        " max-width: calc(100cqw - 75px)}"
+        " max-width: calc(100cqw - 85px)}"
     ],
 }
 _COLOUR_BAR = {

@@ -11,6 +11,7 @@ from .._results.provenance import caveats
 from .._results.variables import INPUT_NAMES, ION_PREFIX, PLACES, ion_of
 from ._drawing import Drawing, Panel
 from ._labels import estimate_text, plain, point_text
+from ._sweeps import total_error
 
 _CONVENTIONS = {"physics": "exp(−iωt)", "engineering": "exp(+jωt)"}
 # At these values a parameter has no effect, so it goes without saying.
@@ -56,11 +57,11 @@ def _fitted(ds: xr.Dataset) -> list[str]:
 
 def _estimates(ds: xr.Dataset) -> str:
     texts = [
-        f"{name.replace('_', ' ')} = {estimate_text(ds[name], ds[f'{name}_std']).strip()}"
+        f"{name.replace('_', ' ')} = {estimate_text(ds[name], total_error(ds, name)).strip()}"
         for name in _fitted(ds)
         if ds[name].size == ds[f"{name}_std"].size == 1
     ]
-    return f"Fitted, with one standard deviation of noise: {'; '.join(texts)}." * bool(texts)
+    return f"Fitted, with one standard deviation: {'; '.join(texts)}." * bool(texts)
 
 
 def _fixed_parameters(ds: xr.Dataset, *others: xr.Dataset) -> str:

@@ -66,7 +66,10 @@ def comparison(
     lower = height and (height * 2 // 3 if parts[1:] else height)
     drawn = [*marked(panels(graphs, x, height), ds, x, None), *panels(residuals, x, lower)]
     reasons = doubts(ds, "")
-    remark = "not trusted" * (reasons is not None and bool((reasons != "").any()))
+    why = [] if reasons is None else [each for each in reasons.to_numpy().ravel() if each]
+    remark = f"not trusted: {why[0]}" if why else ""
+    if why and reasons is not None and reasons.size > 1:
+        remark = f"{len(why)} of {reasons.size} sweeps not trusted"
     return captioned(drawn, ds, columns=max(len(parts), 2), remark=remark)
 
 

@@ -17,7 +17,7 @@ from ._labels import value_text
 from ._maps import colour_scale, mesh_panel
 from ._profile import checked_index, intervals_remark, profile_panel
 from ._quantities import MEASURED, MEASURED_PARTS, parts_of
-from ._style import COLOURS, INK
+from ._style import COLOURS, GREY, INK
 from ._sweeps import OUTLIER_REASON, doubts, legs
 
 _MOST_SWEEPS = 1500
@@ -159,11 +159,15 @@ def _spectrograms(
         x = Axis.along(ds["frequency"])
         at = x.position(ds["frequency"]), ds["level"].to_numpy()
         panel = mesh_panel(at, (x, y), each, colour, height)
-        is_last = len(drawn) == len(shown) - 1
+        is_last, layers = len(drawn) == len(shown) - 1, _fitted(ds, x, *at)
+        if len(shown) > 1:
+            # The legs share out one legend, as neither is wide enough for all of it.
+            unnamed = "line" if is_last else "dots"
+            layers = [replace(one, label="") if one.kind == unnamed else one for one in layers]
         drawn.append(
             replace(
                 panel,
-                layers=[*panel.layers, *_fitted(ds, x, *at)],
+                layers=[*panel.layers, *layers],
                 colours=colours,
                 colour_bar=is_last,
                 title=leg,
@@ -201,7 +205,7 @@ def _fitted(ds: xr.Dataset, x: Axis, frequencies: np.ndarray, levels: np.ndarray
         layers.append(Layer("dots", columns, look, "outlier", [("", "@reason")]))
     if "upper_hybrid_frequency" in ds:
         columns = resonance("upper_hybrid_frequency") | {"reason": why}
-        label = "upper hybrid" + ", fitted" * (reasons is not None)
+        label = "upper hybrid"
         trusted = {key: each[why == ""] for key, each in columns.items()}
         look = Look(COLOURS[1], 4 if len(levels) < 100 else 2)
         layers.append(Layer("dots", trusted, look, label, [(label, "@value Hz")]))
@@ -210,6 +214,6 @@ def _fitted(ds: xr.Dataset, x: Axis, frequencies: np.ndarray, levels: np.ndarray
             low, high = frequencies[0], frequencies[-1]
             columns["x"] = np.nan_to_num(columns["x"], nan=high).clip(low, high)
             others = {key: each[why != ""] for key, each in columns.items()}
-            look = Look("#666666", 6, fill="white")
+            look = Look(GREY, 6, fill="white")
             layers.append(Layer("dots", others, look, "not trusted", [("why", "@reason")]))
     return layers

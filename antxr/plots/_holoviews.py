@@ -6,8 +6,10 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
+from ._axes import log_ticks
 from ._bokeh import Finish, with_room_for_labels
 from ._drawing import Drawing, Layer, Panel, Scale
+from ._labels import tick_texts
 
 if not getattr(hv.extension, "_loaded", False):
     hv.extension("bokeh", logo=False)
@@ -78,7 +80,12 @@ def _axis_options(which: str, scale: Scale) -> dict[str, Any]:
         f"log{which}": scale.is_log,
         f"{which}lim": scale.limits,
     }
-    return options | ({f"{which}ticks": list(scale.ticks)} if scale.ticks else {})
+    ticks = list(scale.ticks)
+    if scale.is_log and scale.limits[1] < 300 * scale.limits[0]:
+        # Over so few decades, Bokeh's own are evenly spaced in value, and run into each other.
+        at = log_ticks(*scale.limits)
+        ticks = list(zip(at, tick_texts(at), strict=True))
+    return options | ({f"{which}ticks": ticks} if ticks else {})
 
 
 def element_of(layer: Layer, panel: Panel) -> tuple[Any, dict[str, Any]]:

@@ -60,6 +60,8 @@ def as_matplotlib(drawing: Drawing, width: float | None, height: float | None) -
         if panel.legend and not axes.get_legend():
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
                 handles.setdefault(label, handle)
+        if index % columns and panel.y.label and panel.y == drawing.panels[index - 1].y:
+            axes.yaxis.label.set_visible(False)
         if count > 1:
             _letter(axes, index, panel)
 
@@ -135,15 +137,17 @@ def _letter(axes: Any, index: int, panel: Panel) -> None:
     place = {"xycoords": "axes fraction", "textcoords": "offset points", "ha": "right"}
     axes.annotate(f"({letter})", (0, 1), (-3, 6), fontsize=FONT_SIZE + 1, weight="bold", **place)
     if panel.title:
-        axes.set_title(panel.title, fontsize=FONT_SIZE, pad=16 if panel.frequencies else 6)
+        axes.set_title(
+            panel.title, loc="left", fontsize=FONT_SIZE, pad=16 if panel.frequencies else 6
+        )
 
 
 def _wrapped(text: str, room: float, size: float) -> list[str]:
-    """A list of parameters breaks between them where it can."""
+    """It breaks between a title's parts, or between parameters, where it can."""
     lines: list[str] = []
     for paragraph in text.splitlines():
         lines.append("")
-        clauses = paragraph.replace("; ", ";\n").splitlines()
+        clauses = paragraph.replace("; ", ";\n").replace(" · ", " ·\n").splitlines()
         for piece in (
             word
             for each in clauses
@@ -154,7 +158,7 @@ def _wrapped(text: str, room: float, size: float) -> list[str]:
                 lines.append(piece)
             else:
                 lines[-1] = longer
-    return lines
+    return [line.removesuffix(" ·") for line in lines]
 
 
 def _legend_columns(widths: Sequence[float], room: float) -> int:

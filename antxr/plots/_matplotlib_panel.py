@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize, to_rgba
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from ._axes import from_signed_log, spread_out
+from ._axes import from_signed_log, log_ticks, spread_out
 from ._drawing import Layer, Look, Panel, Scale
 from ._labels import WITH_SYMBOLS, tick_texts
 from ._scene import Scene, eye_axes, projected
@@ -157,7 +157,7 @@ def set_scale(axes: Any, which: str, scale: Scale) -> None:
         axis.set_major_formatter(_LogTexts())
         axis.set_minor_formatter(ticker.NullFormatter())
     elif isinstance(scale.limits[0], np.datetime64):
-        locator = dates.AutoDateLocator(minticks=3, maxticks=6)
+        locator = dates.AutoDateLocator(minticks=3, maxticks=7)
         axis.set_major_locator(locator)
         axis.set_major_formatter(dates.ConciseDateFormatter(locator))
         axis.get_offset_text().set_fontsize(FONT_SIZE)
@@ -174,17 +174,9 @@ def set_scale(axes: Any, which: str, scale: Scale) -> None:
 
 
 class _LogTicks(ticker.LogLocator):
-    """Decades; or 1, 2 and 5 of each where there are few."""
-
     def tick_values(self, vmin: float, vmax: float) -> Any:
         low, high = sorted((vmin, vmax))
-        if low > 0 and high < 4 * low:
-            return ticker.MaxNLocator(5).tick_values(low, high)
-        is_short = low > 0 and high < 150 * low
-        ticks = ticker.LogLocator(subs=(1, 2, 5) if is_short else (1,), numticks=8).tick_values(
-            low, high
-        )
-        return [each for each in ticks if low <= each <= high]
+        return log_ticks(low, high) if 0 < low < high else []
 
 
 class _LogTexts(ticker.Formatter):

@@ -16,7 +16,7 @@ from ._labels import name_of, unit_of
 from ._panel import Graph, panels, range_values, turned, value_axes
 from ._series import Series, series_of
 from ._style import COLOURS, GREY, HEIGHT, INK
-from ._sweeps import doubts, legs
+from ._sweeps import doubts, legs, total_error
 
 _USUAL = ("electron_density", "magnetic_field", "collision_frequency")
 _Z_95 = 1.96
@@ -107,7 +107,7 @@ def _series(ds: xr.Dataset, name: str, x: str) -> list[Series]:
         return [flat[each.y] for each in series_of(ds.assign({name: numbers}), name, x)]
 
     if is_fit:
-        spread = np.hypot(ds[f"{name}_std"], ds.get(f"{name}_systematic", 0)) * _Z_95
+        spread = total_error(ds, name) * _Z_95
         lines = [replace(each, spread=bar) for each, bar in zip(lines, beside(spread), strict=True)]
     if is_fit and (reasons := doubts(ds, name)) is not None:
         lines = [

@@ -64,14 +64,9 @@ def _panel(row: Any, height: int | None) -> Panel:
         tips = [(name, "@value"), ("", "@reason")]
         layers.append(Layer("line", columns, Look(colour, 4)))
         layers.append(Layer("dots", columns, Look(colour, 8), tips=tips))
-    along = Axis(plain(row.quantity), plain(row.unit))
-    ends = np.array([getattr(row, name) for name in _ENDS], dtype=float)
-    # With zero in view, a gap looks as large as it is. An angle has no such zero.
-    x = along.scale(
-        along.limits(
-            ends if row.unit == "°" else np.append(ends, 0), 0.25 if row.unit == "°" else 0.06
-        )
-    )
+    along = Axis(plain(row.quantity), plain(row.unit).replace("degree", "°"))
+    # With zero in view, a gap looks as large as it is.
+    x = along.scale(along.limits(np.array([0, *(getattr(row, end) for end in _ENDS)], float), 0.06))
     y = Scale("", (-0.6, 1.6), ticks=tuple((level, name) for name, (level, _) in _ROWS.items()))
     title = f"{plain(row.experiment)}\n{plain(row.verdict)}"
     return Panel(layers, x, y, height=height, title=title)

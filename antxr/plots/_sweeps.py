@@ -12,6 +12,11 @@ _CHECKS = {
 }
 
 
+def total_error(ds: xr.Dataset, name: str) -> xr.DataArray:
+    """One standard deviation of a fitted parameter: the noise and the systematic error together."""
+    return (ds[f"{name}_std"] ** 2 + ds.get(f"{name}_systematic", 0) ** 2) ** 0.5
+
+
 def doubts(ds: xr.Dataset, name: str) -> xr.DataArray | None:
     """For each sweep of a fit, why `name` is not to be trusted: "" if it is."""
     if "reason" in ds and "trusted" in ds:

@@ -115,7 +115,7 @@ def test_elements_that_antxr_never_makes_are_drawn(curve, spectrum):
         plots.spectrum(spectrum.assign_attrs(synthetic="true")) + bars + frames
     )
     assert [each.get_height() for each in figure.axes[2].patches] == [2, 5]
-    assert [each.get_title() for each in figure.axes[3:]] == ["power: 1", "power: 2"]
+    assert [each.get_title("left") for each in figure.axes[3:]] == ["power: 1", "power: 2"]
     assert figure.axes[0].get_xlabel() == "frequency (MHz)"
     assert "synthetic" in words(figure)
 

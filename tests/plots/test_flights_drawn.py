@@ -83,9 +83,9 @@ def test_each_leg_has_its_spectrogram_beside_the_density(fit):
     assert ascent.get_ylim() == descent.get_ylim() == density.get_ylim()
     assert density.get_ylabel() == "altitude (km)"
     assert_allclose(
-        line(ascent, "upper hybrid"), [fit.upper_hybrid_frequency[:4] / 1e6, KILOMETRES[:4]]
+        ascent.lines[1].get_data(), [fit.upper_hybrid_frequency[:4] / 1e6, KILOMETRES[:4]]
     )
-    assert_allclose(line(ascent, "outlier"), [[2], [150]])
+    assert_allclose(ascent.lines[0].get_data(), [[2], [150]])
     assert_allclose(line(descent, "not trusted"), [[6, 6], [150, 200]])
     mesh = layers(plots.flight(fit), hv.QuadMesh)[1]
     assert_allclose(

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import holoviews as hv
 import numpy as np
 import pytest
@@ -54,10 +56,11 @@ def thinned(table):
 
 @pytest.mark.parametrize("name", ax.Recipe.shipped())
 def test_every_shipped_recipe_can_be_drawn(name):
-    table = ax.Recipe.read(name).table
-    if isinstance(ax.Recipe.read(name).antenna(), ax.Structure):
+    recipe = ax.Recipe.read(name)
+    table = thinned(recipe.table)
+    if isinstance(recipe.antenna(), ax.Structure):
         table["method"] = {"type": "galerkin", "n_segments": 4, "n_panels": 40}
-    plot = plots.plot(ax.Recipe(thinned(table)).solve())
+    plot = plots.plot(replace(recipe, table=table).solve())
     drawn = [each["value"] for each in layers(plot, hv.Element) if "value" in each.vdims]
     assert any(np.isfinite(each).any() for each in drawn)
 
