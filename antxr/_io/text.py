@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -15,7 +15,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BLOCK_CHARACTERS = 2**18
 
 
 class Text(NamedTuple):
@@ -61,22 +60,35 @@ class TextFile:
         return ["the text is not UTF-8, and was read as Windows-1252 (encoding=)"] * self.is_guessed
 
     def _check(self) -> None:
-        is_blank = True
-        for block in self.blocks():
-            if "\0" in block:
-                raise InputError(
-                    f"{self.path.name} is a binary file of a kind that antxr does not read."
-                )
-            is_blank = is_blank and not block.strip()
-        if is_blank:
+        if self.encoding == "utf-8" and self._is_plain_utf_8():
+            blocks: Iterable[str] = ()
+        else:
+            blocks = self.blocks()
+        if any("\0" in block for block in blocks):
+            raise InputError(
+                f"{self.path.name} is a binary file of a kind that antxr does not read."
+            )
+        if not any(block.strip() for block in self.blocks()):
             raise InputError(f"{self.path.name} is empty.")
 
-    def blocks(self) -> Iterator[str]:
+    def _is_plain_utf_8(self) -> bool:
+        """Without decoding what is ASCII, as nearly all of a table is."""
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        with self.path.open("rb") as file:
+            while data := file.read(2**17):
+                if b"\0" in data:
+                    return False
+                if not data.isascii() or decoder.getstate()[0]:
+                    decoder.decode(data)
+        decoder.decode(b"", final=True)
+        return True
+
+    def blocks(self, n_characters: int = 2**17) -> Iterator[str]:
         """Whole lines, ended by line feeds but for the file's last."""
         errors = "replace" if self.is_guessed else "strict"
         with self.path.open(encoding=self.encoding, errors=errors, newline="\n") as file:
             rest = ""
-            while more := file.read(_BLOCK_CHARACTERS):
+            while more := file.read(n_characters):
                 text = rest + more
                 end = text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1
                 rest = text[end:]

@@ -84,7 +84,10 @@ def _from_rows(
         return frequency, {name: each[None] for name, each in values.items()}, {}
     require_memory(64 * len(frequency), reading.path.name, "Split it.")
     frequency, values, labels = without_joins(reading, frequency, values, labels)
-    column, frequencies = (np.arange(len(frequency)), frequency) if rises else _coded(frequency)
+    if rises:
+        column, frequencies = np.arange(len(frequency)), frequency
+    else:
+        column, frequencies = pd.factorize(frequency, sort=True, size_hint=1000)
     sweep = sweep_numbers(reading, frequencies, column, labels)
     shape = (int(sweep.max()) + 1, len(frequencies))
     if shape[0] * shape[1] > MAX_GRID:
@@ -106,12 +109,6 @@ def _from_rows(
         grids,
         {name: _of_sweeps(name, each, sweep) for name, each in labels.items()},
     )
-
-
-def _coded(frequency: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's index among the sorted frequencies, and those."""
-    frequencies = np.unique(frequency)
-    return np.searchsorted(frequencies, frequency), frequencies
 
 
 def _of_sweeps(name: str, values: np.ndarray, sweep: np.ndarray) -> np.ndarray:

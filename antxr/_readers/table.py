@@ -1,7 +1,6 @@
-"""A table of text or of a workbook. Clean blocks of a long file go straight to NumPy."""
+"""A table of text or of a workbook. Clean blocks of a long file go straight to pandas."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
@@ -12,16 +11,21 @@ import numpy as np
 from .._io.text import TextFile
 from . import cells
 from .body import Body
+from .clean_blocks import clean_columns
 from .header import WITHIN_ROWS, Header, Score, find_header
 from .hints import Reading, listed
-from .rows import SPACES, Row, delimiters, is_spaces, split, split_rows, uncommented
+from .rows import Row, delimiters, is_spaces, split_rows, uncommented
 from .source import STATEMENTS, Column, Content, Form
-from .times import STAMP, is_time, states_layout, times
+from .times import is_time, states_layout, times
 
 Blocks = Callable[[], Iterator[tuple[int, str]]]
 """The text after the first rows, each block with the number of its first line."""
 
-_HEAD_LINES = WITHIN_ROWS + 100
+_Batch = tuple[dict[int, Sequence[str]], Sequence[int]]
+"""Each column's cells, or its numbers where they are read already; and their lines."""
+
+_HEAD_LINES, _SHORT_HEAD_LINES = WITHIN_ROWS + 100, 150
+_LARGE_BLOCK, _SMALL_BLOCK = 2**21, 2**15
 _PARSERS = {"real": cells.number, "complex": cells.complex_or_real, "vector": cells.vector_length}
 
 
@@ -57,6 +61,10 @@ class Table:
     @classmethod
     def of_text(cls, reading: Reading, file: TextFile, score: Score) -> Self:
         head = list(islice(file.lines(), _HEAD_LINES))
+        # With no word further down, no header is there either.
+        rest = "\n".join(head[_SHORT_HEAD_LINES // 2 :])
+        if not re.search(r"[^\d\s.,;:eETZ+-]|\n[\s,;]*\n", rest):
+            head = head[:_SHORT_HEAD_LINES]
         best: tuple[list[Row], Header, str] | None = None
         for delimiter in delimiters(reading, head):
             rows = list(split_rows(head, delimiter))
@@ -67,7 +75,7 @@ class Table:
                 break
         if best is None:
             raise _no_numbers(reading, head)
-        return cls(reading, *best, score, lambda: _blocks_after(file, _HEAD_LINES))
+        return cls(reading, *best, score, lambda: _blocks_after(file, len(head)))
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -81,7 +89,7 @@ class Table:
         if any(map(is_time, sample)):
             return "time"
         if not sample:
-            return "real" if len(self.rows) > WITHIN_ROWS / 2 else "nothing"
+            return "real" if next(self._rest(), None) else "nothing"
         return "real" if any(map(cells.is_value, sample)) else "text"
 
     @property
@@ -134,7 +142,7 @@ class Table:
         if isinstance(given, np.ndarray):
             return given
         if way == "text":
-            return np.array(given, dtype=str)
+            return np.char.strip(np.array(given, dtype=str))
         if way == "time":
             return times(self.reading, self.headings[column], given, lines)
         heading = self.headings[column]
@@ -160,52 +168,34 @@ class Table:
                 ]
                 yield [cell for column in columns for cell in _cells(rows, column)]
 
-    def _batches(
-        self, numeric: list[int], textual: list[int], decimal: str
-    ) -> Iterator[tuple[dict[int, Sequence[str]], Sequence[int]]]:
-        """Each column's cells, or its numbers where they are read already; and their lines."""
-
-        def of(rows: list[Row]) -> tuple[dict[int, Sequence[str]], Sequence[int]]:
+    def _batches(self, numeric: list[int], textual: list[int], decimal: str) -> Iterator[_Batch]:
+        def of(rows: list[Row]) -> _Batch:
             texts = {column: list(_cells(rows, column)) for column in (*numeric, *textual)}
             return dict(texts), [row.line for row in rows]
 
-        yield of(self.rows)
-        for first, block in self._rest():
-            clean = None if self._body.title else self._clean(block, numeric, textual, decimal)
-            if clean is not None:
+        def of_text(first: int, block: str) -> Iterator[_Batch]:
+            width = len(self.headings)
+            clean = not self._body.title and clean_columns(
+                block, self.delimiter, decimal, width, numeric, textual
+            )
+            if clean:
                 yield clean, range(first, first + len(block))
+            elif len(block) > _SMALL_BLOCK and len(parts := _parts(first, block)) > 1:
+                for part in parts:
+                    yield from of_text(*part)
             elif rows := self._body.data(split_rows(block.split("\n"), self.delimiter, first)):
                 yield of(rows)
 
-    def _clean(
-        self, block: str, numeric: list[int], textual: list[int], decimal: str
-    ) -> dict | None:
-        """None unless every line is a full row of plain numbers."""
-        if any(mark in block for mark in ("#", "!", "%", "//", "(")) or (
-            textual and "\n\n" in block
-        ):
-            return None
-        if decimal == "," and (textual or "." in block or self.delimiter == ","):
-            return None
-        block = block.replace(",", ".") if decimal == "," else block
-        if self.delimiter == SPACES and ":" in block:
-            block = re.sub(STAMP, lambda stamp: stamp[0].replace(" ", "\1"), block)
-        lines = block.split("\n")
-        # Rows may end in delimiters.
-        width = max(len(self.headings), len(split(lines[0], self.delimiter)))
-        types = ["f8" if i in numeric else "O" if i in textual else "U1" for i in range(width)]
-        delimiter = None if is_spaces(self.delimiter) else self.delimiter
-        try:
-            with warnings.catch_warnings(action="error"):
-                dtype = np.dtype([(str(i), each) for i, each in enumerate(types)])
-                rows = np.loadtxt(lines, dtype, None, delimiter, ndmin=1, quotechar='"')
-        except (ValueError, TypeError, Warning):
-            return None
-        if any(np.any(rows[str(i)] != "") for i in range(len(self.headings), width)):
-            return None
-        return {i: rows[str(i)].copy() for i in numeric} | {
-            i: [cell.replace("\1", " ").strip() for cell in rows[str(i)]] for i in textual
-        }
+        yield of(self.rows)
+        for first, block in self._rest():
+            yield from of_text(first, block)
+
+
+def _parts(first: int, block: str) -> list[tuple[int, str]]:
+    """Ten or so, of which most may be clean where the whole is not."""
+    lines = block.split("\n")
+    step = len(lines) // 10 + 1
+    return [(first + i, "\n".join(lines[i : i + step])) for i in range(0, len(lines), step)]
 
 
 def _cells(rows: list[Row], column: int) -> Iterator[str]:
@@ -214,8 +204,9 @@ def _cells(rows: list[Row], column: int) -> Iterator[str]:
 
 def _blocks_after(file: TextFile, n_lines: int) -> Iterator[tuple[int, str]]:
     first = 1
-    for block in file.blocks():
-        count = block.count("\n")
+    for block in file.blocks(_LARGE_BLOCK):
+        # Three times as quick as str.count.
+        count = int(np.count_nonzero(np.frombuffer(block.encode(), np.uint8) == ord("\n")))
         if first <= n_lines:
             rest = block.split("\n", n_lines + 1 - first)[n_lines + 1 - first :]
             block = "".join(rest)

@@ -46,6 +46,7 @@ def times(reading: Reading, heading: str, cells: Sequence[str], lines: Sequence[
     Without a layout only dates that start with the year are read, as 01/02/2024 is two days.
     """
     codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
+    distinct = [cell.strip() for cell in distinct]
     empty = _EMPTY | reading.missing()[1]
     given = [None if cell.lower() in empty else cell for cell in distinct]
     if any(":60" in cell for cell in distinct):
