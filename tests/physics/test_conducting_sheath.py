@@ -150,3 +150,12 @@ def test_loss_cures_sheath_waves():
     lossless, lossy = abs(coarse / fine - 1).max(axis=1)
     assert lossless > 0.5
     assert lossy < 0.005
+
+
+def test_a_fit_finds_the_resistance_of_an_antenna_that_was_given_none():
+    truth = probe(ax.Monopole, sheath=0.012, sheath_resistance=3e4)
+    band, finer = np.geomspace(2e4, 1e7, 60), ax.Galerkin(64)
+    made = ax.solve(truth, PLASMA, band, method=finer, outputs="impedance")[["impedance"]]
+    start = probe(ax.Monopole, sheath_resistance=None)
+    found = ax.fit(made, start, PLASMA, free=("sheath", "sheath_resistance"))
+    assert_allclose([found.sheath, found.sheath_resistance], [0.012, 3e4], rtol=1e-3)
