@@ -87,14 +87,14 @@ class TextFile:
         """Whole lines, ended by line feeds but for the file's last."""
         errors = "replace" if self.is_guessed else "strict"
         with self.path.open(encoding=self.encoding, errors=errors, newline="\n") as file:
-            rest = ""
+            rest: list[str] = []
             while more := file.read(n_characters):
-                text = rest + more
-                end = text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1
-                rest = text[end:]
+                end = more.rfind("\n") + 1 or more.rstrip("\r").rfind("\r") + 1
                 if end:
-                    yield _tidied(text[:end])
-            yield _tidied(rest.rstrip("\x1a\0"))
+                    yield _tidied("".join([*rest, more[:end]]))
+                    rest = []
+                rest.append(more[end:])
+            yield _tidied("".join(rest).rstrip("\x1a\0"))
 
     def lines(self) -> Iterator[str]:
         for block in self.blocks():

@@ -15,6 +15,10 @@ _WITHOUT_PHASE = (("magnitude",), ("admittance_magnitude",), ("capacitance",))
 def with_angle_settled(converter: Converter, form: Form) -> Form:
     """A plain "Angle" is the impedance's phase, or the angle to the field."""
     columns, reading = converter.columns, converter.reading
+    is_guess = form == ("phase",) and columns.parse("phase").role == _LOOSE and not columns.named
+    if is_guess and not _varies_or_is_negative(columns, "phase"):
+        problem = f"{columns.heading('phase')!r} may be the angle to the field, and no phase."
+        raise columns.needs(problem, "magnitude", "phase")
     if _LOOSE not in columns.raw or columns.is_misfit(_LOOSE):
         return form
     text, values = columns.heading(_LOOSE), columns.raw[_LOOSE]
@@ -27,26 +31,31 @@ def with_angle_settled(converter: Converter, form: Form) -> Form:
         return form
     if form not in _WITHOUT_PHASE or columns.has("phase"):
         return form
+    if not columns.measure(_LOOSE).unit and "phase_unit" not in reading.hints:
+        reading.assume(f"{text!r} may be the phase, but states no unit (phase_unit=)")
+        return form
     reading.assume(f"{text!r} is the phase, and not the angle to the field (columns=)")
     columns.recast(_LOOSE, "phase")
     check_phase(columns)
     return (*form, "phase")
 
 
-def _is_phase(columns: Columns, form: Form) -> bool:
-    values, frequency = columns.raw[_LOOSE], columns.raw["frequency"]
-    if np.any(values < 0):
-        return True
-    position = columns.index(_LOOSE)
-    follows = any(position - 1 in columns.found.get(role, ()) for role in (*form, "magnitude"))
-    n_frequencies = len(np.unique(frequency))
+def _varies_or_is_negative(columns: Columns, role: str) -> bool:
+    """An angle to the field is positive, and usually one for a whole sweep."""
+    values, frequency = columns.raw[role], columns.raw["frequency"]
     n_points = np.broadcast(values, frequency).size
-    n_values = len(np.unique(values))
-    if n_values == 1:
-        # No measured phase is the same at many frequencies.
-        return follows and n_points < 4 and values.size == n_points and len(form) == 1
-    varies_in_a_sweep = n_values * n_frequencies > 1.5 * n_points
-    return varies_in_a_sweep and (follows or position > columns.index(form[0]))
+    n_values, n_frequencies = len(np.unique(values)), len(np.unique(frequency))
+    return bool(np.any(values < 0)) or (n_values > 1 and n_values * n_frequencies > 1.5 * n_points)
+
+
+def _is_phase(columns: Columns, form: Form) -> bool:
+    values, position = columns.raw[_LOOSE], columns.index(_LOOSE)
+    follows = any(position - 1 in columns.found.get(role, ()) for role in (*form, "magnitude"))
+    if _varies_or_is_negative(columns, _LOOSE):
+        return bool(np.any(values < 0)) or follows or position > columns.index(form[0])
+    # No measured phase is the same at many frequencies.
+    is_short = values.shape == columns.raw["frequency"].shape and values.size < 4
+    return follows and is_short and len(form) == 1 and len(np.unique(values)) == 1
 
 
 def with_phase_settled(converter: Converter, form: Form) -> Form:
@@ -63,6 +72,10 @@ def with_phase_settled(converter: Converter, form: Form) -> Form:
             "|Z| and S11 then agree"
         )
         return (owner, "phase")
+    own, phase = columns.index(form[0]), columns.index("phase")
+    if own + 1 == phase and all(columns.best(role)[0] > phase for role in rivals):
+        columns.reading.assume(f"{columns.heading('phase')!r} belongs to the column before it")
+        return form
     names = " or ".join(
         repr(columns.headings[columns.best(role)[0]]) for role in (form[0], *rivals)
     )

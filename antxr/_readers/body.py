@@ -5,14 +5,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from .cells import is_value
-from .header import Header, Score, as_headings, is_unit, is_units
+from .header import Header, Score, as_headings, is_units
 from .hints import Reading, listed
+from .measures import measure_of, plain_text
 from .rows import Row, is_spaces, uncommented
+from .unit_names import COUNTS, spelled_sizes
 
+_MAX_TEXT_LINES = 200_000
 _NUMERIC = re.compile(r"[+\-−(]?\.?\d")
 _TRACE = re.compile(r"(?i)\b(?:trace|trc|channel|ch)\W{0,3}(?:\d+|[a-z])\b|\b[szy]\d\d\b")
 _CONTENT = re.compile(r"(?i)\b(?:phase|magnitude|imag\w*|real|reactance|resistance|admittance)\b")
-_UNIT = re.compile(r"(?i)(?:\bin |\bunits?\W+|[(\[])([^\s()\[\],;]+)")
+_UNIT = re.compile(r"(?i)(?:\bin |\bunits?\W+|[(\[])([^\s()\[\],;]++)(?![)\]]? ?[=:])")
 
 
 @dataclass
@@ -57,6 +60,11 @@ class Body:
         if self.first is None:
             self._preamble.add(_plain(row))
         self.left_out.append(row.line)
+        if len(self.left_out) > _MAX_TEXT_LINES:
+            raise self.reading.error(
+                f"over {_MAX_TEXT_LINES:,} lines below its header are text, from line "
+                f"{self.left_out[0]} on. Remove them."
+            )
 
     def _is_text(self, row: Row) -> bool:
         """Whether it is such as END, and not data."""
@@ -95,10 +103,11 @@ class Body:
             words = as_headings(text, len(row.cells), self.delimiter) or []
             if words == self.header.headings:
                 continue
-            has_units = any(map(is_unit, _UNIT.findall(text.text)))
-            is_header = self.score(words) >= (1 if restarts or has_units else 2 + text.is_comment)
+            units = [unit for unit in _UNIT.findall(text.text) if _is_of_data(unit)]
+            needed = 1 if (restarts or units) and not text.is_comment else 2
+            is_header = self.score(words) >= needed and (restarts or units or not text.is_comment)
             is_title = restarts and bool(_TRACE.search(text.text) or _CONTENT.search(text.text))
-            states_units = has_units and (restarts or " in " in text.text) and self._is_new(text)
+            states_units = (restarts or " in " in text.text) and any(map(self._is_new, units))
             if is_header or is_title or states_units or (words and is_units(words)):
                 raise self.reading.error(
                     f"line {text.line}, {text.text!r:.60}, starts a second table, with another "
@@ -106,13 +115,10 @@ class Body:
                     "or set the blocks side by side under one header."
                 )
 
-    def _is_new(self, text: Row) -> bool:
-        """Whether it has a unit that the first block's title and header have not."""
+    def _is_new(self, unit: str) -> bool:
+        """Whether the first block's title and header lack it."""
         known = " ".join([*self._preamble, *self.header.headings]).lower()
-        units = filter(is_unit, _UNIT.findall(text.text))
-        return any(
-            not re.search(rf"(?<!\w){re.escape(unit.lower())}(?!\w)", known) for unit in units
-        )
+        return not re.search(rf"(?<![^\W_]){re.escape(unit.lower())}(?!\w)", known)
 
     def report(self) -> None:
         if self.left_out:
@@ -120,6 +126,13 @@ class Body:
                 f"{len(self.left_out)} lines of text or comment below the header are left out: "
                 f"line {listed(self.left_out)}"
             )
+
+
+def _is_of_data(unit: str) -> bool:
+    """Whether a column could be in it, unlike the seconds or kelvins of a remark."""
+    measure = measure_of(plain_text(unit))
+    kinds = ("Hz", "ohm", "F", "degree", "m-3", COUNTS)
+    return measure.scale == "dB" or any(spelled_sizes(measure.unit, kind) for kind in kinds)
 
 
 def _plain(row: Row) -> str:

@@ -17,7 +17,7 @@ SPREADSHEET_ERROR = (
 )
 # Windows programs write 1.#QNAN and -1.#IND, and Fortran fills a field that is too narrow with *.
 _FAILED = re.compile(rf"{SPREADSHEET_ERROR}|Err:\d+|-?1[.,]#[A-Z]+\d*|-?nan\(\w+\)|\*{{2,}}")
-_SIGNS = str.maketrans("−–dD", "--ee")
+_SIGNS = str.maketrans("−–dD－．", "--ee-.")
 _SPACERS = re.compile("(?<=\\d)[ '’\u00a0\u2009\u202f](?=\\d{3}(?!\\d))")
 _PLAIN = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
 _GROUPED = {

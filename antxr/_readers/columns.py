@@ -16,15 +16,14 @@ from .source import Column, Form, Source
 
 # Instruments and archives write such values as -1e31 and 9.91e37 for "no data".
 _FILL_SIZE = 1e30
+_TEXTS = ("port", "driven_port", "open_port")
 _FORMS: dict[str, Form] = {
     **dict.fromkeys(("time", "date"), "time"),
-    **dict.fromkeys(("port", "driven_port", "open_port"), "text"),
+    **dict.fromkeys(_TEXTS, "text"),
     "magnetic_field": "vector",
 }
 # A real column under one of these names is a magnitude.
 _WHOLES = {"impedance": "magnitude", "s11": "s11_magnitude", "admittance": "admittance_magnitude"}
-# Of two columns for another optional quantity, neither is taken.
-_MUST_BE_CLEAR = ("time", "altitude", "sweep", "uncertainty")
 
 
 def header_score(reading: Reading, roles: Roles, headings: list[str]) -> float:
@@ -245,15 +244,20 @@ class Columns:
             self.parsed[index] = replace(heading, role=role)
             self.found.setdefault(role, []).append(index)
 
-    def read(self, wanted: Iterable[str], optional: Iterable[str]) -> None:
-        """Fills `raw` with the numbers as they stand in the file, but for fill values."""
+    def read(self, wanted: Iterable[str], optional: Iterable[str], extra: Iterable[str]) -> None:
+        """Fills `raw` with the numbers as they stand in the file, but for fill values.
+
+        An `extra` role never stands in the way: of two columns for it, neither is taken.
+        """
         indices = {role: self.index(role) for role in wanted}
-        for role in optional:
+        optional = list(optional)
+        for role in (*optional, *extra):
             found = self.best(role)
-            is_text = found and self.all[found[0]].holds in ("text", "nothing")
-            if not found or (is_text and role not in (*_FORMS, *_MUST_BE_CLEAR, *self.named)):
+            if not found or (self.all[found[0]].holds == "nothing" and role not in self.named):
                 continue
-            if len(found) == 1 or (role in _MUST_BE_CLEAR and not self.parsed[found[0]].rank):
+            is_plain = role in self.named or (role in optional and not self.parsed[found[0]].rank)
+            is_readable = self.all[found[0]].holds != "text" or role in ("date", *_TEXTS)
+            if is_plain or (len(found) == 1 and is_readable):
                 indices[role] = self.index(role)
         forms = {index: _FORMS.get(role, "number") for role, index in indices.items()}
         if "sweep" in indices and self.all[indices["sweep"]].holds == "text":

@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import InputError, unknown_name
 from .._units import rescale
 from .columns import Columns
-from .headings import Role
+from .headings import MISFIT, Role
 from .measures import LOST, Measure, measure_of, plain_text
 from .unit_names import COUNTS, sizes
 
@@ -45,6 +45,11 @@ class Converter:
         # A complex cell states its own scale.
         measure = replace(unit.measure, scale="") if values.dtype.kind == "c" else unit.measure
         return rescale(measure.linear(values), unit.size)
+
+    def further(self, role: str, default: str | None = None) -> np.ndarray | None:
+        """As `value` for a column whose name is plain, and otherwise as `optional`."""
+        is_plain = role in self.columns.raw and self.columns.parse(role).rank in (0, MISFIT)
+        return self.value(role, default) if is_plain else self.optional(role, default)
 
     def optional(self, role: str, default: str | None = None) -> np.ndarray | None:
         """None for a column that is not there, or that nobody asked for and has no clear unit."""
@@ -89,6 +94,8 @@ class Converter:
         spec, text = self.columns.roles[role], self.columns.heading(role)
         heading = self.columns.parse(role)
         measure = heading.measure
+        if measure.unit == "1" and COUNTS not in spec.kinds:
+            measure = replace(measure, unit="")
         example = f"'{role} ({(*spec.choices, spec.kinds[0])[0]})'".replace(" (1)", "")
         mend = (
             f"No hint overrides what a file states. If it is the {role}, rewrite its heading like "

@@ -151,7 +151,8 @@ def _check_together(columns: Columns, form: Form) -> None:
 
 def check_phase(columns: Columns) -> None:
     before = columns.index("phase") - 1
-    if before in _strangers(columns) and _SIZE_LIKE.search(key(columns.headings[before])):
+    name = key(columns.headings[before])
+    if before in _strangers(columns) and _SIZE_LIKE.search(name) and name.lstrip("|")[:1] != "z":
         raise columns.needs(
             f"{columns.heading('phase')!r} may be the phase of {columns.headings[before]!r}. If "
             "so, pass None for the phase.",

@@ -43,7 +43,9 @@ class Role(NamedTuple):
     def suits(self, measure: Measure) -> bool:
         if measure.scale == "dB" and not self.in_decibels:
             return False
-        return measure.unit in ("", LOST) or any(sizes(measure.unit, kind) for kind in self.kinds)
+        return measure.unit in ("", "1", LOST) or any(
+            sizes(measure.unit, kind) for kind in self.kinds
+        )
 
 
 Roles = Mapping[str, Role]
@@ -114,14 +116,18 @@ _DIVIDED = re.compile(rf"/ ?({FACTOR})\s*$")
 _SEPARATOR = re.compile(
     r" in |\s*[/,:]\s*|[ _.]+|-(?=[a-z]{2})|(?=%|°)|(?=[kmg]?hz$|k?ohms?$|db$|deg$|km$)", re.I
 )
-_INNER_UNIT = re.compile(r"(?<![^\W_])(db|deg|rad)(?![^\W_])", re.IGNORECASE)
+_INNER_UNIT = re.compile(r"(?<![^\W_])(db(?=s\d\d)|(?:db|deg|rad)(?![^\W_]))", re.IGNORECASE)
 _PORT = re.compile(r"([szy])t?([1-9])\2")
 _ARITHMETIC = re.compile(
     r"[*^%√‰]|(?<![a-z])(?:db\w*|log\d*|lg|ln|sqrt|squared?|norm\w*|inverse|conj\w*|\d+e[+-]?\d+"
     r"|x ?10+|kilo|mega|milli|thousands?|millions?|scaled|(?<=.)z0|per ?cent)(?![a-z])|/ ?\d|\d ?/",
     re.IGNORECASE,
 )
-_PART_WORDS = r"(?:[\d ,]*|re|im|real|imag\w*|mag\w*|abs|phase|arg|raw|mem|[szy](?:\(?\d,?\d\)?)?)"
+_PART = re.compile(r"(?i)[\d ,]*|re|im|real|imag\w*|mag\w*|abs|phase|arg|[szy](?:\(?\d,?\d\)?)?")
+_SIGNAL = re.compile(
+    r"(?i)(?:probe|antenna|run|sample|ch|channel|trace|port|sweep|col|column|set|test)\W*\w{0,2}"
+    r"|(?:up|down)\W?(?:leg)?|air|vacuum|plasma|raw|mem|corrected|calibrated|smoothed"
+)
 
 
 def key(name: str) -> str:
@@ -168,8 +174,8 @@ def _readings(heading: str) -> tuple[Heading, ...]:
         ]
     result = []
     for text, measure, marking in splits[:200]:
-        # "X (S)" is not Xs.
-        if (short := _LETTER_AND_GROUP.fullmatch(text)) and is_unit(short[1]):
+        # "X (S)" is not Xs, though X(s) is.
+        if (short := _LETTER_AND_GROUP.fullmatch(text)) and is_unit(short[1]) and text[1:] != "(s)":
             continue
         whole = Heading(text, measure, (-1) ** n_signs, marking=marking)
         whole = replace(whole, variation=variation[1] if variation else "")
@@ -195,7 +201,9 @@ def _without_groups(text: str) -> Iterator[_Split]:
 def _names_a_signal(heading: str, text: str) -> bool:
     """Whether this text, in brackets or after a slash, only tells which signal it is."""
     is_probe = re.search(rf"(?i)(?<![a-z])[vi]\({re.escape(text)}\)|/i\(", heading)
-    return bool(is_probe or re.fullmatch(_PART_WORDS, _LABEL.sub("", text).strip(), re.IGNORECASE))
+    return bool(
+        is_probe or _SIGNAL.fullmatch(text) or _PART.fullmatch(_LABEL.sub("", text).strip())
+    )
 
 
 def _without_factor(text: str) -> Iterator[_Split]:
@@ -252,7 +260,7 @@ def _rank(name: str, measure: Measure, spec: Role, hints: Container[str]) -> int
     if name and _pattern(spec.other_names).fullmatch(name):
         return 1
     if spec.names_with_unit and _pattern(spec.names_with_unit).fullmatch(name):
-        if measure.unit not in ("", LOST):
+        if measure.unit not in ("", "1", LOST):
             return 2 * (not name) if spec.suits(measure) else None
         return 2 if name and spec.hint in hints and spec.suits(measure) else None
     return None
@@ -264,7 +272,9 @@ _pattern = cache(re.compile)
 def described(heading: str, spec: Role) -> Heading:
     """A heading that the user has named, so that its name need not be known."""
     readings = [each for each in _readings(heading) if each.marking > Marking.GLUED]
-    suitable = [each for each in readings if each.measure.unit and spec.suits(each.measure)]
+    suitable = [
+        each for each in readings if each.measure.unit not in ("", "1") and spec.suits(each.measure)
+    ]
     # The "s" of "col_s" and the "min" of "f_min" are no units of another kind.
     stated = [
         each
@@ -275,7 +285,7 @@ def described(heading: str, spec: Role) -> Heading:
             or (each.measure.is_understood and not re.fullmatch(".|min|raw", each.measure.unit))
         )
     ]
-    bare = [each for each in readings if not each.measure.unit]
+    bare = [each for each in readings if each.measure.unit in ("", "1")]
     best = min(suitable or stated or bare or readings, key=lambda each: len(each.key))
     odd = _ARITHMETIC.search(re.sub(r"(?i)v\(.*\)/i\(.*\)", "", best.name))
     return replace(best, unexplained=odd[0] if odd else "")

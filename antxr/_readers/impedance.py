@@ -10,8 +10,8 @@ from .conversion import Converter, Unit
 from .forms import PARALLEL, S11_SIZES, SERIES, Form
 from .measures import Measure
 from .reflection import from_s11, s11_size
-from .roles import subject_of
-from .unit_names import COUNTS
+from .roles import MEASUREMENT, subject_of
+from .unit_names import COUNTS, spelled_sizes
 
 UNCERTAINTIES = (
     "uncertainty",
@@ -20,7 +20,11 @@ UNCERTAINTIES = (
     "phase_uncertainty",
     "capacitance_uncertainty",
 )
-_OTHER_UNIT = re.compile(r"(?:\bin |units?\W+|[(\[] ?)(?:[kM] ?(?i:ohms?|Ω)|dB|counts)")
+_SIZE = MEASUREMENT["magnitude"]
+_SUBJECT = r"(?:\b[ZRX]|(?i:impedances?|resistances?|magnitudes?|values|data))\b"
+_OTHER_UNIT = re.compile(
+    rf"(?:{_SUBJECT}.{{0,20}}?(?:\bin |[(\[] ?)|(?i:units?)\W+)(?:[kKM] ?(?i:ohms?|Ω)|dB|counts)"
+)
 
 
 class Spectrum:
@@ -42,7 +46,7 @@ class Spectrum:
         stated = {
             (each.unit.lower().removesuffix("s").replace("ω", "ohm"), each.factor, each.scale)
             for each in map(columns.measure, peers)
-            if (each.unit or each.scale == "dB") and each.unit != "%"
+            if each.scale == "dB" or (each.unit not in ("", "1") and _SIZE.suits(each))
         }
         if stated == {("count", 1, "")}:
             return COUNTS
@@ -205,7 +209,7 @@ class Spectrum:
         if name == "impedance_phase":
             role = next((each for each in ("phase_uncertainty", "uncertainty") if each in raw), "")
             return self._error(role, measured, "degree") if role else None
-        if "uncertainty" in raw:
+        if "uncertainty" in raw and not self._is_of_another_quantity():
             return self._error("uncertainty", measured, "ohm" if self.is_calibrated else COUNTS)
         if "capacitance_uncertainty" in raw and self._capacitance is not None:
             error = self._error("capacitance_uncertainty", self._capacitance, "F")
@@ -219,6 +223,13 @@ class Spectrum:
             return errors[0]
         self.reading.assume("the uncertainty is the root mean square of those of R and X")
         return np.hypot(*errors) / np.sqrt(2)
+
+    def _is_of_another_quantity(self) -> bool:
+        """As "error (deg)" is, beside an impedance."""
+        unit = self.columns.measure("uncertainty").unit
+        kinds = ["degree"] + ["F"] * (self._capacitance is None)
+        is_other = any(spelled_sizes(unit, kind) for kind in kinds)
+        return is_other and "uncertainty" not in self.columns.named
 
     def _error(self, role: str, measured: np.ndarray, kind: str) -> np.ndarray:
         is_relative = self.columns.parse(role).key.startswith("rel")

@@ -56,9 +56,9 @@ def ion_fractions(converter: Converter, density: np.ndarray | None) -> dict[str,
     if len(kinds) > 1:
         raise columns.needs("some ion columns are densities, and some not.", *ions, leave_out=True)
     typical = float(np.median(total[total > 0])) if np.any(total > 0) else 0.0
-    for whole in (1, 100, 1000, 10):
+    for whole in (1, 100, 1000, 10, 0.01):
         stated = any(unit.measure.unit == "%" for unit in units.values())
-        if abs(typical / whole - 1) <= 2 * SUM_TOLERANCE and (whole != 10 or stated):
+        if abs(typical / whole - 1) <= 2 * SUM_TOLERANCE and (whole not in (10, 0.01) or stated):
             columns.reading.assume(f"the ion columns add up to about {whole}, which is the whole")
             return _over(amounts, whole)
     if density is not None and not any(unit.measure.unit for unit in units.values()):

@@ -22,7 +22,7 @@ from .hints import Reading
 from .impedance import UNCERTAINTIES, Spectrum
 from .network import Network, chosen_port
 from .places import field_strength, name_calendar, places
-from .roles import COMPONENTS, MEASUREMENT, PLACES, SPICE_RATIO, subject_of
+from .roles import CALENDAR, COMPONENTS, MEASUREMENT, PLACES, SPICE_RATIO, subject_of
 from .sweep_numbers import RepeatedFrequencyError
 from .sweeps import gridded
 from .touchstone import is_touchstone, read_touchstone
@@ -40,7 +40,7 @@ _UNSIGNED = (
     "parallel_capacitance",
 )
 _PORTS = ("port", "driven_port", "open_port")
-_LABELS = ("sweep", "angle", "azimuth", "angle_or_phase", "magnetic_field", *COMPONENTS, *PLACES)
+_DIRECTIONS = ("angle", "azimuth", "angle_or_phase", "magnetic_field", *COMPONENTS)
 
 
 def read_measurement(path: PathLike, **hints: Any) -> xr.Dataset:
@@ -171,14 +171,15 @@ def _read(columns: Columns) -> Form:
         raise columns.needs(
             f"no frequency was recognised for {columns.heading(form[0])!r}.", "frequency"
         )
-    optional = [*UNCERTAINTIES, *_PORTS, *_LABELS]
+    extra = [*UNCERTAINTIES, *_PORTS, *_DIRECTIONS, *CALENDAR]
+    optional = ["uncertainty", "sweep", *(role for role in PLACES if role not in CALENDAR)]
     if "phase" in form:
-        optional += rivals_for_phase(columns, form[0])
-    if any(subject_of(role) == "S11" for role in (*form, *optional)):
+        extra += rivals_for_phase(columns, form[0])
+    if any(subject_of(role) == "S11" for role in (*form, *extra)):
         optional.append("reference_impedance")
     if form == ("magnitude",) and "magnitude" not in columns.named:
-        optional += ["resistance", "reactance"]
-    columns.read(["frequency", *form], optional)
+        extra += ["resistance", "reactance"]
+    columns.read(["frequency", *form], optional, extra)
     return form
 
 

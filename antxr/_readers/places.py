@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from .._errors import MissingHintError
 from .columns import Columns
 from .conversion import Converter
 from .measures import plain_text
@@ -21,6 +22,8 @@ _ZONE = re.compile(
 def name_calendar(columns: Columns) -> None:
     """ "MM" is the minute where it follows the hour, and a day without a month is of the year."""
     found = columns.found
+    if "time_unit" in columns.reading.hints and not columns.has("time"):
+        columns.recast("date", "time")
     minutes = [index for index in found.get("month", ()) if index - 1 in found.get("hour", ())]
     if minutes and not columns.has("minute") and "month" not in columns.named:
         found["minute"] = minutes
@@ -38,18 +41,12 @@ def places(converter: Converter) -> tuple[dict[str, np.ndarray], bool]:
     plain = [role for role in ("time", "date") if role in columns.raw]
     leads = any(role in columns.named or not columns.parse(role).rank for role in plain)
     result = {"time": _time(converter)}
-    for role, default in (("altitude", None), ("latitude", "degrees"), ("longitude", "degrees")):
-        result[role] = _required_if_plain(converter, role, default)
-    return {role: values for role, values in result.items() if values is not None}, leads
-
-
-def _required_if_plain(converter: Converter, role: str, default: str | None) -> np.ndarray | None:
-    columns = converter.columns
-    if role in columns.raw and (columns.is_misfit(role) or not columns.parse(role).rank):
-        return converter.value(role, default)
     # A profile cannot do without its place.
-    is_only = role == "altitude" and role in columns.raw and "frequency" not in columns.roles
-    return converter.value(role) if is_only else converter.optional(role, default)
+    is_needed = result["time"] is None and "frequency" not in columns.roles
+    altitude = converter.value if is_needed and "altitude" in columns.raw else converter.further
+    result["altitude"] = altitude("altitude")
+    result |= {role: converter.further(role, "degrees") for role in ("latitude", "longitude")}
+    return {role: values for role, values in result.items() if values is not None}, leads
 
 
 def field_strength(converter: Converter, is_required: bool = False) -> np.ndarray | None:
@@ -84,7 +81,7 @@ def _time(converter: Converter) -> np.ndarray | None:
     # A count of seconds that runs for days is no time of day.
     of_a_day = seconds is None or not np.any((seconds < 0) | (seconds >= 2 * _DAY))
     has_date = "date" in raw or bool(CALENDAR.keys() & raw.keys())
-    days = _days(columns) if has_date and of_a_day and not alone else None
+    days = _valid_days(columns) if has_date and of_a_day and not alone else None
     if seconds is None:
         return days
     if of_a_day and (days is None or np.all(days == days.flat[0])):
@@ -105,7 +102,7 @@ def _seconds(converter: Converter) -> np.ndarray | None:
     hinted = str(columns.reading.hints.get("time_unit", "")).partition(" since ")[2]
     origin = heading.measure.origin or hinted or ("1970-01-01" if is_unix else "")
     in_seconds = is_unix or "sec" in heading.key or "time_format" in columns.reading.hints
-    seconds = _required_if_plain(converter, "time", "s" if in_seconds else None)
+    seconds = converter.further("time", "s" if in_seconds else None)
     if seconds is None or not re.match(r"\d{4}-\d", origin):
         return seconds
     start = pd.to_datetime(origin, utc=True, errors="coerce")
@@ -124,6 +121,18 @@ def _clock_from_parts(columns: Columns) -> np.ndarray | None:
     if not parts or parts[0] == "minute":
         return None
     return sum((columns.take(role) * _CLOCK[role] for role in parts), np.zeros(()))
+
+
+def _valid_days(columns: Columns) -> np.ndarray | None:
+    unused = set(columns.unused)
+    try:
+        return _days(columns)
+    except MissingHintError as error:
+        if columns.named.keys() & set(error.roles):
+            raise
+        columns.reading.assume("its dates are left out: one does not exist, or lacks its century")
+        columns.unused = unused
+        return None
 
 
 def _days(columns: Columns) -> np.ndarray | None:

@@ -18,7 +18,7 @@ from .ion_columns import ion_fractions, tell_oxygen_from_nitric_oxide
 from .iri_listing import iri_table, is_iri_listing
 from .places import field_strength, name_calendar, places
 from .profile_rows import along_places
-from .roles import COMPONENTS, PROFILE, QUANTITIES
+from .roles import CALENDAR, COMPONENTS, PROFILE, QUANTITIES
 from .table import Table
 
 _HINTS = ("density_unit", "temperature_unit", "frequency_unit")
@@ -89,13 +89,16 @@ def _read(columns: Columns) -> str | None:
         raise columns.needs(problem, "altitude", "electron_density")
     columns.along(main)
     either = (*_DENSITIES, *(role for roles in _FIELDS for role in roles))
-    columns.read(main, [*field, *(role for role in PROFILE if role not in either)])
+    optional = [role for role in PROFILE if role not in (*either, *CALENDAR)]
+    columns.read(main, optional + ["magnetic_field"] * (field == _FIELDS[0]), [*field, *CALENDAR])
     return density
 
 
 def _quantities(converter: Converter, density: str | None) -> dict[str, np.ndarray]:
     columns, reading = converter.columns, converter.reading
-    values = {role: _quantity(converter, role) for role in QUANTITIES if role in columns.raw}
+    read = [role for role in QUANTITIES if role in columns.raw]
+    found = {role: _quantity(converter, role, role == (density or read[0])) for role in read}
+    values = {role: each for role, each in found.items() if each is not None}
     if "gyro_frequency" in columns.raw:
         if (gyro := converter.optional("gyro_frequency")) is not None:
             reading.assume(f"the magnetic field follows from {columns.heading('gyro_frequency')!r}")
@@ -111,7 +114,7 @@ def _quantities(converter: Converter, density: str | None) -> dict[str, np.ndarr
     if density == "ion_density":
         reading.assume(f"the electron density equals {text!r}")
         return {"electron_density": values.pop("ion_density")} | values
-    squared = _quantity(converter, str(density)) ** 2
+    squared = _not_negative(reading, text, converter.value(str(density))) ** 2
     if density == "upper_hybrid_frequency":
         if "magnetic_field" not in values:
             raise columns.needs(f"{text!r} gives no density without the field.", "magnetic_field")
@@ -122,9 +125,11 @@ def _quantities(converter: Converter, density: str | None) -> dict[str, np.ndarr
     return {"electron_density": squared * _DENSITY_PER_HZ2} | values
 
 
-def _quantity(converter: Converter, role: str) -> np.ndarray:
+def _quantity(converter: Converter, role: str, is_main: bool) -> np.ndarray | None:
     heading = converter.columns.heading(role)
-    values = converter.value(role, _DEFAULT_UNITS.get(role))
+    values = (converter.value if is_main else converter.further)(role, _DEFAULT_UNITS.get(role))
+    if values is None:
+        return None
     if role != "magnetic_dip":
         values = _not_negative(converter.reading, heading, values)
     if count := np.count_nonzero(np.isnan(values)):

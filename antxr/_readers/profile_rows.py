@@ -15,7 +15,7 @@ Rows = Mapping[str, np.ndarray]
 
 
 def along_places(columns: Columns, places: Rows, time_leads: bool, values: Rows) -> xr.Dataset:
-    """Unless `time_leads`, an altitude that only rises or only falls is the dimension."""
+    """Unless `time_leads`, an altitude that does not repeat is the dimension."""
     reading = columns.reading
     shape = np.broadcast_shapes(*(each.shape for each in (*places.values(), *values.values())))
     n_bytes = 8 * int(np.prod(shape)) * (2 * len(places) + len(values) + 1)
@@ -25,7 +25,7 @@ def along_places(columns: Columns, places: Rows, time_leads: bool, values: Rows)
     known = [name for name in known if not pd.isna(places[name]).all()]
     if not known:
         raise columns.needs("no altitude and no time was recognised.", "altitude", "time")
-    if not time_leads and "altitude" in known and not turns(places["altitude"]):
+    if not time_leads:
         known.reverse()
     dim = _dimension(places, known)
     if dim is None:

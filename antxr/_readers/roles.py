@@ -98,7 +98,7 @@ PLACES = {
         "time_unit",
         ("s", "ms", "min", "h"),
     ),
-    "date": Role(("s",), "date|dateutc?|yyyymmdd|yyyyddd|yyyydoy"),
+    "date": Role(("s",), "date", "dateutc?|yyyymmdd|yyyyddd|yyyydoy"),
     **CALENDAR,
     "altitude": Role(
         ("m",),

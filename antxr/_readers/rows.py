@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from .cells import SPREADSHEET_ERROR, is_missing, is_value
@@ -37,7 +38,7 @@ class Row(NamedTuple):
     def is_data(self) -> bool:
         if self.is_comment:
             return False
-        n_values = sum(map(is_value, self.cells))
+        n_values = len(list(islice(filter(is_value, self.cells), 2)))
         # A first sweep may be empty, with nothing but its frequencies.
         others = [cell for cell in self.cells if not is_value(cell)] if n_values == 1 else []
         return n_values >= 2 or (bool(others) and all(cell and is_missing(cell) for cell in others))
@@ -71,7 +72,7 @@ def _likely(lines: list[str]) -> list[str]:
     found = [each for each in data if 2 * len(data[each]) > most - 1]
 
     def clean(delimiter: str) -> int:
-        return sum(all(map(is_value, filter(None, row.cells))) for row in data[delimiter])
+        return sum(all(map(is_value, filter(None, row.cells[:20]))) for row in data[delimiter])
 
     # Commas can also be the decimal marks of numbers that spaces separate, and tabs mere spaces.
     if found[0] in (",", "\t") and clean(SPACES) > 2 * clean(found[0]):

@@ -23,7 +23,7 @@ def gridded(
     """Over frequency, and over time, altitude or sweep if there are several sweeps.
 
     The arrays have a row for each point, or broadcast to a row for each sweep. Unless
-    `time_leads`, an altitude that only rises or only falls is the dimension.
+    `time_leads`, an altitude that does not repeat is the dimension.
     """
     if np.any(frequency < 0):
         raise reading.error(
@@ -82,7 +82,7 @@ def _from_rows(
     rises = bool(np.all(frequency[1:] > frequency[:-1]))
     if rises and not labels:
         return frequency, {name: each[None] for name, each in values.items()}, {}
-    require_memory(64 * len(frequency), reading.path.name, "Split it.")
+    require_memory(48 * len(frequency), reading.path.name, "Split it.")
     frequency, values, labels = without_joins(reading, frequency, values, labels)
     if rises:
         column, frequencies = np.arange(len(frequency)), frequency
@@ -131,7 +131,7 @@ def _dataset(
     n_sweeps, places = len(next(iter(grids.values()))), dict(places)
     distinct = [name for name, each in places.items() if is_distinct(each)]
     dim = next((name for name in ("time", "altitude", "sweep") if name in distinct), "sweep")
-    if not time_leads and "altitude" in distinct and not turns(places["altitude"]):
+    if not time_leads and "altitude" in distinct:
         dim = "altitude"
     numbers = places.pop("sweep") if "sweep" in distinct else np.arange(n_sweeps)
     places.pop("sweep", None)

@@ -25,6 +25,7 @@ _Batch = tuple[dict[int, Sequence[str]], Sequence[int]]
 """Each column's cells, or its numbers where they are read already; and their lines."""
 
 _HEAD_LINES, _SHORT_HEAD_LINES = WITHIN_ROWS + 100, 150
+_MAX_LINE = 50_000
 _LARGE_BLOCK, _SMALL_BLOCK = 2**21, 2**15
 _PARSERS = {"real": cells.number, "complex": cells.complex_or_real, "vector": cells.vector_length}
 
@@ -60,11 +61,7 @@ class Table:
 
     @classmethod
     def of_text(cls, reading: Reading, file: TextFile, score: Score) -> Self:
-        head = list(islice(file.lines(), _HEAD_LINES))
-        # With no word further down, no header is there either.
-        rest = "\n".join(head[_SHORT_HEAD_LINES // 2 :])
-        if not re.search(r"[^\d\s.,;:eETZ+-]|\n[\s,;]*\n", rest):
-            head = head[:_SHORT_HEAD_LINES]
+        head = _head(reading, file)
         best: tuple[list[Row], Header, str] | None = None
         for delimiter in delimiters(reading, head):
             rows = list(split_rows(head, delimiter))
@@ -189,6 +186,23 @@ class Table:
         yield of(self.rows)
         for first, block in self._rest():
             yield from of_text(first, block)
+
+
+def _head(reading: Reading, file: TextFile) -> list[str]:
+    """The lines among which the header is."""
+    head, n_characters = [], 0
+    for line in islice(file.lines(), _HEAD_LINES):
+        if len(line) > _MAX_LINE:
+            raise reading.error(
+                f"line {len(head) + 1} has over {_MAX_LINE:,} characters. A table has a row for "
+                "each point, and a column for each quantity."
+            )
+        head.append(line)
+        if (n_characters := n_characters + len(line)) > _LARGE_BLOCK:
+            break
+    # With no word further down, no header is there either.
+    rest = "\n".join(head[_SHORT_HEAD_LINES // 2 :])
+    return head if re.search(r"[^\d\s.,;:eETZ+-]|\n[\s,;]*\n", rest) else head[:_SHORT_HEAD_LINES]
 
 
 def _parts(first: int, block: str) -> list[tuple[int, str]]:

@@ -44,7 +44,7 @@ _WHOLE = {
         "rads?|radians?": 180 / pi,
         "mrad": 0.18 / pi,
     },
-    "K": {"k|kelvins?|(?:deg|°) ?k": 1.0, "ev": KELVIN_PER_VOLT},
+    "K": {"k|kelvins?|(?:deg|°) ?k": 1.0, "ev": KELVIN_PER_VOLT, "kev": 1e3 * KELVIN_PER_VOLT},
     "m-3": {
         rf"{_PER}(?:(?:cm|см)\^?-?3|cc|cubic centimet(?:er|re)s?)": 1e6,
         rf"{_PER}(?:[mм]\^?-?3|cubic met(?:er|re)s?)": 1.0,
@@ -52,7 +52,7 @@ _WHOLE = {
     "1": {
         "%|percent|per cent|pct": 1e-2,
         "‰|per ?mille?": 1e-3,
-        "fraction|ratio|lin|linear|u": 1.0,
+        "frac|fraction|ratio|lin|linear|u": 1.0,
     },
     COUNTS: {
         r"(?:adc |raw )?(?:counts?|cnts?|cts)|adc|adu|dn|lsb|a\.? ?u\.?|1"
@@ -69,14 +69,14 @@ def spelled_sizes(unit: str, kind: str) -> tuple[float, ...]:
     """What the unit may be worth in `kind`: nothing if of another kind, two if it is unclear."""
     if _UNCLEAR.get(unit) == kind:
         return (1e6, 1e-3)
-    text = unit.lower()
+    text = re.sub(r"/\((.*)\)", r"/\1", unit.lower())
     for pattern, size in _WHOLE.get(kind, {}).items():
         if re.fullmatch(pattern, text):
             return (size,)
     names, least, greatest = _PREFIXED.get(kind, ("(?!)", 1, 1))
     if re.fullmatch(names, text):
         return (1.0,)
-    gap = "[ -]?" if kind == "ohm" else ""
+    gap = "[ -]?" if kind in ("ohm", "Hz") else ""
     found = [
         size
         for prefix, size in _PREFIXES.items()
