@@ -8,12 +8,13 @@ from typing import NamedTuple
 from .cells import is_value
 from .headings import bare_name
 from .measures import measure_of, plain_text
-from .rows import Row, is_spaces, split, uncommented
+from .rows import SPACES, Row, is_spaces, split, uncommented
 
 Score = Callable[[list[str]], float]
 """How much a row looks like the header that is wanted."""
 
 WITHIN_ROWS = 2000
+_LEGEND = re.compile(r"(?i)(?:col(?:umn)?\.? ?)?(\d\d?)[\s:.)=]+(?:- )?(-?[^\W\d].*|\|.*)")
 
 
 class Header(NamedTuple):
@@ -33,6 +34,9 @@ def find_header(rows: list[Row], delimiter: str, score: Score) -> Header | None:
         return None
     width = max(widths, key=lambda each: (widths[each], each))
     found = _names(rows, is_data, width, delimiter, score)
+    legend = _legend(rows[:WITHIN_ROWS], width, score)
+    if legend and legend.score > (score(found[1]) if found else 0):
+        return legend
     if found is None:
         first = next(i for i, data in enumerate(is_data) if data and len(rows[i].cells) == width)
         return Header([f"column {index}" for index in range(max(widths))], [], first, 0)
@@ -46,6 +50,19 @@ def find_header(rows: list[Row], delimiter: str, score: Score) -> Header | None:
     return Header(headings, [rows[index]], index + 1, score(headings))
 
 
+def _legend(rows: list[Row], width: int, score: Score) -> Header | None:
+    """Lines such as "1 Height, km" and "Column 2: Ne (m-3)", and perhaps a row of 1 2 3."""
+    headings: list[str] = []
+    for index, row in enumerate(rows):
+        if len(headings) == width and row.is_data and len(row.cells) == width:
+            is_numbering = row.cells == [str(number + 1) for number in range(width)]
+            return Header(headings, [row] * is_numbering, index + is_numbering, score(headings))
+        if found := _LEGEND.fullmatch(uncommented(row.text)):
+            headings = headings if int(found[1]) == len(headings) + 1 else []
+            headings += [found[2]] * (int(found[1]) == len(headings) + 1)
+    return None
+
+
 def _names(
     rows: list[Row], is_data: list[bool], width: int, delimiter: str, score: Score
 ) -> tuple[int, list[str]] | None:
@@ -57,8 +74,10 @@ def _names(
     }
     scores = {index: score(headings) for index, headings in candidates.items()}
     for index in list(candidates):
+        is_title = len(rows[index].cells) == 1 and not is_spaces(delimiter)
         is_below = index - 1 in scores and scores[index] < scores[index - 1]
-        if is_below and scores[index] < 2 and _units(rows[index], candidates[index - 1], delimiter):
+        is_below = is_below and bool(_units(rows[index], candidates[index - 1], delimiter))
+        if (is_title or is_below) and scores[index] < 2:
             del candidates[index], scores[index]
     best = max(scores, key=scores.__getitem__, default=-1)
     after = best if best >= 0 and scores[best] >= 1 else -1
@@ -92,10 +111,11 @@ def _readings(row: Row, delimiter: str) -> list[list[str]]:
         return [split(unlabelled, delimiter), *(re.split(mark, unlabelled) for mark in marks)]
     # A lone # may be the heading of a column of row numbers.
     first = uncommented(row.cells[0]) if row.is_comment else row.cells[0]
+    first = first.strip('"') if first.count('"') == 2 else first
     first = first.removeprefix(text.removesuffix(unlabelled)) if unlabelled != text else first
     ways = [[first, *row.cells[1:]], row.cells[1:] if row.is_comment and not first else []]
     # A header written by hand may have spaces where the rows have a delimiter.
-    return ways + [split(unlabelled, " ")] * (len(row.cells) == 1 and row.is_comment)
+    return ways + [split(first, SPACES)] * (len(row.cells) == 1)
 
 
 def as_headings(row: Row, width: int, delimiter: str) -> list[str] | None:
@@ -131,6 +151,8 @@ def _units(row: Row, headings: list[str], delimiter: str) -> list[str] | None:
         lacking = len(headings) - len(words)
         fits = not lacking or (not is_spaces(delimiter) and 0 < lacking < len(headings))
         stated = [word for word in words if word != "1"]
+        # A remark such as "FREQ UNIT Hz" is no row of units.
+        fits = fits and (is_units(words) or not row.is_comment or len(row.cells) == len(words))
         if fits and any(map(is_unit, stated)) and not any(map(is_value, stated)):
             return [_unbracketed(word) * bool(word.strip("()[] -")) for word in words] + [
                 ""

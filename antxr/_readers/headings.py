@@ -95,7 +95,7 @@ class Heading:
 # Words that say where the numbers came from, and nothing of what they are.
 _LABEL = re.compile(
     r"(?<![^\W_])(?:data|meas|measured|measurement|(?:trace|channel|probe) ?\d*|(?:trc|tr|ch)\d+"
-    r"|antenna|ant|input|lumped port|values?|part|of|the|mean|avg|average|complex)(?![^\W_])"
+    r"|antenna|ant|emw|input|lumped port|values?|part|of|the|mean|avg|average|complex)(?![^\W_])"
     r"|(?<=')\([ab]\)",
     re.IGNORECASE,
 )
@@ -104,6 +104,9 @@ _OHMS = r" ?(?:ohms?|Ω)"
 _REFERENCE = re.compile(
     rf"(?<=[ _(\[,@])(?:z0 ?= ?(\d+\.?\d*)(?:{_OHMS})?|(?:ref?\.? ?)?(\d+\.?\d*){_OHMS})", re.I
 )
+_NAMED_PORT = re.compile(r"(?<![A-Za-z])([SZY])t?\((?![1-9],)([\w:]+), ?\2\)")
+_PARTS = r"(re|im|real|imag(?:inary)?|abs|mag(?:nitude)?|arg|phase)(?: part)?"
+_PART_AND_UNIT = re.compile(rf"(?i)\[{_PARTS}(?: ?/| in ) ?([^\]]+)\]|/{_PARTS}(?:,(\w+))?$")
 _MINUS = re.compile(r"^(?:[' ]*-|(?:neg|negative|minus)(?![a-z])[ _.]*)|(?<=[(/])-(?=[a-z])", re.I)
 _LOG_MAGNITUDE = re.compile(r"log[ _]?mag(?:nitude)?|mlog|20 ?[*x]? ?(?:log ?_?10|log|lg)", re.I)
 _LOGARITHM = re.compile(rf"^({LOGARITHM})(?!a)[ _]*|[ _]({LOGARITHM})(?= ?[(\[]|$)", re.IGNORECASE)
@@ -144,6 +147,12 @@ def bare_name(heading: str) -> str:
     return re.sub(r"\s*(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\})$", "", heading)
 
 
+def stated_unit(heading: str) -> str:
+    """Whatever its quantity; empty if it has none that is known."""
+    stated = (each for each in _readings(heading) if each.marking > Marking.GLUED)
+    return next((each.measure.unit for each in stated if is_unit(each.measure.unit)), "")
+
+
 def names_in(heading: str) -> set[str]:
     """The keys by which a user may call this column."""
     return {key(heading), *(each.key for each in _readings(heading))}
@@ -153,7 +162,8 @@ def names_in(heading: str) -> set[str]:
 def _readings(heading: str) -> tuple[Heading, ...]:
     """Each way to take the heading apart, those with the longest name first."""
     text = plain_text(heading[:200]).removeprefix("'")
-    variation = _VARIATION.search(text)
+    variation = "".join(_VARIATION.findall(text) + [name for _, name in _NAMED_PORT.findall(text)])
+    text = _PART_AND_UNIT.sub(r" \1\3 (\2\4)", _NAMED_PORT.sub(r"\g<1>11", text))
     text, n_signs = _MINUS.subn("", _VARIATION.sub("", text))
     reference = _REFERENCE.search(text) if re.search(r"(?i)s\W?\d\W?\d|gamma|Γ", text) else None
     text = _REFERENCE.sub("", text) if reference else text
@@ -177,8 +187,7 @@ def _readings(heading: str) -> tuple[Heading, ...]:
         # "X (S)" is not Xs, though X(s) is.
         if (short := _LETTER_AND_GROUP.fullmatch(text)) and is_unit(short[1]) and text[1:] != "(s)":
             continue
-        whole = Heading(text, measure, (-1) ** n_signs, marking=marking)
-        whole = replace(whole, variation=variation[1] if variation else "")
+        whole = Heading(text, measure, (-1) ** n_signs, variation=variation, marking=marking)
         whole = replace(whole, reference=float(reference[1] or reference[2]) if reference else None)
         name = _LABEL.sub(" ", text)
         result += [whole, replace(whole, name=name, rank=1)] if name != text else [whole]
@@ -238,20 +247,24 @@ def _without_inner_unit(text: str) -> Iterator[_Split]:
 
 def recognised(heading: str, roles: Roles, hints: Container[str] = ()) -> Heading | None:
     """None unless its name is one of the roles'. `hints` are the names of those given."""
-    misfit = None
+    bare = misfit = None
     for each in _readings(heading):
         name = each.key
         for role, spec in roles.items():
             if (rank := _rank(name, each.measure, spec, hints)) is None:
                 continue
             found = replace(each, role=role, rank=each.rank + rank + bool(each.measure.scale))
-            if spec.suits(each.measure):
+            # A reading with a unit comes first: "time (s)" is not "times".
+            if spec.suits(each.measure) and each.measure.unit:
                 return found
+            if spec.suits(each.measure):
+                bare = bare or found
             # "z (m)" is no impedance, but "Frequency (furlongs)" is a frequency in a wrong unit.
-            is_other = each.measure.is_understood and len(name) < 3
-            if each.marking == Marking.BRACKETS and not is_other:
+            elif each.marking == Marking.BRACKETS and (
+                len(name) > 2 or not each.measure.is_understood
+            ):
                 misfit = misfit or replace(found, rank=MISFIT)
-    return misfit
+    return bare or misfit
 
 
 def _rank(name: str, measure: Measure, spec: Role, hints: Container[str]) -> int | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 from .cells import is_value
 from .header import Header
@@ -11,6 +12,7 @@ from .table import Table
 
 _HEADER = re.compile(r"\S*\s*Ne/cm-3\s+Ne/NmF2\s|km\s+Ne/cm-3\s", re.IGNORECASE)
 _CELL = re.compile(r"-?[\d.,]+(?:[eEdD][+-]?\d\d)?|\*+|NaN")
+_USUAL_WIDTHS = [6, 8, 7, 6, 6, 6, 4, 4, 4, 4, 4, 4, 4, 6, 4]
 _IONS = re.compile(r"ION\s+DENSITIES\s*(\S*)", re.IGNORECASE)
 # What the listing runs over, by the word above its first column.
 _PLACES = {"km": "altitude (km)", "h": "altitude (km)", "lati": "latitude", "long": "longitude"}
@@ -33,15 +35,12 @@ def iri_table(reading: Reading, lines: list[str]) -> Table:
         for number, line in enumerate(lines[header + 1 :], start=header + 2)
         if re.match(r"\s*-?\d", line)
     ]
-    whole = [row for row in rows if len(row.cells) == len(names)]
-    if whole:
-        ends = [match.end() for match in _CELL.finditer(whole[0].text)]
-    elif rows and len(names) == 15:
-        ends = _usual_ends(len(rows[0].text))
-    else:
-        raise reading.error(f"no row of this IRI listing has the header's {len(names)} values.")
+    whole = next((row for row in rows if len(row.cells) == len(names)), None)
+    ends = [0, *(match.end() for match in _CELL.finditer(whole.text))] if whole else []
+    widths = [end - start for start, end in pairwise(ends)] or _USUAL_WIDTHS
     rows = [
-        row if len(row.cells) == len(ends) else _by_position(reading, row, ends) for row in rows
+        row if len(row.cells) == len(names) else _by_position(reading, row, widths, len(names))
+        for row in rows
     ]
     for row in rows:
         # Fortran prints stars where a number does not fit.
@@ -76,16 +75,14 @@ def _headings(reading: Reading, words: list[str], title: str) -> list[str]:
     return [place, *names]
 
 
-def _usual_ends(length: int) -> list[int]:
-    """From the right, where the format is F6.3, 3I6, 7I4, F6.1, I4; the place takes the first 7."""
-    widths = [6, 6, 6, 4, 4, 4, 4, 4, 4, 4, 6, 4]
-    ends = [length - sum(widths[index:]) for index in range(len(widths) + 1)]
-    return [min(7, ends[0] - 15), ends[0] - 6, *ends]
-
-
-def _by_position(reading: Reading, row: Row, ends: list[int]) -> Row:
+def _by_position(reading: Reading, row: Row, widths: list[int], count: int) -> Row:
     """Columns have fixed widths, and a full one, such as 1000 per mille, touches the last."""
-    cells = [row.text[start:end].strip() for start, end in zip([0, *ends], ends, strict=False)]
-    if len(row.text) != ends[-1] or not all(is_value(cell) or "*" in cell for cell in cells):
-        raise reading.error(f"line {row.line} does not have the listing's {len(ends)} values.")
+    ends = [len(row.text) - sum(widths[index:]) for index in range(1, len(widths) + 1)]
+    cells = [row.text[start:end].strip() for start, end in pairwise([0, *ends])]
+    # The widths of the place and the density differ between versions.
+    if len(first := _CELL.findall(row.text[: max(0, ends[2])])) == 3:
+        cells[:3] = first
+    is_aligned = all(row.text[end - 1 : end].strip() for end in ends[2:])
+    if len(cells) != count or not is_aligned or not all(is_value(x) or "*" in x for x in cells):
+        raise reading.error(f"line {row.line} does not have the listing's {count} values.")
     return row._replace(cells=cells)

@@ -39,6 +39,7 @@ _UNSIGNED = (
     "capacitance",
     "parallel_capacitance",
 )
+_FREQUENCY_UNIT = re.compile(r"(?im)^\W*freq\w*\W+(?:units?|in)\W+([kmg]?hz)\b")
 _PORTS = ("port", "driven_port", "open_port")
 _DIRECTIONS = ("angle", "azimuth", "angle_or_phase", "magnetic_field", *COMPONENTS)
 
@@ -131,6 +132,8 @@ def _from_columns(columns: Columns) -> xr.Dataset:
     form = with_phase_settled(converter, with_angle_settled(converter, form))
     if re.fullmatch(SPICE_RATIO, columns.parse(form[0]).key):
         columns.state_unit("frequency", "Hz")
+    if len(remarks := set(_FREQUENCY_UNIT.findall(columns.source.comments))) == 1:
+        columns.state_unit("frequency", remarks.pop())
     frequency = converter.value("frequency")
 
     convention = "physics"
@@ -176,7 +179,7 @@ def _read(columns: Columns) -> Form:
     if "phase" in form:
         extra += rivals_for_phase(columns, form[0])
     if any(subject_of(role) == "S11" for role in (*form, *extra)):
-        optional.append("reference_impedance")
+        optional += ["reference_impedance", "reference_reactance"]
     if form == ("magnitude",) and "magnitude" not in columns.named:
         extra += ["resistance", "reactance"]
     columns.read(["frequency", *form], optional, extra)

@@ -19,7 +19,7 @@ POWER = rf"(?:{_NUMBER} ?[x*] ?)?10\^[+-]?\d\d?|(?:{_NUMBER})?[eE][+-]?\d\d?"
 FACTOR = rf"(?:{POWER}|{_NUMBER})(?![\d.^])"
 TENS = rf"(?:{POWER}|10+|0\.0*1)(?![\d.^])"
 LOGARITHM = r"log ?_?10|lg|ln|log"
-_NO_UNIT = r"|-+|none|n/?a|unitless|dimensionless|no units?"
+_NO_UNIT = r"|-+|none|n/?a|unitless|dimensionless|no units?|lin|linear"
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SYMBOLS = str.maketrans(
     dict.fromkeys("−–—‐", "-")

@@ -16,6 +16,7 @@ _MENTION = re.compile(
     r" ?(k?(?:ohms?|Ω))?",
     re.IGNORECASE,
 )
+_REFERENCE_LIKE = re.compile(r"(?i)z_?0|z_?ref|(?:ref|char|port).*(?:imp|ohm|Ω)")
 
 
 def s11_size(converter: Converter, role: str) -> np.ndarray:
@@ -69,13 +70,25 @@ def _reference(converter: Converter) -> np.ndarray | float:
         values = converter.value("reference_impedance", "ohm")
         if np.isfinite(values).sum() == 1:
             values = values[np.isfinite(values)]
-        if np.any(values.real <= 0) or np.any(abs(values.imag) > 0):
-            raise reading.error(f"the reference impedance {text!r} must be real and positive.")
+        imaginary = (
+            columns.take("reference_reactance") if "reference_reactance" in columns.raw else 0
+        )
+        if np.any(values.real <= 0) or np.any(abs(values.imag) + abs(imaginary) > 0):
+            raise reading.error(
+                f"the reference impedance {text!r} must be real and positive. Export Z instead."
+            )
         if hinted is not None and np.any(abs(values / hinted - 1) > 1e-6):
             raise reading.error(f"reference_impedance= contradicts {text!r}. Leave out the hint.")
         return values
     if hinted is not None:
         return hinted
+    others = (columns.headings[index] for index in sorted(columns.unused - columns.parsed.keys()))
+    if text := next(filter(_REFERENCE_LIKE.search, others), ""):
+        problem = f"{text!r} may be the reference impedance. "
+        raise reading.needs(
+            "reference_impedance",
+            f"{problem}Pass its value as reference_impedance=, or name it in columns=.",
+        )
     stated, firm = set(), True
     for name, before, number, after in _MENTION.findall(columns.source.comments):
         stated.add(float(number.replace(",", ".")) * (1e3 if after[:1] in ("k", "K") else 1))

@@ -7,7 +7,7 @@ from .._results.variables import ion_variable
 from .headings import Role, key
 from .unit_names import COUNTS
 
-_Z = "(?:z|z11|zin|zin1|impedance|impedancez|z11impedance)"
+_Z = "(?:z|z11|zin|zin1|zport1?|impedance|impedancez|z11impedance)"
 _Y = "(?:y|y11|yin|admittance)"
 _S = "(?:s11|gamma|γ|rho|refl|reflection|reflectioncoeff(?:icient)?)"
 _REAL, _IMAGINARY = "(?:re|real)", "(?:im|imag|imaginary)"
@@ -104,7 +104,7 @@ PLACES = {
         ("m",),
         "alt|altitude|height",
         "gdalt|(?:geodetic|gps)(?:alt|altitude|height)|hgt|altitudes|heights|высота",
-        "h",
+        "h|elevation",
         "altitude_unit",
         ("km", "m"),
     ),
@@ -126,6 +126,7 @@ _FIELD = _field(
 _R = f"(?:r|rs|resistance|{_part(_REAL, _Z)})"
 _X = f"(?:x|xs|reactance|{_part(_IMAGINARY, _Z)})"
 _C = "(?:c|ceq|ceff|cap|(?:eq|equiv|equivalent|effective)?capacitance)"
+_REFERENCE = "(?:z0|zo|zref|refz|r0|rref|(?:ref|reference|system|port)imp(?:edance)?(?:z0)?)"
 MEASUREMENT = {
     "frequency": _hertz(
         "f|freq|frequency|frequencies",
@@ -136,11 +137,11 @@ MEASUREMENT = {
     "resistance": _ohms(
         _R, "z'|zr|rin|esr|rser|resistancer|seriesresistancers", f"{_REAL}|seriesr"
     ),
-    "reactance": _ohms(_X, "z''|zi|xin|xser|reactancex|seriesreactance(?:xs)?", _IMAGINARY),
+    "reactance": _ohms(_X, "z''|zi|jx|xin|xser|reactancex|seriesreactance(?:xs)?", _IMAGINARY),
     "magnitude": _amplitude(
         _ohms(_size(_Z), r"impedance\|z\||\|impedance\|z", f"{_MAGNITUDE}|signal|level|output")
     ),
-    "impedance": _amplitude(_ohms(_Z, f"{SPICE_RATIO}|impedanz|импеданс")),
+    "impedance": _amplitude(_ohms(_Z, f"{SPICE_RATIO}|impedanz|r\\+jx|импеданс")),
     "impedance_phase": _phase(_part(_PHASE, _Z), "", _Z),
     "phase": _phase("phase|phi|φ", "phaseangle|phasetheta|phaseθ|фаза", "theta|θ|th|ph|phz|arg|∠"),
     "s11": _number(_S, in_decibels=True),
@@ -150,9 +151,8 @@ MEASUREMENT = {
     "s11_phase": _phase(_part(_PHASE, _S), "(?:return|rl|returnloss)phase", _S),
     "return_loss": _number("(?:s11)?(?:returnloss|rl)(?:s11)?", in_decibels=True),
     "vswr": _number("(?:s11)?v?swr(?:s11)?"),
-    "reference_impedance": Role(
-        ("ohm",), "z0|zo|zref|refz|r0|rref|(?:ref|reference|system|port)imp(?:edance)?(?:z0)?"
-    ),
+    "reference_impedance": Role(("ohm",), f"{_REFERENCE}|{_part(_REAL, _REFERENCE)}"),
+    "reference_reactance": Role(("ohm",), _part(_IMAGINARY, _REFERENCE)),
     "admittance": _siemens("y11|yin|admittance", "y"),
     "conductance": _siemens(f"conductance|gp|y'|{_part(_REAL, _Y)}", f"g|{_REAL}"),
     "susceptance": _siemens(f"susceptance|y''|{_part(_IMAGINARY, _Y)}", f"b|bp|{_IMAGINARY}"),
@@ -171,7 +171,7 @@ MEASUREMENT = {
         _ohms(
             f"uncertainty|{_part(_ERROR, _Z)}|dz|δz",
             _part(_ERROR, f"(?:{_size(_Z)}|{_MAGNITUDE})") + rf"|[dδ]\|z\||rel(?:ative)?{_ERROR}",
-            _ERROR,
+            f"{_ERROR}|±",
         ),
         "1",
         "degree",

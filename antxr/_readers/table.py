@@ -16,6 +16,7 @@ from .header import WITHIN_ROWS, Header, Score, find_header
 from .hints import Reading, listed
 from .rows import Row, delimiters, is_spaces, split_rows, uncommented
 from .source import STATEMENTS, Column, Content, Form
+from .suffixes import Suffixes
 from .times import is_time, states_layout, times
 
 Blocks = Callable[[], Iterator[tuple[int, str]]]
@@ -51,6 +52,7 @@ class Table:
         self.rows = self._body.data(rows[header.end :])
         if not self.rows:
             raise reading.error("there are no rows of numbers below the header.")
+        self._suffixes: dict[int, Suffixes] = {}
         self._statements: dict[str, dict[str, None]] = {}
 
     @classmethod
@@ -76,11 +78,18 @@ class Table:
 
     @cached_property
     def columns(self) -> list[Column]:
-        return [Column(text, (text,), self._holds(i)) for i, text in enumerate(self.headings)]
+        result = []
+        for index, heading in enumerate(self.headings):
+            filled = (cell for cell in _cells(self.rows, index) if not cells.is_missing(cell))
+            sample = list(islice(filled, 100))
+            holds, title = self._holds(sample[:40]), heading
+            if holds in ("real", "text") and (suffixes := Suffixes.of(heading, sample)):
+                holds, self._suffixes[index] = "real", suffixes
+                title = heading if suffixes.is_in_heading else f"{heading} ({suffixes.unit})"
+            result.append(Column(heading, (title,), holds))
+        return result
 
-    def _holds(self, column: int) -> Content:
-        filled = (cell for cell in _cells(self.rows, column) if not cells.is_missing(cell))
-        sample = list(islice(filled, 40))
+    def _holds(self, sample: list[str]) -> Content:
         if any(map(cells.is_complex, sample)) and not all(map(is_time, sample)):
             return "complex"
         if any(map(is_time, sample)):
@@ -109,7 +118,8 @@ class Table:
         }
         numeric = [column for column, way in ways.items() if way == "real"]
         textual = [column for column in ways | stating if column not in numeric]
-        decimal = cells.decimal_mark(self.reading, self._doubtful(numeric), self.delimiter)
+        doubtful = self._doubtful([*numeric, *(self._suffixes.keys() & ways.keys())])
+        decimal = cells.decimal_mark(self.reading, doubtful, self.delimiter)
         parts: dict[int, list[np.ndarray]] = {column: [] for column in ways}
         for batch, lines in self._batches(numeric, textual, decimal):
             for column in stating.keys() & textual:
@@ -123,8 +133,8 @@ class Table:
 
     def _way(self, column: int, form: Form) -> str:
         holds, heading = self.columns[column].holds, self.headings[column]
-        if form == "text":
-            return form
+        if form == "text" or column in self._suffixes:
+            return form if form == "text" else "suffixed"
         if form == "time" and (holds == "text" or states_layout(self.reading, heading)):
             return form
         if form == "vector" and any(
@@ -142,8 +152,8 @@ class Table:
             return np.char.strip(np.array(given, dtype=str))
         if way == "time":
             return times(self.reading, self.headings[column], given, lines)
-        heading = self.headings[column]
-        return cells.numbers(self.reading, heading, given, lines, decimal, _PARSERS[way])
+        parse = self._suffixes[column].number if way == "suffixed" else _PARSERS[way]
+        return cells.numbers(self.reading, self.headings[column], given, lines, decimal, parse)
 
     def _joined(self, column: int, parts: list[np.ndarray]) -> np.ndarray:
         if len({part.dtype.kind for part in parts}) > 1:
@@ -157,7 +167,7 @@ class Table:
 
     def _doubtful(self, columns: list[int]) -> Iterator[list[str]]:
         """The first rows' cells, then those of each block in which a comma may be in a number."""
-        yield [cell for column in columns for cell in _cells(self.rows, column)]
+        yield [Suffixes.without(cell) for column in columns for cell in _cells(self.rows, column)]
         for first, block in self._rest():
             if "," in block and (self.delimiter != "," or '"' in block):
                 rows = [

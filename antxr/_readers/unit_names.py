@@ -52,7 +52,7 @@ _WHOLE = {
     "1": {
         "%|percent|per cent|pct": 1e-2,
         "‰|per ?mille?": 1e-3,
-        "frac|fraction|ratio|lin|linear|u": 1.0,
+        "frac|fraction|ratio|u": 1.0,
     },
     COUNTS: {
         r"(?:adc |raw )?(?:counts?|cnts?|cts)|adc|adu|dn|lsb|a\.? ?u\.?|1"

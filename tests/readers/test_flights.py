@@ -69,6 +69,13 @@ def test_two_legs_whose_altitudes_repeat(read, altitudes):
     assert_array_equal(timed.altitude / 1e3, altitudes)
 
 
+@pytest.mark.parametrize("heading", ["time (s)", "Time[s]", "time_s", "TIME (SEC)", "t/s"])
+def test_two_legs_with_their_times(read, heading):
+    assert_in_the_files_order(
+        read(flight(f"{heading},alt (km)", [1, 2, 3], [90, 120, 110])), "time"
+    )
+
+
 def test_two_legs_whose_altitudes_differ_keep_their_order_as_a_coordinate(read):
     ds = read(flight("alt (km)", [100, 120, 110]))
     assert_array_equal(ds.altitude, [100e3, 110e3, 120e3])

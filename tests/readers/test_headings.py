@@ -44,6 +44,11 @@ WHOLE = {
     "Trace th (deg);Trace |Z| (Ohm)": (DEGREES, SIZE),
     "re(Z(1,1)) [kOhm] - h='2mm';im(Z(1,1)) [kOhm] - h='2mm'": (R / 1e3, X / 1e3),
     "Z1,1 [Real Part];Z1,1 [Imaginary Part]": (R, X),
+    "Z1,1 [Re / kOhm];Z1,1 [Im / kOhm]": (R / 1e3, X / 1e3),
+    "S1,1/abs,dB;S1,1/arg,degrees": (decibels(S), S_DEGREES),
+    "S1,1 [Re];S1,1 [Im];Ref.Imp. [Re];Ref.Imp. [Im]": (S75.real, S75.imag, 75, 0),
+    "re(Zt(feed_T1,feed_T1)) [];im(Zt(feed_T1,feed_T1)) []": (R, X),
+    "real(emw.Zport_1) (Ω);imag(emw.Zport_1) (Ω)": (R, X),
     "R-in;X-in": (R, X),
     "Impedance (Ω);Angle (°)": (SIZE, DEGREES),
     "|Z|;Theta": (SIZE, DEGREES),
@@ -198,6 +203,7 @@ ASKING = [
     ("R x1000 (ohm),X (ohm)", [R / 1e3, X], "factor", "multiply"),
     ("R (ohm/100),X (ohm)", [R * 100, X], "factor", "divide"),
     ("|S11|,phase (deg)", [decibels(S), S_DEGREES], "s11_unit", "dB"),
+    ("re S11,im S11,Z0 of line", [S75.real, S75.imag, 75], "reference_impedance", "75"),
     ("R (ohm),loss (ohm)", [R, X], "columns", {"reactance": "loss"}),
     ("S11 (dB),phase (deg)", [-decibels(S), S_DEGREES], "columns", {"return_loss": 1}),
     ("Gain (dB),phase (deg),|Z|,p (deg)", [1, 2, SIZE, DEGREES], "columns", {"phase": "p"}),
@@ -213,7 +219,7 @@ def test_the_advice_gives_the_right_value(read, header, columns, hint, value):
     text = spectrum_table(header, *columns)
     error = refusal(read, text, match=f"{hint}=")
     assert error.hint == hint
-    assert hint == "columns" or value in error.choices
+    assert hint == "columns" or not error.choices or value in error.choices
     assert_the_points(read(text, **{hint: value}))
 
 

@@ -36,6 +36,21 @@ def test_complex_cells(read, cell, delimiter):
     assert_the_points(read(table(f"f(Hz){delimiter}Z(ohm)", FREQUENCY, cells, delimiter=delimiter)))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "freq,R,X\n1500 kHz,120.5,-2400\n2.25 MHz,5100,310.25\n4 MHz,8.5,-950",
+        "f (Hz),R (Ω),X (Ω)\n1.5M,120.5,-2400\n2250k,5.1k,310.25\n4M,8500m,-950",
+        "f (MHz);R;X\n1,5 MHz;120,5;-2400\n2250 kHz;5100;310,25\n4;8,5;-950",
+        "! DATA Freq,R,X\n! FREQ UNIT MHz\nBEGIN\n1.5,120.5,-2400\n2.25,5100,310.25\n4,8.5,-950",
+        "1 Frequency, MHz\n2 R, ohm\n3 -X\n1 2 3\n1.5 120.5 2400\n2.25 5100 -310.25\n4 8.5 950",
+        '"  Freq (MHz)   R   X"\n1.5,120.5,-2400\n2.25,5100,310.25\n4,8.5,-950',
+    ],
+)
+def test_units_and_names_that_stand_elsewhere(read, text):
+    assert_the_points(read(text))
+
+
 def test_a_complex_admittance(read):
     assert_the_points(read(spectrum_table("Y (mS)", Y * 1e3)))
 
