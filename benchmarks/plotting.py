@@ -12,7 +12,8 @@ from .measure import Figure, in_turns
 from .release import released
 
 _ROOT = Path(__file__).parents[1]
-_FLOOR = "import xarray, netCDF4, typer, matplotlib.figure, matplotlib.backends.backend_agg"
+# With its first array xarray imports Dask's too, if Dask is installed.
+_FLOOR = "import xarray, netCDF4, typer, matplotlib.figure; xarray.DataArray([0]).to_numpy()"
 
 
 def _python(folder: Path, *arguments: object) -> None:

@@ -1,41 +1,68 @@
-"""Remakes the manual's pictures. From the root: .venv/bin/python -m scripts.make_pictures"""
+"""Remakes the manual's figures. From the root: .venv/bin/python -m scripts.make_pictures [NAME]..."""
 
+import sys
 import warnings
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from typing import Any
 
 import antxr as ax
 from antxr import plots
-from tests.browser import Tab, chromium, serving
 
 FOLDER = Path(__file__).parents[1] / "docs" / "images"
 
 
-def figures() -> None:
-    fit = ax.fit(
+def spacecraft() -> Any:
+    wings = [ax.Box((0.02, 1.2, 0.6), (0, side * 1.05, 0)) for side in (-1, 1)]
+    parts = [ax.Box((0.6, 0.6, 0.8)), ax.Wire([(0, -0.5, 0), (0, 0.5, 0)], "3 cm"), *wings]
+    satellite = ax.Structure(
+        {"probe": ax.Wire([(0.33, 0, 0.1), (2.2, 0, 0.1)], "15 mm"), "satellite": parts},
+        {"feed": ("probe", "satellite")},
+        angle=15,
+    )
+    plasma = ax.ColdPlasma("1e5 cm^-3", "50000 nT", collision_frequency=1e5)
+    ds = ax.solve(satellite, plasma, "0.8 MHz", method=ax.Galerkin(48, n_panels=2500))
+    ds.attrs["title"] = "A probe on an imagined satellite: its charge, and its resonance cones"
+    potential = plots.potential_grid(ds, plane="xz", extent=2.4, n_points=260)
+    return plots.structure(ds, view=(-42, 24)) + plots.potential_map(ds, potential)
+
+
+def paper_fig2() -> Any:
+    return plots.plot(ax.Recipe.read("paper-fig2").solve())
+
+
+def fit() -> Any:
+    result = ax.fit(
         ax.read_measurement(ax.examples()["synthetic-spectrum"]),
         ax.preset("delta-probe", angle=45, sheath="5 mm"),
         ax.ColdPlasma("1e4 cm^-3", "50000 nT", collision_frequency=1e4),
         free=["electron_density", "collision_frequency", "sheath"],
     )
-    dipole = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(1, -2 + 0.02j), "100 kHz")
-    for name, plot in {
-        "paper-fig2": plots.plot(ax.Recipe.read("paper-fig2").solve()),
-        "fit": plots.comparison(fit),
-        "cone": plots.potential_map(dipole),
-    }.items():
-        plots.save(plot, FOLDER / f"{name}.png", overwrite=True, dpi=90)
+    return plots.comparison(result, form="magnitude-phase")
 
 
-def screenshot() -> None:
-    with TemporaryDirectory() as folder, serving(folder) as address, chromium() as browser:
-        tab = Tab(browser).open(address)
-        tab.until(lambda: tab.series("potential"))
-        tab.page.wait_for_timeout(1000)
-        tab.page.screenshot(path=FOLDER / "dashboard.png")
+def cone() -> Any:
+    return plots.potential_map(ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(1, -2 + 0.02j), "100 kHz"))
 
+
+def flight() -> Any:
+    name = "synthetic-raw-flight"
+    measurement, recipe = ax.read_measurement(ax.examples()[name]), ax.Recipe.read(name)
+    antenna, medium = recipe.antenna(along=measurement), recipe.medium(along=measurement)
+    options = {"instrument": recipe.instrument(), "method": recipe.method()} | recipe.fit_options()
+    return plots.flight(ax.fit(measurement, antenna, medium, **options))
+
+
+PICTURES = {
+    "spacecraft": spacecraft,
+    "paper-fig2": paper_fig2,
+    "fit": fit,
+    "cone": cone,
+    "flight": flight,
+    "published": plots.published,
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ax.ValidityWarning)
-    figures()
-    screenshot()
+    for name in sys.argv[1:] or PICTURES:
+        size = "220 mm" if name == "spacecraft" else None
+        plots.save(PICTURES[name](), FOLDER / f"{name}.png", overwrite=True, dpi=130, size=size)

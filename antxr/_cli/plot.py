@@ -1,5 +1,9 @@
 """antxr plot."""
 
+import atexit
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from inspect import unwrap
 from pathlib import Path
 from typing import Annotated, Any
@@ -54,11 +58,23 @@ def plot(
     overwrite: Overwrite = False,
 ) -> None:
     """Draw a file."""
-    ds = opened(file, select, convention)
-    ds = ds if title is None else ds.assign_attrs(title=title)
     given = {"size": None if size is None else size.split(","), "dpi": dpi}
     saving = {name: value for name, value in given.items() if value is not None}
-    write_plot(ds, output or file.with_suffix(".png"), overwrite, kind, option, **saving)
+    with _no_garbage_collection():
+        ds = opened(file, select, convention)
+        ds = ds if title is None else ds.assign_attrs(title=title)
+        write_plot(ds, output or file.with_suffix(".png"), overwrite, kind, option, **saving)
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Searching what the libraries' imports make, then and at exit, is a quarter of the time."""
+    atexit.register(gc.freeze)
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def write_plot(

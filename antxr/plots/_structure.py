@@ -101,7 +101,12 @@ def structure(
         values, unit = part_of(sigma, part), "°" if part == "phase" else "C/m²"
         name = PART_NAMES[part].format("σ")
         colour = Axis.of(name, unit, values, "linear" if part == "phase" else "log", signed=True)
-        colours = colour_scale(colour, colour.position(values), spared=0.02)
+        # Every conductor is on the scale, but for its tips and edges, where σ is singular.
+        usual = [
+            np.quantile(colour.position(values[shape.conductor == at]), [0.03, 0.95])
+            for at in np.unique(shape.conductor)
+        ]
+        colours = colour_scale(colour, np.ravel(usual))
         shades = (colour.position(values) - colours.limits[0]) / np.ptp(colours.limits)
         tips = [
             f"{tip}: {name} = {typeset(value_text(value, unit))}"
