@@ -22,8 +22,8 @@ def spacecraft() -> Any:
     plasma = ax.ColdPlasma("1e5 cm^-3", "50000 nT", collision_frequency=1e5)
     ds = ax.solve(satellite, plasma, "0.8 MHz", method=ax.Galerkin(48, n_panels=2500))
     ds.attrs["title"] = "A probe on an imagined satellite: its charge, and its resonance cones"
-    potential = plots.potential_grid(ds, plane="xz", extent=2.4, n_points=260)
-    return plots.structure(ds, view=(-42, 24)) + plots.potential_map(ds, potential)
+    potential = plots.potential_grid(ds, plane="xz", extent=2.2, n_points=260)
+    return plots.structure(ds, view=(-40, 27)) + plots.potential_map(ds, potential)
 
 
 def paper_fig2() -> Any:

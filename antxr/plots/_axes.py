@@ -170,12 +170,24 @@ def from_signed_log(positions: Any, threshold: float) -> Any:
 
 
 def spread_out(places: Mapping[str, float], scale: Scale, width: float) -> dict[str, float]:
-    """For labels along an axis: moved apart until each has `width`, a share of the axis."""
+    """For labels along an axis: moved apart until each has `width`, a share of the axis.
+
+    Those beyond its limits are left out.
+    """
     forward, back = (np.log, np.exp) if scale.is_log else (np.asarray, np.asarray)
-    names = sorted(places, key=places.__getitem__)
+    if not places:
+        return {}
+    ends = [
+        limit if limit is not None else end(places.values())
+        for limit, end in zip(scale.limits, (min, max), strict=True)
+    ]
+    names = sorted(
+        (name for name, at in places.items() if min(ends) <= at <= max(ends)),
+        key=places.__getitem__,
+    )
     if not names:
         return {}
-    low, high = forward(scale.limits)
+    low, high = sorted(forward(ends))
     gaps = width * (high - low) * np.arange(len(names))
     at = forward([places[name] for name in names]) - gaps
     # Halfway between pushing each one to the right and to the left.

@@ -43,10 +43,14 @@ _HATCH = {
     "hatch_weight": 0.7,
     "hatch_alpha": 0.7,
 }
-_LABEL_ROOM, _LABEL_WIDTH = 0.1, 0.075
+_LABEL_ROOM, _LABEL_WIDTH, _USUAL_WIDTH = 0.12, 26, 400
 # A metre is as long across as up: a map narrows, and then the range with room to spare widens.
 _EQUAL_SCALES = """
-const [x0, x1, y0, y1] = figure.tags[0]
+// At first the ranges hold the limits, which a user may have set; a new frame's are in the tags.
+const {x_range, y_range} = figure
+figure.box ??= [x_range.start, x_range.end, y_range.start, y_range.end]
+if ((figure.frame ??= figure.tags[1]) != figure.tags[1]) [figure.box, figure.frame] = figure.tags
+const [x0, x1, y0, y1] = figure.box
 const [width, height] = [figure.inner_width, figure.inner_height]
 if (!(width > 0 && height > 0)) return
 if (figure.left[0].visible) {
@@ -55,7 +59,7 @@ if (figure.left[0].visible) {
 }
 const step = Math.max((x1 - x0) / width, (y1 - y0) / height) / 2
 for (const [range, middle, size] of [
-  [figure.x_range, (x0 + x1) / 2, width], [figure.y_range, (y0 + y1) / 2, height]
+  [x_range, (x0 + x1) / 2, width], [y_range, (y0 + y1) / 2, height]
 ]) {
   const [start, end] = [middle - step * size, middle + step * size]
   range.setv({start, end, reset_start: start, reset_end: end}, {sync: false})
@@ -112,16 +116,22 @@ class _Extras:
         for name in panel.frequencies.keys() - self._marks.keys():
             self._marks[name] = _frequency_mark(name)
             figure.center.extend(self._marks[name])
-        places = spread_out(panel.frequencies, panel.x, _LABEL_WIDTH)
+        places = spread_out(panel.frequencies, panel.x, _LABEL_WIDTH / _USUAL_WIDTH)
+        scaled = np.log if panel.x.is_log else np.asarray
         for name, (rule, *labels) in self._marks.items():
-            rule.update(visible=name in places, location=panel.frequencies.get(name))
-            for label in labels:
-                label.update(visible=name in places, x=places.get(name, 0))
+            for each in (rule, *labels):
+                each.visible = name in places
+            if name in places:
+                at = rule.location = panel.frequencies[name]
+                # Moved aside in pixels, so that a label stays by its rule in a zoomed plot.
+                share = (scaled(places[name]) - scaled(at)) / np.ptp(scaled(panel.x.limits))
+                for label in labels:
+                    label.update(x=at, x_offset=round(share * _USUAL_WIDTH) - 4)
 
 
 def _frequency_mark(subscript: str) -> tuple[Any, Any, Any]:
     """A rule, and above it f with a real subscript."""
-    look = {"x": 0, "y": Node(target="frame", symbol="top"), "text_color": INK, "x_offset": -4}
+    look = {"x": 0, "y": Node(target="frame", symbol="top"), "text_color": INK}
     look |= {"text_baseline": "top", "background_fill_color": "white", "background_fill_alpha": 0.7}
     return (
         Span(dimension="height", line_color=GREY, line_dash="dotted"),

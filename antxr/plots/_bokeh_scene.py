@@ -12,7 +12,7 @@ from ._scene import AMBIENT, LAMP, eye_axes, projected, unlit_colours
 from ._style import channels, hexadecimal
 
 _PALETTES = {
-    "viridis": palettes.Viridis256,
+    "YlOrRd": palettes.interp_palette(palettes.YlOrRd9[::-1], 256),
     "RdBu_r": palettes.interp_palette(palettes.RdBu11, 256),
 }
 _CODE = Path(__file__).with_name("_scene.js").read_text(encoding="utf-8")
@@ -23,7 +23,7 @@ class SceneView:
 
     def __init__(self, figure: Any) -> None:
         self._model, self._shapes, self._arrows, self._ends = (ColumnDataSource() for _ in range(4))
-        self._bar = ColorBar(color_mapper=LinearColorMapper(palette=_PALETTES["viridis"]))
+        self._bar = ColorBar(color_mapper=LinearColorMapper(palette=_PALETTES["YlOrRd"]))
         shapes = figure.patches(
             "xs", "ys", source=self._shapes, color="colour", line_width="width", line_join="round"
         )
@@ -58,7 +58,7 @@ class SceneView:
         scene = panel.scene
         assert scene is not None
         figure.axis.visible, figure.outline_line_alpha, figure.toolbar.active_drag = False, 0, None
-        palette = _PALETTES[panel.colours.palette if panel.colours else "viridis"]
+        palette = _PALETTES[panel.colours.palette if panel.colours else "YlOrRd"]
         self._bar.visible = panel.colours is not None
         if panel.colours:
             low, high = panel.colours.limits

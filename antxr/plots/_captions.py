@@ -57,7 +57,8 @@ def _fitted(ds: xr.Dataset) -> list[str]:
 
 def _estimates(ds: xr.Dataset) -> str:
     texts = [
-        f"{name.replace('_', ' ')} = {estimate_text(ds[name], total_error(ds, name)).strip()}"
+        f"{name.replace('_', ' ')} = "
+        + estimate_text(ds[name].squeeze(), total_error(ds, name).squeeze()).strip()
         for name in _fitted(ds)
         if ds[name].size == ds[f"{name}_std"].size == 1
     ]

@@ -59,17 +59,19 @@ def flight(
             "time. Select first, with ds.sel or --select NAME=VALUE."
         )
     (dim,) = (str(each) for each in ds[name].dims if each != "frequency")
+    for each in ("trusted", "converged", "upper_hybrid_frequency", *_LINES):
+        if each in ds and not set(ds[each].dims) <= {dim}:
+            raise InputError(f"{each} must have one value for each sweep, but runs over more.")
     y, levels, groups = _vertical(ds, dim)
     stride = -(-ds.sizes[dim] // _MOST_SWEEPS)
+    levelled = ds.assign_coords(level=(dim, levels))
     shown = {
-        leg: ds.isel({dim: np.union1d(rows[::stride], rows[-1:])}).assign_coords(
-            level=(dim, levels[np.union1d(rows[::stride], rows[-1:])])
+        leg: levelled.isel({dim: np.union1d(rows[::stride], rows[-1:])}).sortby(
+            ["level", "frequency"]
         )
         for leg, rows in groups.items()
     }
-    drawn = _spectrograms(
-        {leg: each.sortby(["level", "frequency"]) for leg, each in shown.items()}, name, y, height
-    )
+    drawn = _spectrograms(shown, name, y, height)
     limits = min(each.y.limits[0] for each in drawn), max(each.y.limits[1] for each in drawn)
     for at, rows in enumerate(groups.values()):
         panel = replace(drawn[at], y=y.scale(limits))
@@ -117,6 +119,8 @@ def _vertical(ds: xr.Dataset, dim: str) -> tuple[Axis, np.ndarray, dict[str, np.
         if name not in ds.coords or ds[name].dims != (dim,) or ds[name].dtype.kind not in "iufM":
             continue
         values, axis = ds[name].to_numpy(), Axis.along(ds[name])
+        if ds[name].isnull().any():
+            continue
         if values.dtype.kind == "M":
             start = ds[name].min().to_numpy()
             values = (values - start) / np.timedelta64(1, "s")
@@ -130,9 +134,7 @@ def _vertical(ds: xr.Dataset, dim: str) -> tuple[Axis, np.ndarray, dict[str, np.
                 rising = rising[np.argsort(ds["time"].to_numpy())]
             if np.count_nonzero(np.diff(rising)) > 1 and name != dim:
                 continue
-        if np.isfinite(values).all() and all(
-            len(np.unique(values[rows])) == len(rows) > 1 for rows in groups.values()
-        ):
+        if all(len(np.unique(values[rows])) == len(rows) > 1 for rows in groups.values()):
             return axis, axis.position(values), groups
     return Axis("sweep", ""), every.astype(float), {"": every}
 

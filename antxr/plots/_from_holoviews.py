@@ -25,6 +25,7 @@ from ._options import (
     options_of,
     refuse,
 )
+from ._panel import turned
 from ._series import MAX_LINES
 from ._style import COLOURS
 
@@ -70,8 +71,8 @@ def as_drawing(plot: Any) -> Drawing:
         raise InputError(f"A figure holds from 1 to {MAX_LINES} panels, and this has {len(parts)}.")
     read = [_panel(part, name) for name, part in parts]
     panels, ours = [panel for panel, _ in read], finishes(plot)
-    title = own_title = "\n".join(dict.fromkeys(each.drawing.title for each in ours))
-    note = "\n".join(dict.fromkeys(each.drawing.note for each in ours)).strip()
+    title = own_title = _together([each.drawing.title for each in ours])
+    note = _together([each.drawing.note for each in ours])
     widths = [width for _, width in read]
     if is_one:
         (panel,) = panels
@@ -93,6 +94,12 @@ def as_drawing(plot: Any) -> Drawing:
         width = width or sum(widths[:columns])  # type: ignore[arg-type]
     title = title if title.replace("<br>", " ") != own_title else own_title
     return Drawing(panels, title.replace("<br>", "\n"), note, columns, width)
+
+
+def _together(texts: list[str]) -> str:
+    """A line for each that is not part of another."""
+    kept = (text for text in texts if not any(text in other != text for other in texts))
+    return "\n".join(dict.fromkeys(kept))
 
 
 def _still(plot: Any) -> Any:
@@ -137,7 +144,7 @@ def _panel(part: Any, name: str) -> tuple[Panel, int | None]:
     ):
         refuse({"hooks": None}, part)
     options.pop("hooks", None)
-    title = options.pop("title", name)
+    title = options.pop("title", name) * bool(options.pop("show_title", True))
     # What is as antxr set it is in the description already.
     options = {
         key: value
@@ -164,6 +171,8 @@ def _panel(part: Any, name: str) -> tuple[Panel, int | None]:
                 has_bar = own["colorbar"]
         else:
             foreign.append((element, label, own))
+    if made.scene:
+        refuse({key: None for key in ("xlim", "ylim") if key in options}, part)
     x, y = (_scale(which, getattr(made, which), options, bool(foreign)) for which in "xy")
     width = options.pop("width", None) or (options.pop("frame_width", 0) or -80) + 80
     height = options.pop("height", None) or (options.pop("frame_height", 0) or -80) + 80
@@ -175,11 +184,17 @@ def _panel(part: Any, name: str) -> tuple[Panel, int | None]:
         font_sizes=font_sizes(options, part),
         grid=options.pop("show_grid", made.grid),
     )
+    if not foreign and all(
+        each.kind in ("line", "dots", "segments") or each.is_empty for each in layers
+    ):
+        panel = (
+            turned(replace(panel, frequencies={})) if options.pop("invert_axes", False) else panel
+        )
     additions: list[Any] = []
     if foreign:
         additions.append(partial(draw_with_holoviews, foreign, panel))
     additions += [
-        partial(AXES_OPTIONS[key], options.pop(key)) for key in list(options) if key in AXES_OPTIONS
+        partial(AXES_OPTIONS[key], options.pop(key)) for key in AXES_OPTIONS if key in options
     ]
     refuse(options, part)
     return replace(panel, additions=additions), width or None
@@ -238,9 +253,9 @@ def _layer(element: Any, options: dict[str, Any], made: Panel, spare_colour: str
         return next(
             (replace(each, columns=columns) for each in made.layers if each.kind == kind), None
         )
-    look = Look(spare_colour, 2 if kind != "dots" else 4)
+    look = Look(spare_colour, 4 if kind == "dots" else 2, alpha=0.5 if kind == "bands" else 1)
     look = replace(look, **{field: options[key] for key, field in _LOOK.items() if key in options})
-    if turned := next(
+    if pointer := next(
         (
             name
             for name, angle in TURNED_MARKERS.items()
@@ -248,7 +263,7 @@ def _layer(element: Any, options: dict[str, Any], made: Panel, spare_colour: str
         ),
         None,
     ):
-        look = replace(look, marker=turned)
+        look = replace(look, marker=pointer)
     fill = "none" if repr(options.get("fill_alpha")) == "0" else options.get("fill_color")
     look = replace(look, fill=fill)
     texts, numbers = (look.colour, look.dash, look.marker, fill or ""), (look.size, look.alpha)

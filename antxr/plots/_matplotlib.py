@@ -76,7 +76,7 @@ def as_matplotlib(drawing: Drawing, width: float | None, height: float | None) -
     n_columns = _legend_columns([_width(label, legend_size) for label in labels], room)
     above_legend = _MARGIN + len(title) * title_size / 56
     top = above_legend + (0.04 + legend_size / 51 * -(-len(labels) // n_columns) if labels else 0)
-    bottom = _MARGIN + len(note) * 0.125 if note else 0
+    bottom = 2 * _MARGIN + len(note) * 0.125 if note else 0
     total = height or top + sum(heights) + bottom
     if total - top - bottom < 0.7 * len(rows):
         raise InputError(

@@ -57,16 +57,18 @@ def draw_panel(axes: Any, panel: Panel, width: float) -> None:
     elif panel.grid:
         axes.grid(color="#E4E4E4", linewidth=0.5)
         axes.set_axisbelow(True)
-    if panel.equal_scales or panel.scene:
+    if panel.equal_scales:
         axes.set_aspect("equal")
     if panel.colours and panel.colour_bar:
         _add_colour_bar(axes, panel.colours, 0.6 if panel.scene else 1)
     places = spread_out(panel.frequencies, panel.x, 0.26 / (width - 0.6))
-    for subscript, at in panel.frequencies.items():
-        axes.axvline(at, color=GREY, linewidth=0.6, linestyle=":", zorder=1.55)
+    for subscript, place in places.items():
+        axes.axvline(
+            panel.frequencies[subscript], color=GREY, linewidth=0.6, linestyle=":", zorder=1.55
+        )
         axes.annotate(
             rf"$f_\mathrm{{{subscript}}}$",
-            (places[subscript], 1),
+            (place, 1),
             (0, 4),
             xycoords=("data", "axes fraction"),
             textcoords="offset points",
@@ -104,7 +106,7 @@ def _draw_layer(axes: Any, layer: Layer, panel: Panel, **common: Any) -> Any:
         common["rasterized"] = len(at["x"]) > _MOST_VECTOR_POINTS
     match layer.kind:
         case "line":
-            style = _stroke(look) | {"solid_capstyle": "round"}
+            style = _stroke(look) | {"solid_capstyle": "round", "snap": False}
             return axes.plot(at["x"], at["y"], **style, **common)[0]
         case "dots":
             style = {"color": look.colour, "alpha": look.alpha, "mfc": look.fill or look.colour}
@@ -219,7 +221,9 @@ def _draw_scene(axes: Any, scene: Scene, colours: Scale | None) -> None:
         axes.annotate(arrow.text, end, offset, textcoords="offset points", **style)
     # Closer than in a browser, where it needs room to turn.
     points = scene.points() @ eye.T
-    margin = 0.09 * np.ptp(points, axis=0).max()
+    margin = 0.07 * np.ptp(points, axis=0).max()
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    axes.update_datalim([low, high])
+    axes.set(aspect="equal", adjustable="datalim", autoscale_on=True, xmargin=0, ymargin=0)
+    axes.autoscale_view()
     axes.set_axis_off()

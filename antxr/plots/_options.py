@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import holoviews as hv
+import numpy as np
 from matplotlib import ticker
 
 from .._errors import InputError
@@ -96,7 +97,7 @@ def font_sizes(options: dict[str, Any], part: Any) -> dict[str, float]:
 
 def _place_legend(place: str, axes: Any) -> None:
     refuse({f"legend_position={place!r}": None} if place not in _LEGEND_PLACES else {}, axes)
-    axes.legend(loc=_LEGEND_PLACES[place], fontsize=FONT_SIZE)
+    (axes.get_legend() or axes.legend(fontsize=FONT_SIZE)).set_loc(_LEGEND_PLACES[place])
 
 
 def _per_axis(which: str) -> dict[str, Callable[[Any, Any], object]]:
@@ -144,7 +145,9 @@ AXES_OPTIONS: dict[str, Callable[[Any, Any], object]] = {
     "data_aspect": lambda ratio, axes: axes.set_aspect(ratio),
     "bgcolor": lambda colour, axes: axes.set_facecolor(colour),
     "show_frame": lambda is_on, axes: axes.spines[["top", "right"]].set_visible(is_on),
+    "legend_cols": lambda count, axes: axes.legend(ncols=count or 1, fontsize=FONT_SIZE),
     "legend_position": _place_legend,
+    "padding": lambda share, axes: axes.margins(*np.ravel(share)[:2]),
 }
 FRAME_OPTIONS = {
     *AXES_OPTIONS,
@@ -156,6 +159,7 @@ FRAME_OPTIONS = {
         "frame_height",
         "hooks",
         "invert_axes",
+        "show_title",
         "fontsize",
         "fontscale",
     ),

@@ -37,7 +37,7 @@ def ports(
     ds = entered(ds)
     if "impedance_matrix" not in ds or not all(end in ds.coords for end in _ENDS):
         raise InputError("This Dataset holds no impedance_matrix. Pass a structure's result.")
-    ds = ds.drop_dims("port", errors="ignore").drop_vars("port", errors="ignore")
+    ds = ds.isel(port=0, missing_dims="ignore").drop_vars("port", errors="ignore")
     matrix = ds["impedance_matrix"].expand_dims([end for end in _ENDS if end not in ds.dims])
     ds = ds.drop_vars(["impedance_matrix", *_ENDS]).assign(impedance_matrix=matrix)
     pairs: dict[frozenset[str], tuple[str, ...]] = {}

@@ -49,6 +49,9 @@ def potential_grid(
     """
     point = at_port(entered(ds), port)
     if is_structure(point):
+        if "port" not in point.coords:
+            raise InputError("This Dataset has lost its port coordinate, so none can be driven.")
+
         shape, name = structure_view(point), str(point["port"].item())
         points, feed = points_of(shape), feed_of(shape, name)
         spans, centre = np.ptp(points, axis=0), (points.min(axis=0) + points.max(axis=0)) / 2

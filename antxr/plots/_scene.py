@@ -48,7 +48,7 @@ class Projection(NamedTuple):
 
 METAL = (0.74, 0.76, 0.79)
 # Mild, so that a colour can still be read from the bar. The lamp is in the eye's own axes.
-AMBIENT, LAMP = 0.68, (-0.36, 0.48, 0.8)
+AMBIENT, LAMP = 0.75, (-0.36, 0.48, 0.8)
 
 
 def eye_axes(view: tuple[float, float]) -> np.ndarray:

@@ -69,7 +69,9 @@ def spectrum(
     label = "" if is_computed(ds) or "run" in ds.coords else data_label(ds)
     if more:
         label = label or "model"
-    elif has_theory and "impedance" in ds and ds["impedance"].size == ds["frequency"].size:
+    elif has_theory and all(
+        size == 1 or dim == "frequency" for dim, size in ds["impedance_theory"].sizes.items()
+    ):
         label = label or str(ds.attrs.get("method", "model")).capitalize()
     sources = _sources(ds, quantity, label)
     n_lines = len(sources[0].lines(next(iter(sources[0].parts.values())))) if more else 0

@@ -45,7 +45,7 @@ def at_port(ds: xr.Dataset, port: str | None) -> xr.Dataset:
     names = np.atleast_1d(ds["port"]).tolist() if "port" in ds.coords else []
     if port is not None and str(port) not in names:
         raise unknown_name("port", port, names or ["(none)"])
-    return ds.sel(port=names[0] if port is None else str(port)) if "port" in ds.dims else ds
+    return ds.isel(port=0 if port is None else names.index(str(port)), missing_dims="ignore")
 
 
 def points_of(view: StructureView, conductor: str | None = None) -> np.ndarray:
@@ -107,6 +107,8 @@ def structure(
             for at in np.unique(shape.conductor)
         ]
         colours = colour_scale(colour, np.ravel(usual))
+        # A pale body shows its shape, which one at the dark end of viridis does not.
+        colours = replace(colours, palette=colours.palette.replace("viridis", "YlOrRd"))
         shades = (colour.position(values) - colours.limits[0]) / np.ptp(colours.limits)
         tips = [
             f"{tip}: {name} = {typeset(value_text(value, unit))}"
@@ -237,20 +239,29 @@ def _compass(scene: Scene, field: np.ndarray | None, span: float) -> list[Arrow]
     eye = eye_axes(scene.view)[:2]
     along = np.linspace(0, 1, 9)[:, None]
     shafts = [each.start + along * (each.end - each.start) for each in scene.arrows]
-    seen = np.concatenate([scene.points(), *shafts]) @ eye.T
+    seen = np.unique(np.concatenate([scene.points(), *shafts]), axis=0) @ eye.T
     length = max(
         each for each in np.outer(10.0 ** np.arange(-6, 7), [1, 2, 5]).ravel() if each <= span / 6
     )
-    half = np.maximum(np.ptp(seen, axis=0) / 2 - length, 1.5 * length)
-    places = (seen.min(axis=0) + seen.max(axis=0)) / 2 + half * list(product((-1, 1), repeat=2))
-    clearances = np.linalg.norm(places[:, None] - seen, axis=-1).min(axis=1)
-    start = places[clearances.argmax()] @ eye
     texts = "x", "y", f"z = {value_text(length, 'm')}"
-    arrows = [
-        Arrow(start, start + length * axis, text, GREY)
-        for axis, text in zip(np.eye(3), texts, strict=True)
+    origin = np.zeros(3)
+    groups = [
+        [
+            Arrow(origin, length * axis, text, GREY)
+            for axis, text in zip(np.eye(3), texts, strict=True)
+        ]
     ]
     if field is not None:
-        start = places[clearances.argsort()[-2]] @ eye
-        arrows.append(Arrow(start - span / 10 * field, start + span / 10 * field, "B", COLOURS[1]))
+        groups.append([Arrow(origin, span / 6 * field, "B", COLOURS[1])])
+    half = np.maximum(np.ptp(seen, axis=0) / 2, span / 3)
+    middle, arrows = (seen.min(axis=0) + seen.max(axis=0)) / 2, []
+    for group in groups:
+        # A little longer than they are, for their labels.
+        own = np.concatenate([1.3 * along * each.end for each in group]) @ eye.T
+        low, high = middle - half - own.min(axis=0), middle + half - own.max(axis=0)
+        places = np.array(list(product(*zip(low, high, strict=True))))
+        distances = np.linalg.norm(places[:, None, None] + own[:, None] - seen, axis=-1)
+        place = places[distances.min(axis=(1, 2)).argmax()]
+        seen = np.concatenate([seen, place + own])
+        arrows += [each._replace(start=place @ eye, end=place @ eye + each.end) for each in group]
     return arrows
