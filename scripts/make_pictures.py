@@ -1,4 +1,7 @@
-"""Remakes the manual's figures. From the root: .venv/bin/python -m scripts.make_pictures [NAME]..."""
+"""Remakes the manual's figures, or those that are named.
+
+From the root: .venv/bin/python -m scripts.make_pictures [NAME]...
+"""
 
 import sys
 import warnings

@@ -17,7 +17,7 @@ MAX_POINTS = 2_000_000
 _Arguments = ParamSpec("_Arguments")
 
 
-def entered(ds: xr.Dataset, name: str = "ds", convention: str | None = None) -> xr.Dataset:
+def entered(ds: Any, name: str = "ds", convention: str | None = None) -> xr.Dataset:
     """Through the door, by default in its own time convention, and with nothing stacked."""
     ds = admit(ds, name, convention=convention)
     if empty := [str(dim) for dim, size in ds.sizes.items() if not size and dim in ds.coords]:
@@ -37,7 +37,7 @@ def entered(ds: xr.Dataset, name: str = "ds", convention: str | None = None) -> 
 def labelled(results: xr.Dataset | Mapping[str, xr.Dataset], name: str) -> dict[str, xr.Dataset]:
     """One Dataset, or several by their labels, each through the door."""
     if isinstance(results, xr.Dataset) or not isinstance(results, Mapping) or not results:
-        return {"": entered(results, name)}  # type: ignore[arg-type]
+        return {"": entered(results, name)}
     return {str(label): entered(ds, f"{name}[{label!r}]") for label, ds in results.items()}
 
 

@@ -54,11 +54,11 @@ def matplotlib_figure(plot: Any, *, size: Size = None) -> "Figure":
     >>> figure.axes[1].get_ylabel()
     'reactance Im Z (Ω)'
     """
-    from ._matplotlib import as_matplotlib
+    from ._matplotlib.figure import as_matplotlib
 
     inches = _inches(size)
     if not isinstance(plot, Drawing):
-        from ._from_holoviews import as_drawing
+        from ._matplotlib.from_holoviews import as_drawing
 
         plot = as_drawing(plot)
     with warnings.catch_warnings():
@@ -115,7 +115,7 @@ def save(
             return
         from matplotlib import rc_context
 
-        from ._matplotlib import SETTINGS
+        from ._matplotlib.figure import SETTINGS
 
         figure = plot if is_figure else matplotlib_figure(plot, size=size)
         if figure.get_size_inches().prod() * dpi**2 > _MOST_PIXELS:
@@ -132,8 +132,8 @@ def _page(plot: Any) -> str:
     from bokeh.models import Toolbar
     from bokeh.resources import INLINE
 
-    from ._from_holoviews import finishes, require_holoviews
     from ._holoviews import as_holoviews
+    from ._matplotlib.from_holoviews import finishes, require_holoviews
 
     plot = as_holoviews(plot) if isinstance(plot, Drawing) else require_holoviews(plot)
     if isinstance(plot, hv.HoloMap) and not isinstance(plot, hv.DynamicMap):

@@ -156,7 +156,7 @@ def _spectrograms(
     together = np.concatenate(values)
     colour = Axis.of(label, unit, together, "linear" if unit == "°" else "log", signed=True)
     colours = colour_scale(colour, colour.position(together), _SPARED)
-    drawn = []
+    drawn: list[Panel] = []
     for (leg, ds), each in zip(shown.items(), values, strict=True):
         x = Axis.along(ds["frequency"])
         at = x.position(ds["frequency"]), ds["level"].to_numpy()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -21,7 +22,8 @@ from ._outline import Plane, as_line, cut, silhouette
 from ._structure import at_port, feed_of, is_structure, points_of, structure_view
 
 Orientation = str | Sequence[float] | None
-_PLANES = ("xz", "xy", "yz")
+# The axes that run rightwards, upwards and along the normal.
+_PLANES = {"xz": [0, 2, 1], "xy": [0, 1, 2], "yz": [1, 2, 0]}
 _FIELD_AXES = {"x": "across the field, x", "y": "across the field, y", "z": "along the field, z"}
 _MARK = "#FF5A36"
 
@@ -58,16 +60,15 @@ def potential_grid(
         if plane is None:
             plane = min(
                 _PLANES,
-                key=lambda each: round(
-                    spans["xyz".index(*set("xyz") - set(each))] / spans.max(), 6
-                ),
+                key=lambda each: round(spans[_PLANES[each][2]] / spans.max(), 6),
             )
         axes = _axes_of(plane, shape.field, shape.physical_axes.get(name))
         reach = spans.max()
     else:
         feed = centre = np.zeros(3)
         reach = 2.5 * _length(point)
-        axes = _axes_of("xz" if plane is None or plane == "field" else plane, None, None)
+        plane = "xz" if plane is None or str(plane) == "field" else plane
+        axes = _axes_of(plane, None, None)
     extent, offset = extent or reach, feed @ axes[2] if offset is None else offset
     if (
         not all(
@@ -80,21 +81,25 @@ def potential_grid(
     if not isinstance(n_points, int | np.integer) or not 2 <= n_points <= MAX_POINTS**0.5:
         raise InputError(f"n_points must be a whole number from 2 to {int(MAX_POINTS**0.5)}.")
     across, up = (axis @ centre + np.linspace(-extent, extent, n_points) for axis in axes[:2])
-    if np.abs(axes).max(axis=1).min() == 1 and axes.min() == 0:
-        names = ["xyz"[at] for at in axes.argmax(axis=1)]
-        return potential_around(point, **dict(zip(names, (across, up, offset), strict=True)))
-    position = xr.DataArray(up, dims="up") * xr.DataArray(axes[1], dims="xyz")
-    position = position + xr.DataArray(
-        np.outer(across, axes[0]) + offset * axes[2], dims=("across", "xyz")
-    )
-    return potential_around(point, **{name: position.isel(xyz=at) for at, name in enumerate("xyz")})
+    at: dict[str, Any]
+    if isinstance(plane, str) and plane in _PLANES:
+        at = dict(
+            zip(np.array([*"xyz"])[_PLANES[plane]].tolist(), (across, up, offset), strict=True)
+        )
+    else:
+        position = up[:, None, None] * axes[1] + across[:, None] * axes[0] + offset * axes[2]
+        at = {
+            name: xr.DataArray(position[..., index], dims=("up", "across"))
+            for index, name in enumerate("xyz")
+        }
+    return potential_around(point, **at)
 
 
 def _axes_of(
     plane: Orientation, field: np.ndarray | None, antenna: np.ndarray | None
 ) -> np.ndarray:
     if isinstance(plane, str) and plane in _PLANES:
-        return np.eye(3)[["xyz".index(each) for each in (*plane, *set("xyz") - set(plane))]]
+        return np.eye(3)[_PLANES[plane]]
     if isinstance(plane, str) and plane == "field" and field is not None:
         beside = [each for each in (antenna, *np.eye(3)) if each is not None]
         normal = next(n for each in beside if np.linalg.norm(n := np.cross(each, field)) > 1e-6)
@@ -196,7 +201,9 @@ def _flat(
         "potential"
     ]
     if set(potential.dims) <= set("xyz"):
-        potential = potential.sortby(list(potential.dims)).transpose(*sorted(potential.dims)[::-1])
+        potential = potential.sortby(list(potential.dims)).transpose(
+            *sorted(map(str, potential.dims))[::-1]
+        )
     points = np.stack(
         [potential[name].variable.set_dims(potential.sizes) for name in "xyz"], axis=-1
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -121,22 +122,17 @@ def _series(ds: xr.Dataset, name: str, x: str) -> list[Series]:
         ]
     if lines[0].reasons is None:
         return lines
+    is_sure = [np.asarray(each.reasons == "") for each in lines]
     trusted = [
-        replace(each.where(each.reasons == ""), reasons=None, label=each.label or "fit")
-        for each in lines
+        replace(each.where(kept), reasons=None, label=each.label or "fit")
+        for each, kept in zip(lines, is_sure, strict=True)
     ]
-    others = [each.where(each.reasons != "") for each in lines]
-    doubted = replace(
-        others[0],
-        **{
-            key: np.concatenate([getattr(each, key) for each in others])
-            for key in ("x", "y", "spread", "reasons")
-        },
-        flags=None,
-        label="not trusted",
-        colour=GREY,
-        sets_range=False,
+    others = [each.where(~kept) for each, kept in zip(lines, is_sure, strict=True)]
+    at, y, bars, why = (
+        np.concatenate([getattr(each, key) for each in others])
+        for key in ("x", "y", "spread", "reasons")
     )
+    doubted = Series(at, y, "not trusted", GREY, "dots", spread=bars, reasons=why, sets_range=False)
     return [doubted, *trusted]
 
 
@@ -175,7 +171,7 @@ def _with_sweeps(
     return replace(panel, layers=layers, on_click=clicked if on_click else None)
 
 
-def _milliseconds(times: np.ndarray) -> np.ndarray:
+def _milliseconds(times: Any) -> np.ndarray:
     return (times - np.datetime64(0, "ms")) / np.timedelta64(1, "ms")
 
 

@@ -1,6 +1,7 @@
 """The parts of an impedance that a Dataset knows, and what follows from them."""
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -106,7 +107,7 @@ def _inverse(parts: Parts) -> Parts:
 def _as_capacitance(admittance: Parts, ds: xr.Dataset) -> Parts:
     """Y = G − iωC with exp(−iωt). The equivalent capacitance is |Y|/ω. Both are in pF."""
     per_pf = 2e-12 * np.pi * ds["frequency"]
-    factors = {"real": 1, "magnitude": 1 / per_pf, "phase": -1}
+    factors: dict[str, Any] = {"real": 1, "magnitude": 1 / per_pf, "phase": -1}
     if "imag" in admittance:
         factors["imag"] = (-1 if convention_of(ds) == "physics" else 1) / per_pf
     return {part: each * factors[part] for part, each in admittance.items()}

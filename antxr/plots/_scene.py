@@ -1,6 +1,6 @@
 """Bodies, wires and arrows in three dimensions, and their orthographic view.
 
-`_scene.js` repeats `projected` in the browser, to turn the view with the mouse.
+`_holoviews/scene.js` repeats `projected` in the browser, to turn the view with the mouse.
 """
 
 from collections.abc import Sequence

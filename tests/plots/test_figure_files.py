@@ -136,6 +136,17 @@ def test_an_option_that_cannot_be_drawn_is_refused(curve, change, cause):
         plots.matplotlib_figure(change(curve))
 
 
+def test_plots_on_different_scales_are_not_overlaid(spectrum):
+    kilohms, ohms = (next(iter(plots.spectrum(spectrum, scale=each))) for each in ("linear", "log"))
+    with pytest.raises(ax.InputError, match="different scales"):
+        plots.matplotlib_figure(kilohms * ohms)
+
+
+def test_a_new_title_keeps_the_synthetic_label(spectrum):
+    plot = plots.spectrum(spectrum.assign_attrs(synthetic="true")).opts(title="Mine")
+    assert words(plots.matplotlib_figure(plot)).startswith("Mine Synthetic data.")
+
+
 def test_the_shell_draws_the_same_figure_without_holoviews(spectrum, in_tmp):
     ax.save(spectrum, "a.nc")
     code = (

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColorBar, CustomJS, FixedTicker, Label, Node, Quad, Span
+from bokeh.models import CustomJS, FixedTicker, Node, Quad
+from bokeh.models.annotations import ColorBar, Label, Span
 
-from ._axes import spread_out
-from ._bokeh_scene import SceneView
-from ._drawing import Drawing, Panel
-from ._style import GREY, INK
+from .._axes import spread_out
+from .._drawing import Drawing, Panel
+from .._style import GREY, INK
+from .scene import SceneView
 
 _LEGEND = {
     "border_line_alpha": 0,

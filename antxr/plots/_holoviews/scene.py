@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 from bokeh import palettes
-from bokeh.models import ColorBar, ColumnDataSource, CustomJS, HoverTool, LinearColorMapper
+from bokeh.models import ColumnDataSource, CustomJS, HoverTool, LinearColorMapper
+from bokeh.models.annotations import ColorBar
 
-from ._drawing import Panel
-from ._scene import AMBIENT, LAMP, eye_axes, projected, unlit_colours
-from ._style import channels, hexadecimal
+from .._drawing import Panel
+from .._scene import AMBIENT, LAMP, eye_axes, projected, unlit_colours
+from .._style import channels, hexadecimal
 
 _PALETTES = {
     "YlOrRd": palettes.interp_palette(palettes.YlOrRd9[::-1], 256),
     "RdBu_r": palettes.interp_palette(palettes.RdBu11, 256),
 }
-_CODE = Path(__file__).with_name("_scene.js").read_text(encoding="utf-8")
+_CODE = Path(__file__).with_name("scene.js").read_text(encoding="utf-8")
 
 
 class SceneView:

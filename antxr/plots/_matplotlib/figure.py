@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from .._errors import InputError
-from ._drawing import Drawing, Panel
-from ._matplotlib_panel import FONT_SIZE, FONT_SIZES, draw_panel
-from ._scene import eye_axes
-from ._style import HEIGHT, INK
+from ..._errors import InputError
+from .._drawing import Drawing, Panel
+from .._scene import eye_axes
+from .._style import HEIGHT, INK
+from .panel import FONT_SIZE, FONT_SIZES, draw_panel
 
 # Journals refuse Matplotlib's default, Type 3. Unhinted, text is as wide in a PNG as in a PDF.
 SETTINGS: Any = {
