@@ -38,7 +38,7 @@ def mesh_of(structure: Structure, values: Mapping[str, Any]) -> Mesh:
 
 def checked_mesh(mesh: Mesh) -> Mesh:
     """The mesh, or an `InputError` if it is too large, or is too coarse for a surface."""
-    geometry, n_wire = mesh.geometry, _require_size(mesh)
+    geometry, n_wire = mesh.geometry, require_size(mesh)
     # Each body has a least number of triangles, and a union makes more.
     _refuse_above_limit(mesh, n_wire, len(mesh.panels), slack=1.25)
     n_elements = n_wire + len(mesh.panels)
@@ -47,17 +47,18 @@ def checked_mesh(mesh: Mesh) -> Mesh:
         f"A mesh of {n_elements:,} elements",
         "Lower n_panels or n_segments.",
     )
-    for number, (count, moved) in _simplifications(geometry, mesh.n_panels).items():
+    for number, moved in _departures(geometry, mesh.n_panels).items():
         if moved > _LARGEST_DEPARTURE * geometry.shapes[number].size:
             raise InputError(
-                f"With n_panels = {mesh.n_panels}, {geometry.labels[number]} gets {count:,} "
-                f"triangles and loses a feature that stands {moved:.2g} m out of it. Raise "
-                "n_panels, or give its slender parts as Wires and Cylinders."
+                f"With n_panels = {mesh.n_panels}, {geometry.labels[number]} loses a feature that "
+                f"stands {moved:.2g} m out of it. Raise n_panels, or give its slender parts as "
+                "Wires and Cylinders."
             )
     return mesh
 
 
-def _require_size(mesh: Mesh) -> int:
+def require_size(mesh: Mesh) -> int:
+    """The number of segments, or an `InputError` before anything is meshed."""
     n_wire = len(mesh.geometry.pieces) * mesh.n_segments
     _refuse_above_limit(mesh, n_wire, mesh.n_panels * bool(mesh.geometry.bodies))
     return n_wire
@@ -75,7 +76,6 @@ def _refuse_above_limit(mesh: Mesh, n_wire: int, n_panels: int, slack: float = 1
 def surface_changes(structure: Structure, n_panels: int) -> str:
     """In words: how imported surfaces were repaired and simplified."""
     geometry = structure.geometry
-    _require_size(Mesh(geometry, 1, "uniform", n_panels))
     changes = [
         f"In {label_of(name, parts, index)}: {'; '.join(part.repairs)}."
         for name, parts in structure.conductors.items()
@@ -83,22 +83,20 @@ def surface_changes(structure: Structure, n_panels: int) -> str:
         if isinstance(part, Surface) and part.repairs
     ]
     changes += [
-        f"With n_panels = {n_panels}, {geometry.labels[number]} is simplified to {count:,} "
-        f"triangles, which lie within about {moved:.2g} m of it."
-        for number, (count, moved) in _simplifications(geometry, n_panels).items()
+        f"With n_panels = {n_panels}, {geometry.labels[number]} is simplified, which moves it by "
+        f"up to about {moved:.2g} m."
+        for number, moved in _departures(geometry, n_panels).items()
+        if moved > 1e-6 * geometry.shapes[number].size
     ]
     return " ".join(changes)
 
 
 @lru_cache(maxsize=16)
-def _simplifications(geometry: Geometry, n_panels: int) -> dict[int, tuple[int, float]]:
-    """For each shape that has been moved: its triangles, and by how far."""
+def _departures(geometry: Geometry, n_panels: int) -> dict[int, float]:
+    """How far meshing moves each shape that was given as triangles."""
     shells = {n: each for n, each in enumerate(geometry.shapes) if type(each) is Shell}
     meshes = coverings(geometry, n_panels) if shells else {}
-    moves = {number: departure(shell, meshes[number]) for number, shell in shells.items()}
-    return {
-        n: (len(meshes[n]), moved) for n, moved in moves.items() if moved > 1e-9 * shells[n].size
-    }
+    return {number: departure(shell, meshes[number]) for number, shell in shells.items()}
 
 
 def element_coordinates(

@@ -28,6 +28,7 @@ from .structure_mesh import (
     checked_mesh,
     element_coordinates,
     mesh_of,
+    require_size,
     surface_changes,
 )
 
@@ -46,6 +47,9 @@ class StructureModel(Model[Structure]):
                 "Collocation matches the potential on the axis of one straight wire, which fails "
                 "at a bend and near a body. Solve a Structure with Galerkin."
             )
+        given = {"n_panels": DEFAULT_PANELS} | self.method.parameters()
+        n_segments, n_panels = (int(np.max(given[name])) for name in ("n_segments", "n_panels"))
+        require_size(Mesh(self.antenna.geometry, n_segments, "graded", n_panels))
 
     @classmethod
     def recorded_antenna(cls, kind: type[Antenna], ds: xr.Dataset, **parameters: Any) -> Antenna:

@@ -18,7 +18,7 @@ from .triangles import Triangles, areas
 _FEWEST_PANELS = 24
 # Degrees. Directions this close share a mesh, as their shadows overlap.
 _DIRECTION_STEP = 5
-_PANEL = np.dtype([("corners", float, (3, 3)), ("sides", float), ("conductor", int)])
+_PANEL = np.dtype([("corners", float, (3, 3)), ("wet_area", float), ("conductor", int)])
 _GAUSS, _GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
 
 
@@ -122,7 +122,7 @@ class Mesh:
     @cached_property
     def body_areas(self) -> np.ndarray:
         """Both sides of a sheet count."""
-        return self.panels["sides"] * areas(self.panels["corners"]) @ self.panel_bodies
+        return self.panels["wet_area"] @ self.panel_bodies
 
     @cached_property
     def unknown_conductors(self) -> np.ndarray:
@@ -246,10 +246,10 @@ def _panels(
     meshes, result = coverings(geometry, n_panels, shadow, is_rival), [np.empty(0, _PANEL)]
     for conductor in range(geometry.n_conductors):
         if own := [number for number in meshes if geometry.conductors[number] == conductor]:
-            corners, sides = outer_panels(
+            corners, wet_areas = outer_panels(
                 [geometry.shapes[n] for n in own], [meshes[n] for n in own]
             )
             result.append(np.empty(len(corners), _PANEL))
-            result[-1]["corners"], result[-1]["sides"] = corners, sides
+            result[-1]["corners"], result[-1]["wet_area"] = corners, wet_areas
             result[-1]["conductor"] = conductor
     return np.concatenate(result)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .remesh import apart, flipped, with_strips
 from .shapes import Ball, Drum, Quadrilateral, Shape, Shell
-from .simplify import simplified
-from .triangles import Triangles, areas, encloses, normals, united
+from .simplify import simplified, without_detail
+from .triangles import Triangles, areas, open_sides, united
 
 # Near a wire, a side is about this many times its distance over √(cells).
 _FOCUS = 12.0
@@ -16,7 +17,11 @@ _WIDEST_FOCUS = 2.5
 # A shadow is taken to be this wide, for each unit of its distance.
 _SHADOW = 0.1
 _FEWEST_CELLS = 2.0
-_RIM_SHARE = 0.2
+_MOST_ROUNDS = 40
+# A given surface's longest side, in sides of a square cell.
+_LONGEST = 3.0
+# The strip along a rim or crease is this share of its triangles, over √(cells).
+_RIM = 1.5
 _SAMPLES = np.linspace(0, 1, 5)[:, None, None]
 
 
@@ -43,14 +48,14 @@ def covering(shape: Shape, count: float, foci: Sequence[Focus]) -> Triangles:
     """About `count` triangles on one shape, or the fewest that it can have."""
     if isinstance(shape, Shell) and not isinstance(shape, Quadrilateral):
         return _shell_covering(shape, count, foci)
-    mesh = _nearest_count(lambda n: _refined(shape, shape.grid(n), n, foci, 4 * count), count)
-    return _straddling(shape, mesh) if isinstance(shape, Ball | Drum) else mesh
+    mesh = _nearest_count(partial(_refined_grid, shape, foci, 4 * count), count, count / 2)
+    return _straddling(mesh, shape.between) if isinstance(shape, Ball | Drum) else mesh
 
 
 def outer_panels(
     shapes: Sequence[Shape], coverings: Sequence[Triangles]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The corners of the triangles that no other shape hides, and how many sides each shows."""
+    """The corners of the triangles that no other shape hides, and the area that each wets."""
     closed = [each.is_closed for each in coverings]
     solids = [each for each, solid in zip(coverings, closed, strict=True) if solid]
     thinnest = 4e-6 * max(shape.size for shape in shapes)
@@ -62,26 +67,24 @@ def outer_panels(
     sides = [np.ones(len(each)) for each in corners]
     for number in np.flatnonzero(~np.array(closed)):
         sheet = coverings[number].corners
-        centres, shown = sheet.mean(axis=1), np.ones(len(sheet), dtype=bool)
+        is_flat = isinstance(shapes[number], Quadrilateral)
+        wet = np.full(len(sheet), 2) if is_flat else open_sides(sheet)
+        centres, shown = sheet.mean(axis=1), wet > 0
         for other, shape in enumerate(shapes):
             if closed[other] or other < number:
                 shown &= (shape.distance(centres) > thinnest) & ~shape.contains(centres)
         corners.append(sheet[shown])
-        sides.append(_wet_sides(sheet)[shown])
-    return np.concatenate(corners), np.concatenate(sides)
+        sides.append(wet[shown])
+    panels, meshed = np.concatenate(corners), [areas(each.corners).sum() for each in coverings]
+    # Facets have more area than the curved surface that they straddle.
+    pairs = zip(shapes, meshed, strict=True)
+    true = sum(area if isinstance(shape, Shell) else shape.area for shape, area in pairs)
+    return panels, np.concatenate(sides) * areas(panels) * (true / sum(meshed))
 
 
-def _wet_sides(corners: np.ndarray) -> np.ndarray:
-    """Both, unless the shell is all but closed."""
-    normal = normals(corners)
-    step = 1e-5 * normal / np.sqrt(np.linalg.norm(normal, axis=1, keepdims=True))
-    centres = corners.mean(axis=1)
-    return 2.0 - (encloses(corners, centres + step) | encloses(corners, centres - step))
-
-
-def _nearest_count(make: Callable[[float], Triangles], count: float) -> Triangles:
+def _nearest_count(make: Callable[[float], Triangles], count: float, cells: float) -> Triangles:
     """Searches over the number of cells, with which the count rises in uneven steps."""
-    low, high, cells, tried = _FEWEST_CELLS, 2.0 * count, count / 2, []
+    low, high, tried = _FEWEST_CELLS, 2.0 * count, []
     for _ in range(8):
         tried.append(make(cells))
         ratio = count / len(tried[-1])
@@ -92,79 +95,68 @@ def _nearest_count(make: Callable[[float], Triangles], count: float) -> Triangle
     return min(tried, key=lambda mesh: abs(np.log(len(mesh) / count)))
 
 
-def _refined(
-    shape: Shape,
-    mesh: Triangles,
-    cells: float,
-    foci: Sequence[Focus],
-    most: float,
-    longest: float = np.inf,
-) -> Triangles:
-    """Halves sides until none is too long for its distance from a focus, or there are too many."""
-    while len(mesh) < most:
+def _too_long(
+    shape: Shape, ends: np.ndarray, cells: float, foci: Sequence[Focus], longest: float = np.inf
+) -> np.ndarray:
+    """Which edges are, for their distance from a focus."""
+    samples = ends[:, 0] + _SAMPLES * (ends[:, 1] - ends[:, 0])
+    allowed, scale = np.full(len(ends), longest), _FOCUS / np.sqrt(cells)
+    for focus in foci:
+        distance = focus.distance(samples).min(axis=0)
+        ratio = scale * (1 + min(focus.reach, shape.size) / distance) ** 0.25
+        allowed = np.minimum(allowed, np.minimum(ratio, _WIDEST_FOCUS * max(1, scale)) * distance)
+    # The odd factor keeps round dimensions from a tie, which rounding would decide.
+    return np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) > 1.000137 * allowed
+
+
+def _refined_grid(shape: Shape, foci: Sequence[Focus], most: float, cells: float) -> Triangles:
+    mesh = shape.grid(cells)
+    for _ in range(_MOST_ROUNDS):
         ends = mesh.vertices[mesh.edges]
-        samples = ends[:, 0] + _SAMPLES * (ends[:, 1] - ends[:, 0])
-        allowed = np.full(len(ends), longest)
-        for focus in foci:
-            distance = focus.distance(samples).min(axis=0)
-            ratio = _FOCUS / np.sqrt(cells) * (1 + min(focus.reach, shape.size) / distance) ** 0.25
-            widest = _WIDEST_FOCUS * max(1, _FOCUS / np.sqrt(cells))
-            allowed = np.minimum(allowed, np.minimum(ratio, widest) * distance)
-        # The odd factor keeps round dimensions from a tie, which rounding would decide.
-        chosen = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) > 1.000137 * allowed
-        if not chosen.any():
+        if len(mesh) > most or not (chosen := _too_long(shape, ends, cells, foci)).any():
             break
         mesh = mesh.split(chosen, shape.between(ends[chosen]))
     return mesh
 
 
-def _straddling(shape: Shape, mesh: Triangles) -> Triangles:
+def _straddling(mesh: Triangles, between: Callable[[np.ndarray], np.ndarray]) -> Triangles:
     """Moved out until as much lies outside the curved surface as inside: the error then cancels."""
-    ends = np.stack([mesh.corners, np.roll(mesh.corners, -1, axis=1)], axis=2).reshape(-1, 2, 3)
-    depth = (shape.between(ends) - ends.mean(axis=1)).reshape(-1, 3, 3).mean(axis=1)
+    ends = mesh.vertices[mesh.edges]
+    depth = (between(ends) - ends.mean(axis=1))[mesh.sides].mean(axis=1)
     weights, total = areas(mesh.corners)[:, None], np.zeros((len(mesh.vertices), 4))
     np.add.at(total, mesh.faces, np.hstack([weights * depth, weights])[:, None])
     return Triangles(mesh.vertices + total[:, :3] / total[:, 3:], mesh.faces)
 
 
 def _shell_covering(shell: Shell, count: float, foci: Sequence[Focus]) -> Triangles:
-    """Simplified only as far as leaves room for the grading."""
-    for share in (1, 0.6, 0.35, 0.2):
+    """Simplified only as far as leaves room for the grading, and then put back on the surface."""
+    options = [(share, True) for share in (1, 0.5, 0.25, 0.12)] + [(0.7, False), (0.3, False)]
+    for share, strips in options:
         base = simplified(shell, round(share * count))
-        make = partial(_graded_shell, shell, base, foci, 4 * count)
-        if len(make(count / 8)) <= 1.15 * count:
+        make = partial(_refined_shell, shell, base, strips, foci, 2 * count)
+        # Strips are given up if there are too many creases.
+        if len(make(count / (12 if strips else 30))) <= 1.1 * count:
             break
-    mesh = _nearest_count(make, count)
-    if len(mesh) > 1.5 * count:
-        # Too many creases to grade them all.
-        base = simplified(shell, round(0.7 * count))
-        mesh = _nearest_count(lambda n: _refined(shell, base, n, foci, 4 * count), count)
-    return mesh if base is shell.triangles else _restored_near(foci, shell, mesh)
-
-
-def _graded_shell(
-    shell: Shell, base: Triangles, foci: Sequence[Focus], most: float, cells: float
-) -> Triangles:
-    mesh = _refined(shell, base, cells, foci, most, longest=3 * np.sqrt(shell.area / cells))
-    sharp = mesh.sharp_edges()
-    on_rim = np.isin(np.arange(len(mesh.vertices)), mesh.edges[sharp])
-    # A side from rim to rim needs a vertex between, for the strips along each to end at.
-    across = on_rim[mesh.edges].all(axis=1) & ~sharp
-    if across.any():
-        mesh = mesh.split(across, mesh.vertices[mesh.edges[across]].mean(axis=1))
-        on_rim = np.isin(np.arange(len(mesh.vertices)), mesh.edges[mesh.sharp_edges()])
-    leaving = on_rim[mesh.edges].sum(axis=1) == 1
-    ends = mesh.edges[leaving]
-    weights = np.where(on_rim[ends], 1 - _RIM_SHARE, _RIM_SHARE)[..., None]
-    return mesh.split(leaving, (weights * mesh.vertices[ends]).sum(axis=1))
-
-
-def _restored_near(foci: Sequence[Focus], shell: Shell, mesh: Triangles) -> Triangles:
-    """Back on the given surface wherever a wire is near, so that simplifying closes no gap."""
-    if not foci:
+    mesh = _nearest_count(make, count, count / 6)
+    if base is shell.triangles:
         return mesh
-    unshrunk = (focus._replace(field=np.zeros(3)) for focus in foci)
-    distance = np.min([focus.distance(mesh.vertices) for focus in unshrunk], axis=0)
-    shift = shell.triangles.nearest(mesh.vertices) - mesh.vertices
-    near = distance < 10 * np.linalg.norm(shift, axis=1)
-    return Triangles(mesh.vertices + near[:, None] * shift, mesh.faces)
+    surface = without_detail(shell, 1)
+    mesh = Triangles(surface.nearest(mesh.vertices), mesh.faces)
+    mesh = mesh.subset(np.flatnonzero(areas(mesh.corners) > 1e-12 * shell.size**2))
+    return _straddling(mesh, lambda ends: surface.nearest(ends.mean(axis=1)))
+
+
+def _refined_shell(
+    shell: Shell, base: Triangles, strips: bool, foci: Sequence[Focus], most: float, cells: float
+) -> Triangles:
+    """Halving every long side at once would multiply a sliver's triangles across it too."""
+    mesh, longest = base, _LONGEST * np.sqrt(shell.area / cells)
+    for _ in range(_MOST_ROUNDS):
+        # A surface that is kept as it was given may change only where it is flat.
+        mesh = flipped(mesh, 1e-3 if base is shell.triangles else 30)
+        ends = mesh.vertices[mesh.edges]
+        if len(mesh) > most or not (chosen := _too_long(shell, ends, cells, foci, longest)).any():
+            break
+        chosen = apart(mesh, chosen, np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1))
+        mesh = mesh.split(chosen, ends[chosen].mean(axis=1))
+    return with_strips(mesh, min(0.4, _RIM / np.sqrt(cells))) if strips else mesh

@@ -50,7 +50,7 @@ def solve_ports(bodies: DirectBodies, incidence: np.ndarray, points: Points) -> 
     """Z = (i/ω) Pᵀ(C + C_shunt PPᵀ)⁻¹P, where P, the `incidence`, is over (conductor, port)."""
     mesh, w = bodies.mesh, log_anisotropy(points.epsilon, points.eta)
     responses = bodies.responses(w, points.sheath) if len(mesh.bodies) else None
-    matrices = _matrices(mesh, bodies.direction, responses, incidence[:, 0].argmax(), points)
+    matrices = _matrices(mesh, bodies.direction, responses, incidence[:, 0], points)
     member = (mesh.unknown_conductors[:, None] == np.arange(len(incidence))).astype(float)
     at_one_volt = COULOMB * _solve(matrices, member)
     capacitance = member.T @ at_one_volt
@@ -69,7 +69,11 @@ def solve_ports(bodies: DirectBodies, incidence: np.ndarray, points: Points) -> 
 
 
 def _matrices(
-    mesh: Mesh, direction: Direction, responses: Responses | None, driven: int, points: Points
+    mesh: Mesh,
+    direction: Direction,
+    responses: Responses | None,
+    first_port: np.ndarray,
+    points: Points,
 ) -> np.ndarray:
     """Potentials from unit charges, over (point, unknown, unknown)."""
     n_wire, size = mesh.n_wire, len(mesh.unknown_conductors)
@@ -91,7 +95,7 @@ def _matrices(
         coats = mesh.body_areas / (4 * np.pi * sheaths[:, None]) + in_vacuum
     permittivity = np.ones(len(points), dtype=complex)
     if np.isfinite(points.sheath_resistance).any():
-        capacitance = COULOMB * _sheath_capacitance(mesh, driven, layers, coats)[which]
+        capacitance = COULOMB * _sheath_capacitance(mesh, first_port, layers, coats)[which]
         permittivity.imag = 1 / (points.omega * points.sheath_resistance * capacitance)
     matrices[:, :n_wire, :n_wire] += layers[which] * (1 / permittivity)[:, None, None]
     # A body's sheath is in series with it: (1/ε_s − C_v/C_m)/(ε0 S/d + C_v).
@@ -101,12 +105,16 @@ def _matrices(
 
 
 def _sheath_capacitance(
-    mesh: Mesh, conductor: int, layers: np.ndarray, coats: np.ndarray
+    mesh: Mesh, port: np.ndarray, layers: np.ndarray, coats: np.ndarray
 ) -> np.ndarray:
-    """Of one conductor's sheath alone, for each thickness. It is infinite for none."""
-    own = np.flatnonzero(mesh.unknown_conductors[: mesh.n_wire] == conductor)
-    of_wires = _solve(layers[:, own[:, None], own], np.ones((len(own), 1))).real.sum(axis=(1, 2))
-    total = of_wires + coats[:, mesh.bodies == conductor].sum(axis=1)
+    """Of the sheath alone of a port's first conductor, for each thickness; infinite for none.
+
+    The second conductor is at the opposite potential, as a dipole's other arm is.
+    """
+    signs = port[mesh.unknown_conductors[: mesh.n_wire]]
+    used = np.flatnonzero(signs)
+    charges = _solve(layers[:, used[:, None], used], signs[used, None]).real[..., 0]
+    total = charges @ (signs[used] > 0) + coats[:, port[mesh.bodies] > 0].sum(axis=1)
     return np.where(total > 0, total, np.inf)
 
 

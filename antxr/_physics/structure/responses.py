@@ -11,8 +11,8 @@ from .kernel import Direction
 from .lattice import Lattice
 from .mesh import Mesh
 
-# Past these, the dozens of solves that a table needs are too dear in time or in memory.
-MOST_PANELS, MOST_SEGMENTS = 1500, 256
+# Segments times elements. Past this, a table's dozens of nodes would take gigabytes.
+_LARGEST_NODE = 250_000
 _STEP, _DEPTH = 0.25, 0.08
 # A parabola in the logarithm of the thinnest wire's outer radius spans this much of it.
 _SHEATH_SPAN = 0.7
@@ -121,7 +121,7 @@ class InterpolatedBodies(DirectBodies):
 def is_interpolated(mesh: Mesh) -> bool:
     """A mesh and its rival are treated alike."""
     n_wire = len(mesh.geometry.pieces) * mesh.n_segments * (1 + mesh.is_rival)
-    return mesh.n_panels <= MOST_PANELS and n_wire <= MOST_SEGMENTS
+    return n_wire * (n_wire + mesh.n_panels) <= _LARGEST_NODE
 
 
 def bodies_for(mesh: Mesh, direction: Direction, with_charges: bool) -> DirectBodies:

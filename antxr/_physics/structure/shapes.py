@@ -48,7 +48,7 @@ class Shape(ABC):
 
     @cached_property
     def area(self) -> float:
-        return float(areas(self.grid(100).corners).sum())
+        return float(areas(self.grid(6).corners).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +77,10 @@ class Ball(Shape):
     @property
     def core(self) -> tuple[np.ndarray, np.ndarray, float]:
         return self.centre, self.centre, self.radius
+
+    @cached_property
+    def area(self) -> float:
+        return 4 * np.pi * self.radius**2
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +172,10 @@ class Drum(Shape):
     @property
     def core(self) -> tuple[np.ndarray, np.ndarray, float]:
         return self.start, self.end, self.radius
+
+    @cached_property
+    def area(self) -> float:
+        return 2 * np.pi * self.radius * (self.radius + self.length)
 
 
 @dataclass(frozen=True, eq=False)

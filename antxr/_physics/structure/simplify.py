@@ -1,30 +1,77 @@
 """Fewer triangles for an imported surface."""
 
 from functools import lru_cache
+from threading import Lock
 
 import numpy as np
 
 from .shapes import Shell
-from .triangles import Triangles, areas
+from .triangles import Triangles, areas, as_manifold, from_manifold
 
 _FEWEST = 24
+# Of the surface's size. The first only merges triangles that lie in one plane.
+_TOLERANCES = (1e-6, *(3e-5 * 1.6 ** np.arange(18)).tolist())
+_COLLAPSIBLE = 12
+_ANY_DIRECTION = np.array([0.4563, 0.5817, 0.6734])
 _MOST_CHECKED = 4000
+# The library keeps its mesh in global variables.
+_lock = Lock()
 
 
 @lru_cache(maxsize=32)
 def simplified(shell: Shell, count: int) -> Triangles:
-    """By collapsing the edges that move it least (Garland and Heckbert 1997)."""
-    count = max(count, _FEWEST)
-    if len(shell.faces) <= count:
-        return shell.triangles
+    """At most about `count` triangles, if it can be done.
+
+    Collapsing the cheapest edges keeps a curved surface best, but it eats into rims, and stalls on
+    the slivers that CAD programs make. So detail below a tolerance goes first, and the tolerance
+    rises until that is enough.
+    """
+    mesh, count = shell.triangles, max(count, _FEWEST)
+    for step in range(len(_TOLERANCES)):
+        if len(mesh) <= 1.05 * count or not len(fewer := without_detail(shell, step)):
+            break
+        mesh = fewer
+        if count < len(mesh) < _COLLAPSIBLE * count and shell.triangles.is_closed:
+            mesh = _collapsed(mesh, count)
+    return mesh
+
+
+@lru_cache(maxsize=64)
+def without_detail(shell: Shell, step: int) -> Triangles:
+    """Within the tolerance of that number."""
+    start = without_detail(shell, 0) if step else shell.triangles
+    pieces = [_within(each, _TOLERANCES[step] * shell.size) for each in start.components()]
+    offsets = np.cumsum([0, *(len(each.vertices) for each in pieces)])
+    return Triangles(
+        np.concatenate([each.vertices for each in pieces]),
+        np.concatenate([each.faces + at for each, at in zip(pieces, offsets, strict=False)]),
+    )
+
+
+def _within(mesh: Triangles, tolerance: float) -> Triangles:
+    """The library takes only solids, so any rim is joined to a far point for the while."""
+    size, rim = np.linalg.norm(np.ptp(mesh.vertices, axis=0)), mesh.rim()
+    apex = mesh.vertices[0] + 4 * size * _ANY_DIRECTION
+    lid = np.column_stack([rim[:, ::-1], np.full(len(rim), len(mesh.vertices))])
+    solid = as_manifold(Triangles(np.vstack([mesh.vertices, apex]), np.vstack([mesh.faces, lid])))
+    if solid.is_empty():
+        return mesh
+    fewer = from_manifold(solid.simplify(tolerance))
+    is_apex = np.linalg.norm(fewer.vertices - apex, axis=1) < size
+    return fewer.subset(np.flatnonzero(~is_apex[fewer.faces].any(axis=1)))
+
+
+def _collapsed(mesh: Triangles, count: int) -> Triangles:
+    """By the edges that move it least (Garland and Heckbert 1997)."""
     from fast_simplification import simplify
 
     # The library's thresholds are absolute, so it is given one size.
-    centre, size = shell.bounds.mean(axis=0), shell.size
-    vertices, faces = simplify((shell.vertices - centre) / size, shell.faces, target_count=count)
+    centre, size = mesh.vertices.mean(axis=0), np.linalg.norm(np.ptp(mesh.vertices, axis=0))
+    with _lock:
+        vertices, faces = simplify((mesh.vertices - centre) / size, mesh.faces, target_count=count)
     mesh = Triangles(centre + size * vertices.astype(float), faces.astype(int))
-    _, first = np.unique(np.sort(mesh.faces, axis=1), axis=0, return_index=True)
-    first = np.sort(first)
+    # It can leave empty and doubled triangles.
+    first = np.sort(np.unique(np.sort(mesh.faces, axis=1), axis=0, return_index=True)[1])
     return mesh.subset(first[areas(mesh.corners[first]) > 1e-12 * size**2])
 
 

@@ -11,6 +11,7 @@ from ..memory import batches
 
 # A shell that hides this much of the sky from a point encloses it, whatever small holes it has.
 _ENCLOSED = 0.9
+_RAYS = 24
 _SHARP = np.cos(np.radians(40))
 
 
@@ -38,6 +39,33 @@ def encloses(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     return inside
 
 
+def open_sides(corners: np.ndarray) -> np.ndarray:
+    """How many of each triangle's two sides see the outside, by rays from its centre.
+
+    It asks nothing of the winding, so it serves for leaky shells and for walls within a body.
+    """
+    index = np.arange(_RAYS) + 0.5
+    around = np.sqrt(1 - (index / _RAYS) ** 2) * np.exp(1j * np.pi * (1 + 5**0.5) * index)
+    corners = corners - corners.mean(axis=(0, 1))
+    normal, margin = normals(corners), 1e-7 * np.abs(corners).max()
+    centres = np.column_stack([corners.mean(axis=1), np.ones(len(corners))])
+    escapes = np.zeros((2, len(corners)))
+    for ray in np.column_stack([around.real, around.imag, index / _RAYS]):
+        slope = normal @ ray
+        sign = np.where(slope < 0, -1, 1)[:, None, None]
+        walls = sign * np.cross(ray, np.roll(corners, -1, axis=1) - corners)
+        # Four planes for each triangle: those of its sides along the ray, and its own.
+        planes = np.concatenate([walls, -normal[:, None] / (slope + 1e-300)[:, None, None]], axis=1)
+        planes = np.dstack([planes, -(planes * corners[:, [0, 1, 2, 0]]).sum(axis=2)])
+        for batch in batches(len(corners), 4 * len(corners)):
+            *within, ahead = centres[batch] @ planes.transpose(1, 2, 0)
+            hits = (within[0] > 0) & (within[1] > 0) & (within[2] > 0)
+            free = ~np.array([hits & (ahead > margin), hits & (ahead < -margin)]).any(axis=2)
+            escapes[:, batch] += np.where(slope[batch] > 0, free, free[::-1])
+    # A small hole lets the odd ray out.
+    return np.maximum((escapes > _RAYS / 12).sum(axis=0), escapes.any(axis=0))
+
+
 @dataclass(frozen=True, eq=False)
 class Triangles:
     vertices: np.ndarray
@@ -63,10 +91,20 @@ class Triangles:
         return self._edge_table[0]
 
     @property
+    def sides(self) -> np.ndarray:
+        """Over (face, corner): the edge from that corner to the next."""
+        return self._edge_table[1]
+
+    @property
     def is_closed(self) -> bool:
         return bool((self._edge_table[2] == 2).all())
 
-    def _neighbours(self) -> tuple[np.ndarray, np.ndarray]:
+    def rim(self) -> np.ndarray:
+        """The sides that have no neighbour, over (side, end), in their faces' own order."""
+        _, numbers, uses = self._edge_table
+        return np.stack([self.faces, np.roll(self.faces, -1, axis=1)], axis=2)[uses[numbers] == 1]
+
+    def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
         """The two sides, numbered 3·face + side, of each edge that has just two."""
         _, numbers, uses = self._edge_table
         order = np.argsort(numbers.ravel(), kind="stable")
@@ -77,13 +115,13 @@ class Triangles:
         """Whether each edge is a rim or a crease."""
         unit = normals(self.corners)
         unit /= np.maximum(np.linalg.norm(unit, axis=1, keepdims=True), 1e-300)
-        one, other = self._neighbours()
+        one, other = self.neighbours()
         sharp = self._edge_table[2] != 2
         sharp[~sharp] = (unit[one // 3] * unit[other // 3]).sum(axis=1) < _SHARP
         return sharp
 
     def _component_numbers(self) -> np.ndarray:
-        one, other = self._neighbours()
+        one, other = self.neighbours()
         return _connected(len(self), one // 3, other // 3)
 
     def components(self) -> list["Triangles"]:
@@ -100,7 +138,7 @@ class Triangles:
 
         trimesh's own walks a graph in Python, which takes many seconds for a CAD file.
         """
-        one, other = self._neighbours()
+        one, other = self.neighbours()
         count, starts = len(self), self.faces.ravel()
         clash = count * (starts[one] == starts[other])
         # Each face appears twice, as it is and flipped, and is joined to those that agree with it.
@@ -113,15 +151,18 @@ class Triangles:
         component = np.minimum(numbers[:count], numbers[count:])
         offsets = self.corners[:, 0] - self.vertices.mean(axis=0)
         volumes = np.where(flipped, -1, 1) * (offsets * normals(self.corners)).sum(axis=1)
-        rounding = 1e-9 * np.abs(offsets).max() * areas(self.corners).sum()
-        flipped ^= (np.bincount(component, volumes) < -rounding)[component]
+        # What is open has no inside, and follows most of its own faces.
+        _, sides, uses = self._edge_table
+        is_open = np.bincount(component, (uses[sides] != 2).any(axis=1)) > 0
+        votes = np.bincount(component, np.where(flipped, -1, 1))
+        flipped ^= (np.where(is_open, votes, np.bincount(component, volumes)) < 0)[component]
         return Triangles(self.vertices, np.where(flipped[:, None], self.faces[:, ::-1], self.faces))
 
     def split(self, chosen: np.ndarray, points: np.ndarray) -> "Triangles":
         """With a new vertex, from `points`, on each chosen edge. A closed surface stays closed."""
         vertices = np.concatenate([self.vertices, points])
         numbers = np.where(chosen, len(self.vertices) + np.cumsum(chosen) - 1, -1)
-        faces, marks, done = self.faces, numbers[self._edge_table[1]], []
+        faces, marks, done = self.faces, numbers[self.sides], []
         while True:
             marked = (marks >= 0).any(axis=1)
             done.append(faces[~marked])
@@ -183,19 +224,28 @@ def welded(corners: np.ndarray) -> Triangles:
 
 def united(solids: Sequence[Triangles]) -> Triangles:
     """The outer surface of closed ones. Triangles that no other solid meets are kept whole."""
-    from manifold3d import Manifold, Mesh64, OpType
+    from manifold3d import Manifold, OpType
 
     manifolds = []
     for solid in solids:
         # Swollen a little, so that faces which only touch are sure to merge.
         centre = solid.vertices.mean(axis=0)
-        vertices = centre + (solid.vertices - centre) * (1 + 1e-6)
-        faces = np.ascontiguousarray(solid.faces, dtype=np.uint64)
-        own_numbers = np.arange(len(solid), dtype=np.uint64)
-        manifolds.append(Manifold(Mesh64(vertices, faces, face_id=own_numbers)))
+        swollen = Triangles(centre + (solid.vertices - centre) * (1 + 1e-6), solid.faces)
+        manifolds.append(as_manifold(swollen, face_id=np.arange(len(solid), dtype=np.uint64)))
     if any(manifold.is_empty() for manifold in manifolds):
         return welded(np.concatenate([solid.corners for solid in solids]))
-    mesh = Manifold.batch_boolean(manifolds, OpType.Add).to_mesh64()
+    return from_manifold(Manifold.batch_boolean(manifolds, OpType.Add))
+
+
+def as_manifold(solid: Triangles, **options: Any) -> Any:
+    """It is empty if the surface bounds no solid."""
+    from manifold3d import Manifold, Mesh64
+
+    return Manifold(Mesh64(solid.vertices.copy(), solid.faces.astype(np.uint64, "C"), **options))
+
+
+def from_manifold(manifold: Any) -> Triangles:
+    mesh = manifold.to_mesh64()
     return Triangles(np.array(mesh.vert_properties)[:, :3], np.array(mesh.tri_verts, dtype=int))
 
 
