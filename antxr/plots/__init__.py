@@ -5,6 +5,8 @@ HTML, and `matplotlib_figure` hands one over to be adjusted. Each function draws
 point of the dimensions that it does not plot against, so select first with `ds.sel`.
 """
 
+import sys
+
 from ._along_wire import distributions, segments
 from ._auto import KINDS, plot
 from ._comparison import comparison
@@ -19,6 +21,11 @@ from ._profile import profile
 from ._published import published
 from ._spectrum import spectrum
 from ._structure import effective_axes, structure
+
+# HoloViews is slow to load, so it waits for the first plot; but a notebook needs its scripts from
+# the start, and a program's own elements take no options until it has a backend.
+if {"holoviews", "IPython"} & sys.modules.keys():
+    from . import _holoviews  # noqa: F401
 
 __all__ = [
     "KINDS",

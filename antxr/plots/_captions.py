@@ -39,7 +39,8 @@ def captioned(
         raise InputError(f"columns = {columns!r} must be a whole number, 1 or more.")
     ds = datasets[0]
     notes = dict.fromkeys(note.replace("_", " ") for each in datasets for note in caveats(each))
-    heading = str(ds.attrs.get("title", ""))[:200] + f" ({'; '.join(notes)})" * bool(notes)
+    heading, said = str(ds.attrs.get("title", ""))[:200], "; ".join(notes)
+    heading = f"{heading} ({said})" if heading and said else heading or said
     title = " · ".join(filter(None, [heading.strip(), remark, _convention(ds) * is_signed]))
     note = " ".join(filter(None, [_estimates(ds), _fixed_parameters(*datasets)]))
     return Drawing(panels, plain(title), note, columns)

@@ -42,7 +42,7 @@ def potential_grid(
     Args:
         ds: One solved point.
         extent: How far it reaches each way, in metres: by default 2.5 lengths of a straight
-            antenna, or a structure's greatest span.
+            antenna, or 0.85 of a structure's greatest span.
         n_points: Along each side.
         plane: "xz", "xy" or "yz"; "field", which holds the field and the antenna's axis; or a
             normal vector. By default xz, or for a structure the one in which it is widest.
@@ -63,7 +63,7 @@ def potential_grid(
                 key=lambda each: round(spans[_PLANES[each][2]] / spans.max(), 6),
             )
         axes = _axes_of(plane, shape.field, shape.physical_axes.get(name))
-        reach = spans.max()
+        reach = 0.85 * spans.max()
     else:
         feed = centre = np.zeros(3)
         reach = 2.5 * _length(point)
@@ -170,7 +170,7 @@ def potential_map(
     corners, radii, feed, field = _antenna(ds, potential, in_field_axes)
     layers = [*panel.layers, *_metal(surface.seen(corners), radii, grid[0][1] - grid[0][0])]
     direction = surface.axes @ field
-    if not in_field_axes:
+    if not in_field_axes and potential["epsilon"] != potential["eta"]:
         layers.append(_field_arrow(panel, direction))
     layers.append(_cone(potential, panel, surface.seen(feed), direction))
     remark = value_text(potential["frequency"].item(), "Hz")
@@ -275,7 +275,7 @@ def _cone(potential: xr.DataArray, panel: Panel, feed: np.ndarray, field: np.nda
     epsilon, eta = (potential[name].item().real for name in ("epsilon", "eta"))
     low, high = np.transpose([panel.x.limits, panel.y.limits])
     size = np.linalg.norm(high - low)
-    rays, label = [], "resonance cone"
+    rays, label = [], "cone"
     if epsilon * eta < 0 and abs(field[2]) < 1e-3 and abs(feed[2]) < 1e-3 * size:
         cone = np.arctan(np.sqrt(-epsilon / eta))
         label += f", {np.degrees(cone):.3g}° from the field"

@@ -1,5 +1,6 @@
 """Published measurements beside the model."""
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ def published(
     note = " ".join([note, *(["Reported only in words:"] if in_words else []), *in_words])
     title = "Published measurements beside antxr, whose inputs are partly assumed"
     if len(drawn) == 1:
-        title = drawn[0].title.replace("\n", ": ")
+        title = drawn[0].title
     return Drawing(drawn, title, plain(note), columns)
 
 
@@ -68,5 +69,5 @@ def _panel(row: Any, height: int | None) -> Panel:
     # With zero in view, a gap looks as large as it is.
     x = along.scale(along.limits(np.array([0, *(getattr(row, end) for end in _ENDS)], float), 0.06))
     y = Scale("", (-0.6, 1.6), ticks=tuple((level, name) for name, (level, _) in _ROWS.items()))
-    title = f"{plain(row.experiment)}\n{plain(row.verdict)}"
+    title = "\n".join(fill(plain(each), 44) for each in (row.experiment, row.verdict))
     return Panel(layers, x, y, height=height, title=title)

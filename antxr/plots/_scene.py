@@ -74,7 +74,7 @@ def projected(scene: Scene, palette: np.ndarray) -> Projection:
     seen = scene.corners @ eye_axes(scene.view).T
     normals = np.cross(seen[:, 1] - seen[:, 0], seen[:, 2] - seen[:, 0])
     facing = np.abs(normals @ LAMP) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
-    light = np.where(scene.widths > 0, 1, AMBIENT + (1 - AMBIENT) * facing)
+    light = AMBIENT + (1 - AMBIENT) * np.where(scene.widths > 0, 0.5, facing)
     order = np.argsort(seen[:, :, 2].sum(axis=1), kind="stable")
     colours = unlit_colours(scene, palette) * light[:, None]
     return Projection(order, seen[order, :, :2], colours[order])

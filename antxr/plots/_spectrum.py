@@ -17,7 +17,7 @@ from ._entry import entered, interactive
 from ._panel import Graph, panels
 from ._quantities import MEASURED_PARTS, Parts, is_spectrum, parts_of, shown_parts
 from ._series import Series, as_closed_form, noted, series_of
-from ._style import COLOURS, HEIGHT, SHADE
+from ._style import COLOURS, HEIGHT, INK, SHADE
 
 RESONANCES = {
     "lower_hybrid_frequency": "LH",
@@ -158,7 +158,7 @@ def marked(drawn: Sequence[Panel], ds: xr.Dataset, x: Axis, cursor: float | None
         look = Look(SHADE, alpha=0.25)
         behind.append(Layer("bands", {"x": starts, "x1": ends}, look, "hyperbolic"))
     if cursor is not None:
-        behind.append(Layer("rules", {"x": x.position([cursor])}, Look(COLOURS[1], 1.5)))
+        behind.append(Layer("rules", {"x": x.position([cursor])}, Look(INK, 1.2)))
     frequency = ds["frequency"]
     frequencies = {
         subscript: float(x.position(at))

@@ -100,7 +100,7 @@ def test_an_oblique_map_holds_the_potential_of_its_points(solved):
 def test_the_cone_is_drawn_about_the_field(solved):
     point = solved.isel(frequency=0)
     (axes,) = axes_of(plots.potential_map(point, plots.potential_grid(point, n_points=20)))
-    x, z = line(axes, "resonance cone")
+    x, z = line(axes, "cone")
     headings = np.degrees(np.arctan2(x[1::3] - x[::3], z[1::3] - z[::3]))
     assert_allclose(np.sort(headings), [-130, -10, 50, 170])
 

@@ -1,19 +1,18 @@
-// Turns a scene as the mouse drags it: `projected` of _scene.py, in a Bokeh CustomJS.
+// `projected` of _scene.py, as a Bokeh CustomJS: it runs for each step of a drag, and each new frame.
 const DEGREES_PER_PIXEL = 0.5
 const drag = (model.drag ??= {})
 if (cb_obj.event_name == "panstart") {
-  // A new frame of a live plot brings new tags, and starts again from its own view.
-  const view = drag.tags === model.tags ? drag.view : model.tags[0]
-  Object.assign(drag, { tags: model.tags, from: view, view, sx: cb_obj.sx, sy: cb_obj.sy })
+  Object.assign(drag, { from: drag.view ?? model.tags[0], sx: cb_obj.sx, sy: cb_obj.sy })
   return
 }
 // While the pan tool is on, a drag moves the picture instead.
-const pan = cb_obj.origin.toolbar.gestures.pan.active
-if (!drag.from || pan) return
-drag.view = [
-  drag.from[0] - DEGREES_PER_PIXEL * (cb_obj.sx - drag.sx),
-  Math.max(-90, Math.min(90, drag.from[1] + DEGREES_PER_PIXEL * (cb_obj.sy - drag.sy))),
-]
+if (cb_obj.event_name == "pan" && drag.from && !cb_obj.origin.toolbar.gestures.pan.active) {
+  drag.view = [
+    drag.from[0] - DEGREES_PER_PIXEL * (cb_obj.sx - drag.sx),
+    Math.max(-90, Math.min(90, drag.from[1] + DEGREES_PER_PIXEL * (cb_obj.sy - drag.sy))),
+  ]
+}
+if (!drag.view) return
 const [a, e] = drag.view.map((angle) => (angle * Math.PI) / 180)
 const { sin, cos } = Math
 const axes = [
@@ -32,7 +31,7 @@ const elements = Array.from(width, (_, row) => {
   const [u, v] = [q, r].map((corner) => corner.map((value, at) => value - p[at]))
   const normal = [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]]
   const facing = Math.abs(dot(normal, lamp)) / (Math.hypot(...normal) || 1)
-  const light = is_wire[row] ? 1 : ambient + (1 - ambient) * facing
+  const light = ambient + (1 - ambient) * (is_wire[row] ? 0.5 : facing)
   const colour = `rgb(${three(9).map((channel) => Math.round(255 * light * channel))})`
   return { row, p, q, r, colour, depth: p[2] + q[2] + r[2] }
 }).sort((one, other) => one.depth - other.depth)

@@ -9,7 +9,7 @@ from bokeh.models import ColumnDataSource, CustomJS, HoverTool, LinearColorMappe
 from bokeh.models.annotations import ColorBar
 
 from .._drawing import Panel
-from .._scene import AMBIENT, LAMP, eye_axes, projected, unlit_colours
+from .._scene import AMBIENT, LAMP, Scene, eye_axes, projected, unlit_colours
 from .._style import channels, hexadecimal
 
 _PALETTES = {
@@ -24,6 +24,8 @@ class SceneView:
 
     def __init__(self, figure: Any) -> None:
         self._model, self._shapes, self._arrows, self._ends = (ColumnDataSource() for _ in range(4))
+        self._shown: Scene | None = None
+        self._count = 0
         self._bar = ColorBar(color_mapper=LinearColorMapper(palette=_PALETTES["YlOrRd"]))
         shapes = figure.patches(
             "xs", "ys", source=self._shapes, color="colour", line_width="width", line_join="round"
@@ -54,6 +56,7 @@ class SceneView:
         turn = CustomJS(args=sources | {"ambient": AMBIENT, "lamp": list(LAMP)}, code=_CODE)
         for event in ("panstart", "pan"):
             figure.js_on_event(event, turn)
+        self._model.js_on_change("tags", turn)
 
     def show(self, figure: Any, panel: Panel) -> None:
         scene = panel.scene
@@ -65,8 +68,9 @@ class SceneView:
             low, high = panel.colours.limits
             self._bar.color_mapper.update(palette=palette, low=low, high=high)
             self._bar.title = panel.colours.label
-        if self._model.tags[1:] == [id(scene)]:
+        if scene is self._shown:
             return
+        self._shown, self._count = scene, self._count + 1
         widths = np.maximum(scene.widths, 0.6)
         flat = np.hstack([scene.corners.reshape(-1, 9), unlit_colours(scene, channels(palette))])
         self._model.data = {
@@ -76,7 +80,7 @@ class SceneView:
             "is_wire": (scene.widths > 0).astype(np.uint8),
             "tip": list(scene.tips),
         }
-        self._model.tags = [list(map(float, scene.view)), id(scene)]
+
         view = projected(scene, channels(palette))
         self._shapes.data = {
             "xs": view.outlines[:, :, 0].round(6).tolist(),
@@ -102,3 +106,5 @@ class SceneView:
                 for key in ("text", "colour", "dash")
             },
         }
+        # Last, as this tells the browser to turn a new frame as the user has turned the old one.
+        self._model.tags = [list(map(float, scene.view)), self._count]

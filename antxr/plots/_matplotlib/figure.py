@@ -60,7 +60,8 @@ def as_matplotlib(drawing: Drawing, width: float | None, height: float | None) -
         if panel.legend and not axes.get_legend():
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
                 handles.setdefault(label, handle)
-        if index % columns and panel.y.label and panel.y == drawing.panels[index - 1].y:
+        left = drawing.panels[index - 1]
+        if index % columns and panel.y == left.y and not (left.colours and left.colour_bar):
             axes.yaxis.label.set_visible(False)
         if count > 1:
             _letter(axes, index, panel)
@@ -129,12 +130,21 @@ def _height(panel: Panel, width: float) -> float:
     if panel.equal_scales:
         shape = np.ptp(panel.y.limits) / np.ptp(panel.x.limits) if panel.colours else 1
         return (width - 1.3) * min(shape, 1.5) + 0.55
-    return (0.45 * width + 0.45) * (panel.height or HEIGHT) / HEIGHT + 0.4
+    return max(0.45 * width + 0.45, 1.7) * (panel.height or HEIGHT) / HEIGHT + 0.4
 
 
 def _letter(axes: Any, index: int, panel: Panel) -> None:
     letter = ascii_lowercase[index % 26] * (1 + index // 26)
-    place = {"xycoords": "axes fraction", "textcoords": "offset points", "ha": "right"}
+
+    def cell(_: Any) -> Any:
+        return axes.get_position(original=True).transformed(axes.figure.transFigure)
+
+    # A scene's Axes shrink to its shape, which would take its letter out of line.
+    place = {
+        "xycoords": cell if panel.scene else "axes fraction",
+        "textcoords": "offset points",
+        "ha": "right",
+    }
     axes.annotate(f"({letter})", (0, 1), (-3, 6), fontsize=FONT_SIZE + 1, weight="bold", **place)
     if panel.title:
         axes.set_title(

@@ -223,7 +223,5 @@ def _draw_scene(axes: Any, scene: Scene, colours: Scale | None) -> None:
     points = scene.points() @ eye.T
     margin = 0.07 * np.ptp(points, axis=0).max()
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-    axes.update_datalim([low, high])
-    axes.set(aspect="equal", adjustable="datalim", autoscale_on=True, xmargin=0, ymargin=0)
-    axes.autoscale_view()
+    axes.set(aspect="equal", xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     axes.set_axis_off()
