@@ -93,6 +93,8 @@ def _fixed_parameters(ds: xr.Dataset, *others: xr.Dataset) -> str:
         and name not in left_out
         and not (name in _IDLE and single[name].values.flat[0] == _IDLE[name])
     ]
+    # A comparison's model may be of another place or angle than its measurement.
+    texts += [point_text(each) for name, each in single.items() if name.startswith("model_")]
     texts += [
         f"{float(each.values.flat[0]) * 100:.3g} % {plain(ion_of(name)).replace('+', '⁺')} ions"
         for name, each in single.items()

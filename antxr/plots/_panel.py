@@ -13,7 +13,7 @@ from ._drawing import Layer, Look, Panel
 from ._series import Series
 from ._style import GREY, INK, PALE
 
-_FAR, _WIDER = 1e3, 2.0
+_FAR, _WIDER = 1e3, 2.4
 _SWAPPED = {"x": "y", "y": "x", "x1": "y1", "y1": "x1"}
 _TURNED = {"triangle": "right", "inverted_triangle": "left"}
 
@@ -112,7 +112,7 @@ def _widths(graphs: Sequence[Graph], axes: Sequence[Axis]) -> dict[tuple[str, st
                 other.style in (each.style, "solid" if each.style != "dots" else "dots")
                 and len(each.x) > 0
                 and np.array_equal(other.x, each.x)
-                and np.mean(np.abs(level - heights[index]) < 0.006 * (high - low)) > 0.6
+                and np.mean(np.abs(level - heights[index]) < 0.01 * (high - low)) > 0.6
                 for other, level in zip(series[index + 1 :], heights[index + 1 :], strict=True)
             )
             key = each.colour, each.style
@@ -129,7 +129,8 @@ def _panel(graph: Graph, x: Axis, y: Axis, hidden: dict[tuple[str, str], int]) -
     ]
     for each in series:
         look = each.look
-        look = replace(look, size=look.size + _WIDER * hidden.get((each.colour, each.style), 0))
+        if count := hidden.get((each.colour, each.style)):
+            look = replace(look, size=look.size + _WIDER * count, alpha=0.6)
         tips = [*([("", each.label.replace("@", "＠"))] if each.label else []), *_tips(x, y)]
         tips += [("why", "@reason")] * (each.reasons is not None)
         layers.append(

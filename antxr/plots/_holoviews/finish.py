@@ -132,7 +132,7 @@ class _Extras:
 
 def _frequency_mark(subscript: str) -> tuple[Any, Any, Any]:
     """A rule, and above it f with a real subscript."""
-    look = {"x": 0, "y": Node(target="frame", symbol="top"), "text_color": INK}
+    look: dict[str, Any] = {"x": 0, "y": Node(target="frame", symbol="top"), "text_color": INK}
     look |= {"text_baseline": "top", "background_fill_color": "white", "background_fill_alpha": 0.7}
     return (
         Span(dimension="height", line_color=GREY, line_dash="dotted"),
@@ -184,6 +184,7 @@ def _restyle(figure: Any, panel: Panel) -> None:
             if ticks := dict(panel.colours.ticks):
                 if not isinstance(bar.ticker, FixedTicker):
                     bar.ticker = FixedTicker()
-                bar.ticker.ticks, bar.major_label_overrides = list(ticks), ticks
+                bar.ticker.ticks = list(ticks)
+                bar.update(major_label_overrides=ticks)
             elif isinstance(bar.ticker, FixedTicker):
                 bar.update(ticker="auto", major_label_overrides={})

@@ -150,7 +150,7 @@ def _panel(part: Any, name: str) -> tuple[Panel, int | None]:
     kinds = {each.kind for each in panel.layers if not each.is_empty}
     if not foreign and kinds <= {"line", "dots", "segments"} and options.pop("invert_axes", False):
         panel = turned(replace(panel, frequencies={}))
-    additions = [partial(draw_with_holoviews, foreign, panel)] * bool(foreign)
+    additions: list[Any] = [partial(draw_with_holoviews, foreign, panel)] * bool(foreign)
     additions += [
         partial(apply, options.pop(key)) for key, apply in AXES_OPTIONS.items() if key in options
     ]
