@@ -11,8 +11,8 @@ import numpy as np
 
 from .._errors import InputError
 from .._sweep.capacity import require_memory
-from .headings import recognised
 from .hints import Reading
+from .recognition import recognised
 from .roles import MEASUREMENT, PLACES
 from .source import Column, Content, Form
 from .times import times
@@ -49,6 +49,7 @@ class Array(NamedTuple):
     values: Callable[[], np.ndarray]
     coordinates: tuple[str, ...] = ()
     """The variables that the file declares to index it, beside those that its axes name."""
+    whole: int | None = None
 
 
 def content_of(dtype: Any) -> Content:
@@ -74,12 +75,17 @@ def unnamed(
 
 
 def with_matrix_columns(arrays: list[Array]) -> list[Array]:
-    """A narrow matrix that no vector indexes is a table, and its columns can be named."""
+    """A narrow matrix whose columns no vector indexes may be a table, so they can be named."""
     lengths = {array.axes[0].size for array in arrays if len(array.axes) == 1}
     result = list(arrays)
-    for array in arrays:
+    for whole, array in enumerate(arrays):
         shape = [axis.size for axis in array.axes]
-        if len(shape) != 2 or array.holds == "text" or lengths & set(shape) or min(shape) > _NARROW:
+        if (
+            len(shape) != 2
+            or array.holds == "text"
+            or min(shape) in lengths
+            or min(shape) > _NARROW
+        ):
             continue
         across = int(shape[1] <= shape[0])
         for index in range(shape[across]):
@@ -92,7 +98,16 @@ def with_matrix_columns(arrays: list[Array]) -> list[Array]:
                 )
 
             axes = (array.axes[1 - across],)
-            result.append(Array(f"{array.name} column {index}", axes, array.holds, {}, values))
+            result.append(
+                Array(
+                    f"{array.name} column {index}",
+                    axes,
+                    array.holds,
+                    array.attrs,
+                    values,
+                    whole=whole,
+                )
+            )
     return result
 
 
@@ -279,7 +294,8 @@ def _column(array: Array) -> Column:
     suffix = f" ({unit})" if unit and array.holds != "time" else ""
     group, _, own = array.name.rpartition("/")
     names = [own, *(text_of(attrs[name]) for name in _LONG_NAMES if name in attrs)]
+    names = names[:1] if array.whole is not None else names
     # A group may be the quantity, and its members the parts, as in Z/real.
     names += [f"{group.rpartition('/')[2]} {own}"] if group else []
     titles = tuple(name + suffix for name in names)
-    return Column(array.name + suffix, titles, array.holds, bool(group))
+    return Column(array.name + suffix, titles, array.holds, bool(group), array.whole)

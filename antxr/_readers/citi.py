@@ -33,7 +33,7 @@ class _Package:
 
 def is_citi(lines: Iterable[str]) -> bool:
     first = next((text for line in lines if (text := line.strip()) and text[0] not in "#!"), "")
-    return first.upper().startswith("CITIFILE")
+    return first.upper().split()[:1] == ["CITIFILE"]
 
 
 def read_citi(reading: Reading, lines: list[str]) -> Network:
@@ -114,7 +114,7 @@ def _packages(reading: Reading, lines: Iterator[str]) -> list[_Package]:
 
 
 def _until(reading: Reading, lines: Iterator[str], end: str) -> list[str]:
-    block = []
+    block: list[str] = []
     for line in map(str.strip, lines):
         if line.upper() == end:
             return block

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, MissingHintError, unknown_name
-from .headings import MISFIT, Heading, Roles, bare_name, described, key, names_in, recognised
+from .headings import Heading, bare_name, key, names_in
 from .hints import Reading, listed
 from .measures import Measure
+from .recognition import MISFIT, Roles, described, recognised
 from .roles import REFINEMENTS, subject_of
 from .source import Column, Form, Source
 
@@ -82,7 +83,7 @@ def _hinted(reading: Reading, roles: Roles) -> dict[str, Any]:
             raise unknown_name("quantity in columns", name, roles)
         # The shell has no None.
         left_out = isinstance(column, str) and column.lower() in ("", "none")
-        result[known.role if known else name] = None if left_out else column
+        result[str(known.role if known else name)] = None if left_out else column
     return result
 
 
@@ -157,7 +158,7 @@ class Columns:
         if own and own.role in REFINEMENTS.get(role, ()) and own.rank != MISFIT:
             self.reading.assume(f"{text!r}, named as the {role}, is the {own.role}, as it says")
             role = str(own.role)
-        subjects = {subject_of(role), subject_of(own and own.role)}
+        subjects = {subject_of(role), subject_of(own.role if own else None)}
         if own and None not in subjects and len(subjects) > 1 and len(own.key) > 1:
             raise self.needs(f"{text!r} holds the {own.role}, not the {role}.", str(own.role))
         if subject_of(role) and re.search(r"s([1-9])(?!\1)[1-9]", key(text)):
@@ -280,9 +281,14 @@ class Columns:
         self.unused.discard(self.index(role))
         return self.raw.pop(role)
 
+    def parts_of(self, index: int) -> set[int]:
+        """The columns of a matrix."""
+        return {i for i, column in enumerate(self.all) if column.whole == index}
+
     def report_unused(self) -> None:
-        names = [
-            repr(self.headings[i]) for i in sorted(self.unused) if self.all[i].holds != "nothing"
-        ]
-        if names:
+        unused = {index for index in self.unused if self.all[index].holds != "nothing"}
+        for whole in {column.whole for column in self.all if column.whole is not None}:
+            parts = self.parts_of(whole)
+            unused -= parts if parts <= unused else {whole}
+        if names := [repr(self.headings[index]) for index in sorted(unused)]:
             self.reading.assume(f"these columns are not used: {listed(names, 500)}")

@@ -1,5 +1,6 @@
 """Puts columns in SI, by what their headings state and by the hints for what they lack."""
 
+import re
 from dataclasses import replace
 from math import isclose
 from typing import NamedTuple
@@ -9,9 +10,11 @@ import numpy as np
 from .._errors import InputError, unknown_name
 from .._units import rescale
 from .columns import Columns
-from .headings import MISFIT, Role
 from .measures import LOST, Measure, measure_of, plain_text
+from .recognition import MISFIT, Role
 from .unit_names import COUNTS, sizes
+
+_ANGULAR = re.compile(r"(?:omega|ω|w)(?:pe?|ce)?|angular\w+")
 
 
 class Unit(NamedTuple):
@@ -96,6 +99,8 @@ class Converter:
         measure = heading.measure
         if measure.unit == "1" and COUNTS not in spec.kinds:
             measure = replace(measure, unit="")
+        if _ANGULAR.fullmatch(heading.key) and re.fullmatch(r"1?/s|s\^?-1", measure.unit):
+            measure = replace(measure, unit="rad/s")
         example = f"'{role} ({(*spec.choices, spec.kinds[0])[0]})'".replace(" (1)", "")
         mend = (
             f"No hint overrides what a file states. If it is the {role}, rewrite its heading like "
@@ -146,8 +151,8 @@ class Converter:
         among = unit and any(isclose(unit.size, each.size) for each in options)
         if unit is None or len(factors) > 1 or len(scales) > 1 or (options and not among):
             raise self._contradiction(spec.hint, text)
-        measure = replace(hinted, factor=min(factors, default=1.0), scale=min(scales, default=""))
-        return unit._replace(measure=replace(measure, origin=stated.origin or hinted.origin))
+        measure = replace(stated, factor=min(factors, default=1.0), scale=min(scales, default=""))
+        return unit._replace(measure=replace(measure, unit=hinted.unit))
 
     def _contradiction(self, hint: str, text: str) -> InputError:
         return self.reading.error(

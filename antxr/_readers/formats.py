@@ -16,9 +16,10 @@ from .._results.provenance import TIME_CONVENTIONS, is_synthetic, mark_synthetic
 from . import cdf, hdf5, workspaces
 from .columns import header_score
 from .convention import file_convention
-from .headings import Roles
 from .hints import Reading
 from .netcdf import dataset_arrays, netcdf_arrays
+from .netcdf_classic import check_length
+from .recognition import Roles
 from .source import Source
 from .table import Table
 from .traces import trace_headings, traces_table
@@ -74,10 +75,13 @@ def _array_reader(reading: Reading, start: bytes) -> Callable[[Reading], Source]
         return workspaces.idl_arrays
     if hdf5.SIGNATURE in (start[:8], start[512:]):
         return netcdf_arrays if hdf5.is_netcdf_4(reading) else hdf5.hdf5_arrays
-    is_version_4 = reading.path.suffix.lower() == ".mat" and start[2:4] == b"\0\0"
+    is_version_4 = reading.path.suffix.lower() == ".mat" and b"\0\0" in start[:4]
     if is_version_4 or (start.startswith(b"MATLAB") and start[126:128] in (b"IM", b"MI")):
         return workspaces.matlab_arrays
-    return netcdf_arrays if is_netcdf(reading.path) else None
+    if not is_netcdf(reading.path):
+        return None
+    check_length(reading)
+    return netcdf_arrays
 
 
 def _admitted(reading: Reading, ds: xr.Dataset) -> xr.Dataset:

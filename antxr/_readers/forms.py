@@ -4,7 +4,8 @@ import re
 from itertools import product
 
 from .columns import Columns
-from .headings import described, key
+from .headings import key
+from .recognition import described
 from .roles import MEASUREMENT, subject_of
 
 Form = tuple[str, ...]
@@ -68,6 +69,8 @@ def chosen_form(columns: Columns) -> Form:
     unusable = [role for role in columns.named if role in _LACKING and role not in form]
     if unusable and not columns.named.keys() & form:
         raise _nothing_usable(columns)
+    if "phase" in form and "phase" not in columns.named:
+        check_phase(columns)
     if not columns.named.keys() & form:
         _check_together(columns, form)
     return form
@@ -135,8 +138,11 @@ def _strangers(columns: Columns) -> list[int]:
 def _check_together(columns: Columns, form: Form) -> None:
     if len({columns.parse(role).variation for role in form}) > 1:
         raise columns.needs("its columns belong to different runs.", *form)
-    if "phase" in form:
-        check_phase(columns)
+    if form == ("magnitude",) and columns.parse("magnitude").role == "impedance":
+        index = columns.index("magnitude")
+        if len(columns.parts_of(index)) == 2:
+            problem = f"{columns.headings[index]!r} may be two sweeps of a magnitude, or two parts."
+            raise columns.needs(problem, "resistance", "reactance")
     if form in _PARTS and not form[0].endswith("magnitude"):
         # The rest of the impedance may be there under a name that is not known.
         heading = columns.parse(form[0])

@@ -17,6 +17,7 @@ from .arrays import (
     with_matrix_columns,
 )
 from .hints import Reading
+from .unpacking import check_unpacked
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _MADRIGAL_TABLE, _MADRIGAL_PARAMETERS = "Data/Table Layout", "Metadata/Data Parameters"
@@ -79,7 +80,7 @@ def hdf5_arrays(reading: Reading) -> Arrays:
         datasets, attrs = _datasets(file), _attributes(file)
         if _MADRIGAL_TABLE in datasets and _MADRIGAL_PARAMETERS in datasets:
             return Arrays(reading, list(_madrigal(reading, datasets)), attrs)
-        arrays = []
+        arrays: list[Array] = []
         for name, dataset in datasets.items():
             own = _attributes(dataset)
             is_matlab_text = text_of(own.get("MATLAB_class", "")) == "char"
@@ -129,6 +130,7 @@ def _arrays(reading: Reading, name: str, dataset: Any, attrs: dict[str, Any]) ->
 
 def _madrigal(reading: Reading, datasets: dict[str, Any]) -> Iterator[Array]:
     """Its one table, with the units that its metadata lists. Its other layouts repeat that."""
+    check_unpacked(reading, datasets[_MADRIGAL_PARAMETERS].nbytes)
     parameters = datasets[_MADRIGAL_PARAMETERS][:2000]
     units = {text_of(row["mnemonic"]).lower(): text_of(row["units"]) for row in parameters}
     for array in _arrays(reading, _MADRIGAL_TABLE, datasets[_MADRIGAL_TABLE], {}):
@@ -139,6 +141,9 @@ def _madrigal(reading: Reading, datasets: dict[str, Any]) -> Iterator[Array]:
 def _values(reading: Reading, name: str, field: str | None = None) -> np.ndarray:
     with _opened(reading) as file:
         dataset = file[name]
+        check_unpacked(
+            reading, dataset.size * (dataset.dtype[field] if field else dataset.dtype).itemsize
+        )
         data = np.asarray(dataset.fields(field)[()] if field else dataset[()])
         attrs = {} if field else _attributes(dataset)
         if parts := complex_fields(data.dtype):

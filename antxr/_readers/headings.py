@@ -1,19 +1,14 @@
-"""Parses a heading, such as "-Im(Z) (10^3 ohm)", into quantity, sign, factor, scale and unit.
-
-A heading is recognised only if every part of it is accounted for.
-"""
+"""Parses a heading, such as "-Im(Z) (10^3 ohm)", into name, sign, factor, scale and unit."""
 
 import re
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cache, lru_cache
-from typing import NamedTuple
+from functools import lru_cache
 
 from .measures import (
     FACTOR,
     LOGARITHM,
-    LOST,
     TENS,
     Measure,
     factor_of,
@@ -21,36 +16,7 @@ from .measures import (
     plain_text,
     scale_of,
 )
-from .unit_names import is_unit, sizes
-
-
-class Role(NamedTuple):
-    """A quantity that a reader looks for. Names are patterns, matched against a heading's key."""
-
-    kinds: tuple[str, ...]
-    """Of the units that it may have. It is converted to the first that suits."""
-    names: str
-    other_names: str = ""
-    """These give way to a column that has one of `names`."""
-    names_with_unit: str = ""
-    """Those that mean this only beside a unit of the right kind, as in "Z (deg)"."""
-    hint: str = ""
-    """The hint that gives its unit."""
-    choices: tuple[str, ...] = ()
-    in_decibels: bool = False
-    """Whether it is an amplitude, which may be in dB."""
-
-    def suits(self, measure: Measure) -> bool:
-        if measure.scale == "dB" and not self.in_decibels:
-            return False
-        return measure.unit in ("", "1", LOST) or any(
-            sizes(measure.unit, kind) for kind in self.kinds
-        )
-
-
-Roles = Mapping[str, Role]
-MISFIT = 99
-"""The rank of a heading whose unit does not suit its name."""
+from .unit_names import is_unit
 
 
 class Marking(IntEnum):
@@ -92,6 +58,7 @@ class Heading:
         return int(found[2]) if found else None
 
 
+_MAX_LENGTH = 200
 # Words that say where the numbers came from, and nothing of what they are.
 _LABEL = re.compile(
     r"(?<![^\W_])(?:data|meas|measured|measurement|(?:trace|channel|probe) ?\d*|(?:trc|tr|ch)\d+"
@@ -107,7 +74,8 @@ _REFERENCE = re.compile(
 _NAMED_PORT = re.compile(r"(?<![A-Za-z])([SZY])t?\((?![1-9],)([\w:]+), ?\2\)")
 _PARTS = r"(re|im|real|imag(?:inary)?|abs|mag(?:nitude)?|arg|phase)(?: part)?"
 _PART_AND_UNIT = re.compile(rf"(?i)\[{_PARTS}(?: ?/| in ) ?([^\]]+)\]|/{_PARTS}(?:,(\w+))?$")
-_MINUS = re.compile(r"^(?:[' ]*-|(?:neg|negative|minus)(?![a-z])[ _.]*)|(?<=[(/])-(?=[a-z])", re.I)
+_MINUS = re.compile(r"(?i)^(?:[' ]*-|(?:neg|negative|minus)(?![a-z])[ _.]*)")
+_INNER_MINUS = re.compile(r"(?i)(?<=[(/])-(?=[a-z])|(?<=[ _:,\[])-(?=im|[zx]|react|phase|θ|φ)")
 _LOG_MAGNITUDE = re.compile(r"log[ _]?mag(?:nitude)?|mlog|20 ?[*x]? ?(?:log ?_?10|log|lg)", re.I)
 _LOGARITHM = re.compile(rf"^({LOGARITHM})(?!a)[ _]*|[ _]({LOGARITHM})(?= ?[(\[]|$)", re.IGNORECASE)
 _GROUP = re.compile(r"[(\[{<]((?:[^()\[\]{}<>]|[(\[][^()\[\]]*[)\]])*)[)\]}>]")
@@ -121,11 +89,6 @@ _SEPARATOR = re.compile(
 )
 _INNER_UNIT = re.compile(r"(?<![^\W_])(db(?=s\d\d)|(?:db|deg|rad)(?![^\W_]))", re.IGNORECASE)
 _PORT = re.compile(r"([szy])t?([1-9])\2")
-_ARITHMETIC = re.compile(
-    r"[*^%√‰]|(?<![a-z])(?:db\w*|log\d*|lg|ln|sqrt|squared?|norm\w*|inverse|conj\w*|\d+e[+-]?\d+"
-    r"|x ?10+|kilo|mega|milli|thousands?|millions?|scaled|(?<=.)z0|per ?cent)(?![a-z])|/ ?\d|\d ?/",
-    re.IGNORECASE,
-)
 _PART = re.compile(r"(?i)[\d ,]*|re|im|real|imag\w*|mag\w*|abs|phase|arg|[szy](?:\(?\d,?\d\)?)?")
 _SIGNAL = re.compile(
     r"(?i)(?:probe|antenna|run|sample|ch|channel|trace|port|sweep|col|column|set|test)\W*\w{0,2}"
@@ -149,22 +112,26 @@ def bare_name(heading: str) -> str:
 
 def stated_unit(heading: str) -> str:
     """Whatever its quantity; empty if it has none that is known."""
-    stated = (each for each in _readings(heading) if each.marking > Marking.GLUED)
+    stated = (each for each in readings_of(heading) if each.marking > Marking.GLUED)
     return next((each.measure.unit for each in stated if is_unit(each.measure.unit)), "")
 
 
 def names_in(heading: str) -> set[str]:
     """The keys by which a user may call this column."""
-    return {key(heading), *(each.key for each in _readings(heading))}
+    return {key(heading), *(each.key for each in readings_of(heading))}
 
 
 @lru_cache(maxsize=4096)
-def _readings(heading: str) -> tuple[Heading, ...]:
+def readings_of(heading: str) -> tuple[Heading, ...]:
     """Each way to take the heading apart, those with the longest name first."""
-    text = plain_text(heading[:200]).removeprefix("'")
+    text = plain_text(heading[:2000]).removeprefix("'")
     variation = "".join(_VARIATION.findall(text) + [name for _, name in _NAMED_PORT.findall(text)])
+    text = _VARIATION.sub("", text)
+    if len(text) > _MAX_LENGTH:
+        return (Heading("", Measure(), unexplained="…" + text[-20:]),)
     text = _PART_AND_UNIT.sub(r" \1\3 (\2\4)", _NAMED_PORT.sub(r"\g<1>11", text))
-    text, n_signs = _MINUS.subn("", _VARIATION.sub("", text))
+    text, n_outer = _MINUS.subn("", text)
+    text, n_inner = _INNER_MINUS.subn("", text)
     reference = _REFERENCE.search(text) if re.search(r"(?i)s\W?\d\W?\d|gamma|Γ", text) else None
     text = _REFERENCE.sub("", text) if reference else text
     text = _LOG_MAGNITUDE.sub(" dB ", text).strip()
@@ -187,8 +154,12 @@ def _readings(heading: str) -> tuple[Heading, ...]:
         # "X (S)" is not Xs, though X(s) is.
         if (short := _LETTER_AND_GROUP.fullmatch(text)) and is_unit(short[1]) and text[1:] != "(s)":
             continue
-        whole = Heading(text, measure, (-1) ** n_signs, variation=variation, marking=marking)
-        whole = replace(whole, reference=float(reference[1] or reference[2]) if reference else None)
+        # In log10(-X) the sign is undone after the scale.
+        is_late = measure.scale not in ("", "dB") and n_inner % 2
+        measure = replace(measure, sign=-1) if is_late else measure
+        sign = (-1) ** (n_outer + n_inner - is_late)
+        ohms = float(reference[1] or reference[2]) if reference else None
+        whole = Heading(text, measure, sign, variation=variation, reference=ohms, marking=marking)
         name = _LABEL.sub(" ", text)
         result += [whole, replace(whole, name=name, rank=1)] if name != text else [whole]
     return tuple(result)
@@ -228,6 +199,8 @@ def _without_factor(text: str) -> Iterator[_Split]:
 
 
 def _without_tail(text: str) -> Iterator[_Split]:
+    if len(text) > 1 and (whole := measure_of(text)).is_understood and (whole.unit or whole.scale):
+        yield "", whole, Marking.WORD
     for found in list(_SEPARATOR.finditer(text))[:-13:-1]:
         head, separator = text[: found.start()], found[0].strip()
         tail = _LABEL.sub("", text[found.end() :]).replace("_", " ").strip(" -")
@@ -243,62 +216,3 @@ def _without_tail(text: str) -> Iterator[_Split]:
 def _without_inner_unit(text: str) -> Iterator[_Split]:
     if found := _INNER_UNIT.search(text):
         yield _INNER_UNIT.sub(" ", text, count=1), measure_of(found[1]), Marking.WORD
-
-
-def recognised(heading: str, roles: Roles, hints: Container[str] = ()) -> Heading | None:
-    """None unless its name is one of the roles'. `hints` are the names of those given."""
-    bare = misfit = None
-    for each in _readings(heading):
-        name = each.key
-        for role, spec in roles.items():
-            if (rank := _rank(name, each.measure, spec, hints)) is None:
-                continue
-            found = replace(each, role=role, rank=each.rank + rank + bool(each.measure.scale))
-            # A reading with a unit comes first: "time (s)" is not "times".
-            if spec.suits(each.measure) and each.measure.unit:
-                return found
-            if spec.suits(each.measure):
-                bare = bare or found
-            # "z (m)" is no impedance, but "Frequency (furlongs)" is a frequency in a wrong unit.
-            elif each.marking == Marking.BRACKETS and (
-                len(name) > 2 or not each.measure.is_understood
-            ):
-                misfit = misfit or replace(found, rank=MISFIT)
-    return bare or misfit
-
-
-def _rank(name: str, measure: Measure, spec: Role, hints: Container[str]) -> int | None:
-    if name and _pattern(spec.names).fullmatch(name):
-        return 0
-    if name and _pattern(spec.other_names).fullmatch(name):
-        return 1
-    if spec.names_with_unit and _pattern(spec.names_with_unit).fullmatch(name):
-        if measure.unit not in ("", "1", LOST):
-            return 2 * (not name) if spec.suits(measure) else None
-        return 2 if name and spec.hint in hints and spec.suits(measure) else None
-    return None
-
-
-_pattern = cache(re.compile)
-
-
-def described(heading: str, spec: Role) -> Heading:
-    """A heading that the user has named, so that its name need not be known."""
-    readings = [each for each in _readings(heading) if each.marking > Marking.GLUED]
-    suitable = [
-        each for each in readings if each.measure.unit not in ("", "1") and spec.suits(each.measure)
-    ]
-    # The "s" of "col_s" and the "min" of "f_min" are no units of another kind.
-    stated = [
-        each
-        for each in readings
-        if each.measure.unit not in ("", "1")
-        and (
-            each.marking == Marking.BRACKETS
-            or (each.measure.is_understood and not re.fullmatch(".|min|raw", each.measure.unit))
-        )
-    ]
-    bare = [each for each in readings if each.measure.unit in ("", "1")]
-    best = min(suitable or stated or bare or readings, key=lambda each: len(each.key))
-    odd = _ARITHMETIC.search(re.sub(r"(?i)v\(.*\)/i\(.*\)", "", best.name))
-    return replace(best, unexplained=odd[0] if odd else "")

@@ -207,7 +207,7 @@ def _rows_of_port(columns: Columns) -> np.ndarray | None:
     """In a table that has a row for each port, as `export` writes."""
     if "port" not in columns.raw:
         return None
-    ports = [columns.take(role) for role in _PORTS if role in columns.raw]
+    ports = [columns.take(role).astype(str) for role in _PORTS if role in columns.raw]
     names = pd.unique(ports[0].ravel()).tolist()
     numbers = range(1, len(names) + 1)
     if all(name.isdecimal() for name in names):

@@ -51,6 +51,8 @@ class Measure:
     """Nothing, "dB", "log10", "ln", or "log" where the base is not stated."""
     unclear_factor: float = 1.0
     """One that may have been applied already, or be still to apply, as in "R x1000"."""
+    sign: int = 1
+    """Inside the scale, as in log10(-X)."""
     origin: str = ""
     """Of a time, as in "seconds since launch"."""
 
@@ -85,7 +87,7 @@ class Measure:
                 values = np.exp(values)
             elif self.scale:
                 values = 10 ** (values / 20 if self.scale == "dB" else values)
-        return rescale(values, self.factor)
+        return rescale(values if self.sign > 0 else -values, self.factor)
 
 
 def factor_of(text: str) -> float:
@@ -112,6 +114,8 @@ def measure_of(text: str) -> Measure:
     if found := match(rf"({LOGARITHM})(?![a-z]) ?(?:of )?[(\[]?(.*?)[)\]]?"):
         inner = measure_of(found[2])
         return Measure(text) if inner.scale else replace(inner, scale=scale_of(found[1]))
+    if match("10+"):
+        return Measure(unclear_factor=float(text))
     if found := match(rf"[x*]? ?({TENS})(?: ?[x*])? ?(.*)"):
         return Measure(found[2], factor_of(found[1]))
     if found := match(rf"(.+?) ?(?: x|\*) ?({POWER})"):

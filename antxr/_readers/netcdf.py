@@ -17,7 +17,8 @@ from .._results.variables import PLACES
 from .arrays import Array, Arrays, Axis, content_of
 from .hdf5 import complex_fields, table_fields
 from .hints import Reading
-from .netcdf_classic import check_length
+
+_COMPLEX_DIMENSIONS = {COMPLEX, "ri", "reim", "re_im", "real_imag", "cplx"}
 
 
 def dataset_arrays(reading: Reading, ds: xr.Dataset) -> Arrays:
@@ -35,7 +36,6 @@ def dataset_arrays(reading: Reading, ds: xr.Dataset) -> Arrays:
 
 
 def netcdf_arrays(reading: Reading) -> Arrays:
-    check_length(reading)
     with library.reading(reading.path) as file:
         return Arrays(reading, list(_walk(reading, file)), library.attributes_of(file))
 
@@ -65,7 +65,7 @@ def _walk(reading: Reading, group: Any) -> Iterator[Array]:
 
 
 def _is_split(variable: Any) -> bool:
-    return variable.dimensions[-1:] == (COMPLEX,) and variable.shape[-1] == 2
+    return bool(set(variable.dimensions[-1:]) & _COMPLEX_DIMENSIONS) and variable.shape[-1] == 2
 
 
 def _is_dated(attrs: dict[str, Any]) -> bool:

@@ -11,11 +11,9 @@ _TYPE_BYTES = dict(enumerate((1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8), start=1))
 def check_length(reading: Reading) -> None:
     size = reading.path.stat().st_size
     with reading.path.open("rb") as file:
-        signature = file.read(4)
-        if not signature.startswith(b"CDF"):
-            return
+        version = file.read(4)[3]
         try:
-            needed = _Header(file, signature[3]).end_of_data()
+            needed = _Header(file, version).end_of_data()
         except (EOFError, LookupError, OSError, OverflowError, ValueError):
             raise reading.error(
                 "its header is truncated or damaged. Copy it again from its source."

@@ -21,7 +21,7 @@ def along_places(columns: Columns, places: Rows, time_leads: bool, values: Rows)
     n_bytes = 8 * int(np.prod(shape)) * (2 * len(places) + len(values) + 1)
     require_memory(n_bytes, reading.path.name, "Split it.")
     places, values = ({name: flat(x, shape) for name, x in d.items()} for d in (places, values))
-    known = [name for name in ("time", "altitude") if name in places]
+    known: list[str] = [name for name in ("time", "altitude") if name in places]
     known = [name for name in known if not pd.isna(places[name]).all()]
     if not known:
         raise columns.needs("no altitude and no time was recognised.", "altitude", "time")

@@ -70,10 +70,9 @@ def _reference(converter: Converter) -> np.ndarray | float:
         values = converter.value("reference_impedance", "ohm")
         if np.isfinite(values).sum() == 1:
             values = values[np.isfinite(values)]
-        imaginary = (
-            columns.take("reference_reactance") if "reference_reactance" in columns.raw else 0
-        )
-        if np.any(values.real <= 0) or np.any(abs(values.imag) + abs(imaginary) > 0):
+        is_split = "reference_reactance" in columns.raw
+        imaginary = columns.take("reference_reactance") if is_split else values.imag
+        if np.any(values.real <= 0) or np.any(abs(imaginary) > 0):
             raise reading.error(
                 f"the reference impedance {text!r} must be real and positive. Export Z instead."
             )

@@ -4,7 +4,8 @@ import re
 
 from .._inputs.ions import ATOMIC_WEIGHTS
 from .._results.variables import ion_variable
-from .headings import Role, key
+from .headings import key
+from .recognition import Role
 from .unit_names import COUNTS
 
 _Z = "(?:z|z11|zin|zin1|zport1?|impedance|impedancez|z11impedance)"
@@ -139,7 +140,7 @@ MEASUREMENT = {
     ),
     "reactance": _ohms(_X, "z''|zi|jx|xin|xser|reactancex|seriesreactance(?:xs)?", _IMAGINARY),
     "magnitude": _amplitude(
-        _ohms(_size(_Z), r"impedance\|z\||\|impedance\|z", f"{_MAGNITUDE}|signal|level|output")
+        _ohms(_size(_Z), r"impedance\|z\||\|impedance\|z", f"{_MAGNITUDE}|signal|level|output|")
     ),
     "impedance": _amplitude(_ohms(_Z, f"{SPICE_RATIO}|impedanz|r\\+jx|импеданс")),
     "impedance_phase": _phase(_part(_PHASE, _Z), "", _Z),

@@ -23,6 +23,8 @@ class Column(NamedTuple):
     """What says what it holds: its own name with its unit, then any longer names."""
     holds: Content
     is_nested: bool = False
+    whole: int | None = None
+    """The matrix of which this is one column."""
 
 
 class Source(Protocol):

@@ -200,7 +200,7 @@ class Table:
 
 def _head(reading: Reading, file: TextFile) -> list[str]:
     """The lines among which the header is."""
-    head, n_characters = [], 0
+    head, n_characters = list[str](), 0
     for line in islice(file.lines(), _HEAD_LINES):
         if len(line) > _MAX_LINE:
             raise reading.error(

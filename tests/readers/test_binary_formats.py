@@ -94,6 +94,15 @@ def test_cdf_with_no_records_or_cut_short(cdf):
     refusal(ax.read_profile, path, match="truncated")
 
 
+def test_cdf_3_whose_variables_do_not_vary_along_every_dimension(tmp_path):
+    with CDF(tmp_path / "a.cdf", {"rDim_sizes": [4, 3]}) as file:
+        for name, unit, values in (("f", "Hz", FREQUENCY), ("Z", "ohm", SWEEPS)):
+            spec = {"Variable": name, "Var_Type": "rVariable", "Data_Type": CDF.CDF_DOUBLE}
+            spec |= {"Num_Elements": 1, "Rec_Vary": name == "Z", "Dim_Vary": [False, True]}
+            file.write_var(spec | {"Compress": 0}, {"UNITS": unit}, values)
+    assert_array_equal(ax.read_measurement(tmp_path / "a.cdf").impedance_magnitude, SWEEPS)
+
+
 def test_cdf_whose_variables_do_not_vary_along_every_dimension(samples):
     path = samples / "cdfpp/ge_k0_cpi_19921231_v02.cdf"
     density = ax.read_profile(path, columns={"ion_density": "SW_P_Den"}).electron_density
@@ -199,6 +208,11 @@ def test_matlab_structures_and_matrices(tmp_path):
     assert_array_equal(ax.read_measurement(path).impedance_magnitude, SWEEPS)
     savemat(path, {"f_Hz": FREQUENCY, "Z": np.ones((3, 3))})
     refusal(ax.read_measurement, path, match="two axes of 3")
+    savemat(path, {"f_Hz": FREQUENCY, "Z": np.transpose([Z.real, Z.imag])})
+    refusal(ax.read_measurement, path, match="or two parts")
+    ds = ax.read_measurement(path, columns={"resistance": "Z column 0", "reactance": "Z column 1"})
+    assert_the_points(ds)
+    assert "not used" not in ds.assumptions
     savemat(path, {"data": np.transpose([[*FREQUENCY, 0], [*Z.real, 0], [*Z.imag, 0]])})
     roles = ("frequency", "resistance", "reactance")
     columns = {role: f"data column {index}" for index, role in enumerate(roles)}

@@ -76,10 +76,12 @@ def test_two_legs_with_their_times(read, heading):
     )
 
 
-def test_two_legs_whose_altitudes_differ_keep_their_order_as_a_coordinate(read):
+def test_two_legs_whose_altitudes_differ_keep_their_order_as_a_coordinate(read, tmp_path):
     ds = read(flight("alt (km)", [100, 120, 110]))
     assert_array_equal(ds.altitude, [100e3, 110e3, 120e3])
     assert_in_the_files_order(ds.swap_dims(altitude="sweep").sortby("sweep"), "sweep")
+    ax.export(ds, tmp_path / "out.csv")
+    xr.testing.assert_equal(ax.read_measurement(tmp_path / "out.csv"), ds)
 
 
 def test_two_legs_with_a_short_sweep(read):

@@ -24,6 +24,7 @@ WHOLE = {
     "Re(Z)/Ohm;-Im(Z)/Ohm": (R, -X),
     "Re Z (Ω);− Im Z (Ω)": (R, -X),
     "Re(Z);Im(-Z)": (R, -X),
+    "Impedance: Real;Impedance: -Imag": (R, -X),
     "Z_real;neg_Z_imag": (R, -X),
     "Z' (Ω);'-Z'' (Ω)": (R, -X),
     "Z′ [kΩ];-Z″ [kΩ]": (R / 1e3, -X / 1e3),
@@ -106,6 +107,7 @@ def test_headings_that_determine_the_impedance(read, header):
     [
         ("omega (rad/s)", OMEGA),
         ("Frequency (10^6 rad/s)", OMEGA / 1e6),
+        ("ω (s⁻¹)", OMEGA),
         ("log10(f/Hz)", np.log10(FREQUENCY)),
         ("Frequency / MHz", FREQUENCY / 1e6),
         ("FreqMHz", FREQUENCY / 1e6),
@@ -124,6 +126,9 @@ def test_frequencies(read, heading, values):
     ("header", "columns", "hints", "expected"),
     [
         ("|Z| (counts)", [SIZE], {}, {"impedance_magnitude": (SIZE, "1")}),
+        ("counts", [SIZE], {}, {"impedance_magnitude": (SIZE, "1")}),
+        ("dB", [decibels(Z)], {"columns": {"magnitude": 1}}, {"impedance_magnitude": (SIZE, "1")}),
+        ("kohm", [R / 1e3], {"columns": {"resistance": 1}}, {"resistance": (R, "ohm")}),
         ("|Z| (dB)", [decibels(Z)], {}, {"impedance_magnitude": (SIZE, "1")}),
         ("|Z| (dBohm)", [decibels(Z)], {}, {"impedance_magnitude": (SIZE, "ohm")}),
         ("Amplitude", [SIZE], {"impedance_unit": "counts"}, {"impedance_magnitude": (SIZE, "1")}),
@@ -133,6 +138,7 @@ def test_frequencies(read, heading, values):
         ("Phase (rad)", [np.angle(Z)], {}, {"impedance_phase": (-DEGREES, "degree")}),
         ("R (kohm),T (K)", [R / 1e3, 290], {}, {"resistance": (R, "ohm")}),
         ("-Im(Z)", [-X], {}, {"reactance": (-X, "ohm")}),
+        ("log10(-Im(Z)/ohm)", [np.log10(SIZE)], {}, {"reactance": (SIZE, "ohm")}),
         ("X (ohm)", [X], {"convention": "physics"}, {"reactance": (X, "ohm")}),
         ("Cs (F)", [CS], {}, {"reactance": (-X, "ohm")}),
         (
@@ -234,6 +240,7 @@ def test_the_advice_gives_the_right_value(read, header, columns, hint, value):
         ("X^2 (ohm)", "not understood"),
         ("1/X", "not understood"),
         ("sqrt(X) (ohm)", "not understood"),
+        ("X_neg", "not understood"),
         ("X normalised", "not understood"),
         ("X (ohm cm)", "not understood"),
     ],
