@@ -4,7 +4,10 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import NamedTemporaryFile
 from urllib.parse import urlencode, urlsplit
 
 import numpy as np
@@ -12,9 +15,10 @@ from playwright.sync_api import sync_playwright
 
 CHROMIUM = shutil.which("chromium")
 TIMEOUT_MS = 90_000
+MARKUP = "<img src=x onerror=console.error(1)><b>bold</b>"
 
 # The lines and dots of one plot that the browser has drawn, by their true values.
-_SERIES = """name => {
+_SERIES = """([name, key]) => {
   const found = []
   const holds = (view) => view && (view.el?.classList?.contains(name) || holds(view.parent))
   for (const view of Bokeh.index.all_views()) {
@@ -22,30 +26,32 @@ _SERIES = """name => {
     const source = view.model.data_source
     const column = (key) => Array.from(source.data[key] ?? []).flatMap(
       (item) => ArrayBuffer.isView(item) ? Array.from(item) : [item])
-    const [at, value, reason] = ["at", "value", "reason"].map(column)
+    const [at, value, reason] = ["at", key, "reason"].map(column)
     if (value.length) found.push({ at, value, reason })
   }
   return found
 }"""
 
 
-@contextmanager
-def serving(*arguments):
-    """Yields the address that the server prints."""
+def serving(*arguments, cwd=None):
     command = [sys.executable, "-m", "antxr", "serve", *map(str, arguments), "--port", "0"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as server:
-        try:
-            printed = ""
-            while not (address := re.search(r"http://\S+", printed)):
-                line = server.stdout.readline()
-                assert line, printed
-                printed += line
-            yield address[0]
-        finally:
-            server.terminate()
-            log = server.communicate()[0]
+    return running(command, cwd)
+
+
+@contextmanager
+def running(command, cwd=None):
+    """Yields the address that the server prints, and fails if it logs an error."""
+    # A file, as a pipe that no one reads would fill, and hold the server up.
+    with NamedTemporaryFile() as output:
+        with subprocess.Popen(command, stdout=output, stderr=output, cwd=cwd) as server:
+            try:
+                while not (address := re.search(r"(http://\S+)\n", Path(output.name).read_text())):
+                    assert server.poll() is None, Path(output.name).read_text()
+                    time.sleep(0.02)
+                yield address[1]
+            finally:
+                server.terminate()
+        log = Path(output.name).read_text()
         # Panel logs the first two whenever a tab is closed in mid-message.
         errors = set(re.findall(r"^[\w.]*?(\w+(?:Error|Exception))\b", log, re.MULTILINE))
         assert errors <= {"WebSocketClosedError", "StreamClosedError"}, log
@@ -60,8 +66,8 @@ def chromium():
 class Tab:
     """One visitor. `faults` gathers console errors, and requests off loopback, which it aborts."""
 
-    def __init__(self, browser):
-        self.page = browser.new_page(viewport={"width": 1366, "height": 768})
+    def __init__(self, browser, width=1366, height=768):
+        self.page = browser.new_page(viewport={"width": width, "height": height})
         self.page.set_default_timeout(TIMEOUT_MS)
         self.faults = []
         self.page.route(
@@ -79,7 +85,10 @@ class Tab:
         return self
 
     def type(self, key, text):
-        box = self.page.locator(f".field-{key} input")
+        self.fill(f".field-{key} input", text)
+
+    def fill(self, selector, text):
+        box = self.page.locator(selector)
         box.fill(text)
         box.press("Enter")
 
@@ -92,16 +101,19 @@ class Tab:
     def sees(self, text, within="body"):
         self.page.locator(within).get_by_text(text).first.wait_for()
 
-    def series(self, plot):
-        return self.page.evaluate(f"window.Bokeh?.index ? ({_SERIES})('plot-{plot}') : []")
+    def series(self, plot, column="value"):
+        script = f"window.Bokeh?.index ? ({_SERIES})(['plot-{plot}', '{column}']) : []"
+        return self.page.evaluate(script)
 
     def until(self, condition):
-        for _ in range(TIMEOUT_MS // 50):
+        deadline = time.monotonic() + TIMEOUT_MS / 1000
+        while time.monotonic() < deadline:
             if result := condition():
                 return result
             assert not self.faults
             self.page.wait_for_timeout(20)
-        raise AssertionError("the page never got there")
+        messages = "".join(self.page.locator(".wrong").all_inner_texts())
+        raise AssertionError(f"the page never got there: {self.page.url} {messages}")
 
     def shows(self, plot, values):
         """Whether some line, or map, of the plot has just these values."""
@@ -115,9 +127,21 @@ class Tab:
     def draws(self, plot, values):
         self.until(lambda: self.shows(plot, values))
 
-    def download(self, locator, folder):
+    def fits(self):
+        """Whether the plots' side of the page needs no scrolling."""
+        return self.page.locator("#main").evaluate(
+            "e => e.scrollWidth <= e.clientWidth && e.scrollHeight <= e.clientHeight"
+        )
+
+    def upload(self, key, name, content):
+        file = {"name": name, "mimeType": "text/plain", "buffer": content}
+        self.page.locator(f".upload-{key} input").set_input_files(file)
+
+    def download(self, kind, folder):
+        self.press("Share ▾")
         with self.page.expect_download() as download:
-            self.page.locator(locator).locator("button").click()
+            self.press(f"Download {kind}")
+        self.page.keyboard.press("Escape")
         path = folder / download.value.suggested_filename
         download.value.save_as(path)
         return path

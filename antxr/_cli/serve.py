@@ -21,7 +21,7 @@ def serve(
         typer.Option(
             "--origin",
             metavar="HOST[:PORT]",
-            help="A name under which browsers reach this server; repeat for more.",
+            help="A name or URL under which browsers reach this server; repeat for more.",
         ),
     ] = None,
     writable: Annotated[

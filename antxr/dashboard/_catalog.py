@@ -5,38 +5,25 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-import panel as pn
 import xarray as xr
 
 import antxr as ax
 
 from .._catalog.terms import KINDS, term_value
-from ._form import LOOK, FieldError, Values, heading, line, stack
+from .._solve.models import ANTENNAS
+from ._block import Element, box, element, facts, heading, note
+from ._form import FieldError, Values, line
 from ._picture import Picture
 from ._selectors import Selectors
 from ._session import Session
 from ._share import Shown
-from ._text import Text
 from ._view import View
 
 MAX_BYTES = 500 * 10**6
 MAX_OVERLAID = 6
 MAX_ROWS = 2000
-_COLUMNS = {
-    "name": "18%",
-    "kind": "18%",
-    "antenna": "17%",
-    "dimensions": "23%",
-    "tags": "13%",
-    "date": "10%",
-}
-_TABLE_HEIGHT = 215
-_TABLE_STYLE = """
-.tabulator, .tabulator * { font-size: 12px !important; }
-.tabulator-row { min-height: 0 !important; }
-.tabulator-cell, .tabulator-col-content { padding: 4px !important; }
-"""
-_HIDDEN_ATTRIBUTES = ("Conventions", "keywords", "complex_storage")
+_WIDTHS = {"name": 20, "kind": 15, "antenna": 16, "dimensions": 27, "tags": 13, "date": 9}
+_HIDDEN_ATTRIBUTES = ("Conventions", "keywords", "complex_storage", "geometry")
 
 
 class CatalogView(View):
@@ -47,56 +34,70 @@ class CatalogView(View):
         form = self.form
         form.hidden("entries")
         self._selectors = Selectors(form)
-        self._ids: list[str] = []
-        self._opened: tuple[list[str], xr.Dataset] | None = None
-        self._is_listing = False
-        self._table: Any = None
-        self._table_place = stack(height=_TABLE_HEIGHT)
-        self._count, self._problems = Text(), Text()
-        self._picture, self._provenance = Picture("entry", 300), Text(css_classes=["provenance"])
-        self._file = pn.widgets.FileDownload(
-            label="Download the whole entry",
-            filename="entry.nc",
-            callback=self._whole_file,
-            visible=False,
-            **LOOK,
-        )
+        self._rows: dict[str, dict[str, str]] = {}
+        self._keys: list[str] = []
+        self._order, self._is_reversed = "", False
+        self._count = self._problems = ""
+        self._provenance: list[tuple[str, str]] = []
+        self._picture = Picture("entry", least=300)
         anything = {"any": ""}
         self.controls = [
             heading("Search"),
             line(form.text("text", "Words in the name, title, tags or note")),
             line(
                 form.choice("kind", "Kind", anything | {kind: kind for kind in KINDS}),
-                form.choice(
-                    "antenna",
-                    "Antenna",
-                    anything | {kind: kind for kind in ("dipole", "monopole", "rod")},
-                ),
+                form.choice("antenna", "Antenna", anything | {kind: kind for kind in ANTENNAS}),
             ),
             line(form.text("terms", "Parameters", hint="frequency=10 kHz; eta=..0")),
-            self._count,
+            note(lambda: self._count),
             heading("Show"),
-            self._selectors.panel,
-            self._file,
-            self._problems,
+            self._selectors.controls,
+            note(lambda: self._problems),
         ]
+        provenance = box("foot scroll provenance", lambda: facts(self._provenance))
         self.body = [
-            self._table_place,
+            self.block(box("entries scroll", self._table)),
             self._picture,
-            stack(heading("Provenance"), self._provenance),
+            self.block(heading("Provenance"), provenance),
         ]
 
     def restore(self, query: Mapping[str, str]) -> None:
         super().restore(query)
         self._selectors.restore(query)
 
-    def _select(self, event: Any) -> None:
-        if not self._is_listing and event.new:
-            self.form.update({"entries": ",".join(self._ids[row] for row in event.new), "plot": ""})
-            self.refresh()
+    def _table(self) -> Element:
+        headings = [
+            element(
+                "th",
+                name + (" ▾" if self._is_reversed else " ▴") * (name == self._order),
+                on=(f"sort {name}", partial(self._sort, name)),
+                style=f"width: {width}%",
+            )
+            for name, width in _WIDTHS.items()
+        ]
+        keys = list(self._rows)
+        if self._order:
+            keys.sort(key=lambda key: self._rows[key][self._order], reverse=self._is_reversed)
+        rows = [
+            element(
+                "tr",
+                [element("td", cell) for cell in self._rows[key].values()],
+                on=(key, partial(self._select, key)),
+                aria_selected=str(key in self._keys).lower(),
+            )
+            for key in keys
+        ]
+        head = element("thead", element("tr", headings))
+        return element("table", head, element("tbody", rows), class_="grid")
 
-    def _whole_file(self) -> str | None:
-        return str(self.session.catalog.path(self._opened[0][0])) if self._opened else None
+    def _sort(self, name: str, _: str) -> None:
+        self._order, self._is_reversed = name, name == self._order and not self._is_reversed
+
+    def _select(self, key: str, how: str) -> None:
+        others = [each for each in self._keys if each != key] if how == "add" else []
+        self._keys = others if others and key in self._keys else [*others, key]
+        self.form.update({"entries": ",".join(self._keys), "plot": ""})
+        self.refresh()
 
     async def draw(self, values: Values) -> None:
         catalog = self.session.catalog
@@ -105,13 +106,12 @@ class CatalogView(View):
         if not keys and len(found):
             spectra = found[found["name"] == "rocket-probe"]
             keys = [(spectra if len(spectra) else found)["id"].iloc[0]]
-        self._list(found, keys)
-        self._problems.say("\n".join(f"Left out: {text}" for text in list(problems.values())[:5]))
+        self._keys, self._count = keys, _count_text(len(found))
+        self._rows = {row.id: _cells(row) for row in found.head(MAX_ROWS).itertuples()}
+        self._problems = "\n".join(f"Left out: {text}" for text in list(problems.values())[:5])
         if not keys:
             return
-        if self._opened is None or self._opened[0] != keys:
-            self._opened = keys, await self.work(partial(_open, catalog, keys))
-        whole = self._opened[1]
+        whole = await self.kept("entry", keys, partial(self.work, partial(_open, catalog, keys)))
         self._selectors.fit_to(whole, keys)
         chosen = self._selectors.chosen()
         ds = whole.isel(chosen)
@@ -126,72 +126,42 @@ class CatalogView(View):
             for key, value in whole.attrs.items()
             if key not in _HIDDEN_ATTRIBUTES
         ]
-        self._provenance.tabulate(pair for pair in (*labels, *attributes) if pair[1])
-        self._file.visible = len(keys) == 1
+        self._provenance = [pair for pair in (*labels, *attributes) if pair[1]]
         index = keys[0] if len(keys) == 1 else keys
-        python = f"import antxr as ax\n\nds = ax.Catalog({catalog.folder.name!r})[{index!r}]" + (
-            f".isel({chosen!r})" if chosen else ""
-        )
-        self.share.offer({"Entry": Shown(ds, python + "\n", str(whole.attrs.get("recipe", "")))})
-        self._picture.draw(self._selectors.plot(self.session.shown(ds)))
-
-    def _list(self, found: pd.DataFrame, keys: list[str]) -> None:
-        shown = found.head(MAX_ROWS)
-        table = shown.assign(
-            name=[name or title for name, title in zip(shown["name"], shown["title"], strict=True)],
-            kind=[
-                kind + " (synthetic)" * made
-                for kind, made in zip(shown["kind"], shown["synthetic"], strict=True)
-            ],
-            antenna=[
-                kind + f" ({what} assumed)" * bool(what)
-                for kind, what in zip(shown["antenna"], shown["assumed"], strict=True)
-            ],
-            tags=shown["tags"].map(_cell),
-            date=[date[:10] for date in shown["date"]],
-        )[list(_COLUMNS)].astype(object)
-        ids = shown["id"].tolist()
-        selection = [ids.index(key) for key in keys if key in ids]
-        if ids == self._ids and self._table is not None and table.equals(self._table.value):
-            self._is_listing = True
-            try:
-                self._table.selection = selection
-            finally:
-                self._is_listing = False
-        else:
-            # A new widget, as Tabulator loses rows that arrive while it is first drawn.
-            self._ids, self._table = ids, _tabulator(table, selection)
-            self._table_place.objects = [self._table]
-            self._table.param.watch(self._select, "selection")
-        if len(found):
-            more = f", of which the newest {MAX_ROWS:,} are listed" * (len(found) > MAX_ROWS)
-            self._count.say(
-                f"{len(found):,} found{more}. Click a row to open it; "
-                f"Ctrl-click to overlay up to {MAX_OVERLAID}."
-            )
-        else:
-            self._count.say(
-                "Nothing found. Save a result from another view, or run: antxr catalog build FOLDER"
-            )
+        python = f"import antxr as ax\n\nds = ax.Catalog({catalog.folder.name!r})[{index!r}]"
+        recipe = str(whole.attrs.get("recipe", ""))
+        offered = {
+            "As shown": Shown(ds, python + f".isel({chosen!r})" * bool(chosen) + "\n", recipe)
+        }
+        if len(keys) == 1:
+            file = catalog.path(keys[0])
+            offered["The whole entry"] = Shown(whole, python + "\n", recipe, file=file)
+        self.share.offer(offered)
+        try:
+            self._picture.draw(self._selectors.plot(self.session.shown(ds)))
+        except ax.InputError:
+            self._picture.clear()  # or another entry's plot would stand over this one's provenance
+            raise
 
 
-def _tabulator(table: pd.DataFrame, selection: list[int]) -> pn.widgets.Tabulator:
-    return pn.widgets.Tabulator(
-        table,
-        selection=selection,
-        formatters=dict.fromkeys(_COLUMNS, "plaintext"),
-        widths=_COLUMNS,
-        disabled=True,
-        show_index=False,
-        selectable=True,
-        pagination=None,
-        row_height=26,
-        height=_TABLE_HEIGHT,
-        layout="fit_columns",
-        sizing_mode="stretch_width",
-        margin=(0, 5),
-        css_classes=["entries"],
-        stylesheets=[_TABLE_STYLE],
+def _cells(row: Any) -> dict[str, str]:
+    return {
+        "name": row.name or row.title,
+        "kind": row.kind + " (synthetic)" * row.synthetic,
+        "antenna": row.antenna + f" ({row.assumed} assumed)" * bool(row.assumed),
+        "dimensions": str(row.dimensions),
+        "tags": _cell(row.tags),
+        "date": row.date[:10],
+    }
+
+
+def _count_text(count: int) -> str:
+    if not count:
+        return "Nothing found. Save a result from another view, or run: antxr catalog build FOLDER"
+    more = f", of which the newest {MAX_ROWS:,} are listed" * (count > MAX_ROWS)
+    return (
+        f"{count:,} found{more}. Click a row to open it; "
+        f"Ctrl-click to overlay up to {MAX_OVERLAID}."
     )
 
 

@@ -1,5 +1,6 @@
 """Convergence: the paper's figures, live, with both methods."""
 
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -9,12 +10,12 @@ import xarray as xr
 import antxr as ax
 from antxr import plots
 
+from ._block import box, heading, note
 from ._entries import one, several
-from ._form import FieldError, Values, heading, line
-from ._picture import Picture
+from ._form import FieldError, Values, line
+from ._picture import Picture, Region
 from ._session import Session
 from ._share import Shown
-from ._text import Text
 from ._view import View
 
 MAX_POINTS = 400
@@ -27,6 +28,9 @@ _FIGURES = {
     "Figure 6: errors against μ": "paper-fig6",
 }
 _METHODS = {"collocation": "Collocation, the paper's method", "galerkin": "Galerkin, the default"}
+_CONVERGED = {"type": "galerkin", "n_segments": 400, "segmentation": "graded"}
+_DISTANCE = "Distance from the converged impedance"
+_STUDIED = {"n_segments", "mu"}
 
 
 class Convergence(View):
@@ -56,36 +60,54 @@ class Convergence(View):
                 text("segmentation", "For collocation"),
                 form.text("galerkin", "For Galerkin", "graded"),
             ),
-            Text(
+            note(
                 "Give one value, a list such as 1, -1, or a range such as 1..50. μ, if given, "
                 "replaces η. A segmentation is uniform, graded or cubic(MAX, MIN). The limits are "
                 f"N = {MAX_SEGMENTS} and {MAX_POINTS} points.\n\n"
-                "With one N and one μ you see σ and Φ along the rod. With several you see r_Φ, the "
-                "error of the potential, and r_Z, the distance from the closed form. That form is "
-                "itself about 3 % off, so r_Z does not tend to zero.",
-                margin=5,
+                "With one N and one μ you see σ and Φ along the rod. With several you see how far "
+                "each method is from the converged impedance, which is Galerkin's on "
+                f"{_CONVERGED['n_segments']} graded segments. Beside that are the paper's "
+                "measures: the error of the potential, and the distance from the closed form. "
+                "That form is itself about 3 % off, so this distance does not tend to zero."
             ),
         ]
-        self._pictures = {method: Picture(method, 255) for method in _METHODS}
-        self._segments, self._notes = Picture("segments", 100), Text()
-        self.body = [*self._pictures.values(), self._segments, self._notes]
+        self._notes, self._is_study = "", True
+        self._distance = Picture("distance", share=2, when=lambda: self._is_study)
+        self._pictures = {method: Picture(method, least=200) for method in _METHODS}
+        self._segments = Picture("segments", has_tools=False, share=0.1, least=100)
+        self.body = [
+            Region(
+                self._distance, Region(*self._pictures.values(), share=3), least=400, across=True
+            ),
+            self._segments,
+            self.block(box("note flags", lambda: self._notes)),
+        ]
 
     def react(self, key: str) -> None:
         if key == "figure":
-            self.form.update(_values_of(self.form.values()["figure"]))
+            self.form.update(_values_of(self.form["figure"]))
 
     async def draw(self, values: Values) -> None:
         recipes = {method: _recipe(values, method) for method in _METHODS}
         results = {method: await self.solve(recipe) for method, recipe in recipes.items()}
+        shown = {
+            method.capitalize(): Shown.of(recipes[method], ds) for method, ds in results.items()
+        }
         figures = {method: _figure(self.session.shown(ds)) for method, ds in results.items()}
-        meshes = {method.capitalize(): _finest(ds) for method, ds in results.items()}
+        self._is_study = bool(_STUDIED & results["galerkin"].sizes.keys())
+        if self._is_study:
+            finest = {"title": "Converged", "method": _CONVERGED, "outputs": "impedance"}
+            recipe = ax.Recipe(recipes["galerkin"].table | finest)
+            converged = await self.kept("converged", recipe, partial(self.solve, recipe))
+            both = {name: each.ds.assign_attrs(title=_DISTANCE) for name, each in shown.items()}
+            self._distance.draw(plots.convergence(both, converged, height=None))
+            shown["Converged"] = Shown.of(recipe, converged)
         for method, figure in figures.items():
             self._pictures[method].draw(figure)
-        self._segments.draw(plots.segments(meshes, height=100))
-        self._notes.say("\n".join(_note(method, ds) for method, ds in results.items()))
-        self.share.offer(
-            {method.capitalize(): Shown.of(recipes[method], ds) for method, ds in results.items()}
-        )
+        meshes = {method.capitalize(): _finest(ds) for method, ds in results.items()}
+        self._segments.draw(plots.segments(meshes, height=None))
+        self._notes = "\n".join(_note(method, ds) for method, ds in results.items())
+        self.share.offer(shown)
 
 
 def _values_of(name: str) -> Values:
@@ -152,11 +174,11 @@ def _recipe(values: Values, method: str) -> ax.Recipe:
 
 def _figure(ds: xr.Dataset) -> Any:
     sizes = ds["impedance"].sizes
-    if {"n_segments", "mu"} & sizes.keys() or max(sizes.values(), default=1) > 6:
+    if _STUDIED & sizes.keys() or max(sizes.values(), default=1) > 6:
         return plots.errors(
-            ds, measures=("r_phi", "r_z", "condition_number"), columns=3, height=230
+            ds, measures=("r_phi", "r_z", "condition_number"), columns=3, height=None
         )
-    return plots.distributions(ds, columns=4, height=230)
+    return plots.distributions(ds, columns=4, height=None)
 
 
 def _finest(ds: xr.Dataset) -> xr.Dataset:

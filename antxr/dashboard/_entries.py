@@ -44,6 +44,15 @@ def in_si(name: str, value: Any) -> float:
     return float(checked(name, value))
 
 
+def typed(value: Any) -> str:
+    """A recipe's value, as it would be typed. Of a sweep, that is the first."""
+    if isinstance(value, dict):
+        return typed(value["start"])
+    if isinstance(value, list):
+        return typed(value[0])
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
 def _value(text: str, key: str, name: str) -> Any:
     text = text.strip()
     try:

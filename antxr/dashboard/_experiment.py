@@ -1,42 +1,41 @@
 """Experiment: a measurement, the model over it, and a fit."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from functools import partial
 from math import prod
 from pprint import pformat
 from typing import Any
 
 import numpy as np
-import panel as pn
 import xarray as xr
 
 import antxr as ax
 from antxr import plots
 
-from ..plots._labels import estimate_text, point_text
+from .._recipes.shipped import shipped
+from ..plots._labels import point_text
+from ._block import box, button, heading, note, when
+from ._cases import case_values
 from ._entries import whole
 from ._explore import FORMS
-from ._form import FieldError, Values, button, heading, stack
-from ._picture import Picture
+from ._findings import Findings, fit_table
+from ._form import FieldError, Values, line
+from ._geometry import Geometry
+from ._instrument import Calibration, instrument_controls, instrument_tables
+from ._jobs import COMPARE_CALL, FIT_CALL, compared, fitted
+from ._medium import medium_controls
+from ._picture import Picture, Region
 from ._session import Session
-from ._setup import Setup, tables
+from ._setup import Wires, sheath_controls, wire_tables
 from ._share import Shown
-from ._source import Source
-from ._text import Text
-from ._view import View
+from ._source import Source, measurements
+from ._view import StoppedError, View
 
 MAX_FREQUENCIES = 20_000
-MAX_FITTED_SWEEPS = 500
-_FREE = {
-    "electron density": "electron_density",
-    "collision frequency": "collision_frequency",
-    "magnetic field": "magnetic_field",
-    "sheath": "sheath",
-    "shunt capacitance": "shunt_capacitance",
-    "angle": "angle",
-}
-_SETUP, _METHOD = "recipe.antenna(), recipe.medium()", "method=recipe.method()"
-_DISPLAY = ("form", "sweep", "fitted")
+MAX_FITTED_SWEEPS = 2000
+_MODES = {"Fit": "yes", "Compare, as typed": "no"}
+_OPENING = {"fitted": "yes", "form": "magnitude-phase"}
+_STRUCTURE = "structure"
 
 
 class Experiment(View):
@@ -44,196 +43,177 @@ class Experiment(View):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        form = self.form
-        self._source = Source(session, form, self._forget_fit)
-        self._setup = Setup(form, density="1e5 cm^-3", collisions="2e4", sheath="0.005")
-        self._fit: tuple[Any, xr.Dataset] | None = None
-        form.hidden("fitted")
-        self.controls = [*self._source.controls, *self._setup.controls, self._setup.method]
+        form, options = self.form, measurements(session.catalog)
+        self._source = Source(self, "source", "", options, "synthetic-spectrum")
+        self._calibration = Calibration(self, options)
+        self._wires = Wires(form, {"A structure of wires and bodies": _STRUCTURE})
+        self._geometry = geometry = Geometry(form, self.refresh)
+        self._findings = Findings(form, self.refresh)
+        self._count, self._place = 1, ""
 
-        free = form.ticks("free", _FREE, "electron_density,collision_frequency,sheath")
-        free.widget.inline = True
-        sweep = form.text("sweep", "", "1")
-        self._sweep_label = Text(align="center")
-        self._sweep = pn.Row(
-            stack(sweep.widget, max_width=70), self._sweep_label, sizing_mode="stretch_width"
-        )
-        self._comparison = Picture("comparison", 300)
-        self._spectrogram, self._profile = Picture("spectrogram", 230), Picture("profile", 230)
-        self._many = pn.Row(
-            self._spectrogram, self._profile, sizing_mode="stretch_width", visible=False
-        )
-        self._values, self._verdict, self._reading = (
-            Text(css_classes=["fit-values"]),
-            Text(),
-            Text(css_classes=["reading"]),
-        )
-        fit = button("Fit", self._start_fit, color="primary", width=70)
-        self.body = [
-            pn.Row(
-                fit,
-                Text("Free:", width=35, sizing_mode=None, align="center"),
-                stack(free.widget, align="center"),
-                stack(form.buttons("form", FORMS).widget, max_width=210),
-                sizing_mode="stretch_width",
+        def is_structure() -> bool:
+            return form["antenna"] == _STRUCTURE
+
+        self.controls = [
+            heading("Measurement"),
+            self._source.controls,
+            self._calibration.controls,
+            instrument_controls(form),
+            self._wires.controls,
+            when(
+                is_structure,
+                line(geometry.choice),
+                note(geometry.note),
+                box("bar", self._take_button, geometry.port_control),
+                line(geometry.direction),
             ),
-            free.message,
-            self._many,
-            self._sweep,
-            sweep.message,
+            line(
+                form.degrees("angle", "Angle to the field", 180, 45),
+                form.text("shunt_capacitance", "Shunt capacitance", "0 pF"),
+            ),
+            sheath_controls(form, "0.005"),
+            medium_controls(form),
+            when(
+                lambda: form["medium"] == "ionosphere",
+                note("What you leave empty is taken from each sweep's own time and place."),
+            ),
+            lambda: geometry.mesh if is_structure() else self._wires.method,
+        ]
+        sweep = box(
+            "bar",
+            form.text("sweep", "Sweep", "1"),
+            note(lambda: f"of {self._count}, at {self._place}. Click another above."),
+        )
+        self._flight = Picture("flight", share=4, least=230, when=lambda: self._count > 1)
+        self._comparison = Picture("comparison", rows=(3, 2), share=5, least=300)
+        pictures = Region(
+            self.block(box("bar", form.buttons("fitted", _MODES), form.buttons("form", FORMS))),
+            self._flight,
+            self.block(when(lambda: self._count > 1, sweep)),
             self._comparison,
-            pn.Row(
-                stack(heading("Result"), self._values, self._verdict),
-                stack(heading("How the file was read"), self._reading),
-                sizing_mode="stretch_width",
-            ),
+            share=5,
+        )
+        self.body = [
+            Region(pictures, self.pane(self._findings.elements, share=2), least=600, across=True)
         ]
 
+    def restore(self, query: Mapping[str, str]) -> None:
+        # An address that sets up a model asks for a fit only if it says so.
+        has_setup = query.keys() & self.form.fields.keys()
+        super().restore({"fitted": "no", **query} if has_setup else _OPENING)
+
+    def address(self) -> Values:
+        return super().address() | {"fitted": self.form["fitted"]}
+
     def react(self, key: str) -> None:
+        form = self.form
         if key == "antenna":
-            self._setup.take_preset(with_band=False)
-        if key not in _DISPLAY:
-            self.form.update({"fitted": "", **({"sweep": "1"} if key == "source" else {})})
+            self._wires.take_preset(with_case=False)
+        elif key == "structure":
+            self._geometry.reset()
+        elif key == "source":
+            if (name := form[key]) in shipped("recipes") and name in ax.examples():
+                case = case_values(ax.Recipe.read(shipped("recipes")[name]).table)
+                form.update(form.defaults() | case | {key: name, "form": form["form"]})
+            self._calibration.suit(name)
+            form.update({"fitted": "yes", "sweep": "1"})
 
-    def _forget_fit(self) -> None:
-        self.form.update({"fitted": ""})
-        self.refresh()
+    def _take_button(self) -> Any:
+        def take() -> None:
+            self._geometry.copy(self.session.geometry)
+            self.refresh()
 
-    def _start_fit(self) -> None:
-        self.form.update({"fitted": "yes"})
-        self.refresh()
+        return self.session.geometry and button("Take the Structure view's", take)
+
+    def _open_sweep(self, index: int) -> None:
+        self.form.fields["sweep"].enter(index + 1)
+        self.session.render()
+
+    def _recipe(self, values: Values) -> ax.Recipe:
+        is_structure = values["antenna"] == _STRUCTURE
+        table = self._geometry.tables(values) if is_structure else wire_tables(values)
+        table |= instrument_tables(values)
+        port = {"port": self._geometry.port()} if is_structure else {}
+        table["fit"] = (fit_table(values) if values["fitted"] == "yes" else {}) | port
+        return ax.Recipe(table, self._geometry.folder)
 
     async def draw(self, values: Values) -> None:
-        self._setup.show(values)
-        self._source.list_again()
-        try:
-            measurement = await self.work(partial(self._source.read, values["source"]))
-        except ax.MissingHintError as error:
-            raise self._source.ask_for(error) from None
-        if measurement.sizes.get("frequency", 1) > MAX_FREQUENCIES:
+        options = await self.work(partial(measurements, self.session.catalog))
+        self._source.offer(options)
+        for source in self._calibration.sources.values():
+            source.offer({"(choose)": ""} | options)
+        identity, reading = self._source.identity, self._source.python()
+        read = await self._source.read()
+        if read.sizes.get("frequency", 1) > MAX_FREQUENCIES:
             raise FieldError(
                 "source", f"This page's limit is {MAX_FREQUENCIES:,} frequencies. Use antxr fit."
             )
-        sweeps = {dim: size for dim, size in measurement.sizes.items() if dim != "frequency"}
-        count = prod(sweeps.values())
-        index = (
-            dict(
-                zip(
-                    sweeps,
-                    np.unravel_index(whole(values, "sweep", 1, count) - 1, tuple(sweeps.values())),
-                    strict=True,
-                )
-            )
-            if sweeps
-            else {}
-        )
-        recipe = ax.Recipe(tables(values))
-        python = f"import antxr as ax\n\nmeasurement = {self._source.python(values['source'])}\n"
-        setup = f"{python}recipe = ax.Recipe({pformat(recipe.table, sort_dicts=False)})\n"
+        recipe = self._recipe(values)
+        inputs = identity, self._calibration.identity, recipe, self._geometry.files
+        measurement, calibrating = await self._calibration.applied(read, inputs, recipe)
+        sizes = {str(dim): size for dim, size in measurement.sizes.items() if dim != "frequency"}
+        count = prod(sizes.values())
+        number = whole(values, "sweep", 1, count) - 1 if sizes else 0
+        index = dict(zip(sizes, map(int, np.unravel_index(number, [*sizes.values()])), strict=True))
 
-        if values["fitted"]:
-            free = [name for name in values["free"].split(",") if name]
-            result = await self._fitted(measurement, recipe, free, count)
-            call = f"ax.fit(measurement, {_SETUP}, free={free!r}, {_METHOD})"
-            one_sweep = result.isel(index)
+        if is_fit := values["fitted"] == "yes":
+            result = await self.kept("fit", inputs, partial(self._fit, measurement, recipe, count))
+            sweep, call = result.isel(index), FIT_CALL
+            verdict = result.attrs.get("verdict", "")
         else:
-            result = one_sweep = await self.work(
-                partial(_compared, recipe, measurement.isel(index))
-            )
-            chosen = f".isel({ {dim: int(at) for dim, at in index.items()}!r})" if index else ""
-            setup += f"model = ax.solve({_SETUP}, measurement.frequency, {_METHOD}, "
-            setup += "outputs='impedance')\n"
-            call = f"ax.compare(model, measurement{chosen})"
+            recipe = _at_sweep(recipe, measurement.isel(index))
+            job = partial(compared, measurement.isel(index), recipe)
+            is_long = values["antenna"] == _STRUCTURE
+            result = sweep = await (self.work_apart("Solving", job) if is_long else self.work(job))
+            call = f"measurement = measurement.isel({index!r})\n" * bool(index) + COMPARE_CALL
+            verdict = "The model has the values on the left. Fit adjusts the free and shared ones."
 
-        self._comparison.draw(
-            plots.comparison(self.session.shown(one_sweep), form=values["form"], height=250)
-        )
-        self._draw_many(measurement, result, count, index)
-        self._values.tabulate(_result_rows(one_sweep))
-        self._verdict.say(
-            result.attrs.get("verdict", "")
-            if values["fitted"]
-            else "The model is drawn at the values on the left. Press Fit to adjust the free ones."
-        )
-        self._reading.tabulate(_reading_rows(measurement))
+        shown = self.session.shown
+        self._comparison.draw(plots.comparison(shown(sweep), form=values["form"], height=None))
+        if count > 1:
+            self._draw_flight(shown(result if is_fit else measurement), sizes, number)
+        self._count = count
+        self._place = ", ".join(point_text(measurement[dim][at]) for dim, at in index.items())
+        self._findings.show(sweep, verdict, measurement)
+        python = f"import antxr as ax\n\nmeasurement = {reading}\n"
+        python += f"recipe = ax.Recipe({pformat(recipe.table, sort_dicts=False)})\n{calibrating}"
+        per_sweep = {"per_sweep": True} if is_fit and count > 1 else None
         self.share.offer(
             {
-                "Fit" if values["fitted"] else "Comparison": Shown(
-                    result, f"{setup}ds = {call}\n", recipe.to_toml()
+                "Fit" if is_fit else "Comparison": Shown(
+                    result, python + call, recipe.to_toml(), per_sweep
                 ),
                 "Measurement": Shown(measurement, f"{python}ds = measurement\n"),
             }
         )
 
-    async def _fitted(
-        self, measurement: xr.Dataset, recipe: ax.Recipe, free: list[str], count: int
-    ) -> xr.Dataset:
-        if not free:
-            raise FieldError("free", "Tick at least one parameter to fit.")
+    async def _fit(self, measurement: xr.Dataset, recipe: ax.Recipe, count: int) -> xr.Dataset:
         if count > MAX_FITTED_SWEEPS:
-            raise FieldError(
-                "free",
-                f"This page fits up to {MAX_FITTED_SWEEPS} sweeps. For more, use antxr fit.",
+            raise ax.InputError(
+                f"This page fits up to {MAX_FITTED_SWEEPS:,} sweeps. For more, use antxr fit."
             )
-        key = (recipe.to_toml(), free)
-        if self._fit is None or self._fit[0][0] is not measurement or self._fit[0][1] != key:
-            result = await self.work(
-                lambda: ax.fit(
-                    measurement,
-                    recipe.antenna(),
-                    recipe.medium(),
-                    free=free,
-                    method=recipe.method(),
-                    progress=self.progress,
-                    warn=False,
-                )
-            )
-            self._fit = (measurement, key), result
-        return self._fit[1]
+        try:
+            return await self.work_apart("Fitting", partial(fitted, measurement, recipe), True)
+        except StoppedError:
+            self.form.fields["fitted"].enter("no")
+            raise
 
-    def _draw_many(
-        self, measurement: xr.Dataset, result: xr.Dataset, count: int, index: dict[Any, Any]
-    ) -> None:
-        self._many.visible = self._sweep.visible = count > 1
-        if count > 1:
-            places = ", ".join(point_text(measurement[dim][at]) for dim, at in index.items())
-            self._sweep_label.say(f"of {count} sweeps is shown below: {places}")
-            self._spectrogram.draw(plots.parameter_map(measurement, height=230))
-            self._profile.visible = False
-            if "free" in result.attrs:
-                self._profile.draw(
-                    plots.profile(result, result.attrs["free"].split()[:1], height=230)
-                )
+    def _draw_flight(self, ds: xr.Dataset, sizes: dict[str, int], number: int) -> None:
+        if len(sizes) > 1:
+            self._flight.clear()
+        else:
+            picture = plots.flight(ds, on_click=self._open_sweep, selected=number, height=None)
+            self._flight.draw(picture)
 
 
-def _compared(recipe: ax.Recipe, measurement: xr.Dataset) -> xr.Dataset:
-    frequency = np.atleast_1d(measurement["frequency"].to_numpy())
-    table = recipe.table | {
-        "title": "Model",
-        "frequency": frequency.tolist(),
-        "outputs": "impedance",
-    }
-    return ax.compare(ax.Recipe(table).solve(warn=False), measurement)
-
-
-def _result_rows(result: xr.Dataset) -> Iterator[tuple[str, ...]]:
-    for name in result.attrs.get("free", "").split():
-        text = estimate_text(result[name], result[f"{name}_std"])
-        yield (
-            name.replace("_", " "),
-            text + ("" if result["determined"].sel(parameter=name) else ", not determined"),
-        )
-    if "converged" in result:
-        yield "converged", "yes; ± is one standard deviation" if result["converged"] else "no"
-    misfit, count = float(result["median_relative_residual"]), int(result["n_points"])
-    yield "median misfit", f"{100 * misfit:.3g} % over {count} points"
-
-
-def _reading_rows(measurement: xr.Dataset) -> Iterator[tuple[str, str]]:
-    attrs = measurement.attrs
-    yield "file", attrs.get("source_file", "") + " (synthetic data)" * ("synthetic" in attrs)
-    sizes = " × ".join(f"{size} {dim}" for dim, size in measurement.sizes.items())
-    yield "holds", f"{', '.join(map(str, measurement))}, over {sizes}"
-    yield "assumed", attrs.get("assumptions", "nothing")
-    if "source_comments" in attrs:
-        yield "comments", attrs["source_comments"][:400]
+def _at_sweep(recipe: ax.Recipe, sweep: xr.Dataset) -> ax.Recipe:
+    """With the sweep's own angle and field, which a fit takes by itself."""
+    recipe = ax.Recipe(recipe.table, recipe.folder)
+    antenna, medium = recipe.table["antenna"], recipe.table["medium"]
+    tables = {name: antenna for name in ("angle", "azimuth") if name in antenna}
+    if medium["type"] != "tensor":
+        tables["magnetic_field"] = medium
+    for name, table in tables.items():
+        if name in sweep.coords and np.isfinite(sweep[name]):
+            table[name] = float(sweep[name])
+    return recipe

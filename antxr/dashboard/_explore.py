@@ -1,39 +1,51 @@
 """Explore: one antenna's spectrum, what lies behind a point of it, and maps."""
 
-import asyncio
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-import panel as pn
 import xarray as xr
 
 import antxr as ax
 from antxr import plots
 
-from ._entries import in_si, one, whole
-from ._form import FieldError, Values, button, heading, line, stack
-from ._picture import Picture
+from ._block import box, button, heading, note, when
+from ._entries import in_si, one
+from ._form import FieldError, Form, Values, line
+from ._medium import medium_controls
+from ._picture import Picture, Region
 from ._session import Session
-from ._setup import Setup, tables
+from ._setup import (
+    Wires,
+    band_controls,
+    band_table,
+    frequency_text,
+    sheath_controls,
+    sheath_note,
+    wire_tables,
+)
 from ._share import Shown
-from ._text import Text
 from ._view import View
 
 MAX_FREQUENCIES = 2000
 MAX_PINS = 4
 _MAP_FREQUENCIES = 250
-# Long enough for the browser to paint the spectrum before it is sent the plots below.
-_PAUSE_SECONDS = 0.35
+_QUANTITIES = {
+    "Impedance": "impedance",
+    "Admittance": "admittance",
+    "Capacitance": "capacitance",
+    "Effective length": "effective_length",
+}
 _LOWER = {
     "At one frequency": "point",
     "Map over angle": "angle",
     "over density": "electron_density",
     "over altitude": "altitude",
 }
-_DISPLAY = ("form", "scale", "lower", "at")
-FORMS = {"R and X": "real-imag", "|Z| and phase": "magnitude-phase"}
+_DISPLAY = ("quantity", "form", "scale", "lower", "at")
+FORMS = {"Re and Im": "real-imag", "Size and phase": "magnitude-phase"}
 SCALES = {"Log": "log", "Linear": "linear"}
 
 
@@ -43,58 +55,67 @@ class Explore(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         form = self.form
-        self._setup = Setup(form, density="1e5 cm^-3", collisions="2e4", sheath="0")
+        self._wires = Wires(form)
         self._pins: list[Values] = []
         self._pinned: dict[str, xr.Dataset] = {}
         self._last_good: Values | None = None
-        self._spectrum, self._wire = Picture("spectrum", 305), Picture("wire", 260)
-        self._potential = Picture("potential", 260, sizing_mode=None, width=340)
-        self._map, self._flags = Picture("map", 280, visible=False), Text()
+        self._flags = self._sheath = ""
+        self._lower = "point"
         self.controls = [
-            *self._setup.controls,
-            heading("Sweep"),
-            line(form.text("start", "From", "0.3 MHz"), form.text("stop", "To", "10.3 MHz")),
+            self._wires.controls,
             line(
-                form.text("num", f"Points (≤ {MAX_FREQUENCIES})", "500"),
-                form.choice("spacing", "Spacing", ["linear", "log"]),
+                form.degrees("angle", "Angle to the field", 90, 45),
+                form.text("shunt_capacitance", "Shunt capacitance", "0 pF"),
             ),
-            self._setup.method,
+            sheath_controls(form),
+            note(lambda: self._sheath),
+            medium_controls(form),
+            note(self._wires.typical_note),
+            heading("Sweep"),
+            band_controls(form, 500, MAX_FREQUENCIES),
+            self._wires.method,
         ]
-        pins = [button("Pin this curve", self._pin), button("Clear pins", self._clear_pins)]
-        display = pn.Row(
-            form.buttons("form", FORMS).widget,
-            form.buttons("scale", SCALES).widget,
-            *pins,
-            width=560,
+        display = box(
+            "bar",
+            form.buttons("quantity", _QUANTITIES),
+            form.buttons("form", FORMS),
+            form.buttons("scale", SCALES),
+            button("Pin this curve", self._pin),
+            button("Clear pins", self._clear_pins),
         )
-        at = form.text("at", "", "0.8 MHz")
-        self._hint = Text("← or click a frequency on the spectrum", align="center")
-        lower = pn.Row(
-            stack(form.buttons("lower", _LOWER).widget, max_width=480),
-            stack(at.widget, max_width=120),
-            self._hint,
-            sizing_mode="stretch_width",
+        at = box("bar", form.text("at", "", "0.8 MHz"), note("← or click on the spectrum"))
+        lower = box(
+            "bar", form.buttons("lower", _LOWER), when(lambda: form["lower"] == "point", at)
         )
-        self._point = pn.Row(self._wire, self._potential, sizing_mode="stretch_width")
+        self._spectrum, self._wire = Picture("spectrum", least=240), Picture("wire", share=1.5)
+        self._potential = Picture("potential")
+        self._map = Picture("map", least=220, when=lambda: self._lower != "point")
         self.body = [
-            display,
+            self.block(display),
             self._spectrum,
-            lower,
-            at.message,
-            form.fields["lower"].message,
-            self._point,
+            self.block(lower),
+            Region(
+                self._wire,
+                self._potential,
+                least=220,
+                across=True,
+                when=lambda: self._lower == "point",
+            ),
             self._map,
-            self._flags,
+            self.block(box("note flags", lambda: self._flags)),
         ]
 
     def restore(self, query: Mapping[str, str]) -> None:
         super().restore(query)
         pins = (query.get(f"pin{index}") for index in range(MAX_PINS))
-        self._pins = [
-            self.form.defaults() | dict(parse_qsl(pin, keep_blank_values=True))
-            for pin in pins
-            if pin is not None
-        ]
+        self._pins = [self._pin_values(pin) for pin in pins if pin is not None]
+
+    def _pin_values(self, pin: str) -> Values:
+        """By way of copies of the controls, which ignore what they do not offer."""
+        form = Form(lambda _: None)
+        form.fields = {key: replace(each) for key, each in self.form.fields.items()}
+        form.update(dict(parse_qsl(pin, keep_blank_values=True)))
+        return form.values()
 
     def address(self) -> Values:
         defaults = self.form.defaults()
@@ -112,7 +133,7 @@ class Explore(View):
 
     def react(self, key: str) -> None:
         if key == "antenna":
-            self._setup.take_preset(with_band=True)
+            self._wires.take_preset(with_case=True)
 
     def _pin(self) -> None:
         if self._last_good and self._last_good not in self._pins:
@@ -125,48 +146,40 @@ class Explore(View):
 
     def _choose(self, frequency: float) -> None:
         if frequency > 0:
-            self.form.update({"lower": "point", "at": _frequency_text(frequency)})
+            self.form.update({"lower": "point", "at": frequency_text(frequency)})
             self.refresh()
 
     async def draw(self, values: Values) -> None:
-        self._setup.show(values)
-        recipe = _recipe(values)
+        recipe = _recipe(values, values["quantity"])
         at = one(values, "at", "frequency")
         cursor = in_si("frequency", at)
-        ds = await self.solve(recipe)
+        ds = await self.kept("spectrum", recipe, partial(self.solve, recipe))
         band = ds["frequency"].to_numpy()
         if not band.min() <= cursor <= band.max():
             cursor = float(band[len(band) // 2])
-            self.form.update({"at": (at := _frequency_text(cursor))})
+            self.form.update({"at": (at := frequency_text(cursor))})
         others = {
-            _pin_label(index, pin, values): await self._solve_pin(pin)
+            _pin_label(index, pin, values): await self._solve_pin(pin, values["quantity"])
             for index, pin in enumerate(self._pins)
         }
         is_point = values["lower"] == "point"
-        options: dict[str, Any] = {
-            "form": values["form"],
-            "scale": values["scale"],
-            "cursor": cursor if is_point else None,
-        }
+        options: dict[str, Any] = {key: values[key] for key in ("quantity", "form", "scale")}
+        options |= {"cursor": cursor if is_point else None, "on_click": self._choose}
         self._spectrum.draw(
-            plots.spectrum(
-                self.session.shown(ds), others=others, on_click=self._choose, height=280, **options
-            )
+            plots.spectrum(self.session.shown(ds), others=others, height=None, **options)
         )
         self._last_good = values
-        self.form.report(None)
-        self._flags.say(ax.flag_summary(ds) or "")
+        self._flags, self._sheath = ax.flag_summary(ds) or "", sheath_note(ds)
         results = {"Spectrum": Shown.of(recipe, ds)}
         self.share.renew(results)
 
-        await asyncio.sleep(_PAUSE_SECONDS)
-        self.check_wanted()
-        lower = self._draw_point(recipe, at) if is_point else self._draw_map(recipe, values)
+        await self.show_so_far()
+        lower = self._draw_point(recipe, at) if is_point else self._draw_map(values)
         self.share.offer(results | await lower)
-        self._point.visible, self._map.visible = is_point, not is_point
+        self._lower = values["lower"]
 
-    async def _solve_pin(self, pin: Values) -> xr.Dataset:
-        recipe = _recipe(pin)
+    async def _solve_pin(self, pin: Values, quantity: str) -> xr.Dataset:
+        recipe = _recipe(pin, quantity)
         text = recipe.to_toml()
         ds = self._pinned.pop(text) if text in self._pinned else await self.solve(recipe)
         self._pinned = dict([*self._pinned.items(), (text, ds)][-MAX_PINS:])
@@ -181,16 +194,16 @@ class Explore(View):
         potential = await self.work(partial(plots.potential_grid, shown, n_points=110))
         self._wire.draw(
             plots.distributions(
-                shown, ("sigma", "potential", "current"), together=True, columns=3, height=235
+                shown, ("sigma", "potential", "current"), together=True, columns=3, height=None
             )
         )
         self._potential.draw(
-            plots.potential_map(shown.assign_attrs(title="Around it"), potential, height=280)
+            plots.potential_map(shown.assign_attrs(title="Around it"), potential, height=None)
         )
         return {"At one frequency": Shown.of(recipe, ds)}
 
-    async def _draw_map(self, spectrum: ax.Recipe, values: Values) -> dict[str, Shown]:
-        recipe, over = ax.Recipe(spectrum.table), values["lower"]
+    async def _draw_map(self, values: Values) -> dict[str, Shown]:
+        recipe, over = _recipe(values, "impedance"), values["lower"]
         table = recipe.table
         table["frequency"]["num"] = min(table["frequency"]["num"], _MAP_FREQUENCIES)
         if over == "angle":
@@ -201,33 +214,32 @@ class Explore(View):
         elif over == "altitude":
             table["medium"][over] = {"start": "80 km", "stop": "600 km", "num": 53}
         else:
-            centre = max(float(spectrum.medium().parameters()[over]), 1e6)
+            centre = max(float(recipe.medium().parameters()[over]), 1e6)
             table["medium"][over] = {
                 "start": centre / 30,
                 "stop": centre * 30,
                 "num": 49,
                 "scale": "log",
             }
-        ds = await self.solve(recipe)
+        solve = partial(recipe.solve, warn=False)
+        ds = await self.kept("map", recipe, partial(self.work_apart, "Solving", solve, True))
         part = "real" if values["form"] == "real-imag" else "magnitude"
         self._map.draw(
             plots.parameter_map(
-                self.session.shown(ds), part=part, scale=values["scale"], height=280
+                self.session.shown(ds), part=part, scale=values["scale"], height=None
             )
         )
         return {"Map": Shown.of(recipe, ds)}
 
 
-def _recipe(values: Values) -> ax.Recipe:
-    frequency = {key: one(values, key, "frequency") for key in ("start", "stop")}
-    if frequency["start"] == frequency["stop"]:
-        raise FieldError("stop", "The sweep must end at another frequency than it starts.")
-    frequency |= {"num": whole(values, "num", 2, MAX_FREQUENCIES), "scale": values["spacing"]}
-    return ax.Recipe({"frequency": frequency, "outputs": "impedance", **tables(values)})
-
-
-def _frequency_text(frequency: float) -> str:
-    return f"{frequency / 1e6:.5g} MHz" if frequency >= 1e6 else f"{frequency / 1e3:.5g} kHz"
+def _recipe(values: Values, quantity: str) -> ax.Recipe:
+    outputs: dict[str, Any] = {"outputs": "impedance"}
+    if quantity == "effective_length":
+        if values["antenna"] == "rod":
+            raise FieldError("antenna", "A rod has no terminals, and so no effective length.")
+        outputs = {"outputs": "all", "n_samples": 2}
+    band = band_table(values, MAX_FREQUENCIES)
+    return ax.Recipe({"frequency": band, **outputs, **wire_tables(values)})
 
 
 def _pin_label(index: int, pin: Values, current: Values) -> str:

@@ -1,25 +1,19 @@
 """A view's controls. Their values are all text, so that an address can hold them."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
-import panel as pn
-
 from .._errors import InputError
-from ._text import Text
+from ._block import Action, Element, box, element
 
 Values = dict[str, str]
+Options = Mapping[str, str] | Sequence[str]
+"""Values, or values by their labels."""
 
 _MAX_LENGTH = 300
-_COMPACT = """
-label, .bk-slider-title { font-size: 12px; margin-bottom: 0; }
-.bk-input { font-size: 13px; min-height: 27px !important; height: 27px !important; }
-.bk-input { padding-top: 0 !important; padding-bottom: 0 !important; padding-left: 6px !important; }
-.bk-btn { font-size: 12px; padding: 3px 8px; }
-"""
-LOOK: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (1, 5), "stylesheets": [_COMPACT]}
 
 
 class FieldError(InputError):
@@ -29,119 +23,117 @@ class FieldError(InputError):
         super().__init__(message)
         self.key = key
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FieldError, (self.key, str(self))
 
+
+@dataclass
 class Field:
-    def __init__(self, widget: Any, default: str) -> None:
-        self.widget, self.default = widget, default
-        self.message = Text(look="error")
-        self.set(default)
+    """Called, it gives its element."""
 
-    def get(self) -> str:
-        value = self.widget.value
-        return (
-            ",".join(value) if isinstance(value, list) else str(value if value is not None else "")
-        )
+    key: str
+    kind: str
+    label: str
+    default: str
+    on_change: Callable[[str], None]
+    options: dict[str, str] = field(default_factory=dict)
+    limits: tuple[int, int] = (0, _MAX_LENGTH)
+    """Of a slider's value, or of a text's length."""
+    hint: str = ""
+    error: str = ""
+
+    def __post_init__(self) -> None:
+        self.value = self.default
 
     def set(self, text: str) -> None:
         """A value that the control does not offer is ignored: an address can hold anything."""
-        widget = self.widget
-        if isinstance(widget, pn.widgets.IntSlider):
+        if self.kind == "slider":
             with suppress(ValueError):
-                widget.value = min(max(int(text), widget.start), widget.end)
-        elif isinstance(widget, pn.widgets.CheckBoxGroup):
-            widget.value = [each for each in text.split(",") if each in widget.values]
-        elif isinstance(widget, pn.widgets.TextInput):
-            widget.value = text[:_MAX_LENGTH]
-        elif text in widget.values:
-            widget.value = text
+                self.value = str(min(max(int(text), self.limits[0]), self.limits[1]))
+        elif self.kind == "text":
+            self.value = text[: self.limits[1]]
+        elif text in self.options.values():
+            self.value = text
+
+    def enter(self, text: Any) -> None:
+        """As the visitor does."""
+        before = self.value
+        self.set(str(text))
+        if self.value != before:
+            self.on_change(self.key)
+
+    def __call__(self) -> Element:
+        name = f"field-{re.sub(r'[^a-z0-9_]', '-', self.key)}"
+        if self.kind == "buttons":
+            return switch(name, self.options, self.value, self.enter)
+        label, on = self.label, (self.key, self.enter)
+        if self.kind == "choice":
+            control = select(self.options, self.value, on)
+        elif self.kind == "slider":
+            label, (low, high) = f"{label}: {self.value}°", self.limits
+            control = element("input", on=on, type="range", min=low, max=high, value=self.value)
+        else:
+            invalid = "true" if self.error else None
+            control = text_box(
+                self.value, on, self.limits[1], placeholder=self.hint, aria_invalid=invalid
+            )
+        return box("field", element("label", label, control, class_=name))
+
+    def message(self) -> Element:
+        return box("wrong", self.error)
 
 
 class Form:
     def __init__(self, on_change: Callable[[str], None]) -> None:
         self.fields: dict[str, Field] = {}
-        self.message = Text(look="error")
-        self._on_change, self._is_quiet = on_change, False
+        self.message = ""
+        self._on_change = on_change
 
     def text(self, key: str, label: str, default: str = "", hint: str = "") -> Field:
-        return self._add(
-            key,
-            default,
-            pn.widgets.TextInput,
-            label=label,
-            placeholder=hint,
-            max_length=_MAX_LENGTH,
-        )
+        return self._add(key, "text", label, default, hint=hint)
 
-    def choice(
-        self,
-        key: str,
-        label: str,
-        options: Mapping[str, str] | Sequence[str],
-        default: str | None = None,
+    def choice(self, key: str, label: str, options: Options, default: str | None = None) -> Field:
+        """The first option is the default, unless one is named."""
+        return self._choice(key, "choice", label, options, default)
+
+    def buttons(self, key: str, options: Options) -> Field:
+        return self._choice(key, "buttons", "", options, None)
+
+    def degrees(self, key: str, label: str, most: int, default: int) -> Field:
+        return self._add(key, "slider", label, str(default), limits=(0, most))
+
+    def hidden(self, key: str, default: str = "", length: int = _MAX_LENGTH) -> Field:
+        """State that belongs in the address, and has no one control."""
+        return self._add(key, "text", "", default, limits=(0, length))
+
+    def _choice(
+        self, key: str, kind: str, label: str, options: Options, default: str | None
     ) -> Field:
-        """`options` are values, or values by their labels. The first is the default."""
-        return self._add(
-            key,
-            _first(options) if default is None else default,
-            pn.widgets.Select,
-            label=label,
-            options=options,
-        )
+        labelled = _labelled(options)
+        first = next(iter(labelled.values()), "")
+        return self._add(key, kind, label, first if default is None else default, options=labelled)
 
-    def buttons(self, key: str, options: Mapping[str, str]) -> Field:
-        return self._add(
-            key,
-            _first(options),
-            pn.widgets.RadioButtonGroup,
-            options=options,
-            color="primary",
-            variant="outline",
-        )
+    def _add(self, key: str, kind: str, label: str, default: str, **details: Any) -> Field:
+        self.fields[key] = Field(key, kind, label, default, self._on_change, **details)
+        return self.fields[key]
 
-    def ticks(self, key: str, options: Mapping[str, str], default: str) -> Field:
-        return self._add(key, default, pn.widgets.CheckBoxGroup, options=options)
-
-    def slider(self, key: str, label: str, start: int, end: int, default: int) -> Field:
-        return self._add(key, str(default), pn.widgets.IntSlider, label=label, start=start, end=end)
-
-    def hidden(self, key: str) -> Field:
-        """State that belongs in the address, and has no control of its own."""
-        return self._add(key, "", pn.widgets.TextInput)
-
-    def _add(self, key: str, default: str, kind: Any, **options: Any) -> Field:
-        field = Field(
-            kind(css_classes=[f"field-{re.sub(r'[^a-z0-9_]', '-', key)}"], **LOOK, **options),
-            default,
-        )
-        field.widget.param.watch(lambda _: self._is_quiet or self._on_change(key), "value")
-        self.fields[key] = field
-        return field
+    def __getitem__(self, key: str) -> str:
+        return self.fields[key].value.strip()
 
     def values(self) -> Values:
-        return {key: field.get().strip() for key, field in self.fields.items()}
+        return {key: self[key] for key in self.fields}
 
     def defaults(self) -> Values:
-        return {key: field.default for key, field in self.fields.items()}
+        return {key: each.default for key, each in self.fields.items()}
 
     def changes(self) -> Values:
         """The values that differ from their defaults."""
-        return {
-            key: text for key, text in self.values().items() if text != self.fields[key].default
-        }
+        return {key: self[key] for key, each in self.fields.items() if self[key] != each.default}
 
     def update(self, values: Mapping[str, str]) -> None:
-        with self.quietly():
-            for key in values.keys() & self.fields.keys():
-                self.fields[key].set(values[key])
-
-    @contextmanager
-    def quietly(self) -> Iterator[None]:
         """For changes that the view makes itself."""
-        was_quiet, self._is_quiet = self._is_quiet, True
-        try:
-            yield
-        finally:
-            self._is_quiet = was_quiet
+        for key in values.keys() & self.fields.keys():
+            self.fields[key].set(values[key])
 
     def report(self, error: Exception | None) -> None:
         """Puts the message beside the control that it names first, or else above the plots."""
@@ -150,36 +142,43 @@ class Form:
             owner = self.fields.get(error.key)
         elif match := re.match(r"(\w+) (?:=|is|has|repeats|reaches|must)", text):
             owner = self.fields.get(match[1].removeprefix("half_"))
-        for field in self.fields.values():
-            field.message.say(text if field is owner else "")
-        self.message.say(
-            ""
-            if not error
-            else text
-            if owner is None
-            else "The plots show the last good input. See the message beside the control."
-        )
+        for each in self.fields.values():
+            each.error = text if each is owner else ""
+        # Above the plots too, as the control may be folded away or scrolled out of sight.
+        self.message = f"The plots show the last good input. {text}" if owner else text
 
 
-def _first(options: Mapping[str, str] | Sequence[str]) -> str:
-    return next(iter(options.values() if isinstance(options, Mapping) else options), "")
+def _labelled(options: Options) -> dict[str, str]:
+    return dict(options) if isinstance(options, Mapping) else {each: each for each in options}
 
 
-def line(*fields: Field) -> pn.Column:
+def line(*fields: Field) -> Element:
     """Controls side by side, with their messages below."""
-    row = pn.Row(*(field.widget for field in fields), sizing_mode="stretch_width")
-    return stack(row, *(field.message for field in fields))
+    return element("div", box("line", *fields), [each.message for each in fields])
 
 
-def stack(*parts: Any, **options: Any) -> pn.Column:
-    return pn.Column(*parts, sizing_mode="stretch_width", **options)
+def text_box(
+    value: str, on: tuple[str, Action], length: int = _MAX_LENGTH, **attributes: Any
+) -> Element:
+    return element(
+        "input", on=on, type="text", value=value, maxlength=length, spellcheck="false", **attributes
+    )
 
 
-def heading(text: str) -> Text:
-    return Text(text, look="heading")
+def select(options: Options, value: str, on: tuple[str, Action], **attributes: Any) -> Element:
+    items = [element("option", label, value=each) for label, each in _labelled(options).items()]
+    return element("select", items, on=on, value=value, **attributes)
 
 
-def button(label: str, action: Callable[[], Any], **options: Any) -> pn.widgets.Button:
-    widget = pn.widgets.Button(label=label, **(LOOK | {"sizing_mode": None} | options))
-    widget.on_click(lambda _: action())
-    return widget
+def switch(name: str, options: Options, value: str, action: Action) -> Element:
+    """Buttons of which one is pressed."""
+    buttons = [
+        element(
+            "button",
+            label,
+            on=(f"{name} {each}", lambda _, each=each: action(each)),  # type: ignore[misc]
+            aria_pressed=str(each == value).lower(),
+        )
+        for label, each in _labelled(options).items()
+    ]
+    return box(f"switch {name}", buttons)

@@ -1,4 +1,4 @@
-"""One browser session: the header, the four views, and the address that restores them."""
+"""One browser session: the header, the views, and the address that restores them."""
 
 from contextlib import suppress
 from functools import lru_cache
@@ -12,30 +12,32 @@ import panel as pn
 import antxr as ax
 
 from .._io.files import PathLike
+from ._block import Block, box
 from ._catalog import CatalogView
 from ._convergence import Convergence
 from ._experiment import Experiment
 from ._explore import Explore
-from ._form import stack
+from ._form import switch
+from ._picture import Region
+from ._published import Published
 from ._session import Session
+from ._structure import StructureView
 from ._view import View
 
 _VIEWS: dict[str, type[View]] = {
-    each.key: each for each in (Explore, Convergence, Experiment, CatalogView)
+    each.key: each
+    for each in (Explore, StructureView, Convergence, Experiment, Published, CatalogView)
 }
 _CONVENTIONS = {"exp(−iωt)": "physics", "exp(+jωt)": "engineering"}
-_NAVY = "#1F3A56"
 _PAGE_STYLE = """
-#header { padding: 0 10px; min-height: 46px; box-shadow: none; }
+#header { padding: 0 10px; height: 46px; flex-wrap: nowrap; box-shadow: none !important; }
 #header .title { font-size: 22px; }
-#main { padding: 6px 8px 0 8px; }
-#sidebar { padding: 2px 6px; background: #F6F8FA; }
+#header-items > div { flex: 1; }
+#content { flex: 1; }
+#main { padding: 4px 8px; }
+#sidebar { padding: 0 10px 8px; background: #F6F8FA; }
 """
-_HEADER_BUTTONS = """
-.bk-btn { font-size: 14px; padding: 4px 14px; border: 1px solid #7F97B0 !important; }
-.bk-btn:not(.bk-active) { background: transparent !important; color: white !important; }
-.bk-btn.bk-active { background: white !important; box-shadow: none !important; }
-"""
+_MAIN_HEIGHT = "calc(100vh - 54px)"
 
 
 def page(
@@ -45,7 +47,6 @@ def page(
 
     By default it can save to the catalog only if it was opened on the server's own machine.
     """
-    pn.extension("tabulator", inline=False)
     return _Page(
         _catalog(Path(folder).absolute()), _is_local_visitor() if writable is None else writable
     ).template
@@ -77,85 +78,94 @@ def _is_local_visitor() -> bool:
 
 class _Page:
     def __init__(self, catalog: ax.Catalog, writable: bool) -> None:
-        self._query = {
+        query = {
             key: values[0].decode(errors="replace")
             for key, values in pn.state.session_args.items()
             if values
         }
         self._location = pn.state.location
-        self._session = Session(catalog, writable, self._write_address)
-        self._views: dict[str, tuple[View, pn.Column, pn.Column]] = {}
-        self._sidebar, self._main = stack(), stack()
-        self._navigation = self._switch({view.title: key for key, view in _VIEWS.items()}, "view")
-        self._convention = self._switch(_CONVENTIONS, "convention")
-        label = pn.pane.HTML(
-            "time convention", align="center", margin=(0, 0, 0, 10), styles={"color": "white"}
+        self._session = Session(catalog, writable, self._render)
+        if query.get("convention") in _CONVENTIONS.values():
+            self._session.convention = query["convention"]
+        self._views: dict[str, tuple[View, Region]] = {}
+        self._view = self._made(query["view"] if query.get("view") in _VIEWS else Explore.key)
+        self._view.restore(query)
+        self._header = Block(self._header_elements, after_action=self._render)
+        self._sidebar = Block(
+            lambda: box(f"controls-{self._view.key}", self._view.controls),
+            after_action=self._render,
         )
+        self._main = pn.Column(
+            sizing_mode="stretch_both", margin=0, styles={"height": _MAIN_HEIGHT}
+        )
+        self._arrange()
         self.template = pn.template.BootstrapTemplate(
             title="antxr",
-            header=[
-                pn.Row(
-                    self._navigation,
-                    pn.HSpacer(),
-                    label,
-                    self._convention,
-                    sizing_mode="stretch_width",
-                )
-            ],
+            header=[self._header],
             sidebar=[self._sidebar],
             main=[self._main],
-            sidebar_width=315,
-            header_background=_NAVY,
+            sidebar_width=330,
+            header_background="#1F3A56",
             busy_indicator=None,
             raw_css=[_PAGE_STYLE],
         )
-        self._view(self._navigation.value).restore(self._query)
-        self._arrange()
-        pn.state.onload(self._show)
+        # The template's one HTML pane is empty, yet it makes every visitor load 1.8 MB of MathJax.
+        self.template._render_items["js_area"] = (pn.Spacer(), [])
+        pn.state.onload(self._on_load)
         if pn.state.curdoc:
             pn.state.on_session_destroyed(self._abandon)
+        self._show(self._view.key)
 
-    def _switch(self, options: dict[str, str], key: str) -> pn.widgets.RadioButtonGroup:
-        widget = pn.widgets.RadioButtonGroup(
-            options=options,
-            stylesheets=[_HEADER_BUTTONS],
-            css_classes=[f"switch-{key}"],
-            margin=(5, 10),
+    def _header_elements(self) -> Any:
+        titles = {view.title: key for key, view in _VIEWS.items()}
+        return box(
+            "header",
+            switch("switch-view", titles, self._view.key, self._show),
+            "time convention",
+            switch("switch-convention", _CONVENTIONS, self._session.convention, self._convert),
+            self._view.share.menu(self._header.send_file),
         )
-        if self._query.get(key) in options.values():
-            widget.value = self._query[key]
-        widget.param.watch(lambda _: self._show(), "value")
-        return widget
 
-    def _view(self, key: str) -> View:
-        """Each is made when it is first shown."""
+    def _made(self, key: str) -> View:
+        """Each view is made when it is first shown."""
         if key not in self._views:
             view = _VIEWS[key](self._session)
-            self._views[key] = view, stack(*view.controls), view.main()
+            self._views[key] = view, Region(view.block(view.status), *view.body, name=f"view-{key}")
         return self._views[key][0]
 
-    def _arrange(self) -> View:
-        view = self._view(self._navigation.value)
-        _, controls, main = self._views[view.key]
-        if not self._main or self._main[0] is not main:
-            self._sidebar[:], self._main[:] = [controls], [main]
-        return view
+    def _show(self, key: str) -> None:
+        self._view.is_visible = False
+        self._view = self._made(key)
+        self._view.is_visible = True
+        self._view.refresh()
 
-    def _show(self) -> None:
-        self._session.convention = self._convention.value
-        shown = self._arrange()
-        for view, _, _ in self._views.values():
-            view.is_visible = view is shown
-        shown.refresh()
+    def _convert(self, convention: str) -> None:
+        self._session.convention = convention
+        self._view.refresh()
+
+    def _on_load(self) -> None:
+        self._session.loaded.set()
+        self._render()
 
     def _abandon(self, _: Any) -> None:
         """Ends the work of a visitor who has left."""
-        for view, _, _ in self._views.values():
-            view.is_visible = False
+        self._view.is_visible = False
+        self._session.loaded.set()
+
+    def _render(self) -> None:
+        if self._session.loaded.is_set() and self._view.is_visible:
+            self._arrange()
+            self._write_address()
+
+    def _arrange(self) -> None:
+        body = self._views[self._view.key][1]
+        for part in (body, self._sidebar, self._header):
+            part.render()
+        if self._main.objects != [body]:
+            self._main.objects = [body]
 
     def _write_address(self) -> None:
-        view = self._view(self._navigation.value)
-        state = {"view": view.key, **view.address()}
+        state = {"view": self._view.key, **self._view.address()}
         if self._session.convention != "physics":
             state["convention"] = self._session.convention
         if self._location is not None:

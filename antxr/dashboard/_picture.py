@@ -1,57 +1,106 @@
-"""A place on the page for a plot."""
+"""Places on the page for plots, which share the height of the window."""
 
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from typing import Any
 
 import holoviews as hv
 import panel as pn
 from bokeh.layouts import gridplot
-from bokeh.models import Plot, Toolbar
+from bokeh.models import Div, GridPlot, Plot, Toolbar
 
-_TOOLBAR_HEIGHT = 200
+# Options that a live plot can change in place.
+_LIVE = {"xlim", "ylim", "clim", "xticks", "yticks", "title", "hooks"}
 
 
-class Picture(pn.Column):
-    """It keeps its height while it is empty or being replaced.
+class Region(pn.Column):
+    """Parts that are shown `when` a condition holds, with a `share` of the room that is left.
 
-    A plot with the same layers as the last only sends its numbers, which is several times quicker.
+    In a window too low for its `least` height, the page scrolls.
     """
 
-    def __init__(self, name: str, min_height: int, **options: Any) -> None:
-        defaults = {
-            "sizing_mode": "stretch_width",
-            "margin": (0, 5),
-            "css_classes": [f"plot-{name}"],
+    def __init__(
+        self,
+        *parts: Any,
+        share: float = 1,
+        least: int = 0,
+        across: bool = False,
+        when: Callable[[], Any] = lambda: True,
+        name: str = "",
+    ) -> None:
+        styles = {
+            "flex": f"{share} 1 0",
+            "flex-direction": "row" if across else "column",
+            "min-height": f"{least}px",
+            "min-width": "0",
         }
-        super().__init__(min_height=min_height, **(defaults | options))
+        super().__init__(*parts, sizing_mode="stretch_both", margin=0, styles=styles)
+        self.css_classes = [name] if name else []
+        self._when = when
+
+    def render(self) -> None:
+        self.visible = bool(self._when())
+        for part in self.objects if self.visible else ():
+            part.render()  # type: ignore[attr-defined]
+
+
+class Picture(Region):
+    """A plot with the same layers as the last only sends its numbers, which is much quicker."""
+
+    def __init__(
+        self, name: str, rows: Sequence[int] = (), has_tools: bool = True, **options: Any
+    ) -> None:
+        """`rows` are the shares of the height, for a plot with that many rows of panels."""
+        super().__init__(name=f"plot-{name}", **options)
+        self._rows, self._has_tools = rows, has_tools
         self._outline: list[Any] | None = None
-        self._frames = hv.streams.Pipe()
+        self._frames: Any = None
+        self._panes: list[Any] = []
 
     def draw(self, plot: Any) -> None:
+        """`plot` is made with height=None, to fill its place."""
         outline = plot.traverse(_outline)
         if outline == self._outline:
             # Frozen, or Bokeh lists all of the page's models again for each new axis ticker.
             page = pn.state.curdoc
             with pn.io.unlocked(), page.models.freeze() if page else nullcontext():
                 self._frames.send(plot)
-        else:
-            frames = hv.streams.Pipe(data=plot)
-            live = hv.DynamicMap(lambda data: data, streams=[frames])
-            model = hv.renderer("bokeh").get_plot(live).state
-            if isinstance(model, Plot):
-                # Beside a bare figure, Bokeh 3.9 never lays out the axes of a nested grid.
-                tools: Any = "right" if (self.min_height or 0) >= _TOOLBAR_HEIGHT else None
-                model = gridplot([[model]], sizing_mode=model.sizing_mode, toolbar_location=tools)
-            for toolbar in model.select({"type": Toolbar}):
-                toolbar.logo = None
-            self._outline, self._frames = outline, frames
-            self.objects = [pn.pane.Bokeh(model, sizing_mode="stretch_width", margin=0)]
-        self.visible = True
+            return
+        frames = hv.streams.Pipe(data=plot)
+        live = hv.DynamicMap(lambda data: data, streams=[frames])
+        model = self._fitted(hv.renderer("bokeh").get_plot(live).state)
+        self._outline, self._frames = outline, frames
+        self._panes = [pn.pane.Bokeh(model, sizing_mode="stretch_both", margin=0)]
+
+    def _fitted(self, model: Any) -> Any:
+        """To its place on the page."""
+        if isinstance(model, Plot):
+            # Beside a bare figure, Bokeh 3.9 never lays out the axes of a nested grid.
+            model = gridplot([[model]], sizing_mode="stretch_both", toolbar_location="right")
+        for part in model.references():
+            if isinstance(part, Plot):
+                part.sizing_mode = "stretch_both"
+            elif isinstance(part, Toolbar):
+                part.logo = None
+            elif isinstance(part, Div):
+                part.update(styles={"white-space": "normal"}, margin=(2, 5))
+            elif isinstance(part, GridPlot):
+                part.toolbar_location = "right" if self._has_tools else None
+                if len({child[1] for child in part.children}) == len(self._rows):
+                    part.rows = [f"{share}fr" for share in self._rows]
+        return model
+
+    def clear(self) -> None:
+        self._outline, self._panes = None, []
+
+    def render(self) -> None:
+        self.visible = bool(self._when())
+        if self.objects != self._panes:
+            self.objects = list(self._panes)
 
 
 def _outline(part: Any) -> Any:
     """All but the numbers, of one layer or panel."""
-    options = dict(part.opts.get(backend="bokeh", defaults=False).kwargs)
-    for name in options.keys() & {"xlim", "ylim", "xticks", "yticks", "hooks"}:
-        options[name] = None
-    return type(part), part.label, options
+    options = part.opts.get(backend="bokeh", defaults=False).kwargs
+    fixed = {name: None if name in _LIVE else value for name, value in options.items()}
+    return type(part), part.label, fixed

@@ -11,7 +11,8 @@ from antxr import plots
 
 from ..plots._generic import main_variable
 from ..plots._labels import plain, unit_of, value_text
-from ._form import Form, Values, line, stack
+from ._block import element
+from ._form import Form, Values, line
 
 _PREFIX = "at."
 _AUTOMATIC, _ALL = "", "all"
@@ -28,8 +29,8 @@ class Selectors:
         self._kind = form.choice(
             "plot", "Plot", {"(what suits it)": _AUTOMATIC} | {kind: kind for kind in plots.KINDS}
         )
-        self._dimensions = stack()
-        self.panel = stack(line(self._variable, self._kind), self._dimensions)
+        self._dimensions: list[Any] = []
+        self.controls = [line(self._variable, self._kind), element("div", lambda: self._dimensions)]
 
     def restore(self, query: Mapping[str, str]) -> None:
         """Keeps the address's choices until the controls for them exist."""
@@ -39,30 +40,26 @@ class Selectors:
 
     def fit_to(self, ds: xr.Dataset, identity: Any) -> None:
         form = self._form
-        with form.quietly():
-            if identity != self._made_for:
-                names = [str(name) for name, each in ds.items() if each.dtype.kind in "biufc"]
-                self._variable.widget.options = {"(what suits it)": _AUTOMATIC} | dict(
-                    zip(names, names, strict=True)
-                )
-                form.update({"variable": self._wanted.get("variable", _AUTOMATIC)})
-            sizes = ds[main_variable(ds, self._variable.get() or None)].sizes
-            dims = {_PREFIX + str(dim): str(dim) for dim, size in sizes.items() if size > 1}
-            if identity != self._made_for or dims.keys() != {
-                key for key in form.fields if key.startswith(_PREFIX)
-            }:
-                for key in [key for key in form.fields if key.startswith(_PREFIX)]:
-                    del form.fields[key]
-                whole = _kept_whole({dim: sizes[dim] for dim in dims.values()})
-                self._dimensions[:] = [
-                    line(
-                        form.choice(
-                            key, plain(dim), _options(ds[dim]), _ALL if dim in whole else "0"
-                        )
-                    )
-                    for key, dim in dims.items()
-                ]
-                form.update(self._wanted)
+        if identity != self._made_for:
+            names = [str(name) for name, each in ds.items() if each.dtype.kind in "biufc"]
+            self._variable.options = {"(what suits it)": _AUTOMATIC} | dict(
+                zip(names, names, strict=True)
+            )
+            self._variable.value = _AUTOMATIC
+            self._variable.set(self._wanted.get("variable", _AUTOMATIC))
+        sizes = ds[main_variable(ds, self._variable.value or None)].sizes
+        dims = {_PREFIX + str(dim): str(dim) for dim, size in sizes.items() if size > 1}
+        if identity != self._made_for or dims.keys() != {
+            key for key in form.fields if key.startswith(_PREFIX)
+        }:
+            for key in [key for key in form.fields if key.startswith(_PREFIX)]:
+                del form.fields[key]
+            whole = _kept_whole({dim: sizes[dim] for dim in dims.values()})
+            self._dimensions = [
+                line(form.choice(key, plain(dim), _options(ds[dim]), _ALL if dim in whole else "0"))
+                for key, dim in dims.items()
+            ]
+            form.update(self._wanted)
         self._made_for, self._wanted = identity, {}
 
     def chosen(self) -> dict[str, int]:
@@ -74,11 +71,11 @@ class Selectors:
         }
 
     def plot(self, ds: xr.Dataset) -> Any:
-        variable, kind = self._variable.get(), self._kind.get()
+        variable, kind = self._variable.value, self._kind.value
         options = (
             {"variable": variable} if variable and kind in (_AUTOMATIC, "lines", "map") else {}
         )
-        return plots.plot(ds, kind or None, **options)
+        return plots.plot(ds, kind or None, height=None, **options)
 
 
 def _kept_whole(sizes: dict[str, int]) -> list[str]:

@@ -1,13 +1,18 @@
 """Runs the dashboard's web server."""
 
 import json
+import re
 import secrets
+import signal
 import socket
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from threading import current_thread, main_thread
 from typing import Any
+from urllib.parse import urlsplit
 
 import panel as pn
+from bokeh.document import Document
 
 import antxr as ax
 
@@ -15,6 +20,7 @@ from .._io.files import PathLike, existing_file
 from ._page import is_loopback, page
 
 _EVERY_ADDRESS = ("0.0.0.0", "::", "")
+_HOST = re.compile(r"(?:[a-z0-9_-]+|\*)(?:\.(?:[a-z0-9_-]+|\*))*")
 
 
 def serve(
@@ -33,12 +39,13 @@ def serve(
     Args:
         port: 0 takes any free one.
         address: To listen on. On any but loopback the catalog is read-only by default.
-        origins: More names, as HOST or HOST:PORT, under which browsers reach the server.
+        origins: More names, as HOST, HOST:PORT or a URL, under which browsers reach the server.
         writable: Whether pages may save to the catalog.
         basic_auth: A JSON file of user names and passwords, which turns on Panel's login.
         show: Whether to open a browser.
     """
     catalog = ax.Catalog(folder)
+    origins = [origins] if isinstance(origins, str) else origins
     writable = is_loopback(address) and not origins if writable is None else writable
     options = _login(basic_auth) if basic_auth else {}
     port = _free_port(address, port)
@@ -47,12 +54,8 @@ def serve(
         "127.0.0.1",
         socket.gethostname() if address in _EVERY_ADDRESS else address,
     ]
-    allowed = [f"{host}:{port}" for host in hosts if ":" not in host]
-    allowed += [
-        name
-        for origin in origins
-        for name in ([origin] if ":" in origin else [origin, f"{origin}:{port}"])
-    ]
+    allowed = [f"{host.lower()}:{port}" for host in hosts if ":" not in host]
+    allowed += [name for origin in origins for name in _origin_names(origin, port)]
 
     def session() -> Any:
         return page(catalog.folder, writable=writable)
@@ -74,10 +77,35 @@ def serve(
     announce(
         f"antxr is at http://{host}:{port}/\nIts {access} is {catalog.folder}. Ctrl-C stops it."
     )
+    # A page that no one sees loads the libraries, while the user reaches for the browser.
+    server.io_loop.add_callback(lambda: session().server_doc(Document()))
+    if current_thread() is main_thread():
+        # Told to end, it ends as on Ctrl-C, and so removes what visitors have uploaded.
+        signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
     try:
         server.io_loop.start()
     except KeyboardInterrupt:
         server.stop()
+
+
+def _origin_names(origin: str, port: int) -> list[str]:
+    """As Bokeh compares them with a browser's Origin header, where no port counts as 80."""
+    try:
+        url = urlsplit(origin.strip() if "://" in origin else f"//{origin.strip()}")
+        host, given = (url.hostname or "").encode("idna").decode().rstrip("."), url.port
+        is_known = url.scheme in ("", "http", "https") and url.username is None and given != 0
+    except ValueError:
+        is_known = False
+    if not is_known or not _HOST.fullmatch(host):
+        raise ax.InputError(
+            f"The origin {origin!r} must be a host's name or IPv4 address, as in "
+            "plasma.example.org, plasma.example.org:8080 or https://plasma.example.org."
+        )
+    if host == "*" and given is None:
+        return [host]
+    # A browser leaves its scheme's own port out of the header.
+    ports = [80, port] if given is None else [80, 443] if given == 443 else [given]
+    return [f"{host}:{each}" for each in ports]
 
 
 def _free_port(address: str, port: int) -> int:

@@ -1,140 +1,155 @@
-"""The controls for an antenna and a medium, and the recipe that they make."""
+"""The controls for a straight antenna, its sheath and the band, and the recipe that they make."""
 
 from typing import Any
 
-import panel as pn
+import xarray as xr
 
 import antxr as ax
 
-from .._inputs.ions import ATOMIC_WEIGHTS
-from ._entries import number, one, whole
-from ._form import FieldError, Form, Values, heading, line, stack
-from ._text import Text
+from .._recipes.presets import Preset
+from ..plots._labels import unit_of, value_text
+from ._block import Element, heading, note, when
+from ._entries import one, whole
+from ._form import FieldError, Form, Values, line
+from ._medium import medium_table, medium_values
 
 MAX_SEGMENTS = 256
 _TYPES = ("dipole", "monopole", "rod")
-_MEDIA = {"Plasma": "cold_plasma", "Ionosphere": "ionosphere", "ε, η or μ": "tensor"}
+_SHEATHS = {"Sheath by thickness": "thickness", "from temperature": "temperature"}
 
 
-class Setup:
-    def __init__(self, form: Form, density: str, collisions: str, sheath: str) -> None:
-        self._form, self._source = form, Text()
-        antennas = {entry.title: name for name, entry in ax.presets().items()}
+class Wires:
+    """A dipole, monopole or rod. `others` are more choices, which have no such dimensions."""
+
+    def __init__(self, form: Form, others: dict[str, str] | None = None) -> None:
+        self._form, self._presets = form, _presets()
+        antennas = {entry.title: name for name, entry in self._presets.items()}
         antennas |= {f"Your own {kind}": kind for kind in _TYPES}
-        self._media = {
-            "cold_plasma": stack(
-                line(
-                    form.text("electron_density", "Electron density", density),
-                    form.text("magnetic_field", "Magnetic field", "50000 nT"),
-                ),
-                line(
-                    form.text("collision_frequency", "Collisions (s⁻¹)", collisions),
-                    form.choice("ions", "Ions", [*ATOMIC_WEIGHTS, "none"], "O+"),
-                ),
-            ),
-            "ionosphere": stack(
-                line(
-                    form.text("time", "Time (UTC)", "2020-03-20T12:00"),
-                    form.text("altitude", "Altitude", "300 km"),
-                ),
-                line(
-                    form.text("latitude", "Latitude (°N)", "65"),
-                    form.text("longitude", "Longitude (°E)", "19"),
-                    form.text("f107", "F10.7", "70"),
-                ),
-                Text("A model. Assumed: all ions O+, and electrons at the neutral temperature."),
-            ),
-            "tensor": stack(
-                line(
-                    form.text("epsilon", "ε, across", "1"),
-                    form.text("eta", "η, along", "-100"),
-                    form.text("mu", "or μ", hint="√|ε/η|"),
-                ),
-                Text("Loss is a positive imaginary part, as in 1+0.05j. μ, if given, replaces η."),
-            ),
-        }
+        others = others or {}
+        sizes = line(
+            form.text("length", "Length to tip (m)", "1.2"),
+            form.text("radius", "Radius (m)", "0.0075"),
+        )
         self.controls = [
             heading("Antenna"),
-            line(form.choice("antenna", "", antennas, "delta-probe")),
-            line(
-                form.text("length", "Length to tip (m)", "1.2"),
-                form.text("radius", "Radius (m)", "0.0075"),
-            ),
-            self._source,
-            line(
-                form.text("sheath", "Sheath (m)", sheath),
-                form.text("shunt_capacitance", "Shunt capacitance", "0 pF"),
-            ),
-            line(form.slider("angle", "Angle to the field (°)", 0, 90, 45)),
-            heading("Medium"),
-            line(form.buttons("medium", _MEDIA)),
-            *self._media.values(),
+            line(form.choice("antenna", "", antennas | others, "delta-probe")),
+            when(lambda: form["antenna"] not in others.values(), sizes, note(self._source)),
         ]
-        self.method: pn.Column = line(
+        self.method = line(
             form.choice("method", "Method", {"Galerkin": "galerkin", "Collocation": "collocation"}),
             form.text("n_segments", f"Segments (≤ {MAX_SEGMENTS})", "32"),
         )
 
-    def take_preset(self, with_band: bool) -> None:
-        """Fills in the chosen antenna's dimensions."""
-        if entry := ax.presets().get(self._form.values()["antenna"]):
-            values = {
+    def take_preset(self, with_case: bool) -> None:
+        """Fills in the chosen antenna's dimensions, and perhaps its typical plasma and band."""
+        if entry := self._presets.get(self._form["antenna"]):
+            sizes = {
                 key.removeprefix("half_"): f"{size:g}"
                 for key, size in entry.antenna.items()
                 if key != "type"
             }
-            # Where the source gives no band, one in which the antenna is short in vacuum.
-            short = ("1 kHz", "50 kHz") if float(values["length"]) > 10 else ("0.3 MHz", "6 MHz")
-            band = dict(zip(("start", "stop"), entry.band or short, strict=True))
-            self._form.update(values | band if with_band else values)
+            self._form.update(sizes | typical_values(entry) if with_case else sizes)
 
-    def show(self, values: Values) -> None:
-        for kind, controls in self._media.items():
-            controls.visible = kind == values["medium"]
-        entry = ax.presets().get(values["antenna"])
-        assumed = (
-            f" The {' and '.join(entry.assumed)} is assumed." if entry and entry.assumed else ""
-        )
-        self._source.say(
-            f"{entry.antenna['type'].capitalize()}. {entry.source}.{assumed}" if entry else ""
-        )
+    def _source(self) -> str:
+        if not (entry := self._presets.get(self._form["antenna"])):
+            return ""
+        assumed = f" The {' and '.join(entry.assumed)} is assumed." if entry.assumed else ""
+        return f"{entry.antenna['type'].capitalize()}. {entry.source}.{assumed} {entry.note}"
 
-
-def tables(values: Values) -> dict[str, Any]:
-    """The antenna, medium and method of a recipe."""
-    method = {"type": values["method"], "n_segments": whole(values, "n_segments", 1, MAX_SEGMENTS)}
-    return {"antenna": _antenna(values), "medium": _medium(values), "method": method}
+    def typical_note(self) -> str:
+        entry = self._presets.get(self._form["antenna"])
+        if not entry or not entry.typical:
+            return ""
+        plasma = medium_values({"type": "cold_plasma", **entry.typical.plasma})
+        is_kept = all(self._form[key] == plasma[key] for key in ("medium", "electron_density"))
+        return f"Assumed: a plasma typical of {entry.typical.place}." * is_kept
 
 
-def _antenna(values: Values) -> dict[str, Any]:
-    entry = ax.presets().get(values["antenna"])
+def _presets() -> dict[str, Preset]:
+    return {name: each for name, each in ax.presets().items() if each.antenna["type"] in _TYPES}
+
+
+def typical_values(entry: Preset) -> Values:
+    if not (typical := entry.typical):
+        return dict(zip(("start", "stop"), entry.band, strict=False))
+    return (
+        medium_values({"type": "cold_plasma", **typical.plasma})
+        | dict(zip(("start", "stop"), typical.band, strict=True))
+        | {"electron_temperature": typical.electron_temperature}
+    )
+
+
+def sheath_controls(form: Form, thickness: str = "0") -> list[Any]:
+    kinds = {
+        "thickness": line(
+            form.text("sheath", "Sheath (m)", thickness),
+            form.text("sheath_resistance", "Resistance", hint="none, or 50 kohm"),
+        ),
+        "temperature": line(
+            form.text("electron_temperature", "Electron temperature", "0.1 eV"),
+            form.text("speed", "Speed (m/s)", "0"),
+        ),
+    }
+    return [line(form.buttons("sheath_from", _SHEATHS)), lambda: kinds[form["sheath_from"]]]
+
+
+def sheath_note(ds: xr.Dataset) -> str:
+    """Of a sheath that follows from the temperature."""
+    if "electron_temperature" not in ds.variables or ds["sheath"].size > 1:
+        return ""
+    thickness, resistance = (
+        value_text(float(f"{ds[name].item():.3g}"), unit_of(ds[name]))
+        for name in ("sheath", "sheath_resistance")
+    )
+    warning = ds.attrs.get("warning", "")
+    return f"The floating sheath is {thickness} thick, with a resistance of {resistance}. {warning}"
+
+
+def band_controls(form: Form, count: int, most: int) -> list[Element]:
+    return [
+        line(form.text("start", "From", "0.3 MHz"), form.text("stop", "To", "10.3 MHz")),
+        line(
+            form.text("num", f"Points (≤ {most})", str(count)),
+            form.choice("spacing", "Spacing", ["linear", "log"]),
+        ),
+    ]
+
+
+def band_table(values: Values, most: int) -> dict[str, Any]:
+    band = {key: one(values, key, "frequency") for key in ("start", "stop")}
+    if band["start"] == band["stop"]:
+        raise FieldError("stop", "The sweep must end at another frequency than it starts.")
+    return band | {"num": whole(values, "num", 2, most), "scale": values["spacing"]}
+
+
+def frequency_text(frequency: float) -> str:
+    return f"{frequency / 1e6:.5g} MHz" if frequency >= 1e6 else f"{frequency / 1e3:.5g} kHz"
+
+
+def wire_tables(values: Values) -> dict[str, Any]:
+    """The antenna, sheath, medium and method of a recipe."""
+    entry = _presets().get(values["antenna"])
     if entry is None and values["antenna"] not in _TYPES:
         raise FieldError("antenna", "Choose an antenna.")
     kind = entry.antenna["type"] if entry else values["antenna"]
     length = "length" if kind == "monopole" else "half_length"
     sizes = {length: one(values, "length", length), "radius": one(values, "radius")}
-    table = {"type": kind, **sizes}
+    antenna = {"type": kind, **sizes}
     if entry:
         changed = {key: size for key, size in sizes.items() if size != entry.antenna[key]}
-        table = {"preset": values["antenna"], **changed}
-    return table | {key: one(values, key) for key in ("angle", "sheath", "shunt_capacitance")}
+        antenna = {"preset": values["antenna"], **changed}
+    method = {"type": values["method"], "n_segments": whole(values, "n_segments", 1, MAX_SEGMENTS)}
+    return in_medium(antenna, values) | {"method": method}
 
 
-def _medium(values: Values) -> dict[str, Any]:
-    kind = values["medium"]
-    if kind == "ionosphere":
-        place = {key: one(values, key) for key in ("latitude", "longitude", "altitude")}
-        return {"type": kind, "time": values["time"], **place, "f107": number(values, "f107")}
-    if kind == "tensor":
-        keys = ("epsilon", "mu" if values["mu"] else "eta")
-        return {"type": kind, **{key: one(values, key) for key in keys if values[key]}}
-    # Never the kind as it was given: a profile would name a file.
-    plasma = {
-        key: one(values, key)
-        for key in ("electron_density", "magnetic_field", "collision_frequency")
-    }
-    return {
-        "type": "cold_plasma",
-        **plasma,
-        "ions": {} if values["ions"] == "none" else {values["ions"]: 1},
-    }
+def in_medium(antenna: dict[str, Any], values: Values) -> dict[str, Any]:
+    """The tables for an antenna of any shape, with its angle, shunt, sheath and medium."""
+    antenna = antenna | {key: one(values, key) for key in ("angle", "shunt_capacitance")}
+    tables = {"antenna": antenna, "medium": medium_table(values)}
+    if values["sheath_from"] == "temperature":
+        keys = ("electron_temperature", "speed")
+        return tables | {"sheath": {key: one(values, key) for key in keys if values[key]}}
+    antenna["sheath"] = one(values, "sheath")
+    if values["sheath_resistance"]:
+        antenna["sheath_resistance"] = one(values, "sheath_resistance")
+    return tables

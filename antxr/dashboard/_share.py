@@ -1,34 +1,23 @@
-"""The bar above every view: download, save to the catalog, and copy what reproduces it."""
+"""The share menu: download, save to the catalog, and copy what reproduces the result."""
 
 import asyncio
-import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import panel as pn
 import xarray as xr
 
 import antxr as ax
 
-from ._form import LOOK, button, stack
+from ._block import Element, box, button, element, heading, note
+from ._form import select, text_box
 from ._session import Session
-from ._text import Text
 
-# Browsers offer navigator.clipboard only over HTTPS or on localhost.
-_COPY = """
-const box = document.body.appendChild(document.createElement("textarea"))
-box.value = source.value
-box.select()
-document.execCommand("copy")
-box.remove()
-"""
-_CODE = """
-textarea.bk-input { font: 12px monospace; opacity: 1; cursor: text !important; }
-textarea.bk-input { color: #222 !important; background: #F6F8FA !important; }
-"""
-_LINK = ".bk-btn { padding: 0; } .bk-btn a { font-size: 12px; padding: 3px 8px; }"
+Send = Callable[[str, bytes], None]
+_CODE = {"toml": "Recipe", "python": "Python"}
 
 
 class Shown(NamedTuple):
@@ -37,6 +26,10 @@ class Shown(NamedTuple):
     ds: xr.Dataset
     python: str
     toml: str = ""
+    export: Mapping[str, Any] | None = None
+    """Options for its CSV file."""
+    file: Path | None = None
+    """To download as it is, in place of `ds`."""
 
     @classmethod
     def of(cls, recipe: ax.Recipe, ds: xr.Dataset) -> "Shown":
@@ -47,110 +40,98 @@ class Share:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._results: dict[str, Shown] = {}
-        fixed = LOOK | {"sizing_mode": None}
-        self._which = pn.widgets.Select(options=[], width=150, css_classes=["share-which"], **fixed)
-        self._which.param.watch(lambda _: self._show_code(), "value")
-        self._name = pn.widgets.TextInput(
-            placeholder="name in the catalog",
-            width=180,
-            max_length=200,
-            css_classes=["share-name"],
-            **fixed,
-        )
-        self._message, self._error = Text(), Text(look="error")
-        self._code = {
-            key: pn.widgets.TextAreaInput(
-                label=label,
-                rows=12,
-                disabled=True,
-                max_length=10**6,
-                css_classes=[f"code-{key}"],
-                **LOOK | {"stylesheets": [_CODE]},
-            )
-            for key, label in (("toml", "Recipe, for antxr run"), ("python", "Python"))
-        }
-        self._boxes = {key: stack(box, _copy_button(box)) for key, box in self._code.items()}
-        self._reproduce = pn.Row(*self._boxes.values(), visible=False, sizing_mode="stretch_width")
-
-        downloads = [self._download("nc", "netCDF"), self._download("csv", "CSV")]
-        save = button(
-            "Save to catalog", lambda: pn.state.execute(self._save), disabled=not session.writable
-        )
-        if not session.writable:
-            self._name.param.update(placeholder="the catalog is read-only", disabled=True)
-        code = button(
-            "Recipe and Python",
-            lambda: self._reproduce.param.update(visible=not self._reproduce.visible),
-        )
-        bar = pn.Row(self._which, *downloads, self._name, save, code, sizing_mode="stretch_width")
-        self.panel = stack(bar, self._message, self._error, self._reproduce, margin=(0, 0, 4, 0))
+        self._which = self._name = self._message = self._error = ""
 
     def offer(self, results: Mapping[str, Shown]) -> None:
-        if results.get(self._which.value) is not self._results.get(self._which.value):
-            self._message.say("")
+        if results.get(self._which) is not self._results.get(self._which):
+            self._message = self._error = ""
+        if list(results) != list(self._results):
+            self._which = next(iter(results), "")
         self._results = dict(results)
-        if list(results) != self._which.options:
-            self._which.param.update(options=list(results), value=next(iter(results), None))
-        self._which.visible = len(results) > 1
-        self._show_code()
 
     def renew(self, results: Mapping[str, Shown]) -> None:
         """Replaces these, and keeps the others."""
         self.offer(self._results | dict(results))
 
-    def _show_code(self) -> None:
-        if shown := self._results.get(self._which.value):
-            for key, box in self._code.items():
-                box.value = getattr(shown, key)
-                self._boxes[key].visible = bool(box.value)
+    def menu(self, send: Send) -> list[Element]:
+        content = self._content(send) if self._results else note("Nothing is shown yet.")
+        return [
+            element("button", "Share ▾", popovertarget="share"),
+            element("div", content, id="share", popover=True, class_="share"),
+        ]
 
-    def _current(self) -> xr.Dataset:
-        if self._which.value not in self._results:
-            raise ax.InputError("Nothing is shown yet.")
-        return self._session.shown(self._results[self._which.value].ds)
+    def _content(self, send: Send) -> list[Any]:
+        shown, is_locked = self._results[self._which], not self._session.writable
+        which = select(list(self._results), self._which, ("which", self._choose))
+        name = text_box(
+            self._name,
+            ("name", self._rename),
+            200,
+            placeholder="the catalog is read-only" if is_locked else "name in the catalog",
+            disabled=is_locked,
+        )
+        downloads = [
+            button(f"Download {label}", self._later(self._download, suffix, send))
+            for suffix, label in (("nc", "netCDF"), ("csv", "CSV"))
+        ]
+        save = button("Save to catalog", self._later(self._save), disabled=is_locked)
+        return [
+            heading("Share"),
+            note("The page's address restores this view, but for uploaded files."),
+            box("line", box("share-which", which), downloads),
+            box("line", box("share-name", name), save),
+            note(self._message),
+            box("wrong", self._error),
+            [_code(key, getattr(shown, key)) for key in _CODE],
+        ]
 
-    def _download(self, suffix: str, label: str) -> pn.widgets.FileDownload:
-        def write(ds: xr.Dataset) -> io.BytesIO:
+    def _choose(self, which: str) -> None:
+        if which in self._results:
+            self._which, self._message, self._error = which, "", ""
+
+    def _rename(self, name: str) -> None:
+        self._name = str(name)[:200]
+
+    def _later(self, action: Callable[..., Any], *arguments: Any) -> Callable[[], None]:
+        async def run() -> None:
+            self._message = self._error = ""
+            try:
+                await action(self._results[self._which], *arguments)
+            except (ax.InputError, OSError) as error:
+                self._error = str(error)
+            self._session.render()
+
+        return partial(pn.state.execute, run)
+
+    async def _download(self, shown: Shown, suffix: str, send: Send) -> None:
+        def contents() -> bytes:
+            if suffix == "nc" and shown.file:
+                return shown.file.read_bytes()
             with TemporaryDirectory() as folder:
-                path = Path(folder) / f"result.{suffix}"
+                path, ds = Path(folder) / f"result.{suffix}", self._session.shown(shown.ds)
                 if suffix == "nc":
                     ax.save(ds, path)
                 else:
-                    # A point's picture is its distributions, so that is what its table holds.
-                    along = [str(name) for name in ds if "z" in ds[name].dims]
-                    ax.export(
-                        ds, path, variables=along if along and ds[along[0]].ndim == 1 else None
-                    )
-                return io.BytesIO(path.read_bytes())
+                    ax.export(ds, path, **shown.export or _along_the_wire(ds))
+                return path.read_bytes()
 
-        async def contents() -> io.BytesIO | None:
-            try:
-                return await asyncio.to_thread(write, self._current())
-            except ax.InputError as error:
-                self._error.say(str(error))
-                return None
+        send(f"antxr.{suffix}", await asyncio.to_thread(contents))
 
-        return pn.widgets.FileDownload(
-            callback=contents,
-            filename=f"antxr.{suffix}",
-            label=f"Download {label}",
-            css_classes=[f"download-{suffix}"],
-            **LOOK | {"sizing_mode": None, "stylesheets": [*LOOK["stylesheets"], _LINK]},
-        )
-
-    async def _save(self) -> None:
-        self._error.say("")
-        try:
-            if not self._session.writable:
-                raise ax.InputError("This catalog is read-only.")
-            name = (self._name.value or "").strip() or None
-            key = await asyncio.to_thread(self._session.catalog.add, self._current(), name)
-            self._message.say(f"Saved to the catalog as {key}.")
-        except (ax.InputError, OSError) as error:
-            self._error.say(str(error))
+    async def _save(self, shown: Shown) -> None:
+        if not self._session.writable:
+            raise ax.InputError("This catalog is read-only.")
+        ds, name = self._session.shown(shown.ds), self._name.strip() or None
+        key = await asyncio.to_thread(self._session.catalog.add, ds, name)
+        self._message = f"Saved to the catalog as {key}."
 
 
-def _copy_button(box: pn.widgets.TextAreaInput) -> pn.widgets.Button:
-    copy = pn.widgets.Button(label="Copy", **LOOK | {"sizing_mode": None})
-    copy.js_on_click(args={"source": box}, code=_COPY)
-    return copy
+def _along_the_wire(ds: xr.Dataset) -> dict[str, Any]:
+    """A point's picture is its distributions, so that is what its table holds."""
+    along = [str(name) for name in ds if "z" in ds[name].dims]
+    return {"variables": along} if along and ds[along[0]].ndim == 1 else {}
+
+
+def _code(key: str, text: str) -> Element | None:
+    copy = element("button", "Copy", data_copy=f".code-{key}")
+    area = element("textarea", class_=f"code-{key}", readonly=True, value=text)
+    return element("div", box("bar", heading(_CODE[key]), copy), area) if text else None

@@ -1,31 +1,22 @@
 """Chooses a measurement, and asks for the hints that reading it needs."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import panel as pn
 import xarray as xr
 
 import antxr as ax
 
-from ._form import LOOK, FieldError, Form, heading, line, stack
-from ._session import Session
-from ._text import Text
-from ._upload import MAX_BYTES, Upload, UploadedFile
+from ._block import box, element
+from ._form import Field, FieldError, Form, Options, line
+from ._upload import Upload
+from ._view import View
 
 _UPLOAD = "upload"
-_COLUMN_ROLES = (
-    "frequency",
-    "resistance",
-    "reactance",
-    "magnitude",
-    "phase",
-    "s11_real",
-    "s11_imag",
-    "sweep",
-    "time",
-    "altitude",
-)
+_MOST_LISTED = 500
+_COLUMN_ROLES = ("frequency", "resistance", "reactance", "magnitude", "phase", "time", "altitude")
+_OPEN_HINTS = ("time_format", "reference_impedance", "missing")
+_NO_COLUMN = "none"
 _CONVENTIONS = {
     "as the file says, or exp(+jωt)": "",
     "exp(+jωt)": "engineering",
@@ -33,110 +24,102 @@ _CONVENTIONS = {
 }
 
 
+def measurements(catalog: ax.Catalog) -> dict[str, str]:
+    """What can be chosen without an upload, by its label."""
+    options = {f"{name} (example)": name for name in ax.examples()}
+    for row in catalog.search(kind="measurement").head(_MOST_LISTED).itertuples():
+        options[f"{row.name or row.title}{' (synthetic)' * row.synthetic} · {row.id[:6]}"] = row.id
+    return options
+
+
 class Source:
-    def __init__(self, session: Session, form: Form, on_change: Callable[[], None]) -> None:
-        self._session, self._form, self._on_change = session, form, on_change
-        self._uploaded: UploadedFile | None = None
-        self._hints: dict[str, Any] = {}
-        self._read: tuple[Any, xr.Dataset] | None = None
-        self._choice = form.choice("source", "", self._options(), "synthetic-spectrum")
-        self._questions, self._error = stack(), Text(look="error")
-        upload = Upload(sizing_mode="stretch_width", margin=(3, 5), css_classes=["upload"])
-        upload.param.watch(self._receive, "file")
+    """Its value in the form is one of its own options, and never a path."""
+
+    def __init__(self, view: View, key: str, label: str, options: Options, default: str) -> None:
+        self._view, self._key = view, key
+        self._choice = view.form.choice(key, label, options, default)
+        self._upload = Upload(key, "Upload…", self._receive)
+        self._hints = Form(lambda _: view.refresh())
         self.controls = [
-            heading(f"Measurement (uploads up to {MAX_BYTES / 1e6:g} MB)"),
-            upload,
-            self._error,
-            line(self._choice),
-            self._questions,
+            box("line source", self._choice, self._upload),
+            self._upload.message,
+            self._choice.message,
+            lambda: element("div", self._questions(), class_=f"hints-{key}"),
         ]
 
-    def _options(self) -> dict[str, str]:
-        options = {f"{name} (example)": name for name in ax.examples()}
-        for row in self._session.catalog.search(kind="measurement").head(500).itertuples():
-            options[f"{row.name or row.title}{' (synthetic)' * row.synthetic} · {row.id[:6]}"] = (
-                row.id
-            )
-        return (
-            {f"{self._uploaded.path.name} (uploaded)": _UPLOAD} if self._uploaded else {}
-        ) | options
+    def offer(self, options: dict[str, str]) -> None:
+        file = self._upload.file
+        self._choice.options = ({f"{file.path.name} (uploaded)": _UPLOAD} if file else {}) | options
 
-    def list_again(self) -> None:
-        with self._form.quietly():
-            self._choice.widget.options = self._options()
-        self._questions.visible = self._choice.get() == _UPLOAD
+    def _questions(self) -> list[Any]:
+        is_asked = self._choice.value == _UPLOAD
+        return [line(each) for each in self._hints.fields.values() if is_asked]
 
-    def _receive(self, event: Any) -> None:
-        try:
-            self._uploaded = UploadedFile(event.new)
-        except ax.InputError as error:
-            self._error.say(str(error))
-            return
-        self._error.say("")
-        self._hints = {}
-        self._questions.clear()
+    def _receive(self) -> None:
+        self._hints.fields.clear()
         self._ask("convention", "Time convention of the file", _CONVENTIONS)
-        self.list_again()
-        self._form.update({"source": _UPLOAD, "fitted": "", "sweep": "1"})
-        self._on_change()
+        self.offer({label: each for label, each in self._choice.options.items() if each != _UPLOAD})
+        self._choice.set(_UPLOAD)
+        self._choice.on_change(self._key)
 
-    def _ask(self, hint: str, label: str, options: dict[str, Any] | None) -> None:
-        if hint not in self._hints:
-            look = {"label": label, "css_classes": [f"hint-{hint.replace('.', '-')}"], **LOOK}
-            widget = (
-                pn.widgets.TextInput(**look)
-                if options is None
-                else pn.widgets.Select(options=options, **look)
-            )
-            widget.param.watch(lambda _: self._on_change(), "value")
-            self._hints[hint] = widget
-            self._questions.append(widget)
+    def _ask(self, hint: str, label: str, options: Options | None) -> Field:
+        if hint in self._hints.fields:
+            return self._hints.fields[hint]
+        if options is None:
+            return self._hints.text(hint, label)
+        return self._hints.choice(hint, label, options)
 
-    def ask_for(self, error: ax.MissingHintError) -> FieldError:
-        """Adds the controls that settle it."""
+    def _ask_for(self, error: ax.MissingHintError) -> None:
         if error.hint == "columns":
-            columns = {"(recognise it)": "", "(none)": None} | {
-                f"{index}: {text}": index for index, text in enumerate(error.choices)
+            columns = {"(recognise it)": "", "(none)": _NO_COLUMN} | {
+                f"{index}: {text}": str(index) for index, text in enumerate(error.choices)
             }
-            for role in _COLUMN_ROLES if error.choices else ():
-                self._ask(f"columns.{role}", f"Column with the {role}", columns)
+            for role in (error.roles or _COLUMN_ROLES) if error.choices else ():
+                self._ask(f"columns.{role}", f"Column with the {role.replace('_', ' ')}", columns)
         else:
-            is_open = error.hint in ("time_format", "reference_impedance") or not error.choices
+            is_open = error.hint in _OPEN_HINTS or not error.choices
             options = {"(choose)": "", **{choice: choice for choice in error.choices}}
-            self._ask(
-                error.hint, error.hint.replace("_", " ").capitalize(), None if is_open else options
-            )
-        return FieldError("source", str(error))
+            label = error.hint.replace("_", " ").capitalize()
+            self._ask(error.hint, label, None if is_open else options)
 
-    def hints(self) -> dict[str, Any]:
-        given = {key: widget.value for key, widget in self._hints.items() if widget.value != ""}
+    def _given_hints(self) -> dict[str, Any]:
+        given = self._hints.changes()
         columns = {
-            key.removeprefix("columns."): given.pop(key) for key in list(given) if "." in key
+            key.removeprefix("columns."): None if text == _NO_COLUMN else int(text)
+            for key, text in given.items()
+            if "." in key
         }
-        return given | ({"columns": columns} if columns else {})
+        plain = {key: text for key, text in given.items() if "." not in key}
+        return plain | ({"columns": columns} if columns else {})
 
-    def read(self, source: str) -> xr.Dataset:
-        """`source` is one of the control's own options, and never a path."""
-        key = (source, self._uploaded, self.hints())
-        if self._read is None or self._read[0] != key:
-            try:
-                if source == _UPLOAD and self._uploaded:
-                    ds = ax.read_measurement(self._uploaded.path, **self.hints())
-                elif source in ax.examples():
-                    ds = ax.read_measurement(ax.examples()[source])
-                else:
-                    ds = self._session.catalog[source]
-            except ax.MissingHintError:
-                raise
-            except ax.InputError as error:
-                raise FieldError("source", str(error)) from None
-            self._read = key, ds
-        return self._read[1]
+    @property
+    def identity(self) -> Any:
+        """Equal for as long as `read` gives the same."""
+        is_upload = self._choice.value == _UPLOAD
+        return (self._upload.file, self._given_hints()) if is_upload else self._choice.value
 
-    def python(self, source: str) -> str:
-        if source == _UPLOAD and self._uploaded:
-            hints = "".join(f", {key}={value!r}" for key, value in self.hints().items())
-            return f"ax.read_measurement({self._uploaded.path.name!r}{hints})"
-        if source in ax.examples():
-            return f"ax.read_measurement(ax.examples()[{source!r}])"
-        return f"ax.Catalog({self._session.catalog.folder.name!r})[{source!r}]"
+    async def read(self) -> xr.Dataset:
+        view, name, file = self._view, self._choice.value, self._upload.file
+        if name == _UPLOAD and file:
+            # Apart, so that no file can hold up the server or bring it down.
+            job = partial(ax.read_measurement, file.path, **self._given_hints())
+            read = partial(view.work_apart, "Reading", job)
+        elif name in ax.examples():
+            read = partial(view.work, partial(ax.read_measurement, ax.examples()[name]))
+        else:
+            read = partial(view.work, lambda: view.session.catalog[name])
+        try:
+            return await view.kept(self._key, self.identity, read)
+        except ax.InputError as error:
+            if isinstance(error, ax.MissingHintError):
+                self._ask_for(error)
+            raise FieldError(self._key, str(error)) from None
+
+    def python(self) -> str:
+        name, file = self._choice.value, self._upload.file
+        if name == _UPLOAD and file:
+            hints = "".join(f", {key}={value!r}" for key, value in self._given_hints().items())
+            return f"ax.read_measurement({file.path.name!r}{hints})"
+        if name in ax.examples():
+            return f"ax.read_measurement(ax.examples()[{name!r}])"
+        return f"ax.Catalog({self._view.session.catalog.folder.name!r})[{name!r}]"

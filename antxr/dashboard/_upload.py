@@ -1,60 +1,70 @@
-"""A file chooser that checks the size in the browser.
-
-Panel's own sends any file, and one over its message limit drops the connection without a word.
-"""
+"""Files from visitors."""
 
 import base64
 import re
+import weakref
+from collections.abc import Callable
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from shutil import rmtree
+from tempfile import mkdtemp
+from typing import Any
 
-import param
-from panel.custom import JSComponent
-
-import antxr as ax
+from .._errors import InputError
+from ._block import Element, box, element
 
 # In base64 this stays under the 20 MB message limit of a plain `panel serve`.
 MAX_BYTES = 14 * 10**6
 
 
-class Upload(JSComponent):
-    limit = param.Integer(default=MAX_BYTES)
-    file = param.Dict(default={}, doc="Its name, its size, and its data if it is within the limit.")
-
-    _esm = """
-    export function render({ model }) {
-      const input = document.createElement("input")
-      input.type = "file"
-      input.style = "font-size: 12px; width: 100%"
-      input.ariaLabel = "Upload a measurement"
-      input.onchange = () => {
-        const [file] = input.files
-        if (!file) return
-        const send = (data) => {
-          model.file = { name: file.name, size: file.size, data, sent: Date.now() }
-          input.value = ""
-        }
-        if (file.size > model.limit) return send("")
-        const reader = new FileReader()
-        reader.onload = () => send(reader.result.split(",").pop())
-        reader.readAsDataURL(file)
-      }
-      return input
-    }
-    """
+def folder_for(owner: object) -> Path:
+    """A temporary one, which lasts as long as its owner."""
+    folder = Path(mkdtemp(prefix="antxr-"))
+    weakref.finalize(owner, rmtree, folder, ignore_errors=True)
+    return folder
 
 
 class UploadedFile:
     """On disk under a safe name, for as long as this object lives."""
 
-    def __init__(self, file: dict) -> None:
+    def __init__(self, file: dict[str, Any]) -> None:
         data = base64.b64decode(file["data"]) if file["size"] else b""
         if max(file["size"], len(data)) > MAX_BYTES:
-            raise ax.InputError(
+            raise InputError(
                 f"This file is {file['size'] / 1e6:.1f} MB, and the limit for an upload is "
-                f"{MAX_BYTES / 1e6:g} MB. Add it in the shell, with antxr catalog add."
+                f"{MAX_BYTES / 1e6:g} MB. Use antxr in the shell, or in Python."
             )
-        self._folder = TemporaryDirectory(prefix="antxr-")
         name = re.sub(r"[^\w. ()+-]", "_", str(file["name"]))[-60:].lstrip(". ") or "upload"
-        self.path = Path(self._folder.name) / name
+        self.path = folder_for(self) / name
         self.path.write_bytes(data)
+
+
+class Upload:
+    """A button that holds the last file chosen with it. Called, it gives its element."""
+
+    def __init__(self, name: str, label: str, on_file: Callable[[], None]) -> None:
+        self._name, self._label, self._on_file = name, label, on_file
+        self.file: UploadedFile | None = None
+        self._error = ""
+
+    def __call__(self) -> Element:
+        on = (f"upload {self._name}", self._receive)
+        chooser = element("input", on=on, type="file", data_limit=MAX_BYTES)
+        label = element(
+            "label",
+            self._label,
+            chooser,
+            class_=f"upload upload-{self._name}",
+            title=f"Up to {MAX_BYTES / 1e6:g} MB",
+        )
+        return box("field", label)
+
+    def message(self) -> Element:
+        return box("wrong", self._error)
+
+    def _receive(self, file: dict[str, Any]) -> None:
+        try:
+            self.file, self._error = UploadedFile(file), ""
+        except InputError as error:
+            self._error = str(error)
+        else:
+            self._on_file()

@@ -1,25 +1,38 @@
-"""What the four views share: computing off the server's thread, and keeping the last good plot."""
+"""What the views share: computing off the server's thread, and keeping the last good plot."""
 
 import asyncio
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from typing import Any, ClassVar, TypeVar
 
 import panel as pn
 
 import antxr as ax
 
-from ._form import Form, Values, stack
+from ._block import Block, Element, box, button, element
+from ._form import Form, Values
+from ._picture import Region
 from ._session import Session
 from ._share import Share
+from ._workers import Job
 
 _Result = TypeVar("_Result")
 _POLL_SECONDS = 0.3
+# Work that is no longer wanted may go on so long, as a new worker takes as long to start.
+_GRACE_POLLS = 3
+# Long enough for the browser to paint one plot before it is sent the next.
+_PAINT_SECONDS = 0.35
+# Long enough for a new visitor's browser to fetch its scripts, before the server is busy drawing.
+_FETCH_SECONDS = 0.2
 _log = logging.getLogger(__name__)
 
 
 class _SupersededError(Exception):
     """The controls changed again, so this work is no longer wanted."""
+
+
+class StoppedError(ax.InputError):
+    """The visitor pressed Stop."""
 
 
 class View:
@@ -31,22 +44,32 @@ class View:
         self.form = Form(self._changed)
         self.share = Share(session)
         self.controls: list[Any] = []
+        """Elements, for the sidebar."""
         self.body: list[Any] = []
+        """Blocks, pictures and regions, from the top down."""
         self.is_visible = False
-        self._bar = pn.indicators.Progress(sizing_mode="stretch_width", height=6, margin=(0, 5))
-        # Hidden in a way that keeps its place, so that the plots do not jump.
-        self._bar_place = stack(self._bar, styles={"visibility": "hidden"})
-        self._is_busy = self._is_stale = False
-        self._share_done = -1
+        self._is_busy = self._is_stale = self._is_stopped = False
+        self._share_done: float | None = None
+        self._activity = ""
+        self._kept: dict[str, tuple[Any, Any]] = {}
 
-    def main(self) -> pn.Column:
-        return stack(
-            self.share.panel,
-            self._bar_place,
-            self.form.message,
-            *self.body,
-            css_classes=[f"view-{self.key}"],
-        )
+    def block(self, *children: Any, **options: Any) -> Block:
+        return Block(*children, after_action=self.session.render, **options)
+
+    def pane(self, content: Element, share: float) -> Region:
+        """A block as high as its place, beside a picture."""
+        filled = self.block(content, sizing_mode="stretch_both", css_classes=["fills"])
+        return Region(filled, share=share)
+
+    def status(self) -> list[Any]:
+        """What is wrong, and what is under way."""
+        return [box("wrong", self.form.message), self._activity and self._progress_bar()]
+
+    def _progress_bar(self) -> Element:
+        # Without a value the bar moves to and fro, and it cannot lose one that it has had.
+        share = self._share_done
+        bar = element("progress") if share is None else box("", element("progress", value=share))
+        return box("bar busy", self._activity, bar, button("Stop", self._stop))
 
     def restore(self, query: Mapping[str, str]) -> None:
         self.form.update(query)
@@ -58,12 +81,15 @@ class View:
         """Adjusts other controls to the one that changed."""
 
     async def draw(self, values: Values) -> None:
-        """Computes, by way of `work`, and then changes the page. It may raise `InputError`."""
+        """Computes, off the server's thread, and then changes the page. It may raise InputError."""
         raise NotImplementedError
 
     def _changed(self, key: str) -> None:
         self.react(key)
         self.refresh()
+
+    def _stop(self) -> None:
+        self._is_stopped = True
 
     def refresh(self) -> None:
         self._is_stale = True
@@ -74,9 +100,10 @@ class View:
     async def _refresh(self) -> None:
         """Changes that come while it works are served together, by one more round."""
         try:
+            if not self.session.loaded.is_set():
+                await asyncio.sleep(_FETCH_SECONDS)
             while self._is_stale and self.is_visible:
-                self._is_stale = False
-                self.session.write_address()
+                self._is_stale = self._is_stopped = False
                 try:
                     await self.draw(self.form.values())
                     self.form.report(None)
@@ -86,35 +113,68 @@ class View:
                     self.form.report(error)
                 except Exception as error:
                     _log.exception("The %s view failed", self.key)
-                    self.form.report(
-                        ax.InputError(
-                            f"An unexpected {type(error).__name__}: see the server's log."
-                        )
-                    )
+                    name = type(error).__name__
+                    self.form.report(ax.InputError(f"An unexpected {name}: see the server's log."))
+                self.session.render()
         finally:
             self._is_busy = False
 
-    def check_wanted(self) -> None:
+    async def show_so_far(self) -> None:
+        """Lets the visitor see what is drawn, before the work goes on."""
+        self.form.report(None)
+        self.session.render()
+        await self.session.loaded.wait()
+        await asyncio.sleep(_PAINT_SECONDS)
+        self._check_wanted()
+
+    def _check_wanted(self) -> None:
         if self._is_stale or not self.is_visible:
             raise _SupersededError
+        if self._is_stopped:
+            raise StoppedError("Stopped. Any plots are those of earlier input.")
 
-    def progress(self, done: int, total: int) -> None:
-        """Called by the work itself, which it ends if that is no longer wanted."""
-        self._share_done = 100 * done // total
+    def _progress(self, done: int, total: int) -> None:
+        """Called by work in a thread, which it ends if that is no longer wanted."""
+        self._share_done = done / total
         if done < total:
-            self.check_wanted()
+            self._check_wanted()
 
     async def work(self, function: Callable[[], _Result]) -> _Result:
-        """In a thread, so that other sessions go on. Plots must be made outside it."""
-        self._share_done = -1
-        task = asyncio.ensure_future(asyncio.to_thread(function))
-        try:
-            while not (await asyncio.wait([task], timeout=_POLL_SECONDS))[0]:
-                self._bar.value = self._share_done
-                self._bar_place.styles = {"visibility": "visible"}
-        finally:
-            self._bar_place.styles = {"visibility": "hidden"}
-        return task.result()
+        """Brief work, in a thread. Plots must be made outside it."""
+        return await self._wait(asyncio.ensure_future(asyncio.to_thread(function)), "Working")
 
     async def solve(self, recipe: ax.Recipe) -> Any:
-        return await self.work(lambda: recipe.solve(progress=self.progress, warn=False))
+        return await self.work(lambda: recipe.solve(progress=self._progress, warn=False))
+
+    async def work_apart(
+        self, activity: str, function: Callable[..., _Result], reports: bool = False
+    ) -> _Result:
+        """Long work, in a worker process. If it `reports`, the function is given `progress=`."""
+        self._check_wanted()
+        job = Job(function, reports)
+        try:
+            return await self._wait(asyncio.wrap_future(job.outcome), activity, job)
+        finally:
+            job.stop()
+
+    async def _wait(self, task: asyncio.Future[Any], activity: str, job: Job | None = None) -> Any:
+        self._share_done, n_polls = None, 0
+        try:
+            while not (await asyncio.wait([task], timeout=_POLL_SECONDS))[0]:
+                self._activity, n_polls = activity, n_polls + 1
+                if job:
+                    self._share_done = job.share_done
+                    if job.is_waiting:
+                        self._activity = "Waiting for other visitors' work"
+                    if self._is_stopped or n_polls > _GRACE_POLLS:
+                        self._check_wanted()
+                self.session.render()
+        finally:
+            self._activity = ""
+        return task.result()
+
+    async def kept(self, name: str, inputs: Any, make: Callable[[], Awaitable[_Result]]) -> _Result:
+        """The last result under this name, unless its inputs have changed."""
+        if name not in self._kept or self._kept[name][0] != inputs:
+            self._kept[name] = inputs, await make()
+        return self._kept[name][1]

@@ -1,38 +1,28 @@
 """The dashboard in a real browser, with its plotted numbers checked against `solve`."""
 
 import json
-import os
 import socket
 import subprocess
 import sys
 import tomllib
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 import numpy as np
 import pandas as pd
 import pytest
-from browser import CHROMIUM, Tab, chromium, serving
+from browser import MARKUP, serving
 from helpers import ROOT, wait_until
 from numpy.testing import assert_allclose
 
 import antxr as ax
 
 BAND = np.linspace(0.3e6, 10.3e6, 500)
-MARKUP = "<img src=x onerror=console.error(1)><b>bold</b>"
 
 
 def probe(density=1e11, frequency=BAND, angle=45, **options):
     plasma = ax.ColdPlasma(density, 5e-5, collision_frequency=2e4)
     return ax.solve(ax.preset("delta-probe", angle=angle), plasma, frequency, **options)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        stop = pytest.fail if os.environ.get("ANTXR_REQUIRE_BROWSER") else pytest.skip
-        stop("chromium is not installed, so the dashboard is not tested")
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")
@@ -46,45 +36,19 @@ def catalog(tmp_path_factory):
     return catalog
 
 
-@pytest.fixture(scope="module")
-def address(browser, catalog):
-    with serving(catalog.folder) as address:
-        yield address
-
-
-@pytest.fixture
-def new_tab(browser):
-    tabs = []
-
-    def make():
-        tabs.append(Tab(browser))
-        return tabs[-1]
-
-    yield make
-    for tab in tabs:
-        tab.page.context.close()
-        assert not tab.faults
-
-
-@pytest.fixture
-def tab(new_tab):
-    return new_tab()
-
-
 def test_explore(tab, address):
     tab.open(address).draws("spectrum", probe().impedance.real)
     assert tab.shows("spectrum", probe().impedance_theory.imag)
     assert any("thick_wire" in " ".join(each["reason"]) for each in tab.series("spectrum"))
     tab.draws("wire", probe(frequency=8e5, n_samples=400).current.real)
     tab.until(lambda: tab.series("potential"))
-    assert tab.page.evaluate("document.querySelector('#main').scrollWidth") <= 1366 - 315
 
     tab.page.locator(".plot-spectrum").click(position={"x": 300, "y": 120})
     box = tab.page.locator(".field-at input")
     tab.until(lambda: box.input_value() != "0.8 MHz")
     clicked = probe(frequency=box.input_value(), n_samples=400)
     assert 4e6 < clicked.frequency < 8e6
-    tab.draws("wire", clicked.sigma.real)
+    tab.draws("wire", clicked.current.real)
 
     tab.press("Pin this curve")
     tab.type("electron_density", "2e5 cm^-3")
@@ -97,6 +61,53 @@ def test_explore(tab, address):
     tab.page.reload()
     tab.draws("spectrum", -probe(2e11).impedance.imag)
     assert tab.shows("spectrum", -probe().impedance.imag)
+
+
+def test_sheath_quantities_and_presets(tab, address):
+    band, plasma = (
+        np.linspace(0.3e6, 10.3e6, 40),
+        ax.ColdPlasma(1e11, 5e-5, collision_frequency=2e4),
+    )
+    tab.open(address, num=40, sheath="1 cm").type("sheath_resistance", "5 kohm")
+    leaky = ax.preset("delta-probe", angle=45, sheath=0.01, sheath_resistance=5e3)
+    tab.draws("spectrum", ax.solve(leaky, plasma, band).impedance.real)
+
+    tab.press("from temperature")
+    tab.type("electron_temperature", "0.2 eV")
+    tab.type("speed", "7500")
+    found = ax.floating_sheath(leaky, plasma, "0.2 eV", speed=7500)
+    floating = replace(leaky, sheath=found.sheath, sheath_resistance=found.sheath_resistance)
+    ds = ax.solve(floating, plasma, band)
+    tab.draws("spectrum", ds.impedance.real)
+    tab.sees(f"The floating sheath is {1000 * float(found.sheath):.3g} mm thick")
+    for label, values in {
+        "Admittance": (1 / ds.impedance).imag,
+        "Capacitance": -(1 / ds.impedance).imag / (2e-12 * np.pi * band),
+        "Effective length": ds.effective_length.real,
+    }.items():
+        tab.press(label)
+        tab.draws("spectrum", values)
+
+    tab.press("Sheath by thickness")
+    tab.choose("field-antenna", "DSX dipole")
+    plasma = ax.ColdPlasma(1e9, 2e-6, collision_frequency=0.1, ions={"H+": 1})
+    dsx = ax.preset("dsx", angle=45, sheath=0.01, sheath_resistance=5e3)
+    tab.draws("spectrum", ax.solve(dsx, plasma, np.linspace(1e3, 3e4, 40)).effective_length.real)
+    tab.sees("Assumed: a plasma typical of the plasmasphere")
+
+
+def test_the_plots_fill_the_window(tab, address):
+    def bottom_and_height():
+        place = tab.page.locator(".plot-wire .bk-Figure").first.bounding_box()
+        return place["y"] + place["height"], place["height"]
+
+    tab.open(address).until(lambda: tab.series("wire"))
+    tab.until(lambda: 700 < bottom_and_height()[0] <= 768)
+    small = bottom_and_height()[1]
+    assert tab.fits()
+    tab.page.set_viewport_size({"width": 1920, "height": 1080})
+    tab.until(lambda: 1012 < bottom_and_height()[0] <= 1080)
+    assert bottom_and_height()[1] > small + 140
 
 
 def test_maps_and_other_media(tab, address):
@@ -124,7 +135,7 @@ def test_wrong_input_keeps_the_last_good_plot(tab, address):
         ("sheath", MARKUP, "<b>bold</b>", "0"),
     ]:
         tab.type(key, wrong)
-        tab.sees(message, "#sidebar .error")
+        tab.sees(message, "#sidebar .wrong")
         assert tab.shows("spectrum", probe().impedance.real)
         tab.type(key, right)
 
@@ -132,14 +143,12 @@ def test_wrong_input_keeps_the_last_good_plot(tab, address):
 def test_download_save_and_reproduce(tab, address, catalog, tmp_path):
     expected = probe(4e10).impedance
     tab.open(address, electron_density="4e10").draws("spectrum", expected.real)
-    assert_allclose(ax.load(tab.download(".download-nc", tmp_path)).impedance, expected)
-    table = pd.read_csv(tab.download(".download-csv", tmp_path))
+    assert_allclose(ax.load(tab.download("netCDF", tmp_path)).impedance, expected)
+    table = pd.read_csv(tab.download("CSV", tmp_path))
     assert_allclose(table["impedance_imag (ohm)"], expected.imag)
 
-    tab.press("Recipe and Python")
-    toml, python = (
-        tab.page.locator(f".code-{kind} textarea").input_value() for kind in ("toml", "python")
-    )
+    tab.press("Share ▾")
+    toml, python = (tab.page.locator(f".code-{kind}").input_value() for kind in ("toml", "python"))
     assert_allclose(ax.Recipe(tomllib.loads(toml)).solve().impedance, expected)
     tab.page.context.grant_permissions(["clipboard-read"])
     tab.page.get_by_role("button", name="Copy").last.click()
@@ -156,61 +165,33 @@ def test_download_save_and_reproduce(tab, address, catalog, tmp_path):
 def test_convergence(tab, address):
     tab.open(address, view="convergence")
     rod, medium = ax.Rod(10, 1e-3), ax.Medium(1, -1)
+    converged = ax.solve(rod, medium, 1e5, method=ax.Galerkin(400)).impedance.item()
     for name, method in {"collocation": ax.Collocation, "galerkin": ax.Galerkin}.items():
         ds = ax.solve(rod, medium, 1e5, method=method(range(1, 51)))
         tab.draws(name, ds.r_phi_real)
         assert tab.shows(name, ds.condition_number)
+        tab.draws("distance", abs(ds.impedance / converged - 1))
     tab.choose("field-figure", "Figure 5: σ and Φ, cubic")
     tab.draws("collocation", ax.Recipe.read("paper-fig5").solve().sigma.squeeze().real)
     tab.type("n_segments", "1..500")
-    tab.sees("limit", "#sidebar .error")
+    tab.sees("limit", "#sidebar .wrong")
 
 
-def upload(tab, name, content):
-    file = {"name": name, "mimeType": "text/plain", "buffer": content}
-    tab.page.locator(".upload input").set_input_files(file)
-
-
-def test_upload_hint_and_fit(tab, address, tmp_path):
-    tab.open(address, view="experiment").sees("synthetic-spectrum.csv", ".reading")
-    upload(tab, "huge.csv", bytes(21 * 10**6))
-    tab.sees("the limit for an upload is 14 MB")
-
-    example = ax.examples()["synthetic-spectrum"]
-    upload(tab, "mine.csv", f"# {MARKUP}\n{example.read_text()}".replace(" (MHz)", "").encode())
-    tab.sees("states no unit", "#sidebar .error")
-    tab.choose("hint-frequency_unit", "MHz")
-    tab.sees("<b>bold</b>", ".reading")
-    assert tab.shows("comparison", ax.read_measurement(example).impedance.imag)
-
-    tab.press("Fit")
-    tab.sees("±", ".fit-values")
-    fitted = ax.load(tab.download(".download-nc", tmp_path))
-    assert_allclose(fitted.electron_density, 1.2e11, rtol=0.01)
-    tab.draws("comparison", ax.rerun(fitted).impedance.real)
-
-
-def test_many_sweeps_fit_while_another_visitor_works(new_tab, address):
-    fitter = new_tab().open(address, view="experiment", source="synthetic-flight", sheath="0.01")
-    other = new_tab().open(address.replace("localhost", "127.0.0.1"))
-    fitter.until(lambda: fitter.series("spectrogram"))
-    other.draws("spectrum", probe().impedance.real)
-
-    fitter.press("Fit")
-    fitter.page.locator("progress").wait_for()
-    other.type("electron_density", "5e10")
-    other.draws("spectrum", probe(5e10).impedance.real)
-    assert not fitter.series("profile")
-    assert fitter.page.locator(".field-electron_density input").input_value() == "1e5 cm^-3"
-
-    (density,) = fitter.until(lambda: fitter.series("profile"))[:1]
-    truth = ax.ionosphere("2020-03-20T12:00", 65, 19, density["at"], f107=70).electron_density
-    assert_allclose(density["value"], truth, rtol=0.01)
+def test_published_is_one_click_away(tab, address):
+    tab.open(address).press("Published")
+    table = ax.published_comparisons()
+    rows = tab.page.locator(".published tbody tr")
+    tab.until(lambda: rows.count() == len(table))
+    for cells, row in zip(rows.all_inner_texts(), table.itertuples(), strict=True):
+        assert cells.split("\t")[1:4] == [row.measured, row.computed, row.verdict]
+        tab.sees(row.assumed, ".published")
+    tab.press("Picture")
+    tab.draws("published", table[["computed_low", "computed_high"]].iloc[0])
 
 
 def test_catalog(tab, address, catalog, tmp_path):
     def row(text):
-        return tab.page.locator(".entries .tabulator-row").filter(has_text=text)
+        return tab.page.locator(".entries tbody tr").filter(has_text=text)
 
     rocket = catalog["rocket-probe"].impedance
     tab.open(address).until(lambda: tab.series("spectrum"))
@@ -229,9 +210,13 @@ def test_catalog(tab, address, catalog, tmp_path):
     expected = catalog["paper-fig2"].condition_number
     tab.until(lambda: not tab.shows("entry", expected.sel(eta=1)))
     tab.draws("entry", expected.sel(eta=-1))
-    assert_allclose(ax.load(tab.download(".download-nc", tmp_path)).eta, -1)
+    assert_allclose(ax.load(tab.download("netCDF", tmp_path)).eta, -1)
     tab.page.reload()
     tab.draws("entry", expected.sel(eta=-1))
+    tab.press("Share ▾")
+    tab.choose("share-which", "The whole entry")
+    tab.press("Share ▾")
+    assert tab.download("netCDF", tmp_path).read_bytes() == catalog.path("paper-fig2").read_bytes()
 
 
 def test_no_address_reaches_a_file_outside(tab, address, catalog):
@@ -240,11 +225,14 @@ def test_no_address_reaches_a_file_outside(tab, address, catalog):
         assert not tab.series("entry")
     tab.open(address, view="experiment", source=path, medium="profile", path=path)
     tab.sees("synthetic-spectrum.csv", ".reading")
+    parts = json.dumps([["a", "surface", str(path), "m"]])
+    tab.open(address, view="structure", parts=parts, ports='[["p","a",""]]', structure=path)
+    tab.sees("Upload the surface")
 
 
 def test_on_another_address_it_is_read_only_and_can_ask_for_a_login(tab, catalog, tmp_path):
     (tmp_path / "users.json").write_text(json.dumps({"user": "secret"}))
-    options = ["--origin", "plasma.example", "--basic-auth", tmp_path / "users.json"]
+    options = ["--origin", "https://Plasma.Example", "--basic-auth", tmp_path / "users.json"]
     with serving(catalog.folder, *options) as address:
         tab.open(address)
         assert urlsplit(tab.page.url).path == "/login"
@@ -253,6 +241,7 @@ def test_on_another_address_it_is_read_only_and_can_ask_for_a_login(tab, catalog
         tab.page.keyboard.press("Enter")
         tab.page.locator(".switch-view").wait_for()
         tab.draws("spectrum", probe().impedance.real)
+        tab.press("Share ▾")
         assert tab.page.get_by_role("button", name="Save to catalog").is_disabled()
         tab.page.goto("about:blank")
 

@@ -1,0 +1,32 @@
+"""A shipped recipe, as it would be typed into the controls."""
+
+from typing import Any
+
+import antxr as ax
+
+from ._entries import typed
+from ._form import Values
+from ._medium import medium_values
+
+_UNSTATED = {"angle": 0, "sheath": 0}
+_RENAMED = {"half_length": "length", "preset": "antenna", "scale": "spacing"}
+
+
+def case_values(table: dict[str, Any]) -> Values:
+    antenna, band, fit = table["antenna"], table.get("frequency"), table.get("fit", {})
+    if "preset" in antenna:
+        antenna = ax.presets()[antenna["preset"]].antenna | antenna
+    is_structure = "conductors" in antenna
+    given = _UNSTATED | {"antenna": antenna["type"]} | antenna | table.get("instrument", {})
+    given |= band if isinstance(band, dict) else {}
+    if "sheath" in table:
+        given |= {"sheath_from": "temperature", "electron_temperature": ""} | table["sheath"]
+    for key, value in table.get("method", {}).items():
+        given["n_pieces" if is_structure and key == "n_segments" else key] = value
+    shape = ("conductors", "ports")
+    values = {_RENAMED.get(key, key): typed(given[key]) for key in given if key not in shape}
+    if fit:
+        values |= {role: ",".join(fit.get(role, ())) for role in ("free", "shared")}
+        known = fit.get("uncertainty", {})
+        values["uncertainty"] = "; ".join(f"{name}={typed(known[name])}" for name in known)
+    return values | medium_values(table.get("medium", {"type": "tensor"}))

@@ -1,0 +1,111 @@
+"""The controls for what lies between the antenna and the file: an instrument, or a calibration."""
+
+from functools import partial
+from typing import Any
+
+import xarray as xr
+
+import antxr as ax
+
+from ._block import note, section, when
+from ._entries import one
+from ._form import Form, Values, line
+from ._jobs import calibrated_in_vacuum
+from ._source import Source
+from ._view import View
+
+_INSTRUMENT = {
+    "gain": ("Gain", "1"),
+    "gain_slope": ("Its slope, in log f", "0"),
+    "phase_offset": ("Phase offset (°)", "0"),
+    "series_resistance": ("Series resistance", "0 ohm"),
+    "series_inductance": ("Series inductance", "0 nH"),
+    "cable_length": ("Cable length", "0 m"),
+    "cable_impedance": ("Cable impedance", "50 ohm"),
+    "velocity_factor": ("Velocity factor", "0.66"),
+}
+_CALIBRATIONS = {"none": "none", "open, short, load": "standards", "in vacuum": "vacuum"}
+_STANDARDS = {"none": (), "standards": ("open", "short", "load"), "vacuum": ("vacuum",)}
+_EXAMPLES = "synthetic-lab-"
+
+
+def instrument_controls(form: Form) -> Any:
+    fields = [form.text(key, *texts) for key, texts in _INSTRUMENT.items()]
+
+    def summary() -> str:
+        changed = [f"{key.replace('_', ' ')} {form[key]}" for key in _changed(form.values())]
+        return ", ".join(changed) or "ideal"
+
+    return section("Instrument", summary, [line(*fields[i : i + 2]) for i in range(0, 8, 2)])
+
+
+def _changed(values: Values) -> list[str]:
+    return [key for key, (_, default) in _INSTRUMENT.items() if values[key] != default]
+
+
+def instrument_tables(values: Values) -> dict[str, Any]:
+    table = {key: one(values, key) for key in _changed(values)}
+    return {"instrument": table} if table else {}
+
+
+class Calibration:
+    def __init__(self, view: View, options: dict[str, str]) -> None:
+        self._view, form = view, view.form
+        kind = form.buttons("calibration", _CALIBRATIONS)
+        self.sources = {
+            name: Source(view, name, name.capitalize(), {"(choose)": ""} | options, "")
+            for names in _STANDARDS.values()
+            for name in names
+        }
+        load = line(form.text("load_impedance", "The load's impedance", "50 ohm"))
+        self.controls = section(
+            "Calibration",
+            lambda: next(label for label, each in _CALIBRATIONS.items() if each == kind.value),
+            line(kind),
+            [
+                when(partial(self._needs, name), source.controls)
+                for name, source in self.sources.items()
+            ],
+            when(partial(self._needs, "load"), load),
+            when(partial(self._needs, "vacuum"), note("One sweep of this antenna without plasma.")),
+        )
+
+    def _needs(self, name: str) -> bool:
+        return name in _STANDARDS[self._view.form["calibration"]]
+
+    def suit(self, example: str) -> None:
+        """The laboratory example comes with its standards, and no other measurement does."""
+        standards = {name: _EXAMPLES + name for name in _STANDARDS["standards"]}
+        form = self._view.form
+        if example == _EXAMPLES + "probe":
+            form.update(standards | {"calibration": "standards"})
+        elif form["open"] == standards["open"]:
+            form.update(dict.fromkeys(standards, "") | {"calibration": "none"})
+
+    @property
+    def identity(self) -> list[Any]:
+        used = [each.identity for name, each in self.sources.items() if self._needs(name)]
+        return [*used, self._view.form["load_impedance"]]
+
+    async def applied(
+        self, measurement: xr.Dataset, inputs: Any, recipe: ax.Recipe
+    ) -> tuple[xr.Dataset, str]:
+        """The calibrated measurement, and the statement that makes it. See `View.kept`."""
+        view, sources = self._view, {k: v for k, v in self.sources.items() if self._needs(k)}
+        if not sources:
+            return measurement, ""
+        if missing := [name for name in sources if not view.form[name]]:
+            raise ax.InputError(f"Under Calibration, choose or upload: {', '.join(missing)}.")
+        texts = {name: source.python() for name, source in sources.items()}
+        sweeps: dict[str, Any] = {name: await source.read() for name, source in sources.items()}
+        if "vacuum" in sources:
+            job = partial(calibrated_in_vacuum, measurement, sweeps["vacuum"], recipe)
+            texts |= {"antenna": "recipe.antenna()", "method": "recipe.method()"}
+            texts["port"] = repr(recipe.table["fit"].get("port"))
+        else:
+            load = view.form["load_impedance"]
+            job = partial(ax.calibrate, measurement, **sweeps, load_impedance=load)
+            texts["load_impedance"] = repr(load)
+        result = await view.kept("calibrated", inputs, partial(view.work_apart, "Calibrating", job))
+        arguments = "".join(f"    {name}={text},\n" for name, text in texts.items())
+        return result, f"measurement = ax.calibrate(\n    measurement,\n{arguments})\n"

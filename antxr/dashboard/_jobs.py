@@ -1,0 +1,101 @@
+"""What the views have the worker processes do. Nothing here imports Panel."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+import antxr as ax
+
+from .._solve.solve import solve_quietly
+from .._solve.structure_view import view_of
+from .._sweep.blocks import Progress
+
+
+class SolvedPoint(NamedTuple):
+    ds: xr.Dataset
+    python: str
+    physical_axes: dict[str, np.ndarray]
+    monopoles: dict[str, dict[str, Any]]
+    """For each port that is a probe on a body: the [antenna] of the Monopole like it."""
+
+
+def solve_point(recipe: ax.Recipe) -> SolvedPoint:
+    """A structure at one frequency."""
+    ds = recipe.solve(warn=False)
+    structure: Any = recipe.antenna()
+    view = view_of(ds)
+    monopoles = {}
+    for port, (plus, minus) in structure.ports.items():
+        wire, *others = structure.conductors[plus]
+        is_probe = isinstance(wire, ax.Wire) and len(wire.points) == 2 and not others
+        has_body = any(not isinstance(p, ax.Wire) for p in structure.conductors.get(minus, ()))
+        if is_probe and has_body:
+            span = np.subtract(*wire.points)
+            length = float(np.linalg.norm(span))
+            angle = np.degrees(np.arccos(min(abs(span @ view.field) / length, 1)))
+            monopoles[port] = {
+                "type": "monopole",
+                "length": round(length, 12),
+                "radius": wire.radius,
+                "angle": round(float(angle), 9),
+            } | {
+                name: float(ds[name])
+                for name in ("sheath", "sheath_resistance", "shunt_capacitance")
+                if name in ds.variables
+            }
+    return SolvedPoint(ds, recipe.to_python(), dict(view.physical_axes), monopoles)
+
+
+def solve_sweep(recipe: ax.Recipe, progress: Progress) -> tuple[xr.Dataset, str]:
+    """With its script, which takes reading any surfaces."""
+    return recipe.solve(progress=progress, warn=False), recipe.to_python()
+
+
+def calibrated_in_vacuum(
+    measurement: xr.Dataset, vacuum: xr.Dataset, recipe: ax.Recipe
+) -> xr.Dataset:
+    model: dict[str, Any] = {"antenna": recipe.antenna(), "method": recipe.method()}
+    return ax.calibrate(measurement, vacuum=vacuum, port=recipe.table["fit"].get("port"), **model)
+
+
+FIT_CALL = """\
+ds = ax.fit(
+    measurement, recipe.antenna(measurement), recipe.medium(measurement),
+    instrument=recipe.instrument(), method=recipe.method(), **recipe.fit_options(),
+)
+"""
+
+
+def fitted(measurement: xr.Dataset, recipe: ax.Recipe, progress: Progress) -> xr.Dataset:
+    return ax.fit(
+        measurement,
+        recipe.antenna(measurement),
+        recipe.medium(measurement),
+        instrument=recipe.instrument(),
+        method=recipe.method(),
+        **recipe.fit_options(),
+        progress=progress,
+        warn=False,
+    )
+
+
+COMPARE_CALL = """\
+model = ax.solve(
+    recipe.antenna(measurement), recipe.medium(measurement), measurement.frequency,
+    method=recipe.method(), outputs="impedance",
+)
+ds = ax.compare(model, measurement, instrument=recipe.instrument(), **recipe.fit_options())
+"""
+
+
+def compared(sweep: xr.Dataset, recipe: ax.Recipe) -> xr.Dataset:
+    """The recipe's [fit] holds a port, or nothing."""
+    model = solve_quietly(
+        recipe.antenna(sweep),
+        recipe.medium(sweep),
+        np.atleast_1d(sweep["frequency"].to_numpy()),
+        method=recipe.method(),
+        outputs="impedance",
+    ).assign_attrs(title="Model")
+    return ax.compare(model, sweep, instrument=recipe.instrument(), **recipe.fit_options())

@@ -1,0 +1,76 @@
+"""Published: measurements from the literature, beside the model."""
+
+from typing import Any, ClassVar
+
+import pandas as pd
+
+import antxr as ax
+from antxr import plots
+
+from ._block import Element, box, element, grid, heading, note, when
+from ._form import Values
+from ._picture import Picture
+from ._session import Session
+from ._view import View
+
+_COLUMNS = ("Quantity", "Measured", "antxr", "Verdict", "Flagged")
+
+
+class Published(View):
+    key, title = "published", "Published"
+    _table: ClassVar[pd.DataFrame | None] = None
+    """Solved once, for all visitors."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.controls = [
+            heading("Published measurements"),
+            note(
+                "The measured figures come from abstracts, archive pages and calibration files. "
+                "What those do not give is assumed, and nothing is tuned to fit. antxr's values "
+                "are solved on this server, from the shipped recipes that each entry names.\n\n"
+                "No measured spectrum has been fitted here: the examples in the Experiment view "
+                "are synthetic.\n\nIn the shell: antxr published"
+            ),
+        ]
+        shown = self.form.buttons("as", {"Table": "table", "Picture": "picture"})
+        self._picture = Picture("published", least=600, when=lambda: shown.value == "picture")
+        table = when(lambda: shown.value == "table", box("published", self._experiments))
+        self.body = [self.block(box("bar", shown), table), self._picture]
+
+    async def draw(self, values: Values) -> None:
+        if Published._table is None:
+            Published._table = await self.work_apart("Solving", ax.published_comparisons)
+        if values["as"] == "picture":
+            self._picture.draw(plots.published(self._table, height=None))
+
+    def _experiments(self) -> list[Element]:
+        if self._table is None:
+            return []
+        groups = self._table.groupby(["experiment", "recipes"], sort=False)
+        return [_experiment(list(rows.itertuples())) for _, rows in groups]
+
+
+def _experiment(rows: list[Any]) -> Element:
+    first = rows[0]
+    cells = [
+        (
+            row.quantity,
+            row.measured,
+            row.computed,
+            element("b", row.verdict),
+            f"{row.flagged} of {row.points}",
+        )
+        for row in rows
+    ]
+    remarks = [
+        first.note,
+        f"Assumed: {first.assumed}",
+        f"Source: {first.source} · Recipes: {first.recipes}",
+    ]
+    return element(
+        "div",
+        heading(first.experiment),
+        grid(_COLUMNS, cells),
+        note("\n".join(filter(None, remarks))),
+    )

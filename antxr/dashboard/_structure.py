@@ -1,0 +1,228 @@
+"""Structure: wires and bodies in three dimensions, edited in a table."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import antxr as ax
+from antxr import plots
+
+from ..plots._labels import value_text
+from ._block import box, button, grid, heading, note, when
+from ._cases import case_values
+from ._entries import in_si, one, typed
+from ._explore import FORMS, SCALES
+from ._form import Values, line
+from ._geometry import Geometry, shipped_cases
+from ._jobs import SolvedPoint, solve_point, solve_sweep
+from ._medium import medium_controls
+from ._picture import Picture, Region
+from ._session import Session
+from ._setup import band_controls, band_table, frequency_text, sheath_controls, sheath_note
+from ._share import Shown
+from ._view import View
+
+MAX_FREQUENCIES = 500
+_FREQUENCIES = 200
+_ANGLES = {"start": 0, "stop": 180, "step": 1}
+_SWEEPS = {"Over frequency": "frequency", "over the field's angle": "angle"}
+_LOWER = {"Impedance": "impedance", "Self and mutual": "ports", "Axes and potential": "point"}
+
+
+class StructureView(View):
+    key, title = "structure", "Structure"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        form = self.form
+        self._geometry = session.geometry = geometry = Geometry(form, self.refresh)
+        self._flags = self._sheath = ""
+        self._numbers: Any = None
+        self._lower = "impedance"
+        self.controls = [
+            heading("Structure"),
+            line(geometry.choice),
+            note(geometry.note),
+            when(lambda: geometry.is_edited, button("Undo all changes", self._undo)),
+            line(form.degrees("angle", "Field from +z", 180, 0), geometry.direction),
+            sheath_controls(form),
+            note(lambda: self._sheath),
+            line(form.text("shunt_capacitance", "Shunt capacitance, across every port", "0 pF")),
+            medium_controls(form),
+            heading("Sweep"),
+            line(form.buttons("over", _SWEEPS)),
+            when(
+                lambda: form["over"] == "frequency",
+                band_controls(form, _FREQUENCIES, MAX_FREQUENCIES),
+            ),
+            geometry.mesh,
+        ]
+        lower = box(
+            "bar",
+            form.buttons("lower", _LOWER),
+            geometry.port_control,
+            form.text("at", "At", "0.8 MHz"),
+            when(
+                lambda: form["lower"] != "point",
+                box("bar", form.buttons("form", FORMS), form.buttons("scale", SCALES)),
+            ),
+            when(lambda: form["lower"] == "point", form.buttons("plane", ["xz", "yz", "xy"])),
+        )
+        self._body, self._sweep = Picture("structure"), Picture("spectrum", least=240)
+        self._axes, self._potential = Picture("axes", share=1.6), Picture("potential")
+        editor = self.pane(box("scroll", geometry.editor, lambda: self._numbers), share=1.1)
+        self.body = [
+            Region(self._body, editor, share=1.15, least=260, across=True),
+            self.block(lower),
+            Region(self._sweep, least=240, when=lambda: self._lower != "point"),
+            Region(
+                self._axes,
+                self._potential,
+                least=240,
+                across=True,
+                when=lambda: self._lower == "point",
+            ),
+            self.block(box("note flags", lambda: self._flags)),
+        ]
+        form.update(self._start())
+
+    def _start(self) -> Values:
+        """Every control, as the chosen shipped structure has it."""
+        name = self.form["structure"]
+        return self.form.defaults() | _start_values(shipped_cases()[name]) | {"structure": name}
+
+    def restore(self, query: Mapping[str, str]) -> None:
+        self.form.update({"structure": query.get("structure", "")})
+        self.form.update(self._start() | dict(query))
+
+    def address(self) -> Values:
+        start = self._start() | {"structure": ""}
+        return {key: text for key, text in self.form.values().items() if text != start[key]}
+
+    def react(self, key: str) -> None:
+        if key == "structure":
+            self.form.update(self._start())
+
+    def _undo(self) -> None:
+        self._geometry.reset()
+        self.refresh()
+
+    def _choose(self, frequency: float) -> None:
+        if frequency > 0:
+            self.form.update({"at": frequency_text(frequency)})
+            self.refresh()
+
+    def _recipe(self, values: Values, **more: Any) -> ax.Recipe:
+        table = {"frequency": one(values, "at", "frequency"), **self._geometry.tables(values)}
+        return ax.Recipe(table | more, self._geometry.folder)
+
+    def _shown(self, recipe: ax.Recipe, ds: xr.Dataset, python: str) -> Shown:
+        return Shown(ds, self._geometry.for_visitor(python), recipe.to_toml())
+
+    async def draw(self, values: Values) -> None:
+        recipe, port = self._recipe(values, outputs="all"), self._geometry.port()
+        inputs = recipe, self._geometry.files
+        job = partial(solve_point, recipe)
+        point = await self.kept("point", inputs, partial(self.work_apart, "Solving", job))
+        shown = self.session.shown(point.ds)
+        titled = shown.assign_attrs(title="Drag to turn")
+        self._body.draw(plots.structure(titled, port=port, height=None))
+        self._numbers, self._sheath = _numbers(shown, point), sheath_note(shown)
+        results = {"At one frequency": self._shown(recipe, point.ds, point.python)}
+        self.share.renew(results)
+        await self.show_so_far()
+
+        if values["lower"] == "point":
+            grid_of = partial(plots.potential_grid, n_points=110, plane=values["plane"], port=port)
+            potential = await self.work_apart("Mapping", partial(grid_of, shown))
+            self._axes.draw(
+                plots.effective_axes(shown.assign_attrs(title="Effective axes"), height=None)
+            )
+            self._potential.draw(
+                plots.potential_map(
+                    shown.assign_attrs(title="Potential"),
+                    potential,
+                    port=port,
+                    height=None,
+                )
+            )
+        else:
+            results = await self._draw_sweep(values, point, port) | results
+        self._lower = values["lower"]
+        ds = next(iter(results.values())).ds
+        remarks = ds.attrs.get("surface_changes"), ax.flag_summary(ds)
+        self._flags = " ".join(filter(None, remarks))
+        self.share.offer(results)
+
+    async def _draw_sweep(self, values: Values, point: SolvedPoint, port: str) -> dict[str, Shown]:
+        recipe = self._recipe(values, outputs="impedance")
+        options: dict[str, Any] = {"form": values["form"], "scale": values["scale"], "height": None}
+        if values["over"] == "angle":
+            recipe.table["antenna"]["angle"] = _ANGLES
+        else:
+            recipe.table["frequency"] = band_table(values, MAX_FREQUENCIES)
+        solve = partial(self.work_apart, "Solving", partial(solve_sweep, recipe), True)
+        ds, python = await self.kept("sweep", (recipe, self._geometry.files), solve)
+        results, shown = {"Sweep": self._shown(recipe, ds, python)}, self.session.shown(ds)
+        if values["lower"] == "ports" or values["over"] == "angle":
+            self._sweep.draw(plots.ports(shown, **options))
+            return results
+        others = {}
+        if port in point.monopoles:
+            kept = {key: recipe.table[key] for key in ("frequency", "medium", "outputs")}
+            monopole = ax.Recipe(kept | {"antenna": point.monopoles[port]})
+            others["Monopole on a plane"] = await self.solve(monopole)
+            results["Monopole"] = Shown.of(monopole, others["Monopole on a plane"])
+        self._sweep.draw(
+            plots.spectrum(
+                _of_port(shown, port),
+                others=others,
+                cursor=in_si("frequency", values["at"]),
+                on_click=self._choose,
+                **options,
+            )
+        )
+        return results
+
+
+def _of_port(ds: xr.Dataset, port: str) -> xr.Dataset:
+    return ds.sel(port=port) if "port" in ds.dims else ds
+
+
+def _start_values(case: dict[str, Any]) -> Values:
+    values, band = case_values(case), case.get("frequency")
+    if band is None:  # a preset with no typical plasma, which is shown in vacuum
+        return values | {"start": "1 kHz", "stop": "1 MHz", "at": "10 kHz", "lower": "point"}
+    if not isinstance(band, dict):
+        return values | {"at": typed(band), "over": "angle", "lower": "ports"}
+    return values | {"num": str(_FREQUENCIES)}
+
+
+def _tilt(length: np.ndarray, physical: np.ndarray) -> str:
+    """Of the major axis of the ellipse that the complex effective length traces."""
+    major = (length * np.exp(-0.5j * np.angle(length @ length))).real
+    across = np.linalg.norm(np.cross(major, physical))
+    return f"{np.degrees(np.arctan2(across, abs(major @ physical))):.1f}°"
+
+
+def _numbers(ds: xr.Dataset, point: SolvedPoint) -> Any:
+    rows, physical_axes = [], point.physical_axes
+    for port in np.atleast_1d(ds["port"]).tolist():
+        own = _of_port(ds, port)
+        impedance, length = own["impedance"].item(), own["effective_length"].to_numpy()
+        rows.append(
+            (
+                port,
+                f"{impedance.real:.5g}",
+                f"{impedance.imag:.5g}",
+                f"{np.linalg.norm(length):.4g}",
+                _tilt(length, physical_axes[port]) if port in physical_axes else "",
+            )
+        )
+    at = value_text(ds["frequency"].item(), "Hz")
+    headings = (f"At {at}", "Re Z (Ω)", "Im Z (Ω)", "Effective length (m)", "Off its own axis")
+    error = f"The mesh's error is about {100 * float(ds['discretization_error']):.2g} %."
+    return box("numbers", grid(headings, rows), note(f"{error} {ax.flag_summary(ds) or ''}"))
