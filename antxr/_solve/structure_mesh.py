@@ -96,7 +96,7 @@ def _departures(geometry: Geometry, n_panels: int) -> dict[int, float]:
     """How far meshing moves each shape that was given as triangles."""
     shells = {n: each for n, each in enumerate(geometry.shapes) if type(each) is Shell}
     meshes = coverings(geometry, n_panels) if shells else {}
-    return {number: departure(shell, meshes[number]) for number, shell in shells.items()}
+    return {number: departure(shell.triangles, meshes[number]) for number, shell in shells.items()}
 
 
 def element_coordinates(

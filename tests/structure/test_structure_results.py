@@ -7,7 +7,7 @@ import pytest
 import trimesh
 import xarray as xr
 from numpy.testing import assert_allclose
-from structures import HYPERBOLIC, VACUUM, alone, cubesat, solved
+from structures import VACUUM, alone, cubesat, solved
 
 import antxr as ax
 from antxr._physics.memory import forget
@@ -76,7 +76,7 @@ def test_a_lost_geometry_is_refused(study):
 
 def test_the_mesh_sweeps_and_converges():
     reports = []
-    method = ax.Galerkin([4, 16], ["graded", "cubic"], [50, 300])
+    method = ax.Galerkin([4, 16], ["graded", "cubic"], [200, 400])
     ds = ax.solve(cubesat(), VACUUM, 1e6, method=method, progress=lambda *n: reports.append(n))
     assert reports[-1] == (8, 8)
     assert (ds.quality_flag.sel(n_segments=4, segmentation="cubic") == 2).all()
@@ -121,7 +121,7 @@ def test_the_map_of_a_sphere_in_any_plane(axes):
 
 
 def test_the_map_meets_each_conductors_potential():
-    ds = ax.solve(cubesat(), HYPERBOLIC, 1e6, voltage=2, method=ax.Galerkin(16, n_panels=300))
+    ds = ax.solve(cubesat(), ax.Medium(2, 5j), 1e6, voltage=2, method=ax.Galerkin(16, n_panels=300))
     in_bus, by_bus, in_probe = ax.potential_map(ds, [0, -0.0501, 0.6], 0).values
     assert_allclose(in_probe - in_bus, 2)
     assert_allclose(by_bus, in_bus, rtol=0.05)

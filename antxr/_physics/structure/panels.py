@@ -85,10 +85,10 @@ def outer_panels(
 def _nearest_count(make: Callable[[float], Triangles], count: float, cells: float) -> Triangles:
     """Searches over the number of cells, with which the count rises in uneven steps."""
     low, high, tried = _FEWEST_CELLS, 2.0 * count, []
-    for _ in range(8):
+    for _ in range(6):
         tried.append(make(cells))
         ratio = count / len(tried[-1])
-        if abs(ratio - 1) < 0.04:
+        if abs(ratio - 1) < 0.08:
             break
         low, high = (cells, high) if ratio > 1 else (low, cells)
         cells = cells * ratio if low < cells * ratio < high else np.sqrt(low * high)

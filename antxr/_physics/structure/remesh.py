@@ -4,7 +4,7 @@ import numpy as np
 
 from .triangles import Triangles, normals
 
-_ROUNDS = 6
+_ROUNDS = 3
 
 
 def apart(mesh: Triangles, chosen: np.ndarray, priority: np.ndarray) -> np.ndarray:
