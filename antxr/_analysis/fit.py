@@ -30,6 +30,7 @@ from .fitting.result import assembled, checks, parameters, upper_hybrid, with_va
 from .fitting.runner import Runner
 from .fitting.setup import GAIN_UNCERTAINTY, fitted_names, flight_of
 from .fitting.shared import solve_flight
+from .fitting.valley import refuted
 from .fitting.verdict import require_a_sweep, resonance_in_band, verdict
 from .measured import measured_values, measurement_attributes, port_number, sweep_sizes
 
@@ -117,6 +118,8 @@ def fit(
         solution = solve_flight(flight, runner)
         records, found = solution.records, estimate(flight, solution)
         causes = likely_causes(flight, records, runner.pulse)
+        hidden = refuted(flight, solution, found, runner.pulse)
+        records["describes_data"][list(hidden)] = False
         values = parameters(flight, found, sizes)
         best = solve_quietly(
             with_values(antenna, values),
@@ -131,15 +134,13 @@ def fit(
         runner.report(finished=True)
 
     in_band = resonance_in_band(flight, records["outlier"], upper_hybrid(best, sizes))
-    judged = verdict(flight, solution, found, in_band, causes)
+    judged = verdict(flight, solution, found, in_band, causes, hidden)
     values = values.assign(checks(records, judged, in_band, np.argsort(order), sizes))
     best = best.isel(port=number) if "port" in best.dims else best
     result = assembled(best, measured, instrument, values, len(flight.free))
 
     title = f"Fit to {measurement.attrs.get('title', 'a measurement')}"
-    summary = (
-        f"{', '.join(fitted)} fitted by least squares; impedance is the model with them."
-    )
+    summary = f"{', '.join(fitted)} fitted by least squares; impedance is the model with them."
     result.attrs = best.attrs | global_attributes("fit", title, summary, "fit")
     result.attrs |= measurement_attributes(measurement, *notes)
     result.attrs |= {"free": " ".join(flight.free), "shared": " ".join(flight.shared)}

@@ -12,7 +12,8 @@ import numpy as np
 
 from .descent import bounded_step, inverse
 from .noise import FEWEST_TO_JUDGE, noise_shape, run_together, scatter, spikes, widened
-from .spectrum_model import Misfit
+from .spectrum import Spectrum
+from .spectrum_model import Misfit, SpectrumModel
 
 # No point is believed to better than the first, and no misfit below the second counts.
 _LEAST_NOISE, _NEGLIGIBLE = 1e-4, 1e-3
@@ -25,6 +26,7 @@ _ERROR_OVER_GAP = 0.25
 _HUBER, _OUTLIER = 3.0, 5.0
 _MOST_OUTLIERS = 0.2
 _LARGEST_PULL = 2.7
+_STEEPEST = 2.5
 _ROUNDS = 3
 
 
@@ -38,12 +40,11 @@ class Surroundings(NamedTuple):
     bend: np.ndarray
 
 
-def surroundings(misfit: Misfit, coordinates: np.ndarray) -> Surroundings:
+def surroundings(model: SpectrumModel, spectrum: Spectrum, point: np.ndarray) -> Surroundings:
     """Waves along a sheath make some points converge slowly, and they would bias the fit."""
-    model, spectrum = misfit.model, misfit.spectrum
+    at = (point[None], spectrum.frequency)
     full, rival, coarse = (
-        model.reading(coordinates[None], spectrum.frequency, fidelity)[0]
-        for fidelity in ("full", "rival", "coarse")
+        model.reading(*at, model.impedance(*at, each))[0] for each in ("full", "rival", "coarse")
     )
     with np.errstate(all="ignore"):
         whole = np.maximum(np.abs(rival / full - 1), np.abs(coarse / full - 1) / 4)
@@ -56,6 +57,21 @@ def surroundings(misfit: Misfit, coordinates: np.ndarray) -> Surroundings:
     gap = np.hypot(widened(np.minimum(gap, 10)), widened(whole, 2) ** 3 / _UNRESOLVED**2)
     bend = widened(np.pad(bend, 1)[: len(level)])
     return Surroundings(level, spectrum.shares(full), gap, bend)
+
+
+def cusps(slopes: np.ndarray, names: list[str]) -> np.ndarray:
+    """A factor on the error of each point that sits on a feature narrower than the sweep's step.
+
+    Its slope is far steeper than its neighbours', and holds over so short a way that the precision
+    it promises is false.
+    """
+    placing = [name in ("electron_density", "magnetic_field") for name in names]
+    size = np.sqrt((slopes[placing] ** 2).sum(axis=(0, 1)))
+    if len(size) < FEWEST_TO_JUDGE:
+        return np.ones(len(size))
+    around = np.pad(size, 1, "reflect")
+    beside = np.maximum(around[:-2], around[2:]) + 1e-300
+    return np.clip(size / (_STEEPEST * beside), 1, 1e3) ** 2
 
 
 @dataclass
@@ -77,6 +93,7 @@ class Assessment:
         self._limit = _OUTLIER * (1 + 8 / count)
         self.outlier = np.zeros(count, bool)
         self._shape = np.where(np.isnan(self._stated), 1.0, self._stated)
+        self._cusps = cusps(self.slopes, model.names)
         self.left = self.residuals
         self._measure_noise()
         self.weight = 1 / (self._error**2 + (self.residuals / _HUBER) ** 2)
@@ -134,9 +151,10 @@ class Assessment:
         self._variance = ((self.covariance @ slopes) * slopes).sum(axis=0).reshape(self.left.shape)
 
     def _find_shape(self) -> None:
+        level, share, _, bend = self.around
         for index in np.flatnonzero(np.isnan(self._stated).all(axis=1)):
             self._shape[index] = noise_shape(
-                self.left[index], self._resolved[index], self.around.level, self.around.share[index]
+                self.left[index], self._resolved[index], level, share[index], bend
             )
 
     def _measure_noise(self) -> None:
@@ -153,7 +171,7 @@ class Assessment:
         noise = np.where(stated, np.maximum(factor, 1), factor)[:, None] * self._shape
         self.noise = np.maximum(noise, _LEAST_NOISE * self.around.share)
         error = self.noise * np.hypot(1, (self.noise / (5 * _UNRESOLVED)) ** 2 * ~stated[:, None])
-        self._error = np.hypot(error, _ERROR_OVER_GAP * gap)
+        self._error = np.hypot(error, _ERROR_OVER_GAP * gap) * self._cusps
 
     def _reweigh(self) -> None:
         """Each point is judged by what the others predict for it, and by how well they do.

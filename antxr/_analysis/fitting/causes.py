@@ -1,12 +1,12 @@
 """Finds the likely cause of a misfit, by fitting a few sweeps again with each suspect."""
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from .flight import Flight
-from .sweep_fit import fit_sweep
+from .sweep_fit import SweepFit, fit_sweep
 
 CONVENTION = "convention"
 _USUAL = ((CONVENTION,), ("gain",), ("shunt_capacitance",))
@@ -31,6 +31,13 @@ class Cause(NamedTuple):
     """The suspects, as they were fitted."""
     cures: bool
     noise: float
+
+    @classmethod
+    def of(cls, fit: SweepFit, names: Sequence[str]) -> Self:
+        found = fit.assessment
+        values = found.misfit.model.values(fit.coordinates[None])
+        suspects = {name: np.asarray(values.get(name, np.nan)).item() for name in names}
+        return cls(suspects, found.describes_data, found.typical_noise)
 
 
 def likely_causes(
@@ -82,11 +89,9 @@ def _trials(
             return
         if names == (CONVENTION,):
             fit = fit_sweep(flight.freed().model(row, pulse), spectrum.conjugated())
-            values = {CONVENTION: np.nan}
         elif spectrum.values.size > 2 * (len(flight.fitted) + len(names)):
-            fit = fit_sweep(model := flight.freed(names).model(row, pulse), spectrum)
-            values = {name: model.values(fit.coordinates[None])[name].item() for name in names}
+            fit = fit_sweep(flight.freed(names).model(row, pulse), spectrum)
         else:
             continue
         cured |= fit.assessment.describes_data
-        yield Cause(values, fit.assessment.describes_data, fit.assessment.typical_noise)
+        yield Cause.of(fit, names)

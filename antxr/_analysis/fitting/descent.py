@@ -79,9 +79,14 @@ def quadratic(misfit: Misfit, loss: Loss, coordinates: np.ndarray) -> Quadratic:
 
 
 def descend(
-    misfit: Misfit, loss: Loss, starts: np.ndarray, tolerance: float, most_steps: int = 30
+    misfit: Misfit,
+    loss: Loss,
+    starts: np.ndarray,
+    tolerance: float,
+    most_steps: int = 30,
+    relative: float = 0.0,
 ) -> Minima:
-    """Each start stops once its next step would gain less than `tolerance`."""
+    """Each start stops once its next step would gain less than `tolerance`, + `relative`·cost."""
     bounds = misfit.model.bounds[:, : starts.shape[1]]
     points = starts.clip(*bounds)
     here = quadratic(misfit, loss, points)
@@ -92,7 +97,7 @@ def descend(
             normal, gradient = here.normal[row], here.gradient[row]
             steps[row] = step = bounded_step(normal, gradient, bounds - points[row], radius[row])[0]
             hopes[row] = -step @ (2 * gradient + normal @ step)
-        converged |= np.abs(hopes) < tolerance
+        converged |= np.abs(hopes) < tolerance + relative * here.cost
         if not len(rows := np.flatnonzero(~converged)):
             break
         trials = (points + steps)[rows].clip(*bounds)

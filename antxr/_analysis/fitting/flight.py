@@ -94,7 +94,7 @@ class Flight:
         if any(each[row] != each[row] for each in columns):
             return None, kept, clipped, damage | Damage.missing_input
         too_few = spectrum.values.size <= len(self.fitted) or clipped.sum() > 4 * kept.sum()
-        return None if too_few else spectrum, kept, clipped, damage
+        return None if too_few else spectrum.with_roughness(), kept, clipped, damage
 
     def _stuck(self, spectrum: Spectrum) -> Damage:
         high = np.median(np.abs(spectrum.values[0])) >= self.typical_value > 0

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 # The median size of a standard normal variable.
 MEDIAN_SIZE = 0.6745
@@ -22,7 +23,7 @@ def scatter(residuals: np.ndarray, n_fitted: float) -> float:
 
 
 def noise_shape(
-    residuals: np.ndarray, used: np.ndarray, level: np.ndarray, share: np.ndarray
+    residuals: np.ndarray, used: np.ndarray, level: np.ndarray, share: np.ndarray, bend: np.ndarray
 ) -> np.ndarray:
     """How the relative noise varies along a sweep, up to a factor: not at all, unless it shows.
 
@@ -31,8 +32,14 @@ def noise_shape(
     a smooth misfit does not enter.
     """
     centres = np.flatnonzero(used[:-2] & used[1:-1] & used[2:]) + 1
+    if len(centres) < _FEWEST_FOR_A_SHAPE:
+        return np.ones(len(residuals))
     sizes = np.abs(np.diff(residuals, 2))[centres - 1]
-    if len(centres) < _FEWEST_FOR_A_SHAPE or not np.median(sizes) > 0:
+    # Neither a spike nor a misfit at a sharp resonance is noise.
+    usual = running_median(sizes, 10)
+    calm = (widened(sizes) < 6 * usual) & (bend[centres] < 10 * usual)
+    centres, sizes = centres[calm], sizes[calm]
+    if len(centres) < _FEWEST_FOR_A_SHAPE:
         return np.ones(len(residuals))
     height = np.log(level / np.median(level))
     waves = np.cos(np.outer(np.arange(1, 6), np.linspace(0, np.pi, len(level))))
@@ -43,8 +50,9 @@ def noise_shape(
     for terms in map(np.transpose, laws):
         coefficients, cost = _scale_regression(sizes, terms[centres])
         # Neighbouring differences share their noise, so chance alone gains about 1 a term.
-        fits.append((cost + 3.5 * terms.shape[1], terms @ coefficients))
+        fits.append((cost + 5 * terms.shape[1], terms @ coefficients))
     logarithm = min(fits, key=lambda fit: fit[0])[1]
+    logarithm = np.maximum(logarithm, logarithm[centres].min())
     return np.exp(logarithm - np.median(logarithm[centres]))
 
 
@@ -73,6 +81,11 @@ def widened(values: np.ndarray, reach: int = 1) -> np.ndarray:
         np.maximum(result[..., :-1], values[..., 1:], out=result[..., :-1])
         values = result
     return values
+
+
+def running_median(values: np.ndarray, reach: int) -> np.ndarray:
+    windows = sliding_window_view(np.pad(values, reach, "reflect"), 2 * reach + 1)
+    return np.partition(windows, reach)[:, reach]
 
 
 def spikes(distance: np.ndarray, limit: float, at_resonance: np.ndarray) -> np.ndarray:

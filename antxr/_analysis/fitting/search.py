@@ -1,36 +1,48 @@
 """Finds where to begin: scans and descents with the closed form, then descents on a coarse mesh."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..._physics.memory import batches
-from .descent import Minima, descend
+from .descent import Loss, Minima, descend, inverse
+from .noise import running_median, widened
 from .spectrum import Spectrum
 from .spectrum_model import Misfit, SpectrumModel
 from .unknowns import INSTRUMENT
 
-_SCAN_FREQUENCIES, _ROUGH_FREQUENCIES, _COARSE_FREQUENCIES = 64, 160, 320
+_SCAN_FREQUENCIES, _ROUGH_FREQUENCIES, _NEAR_FREQUENCIES, _COARSE_FREQUENCIES = 64, 130, 130, 320
 # Residuals beyond this count ever less, be they spikes or the cheap models' own errors.
 _SOFT_LIMIT = 0.07
-_TOLERANCE = 0.02
+_TOLERANCE = 0.03
 _STARTS = 6
+# In the logarithm of the density.
+_VALLEY_STEPS = np.array([0.03, 0.06, 0.1, 0.15, 0.22, 0.32])
 # These follow from any trial in one step, and need no scan.
 _MATCHED = ("gain", "phase_offset")
 
 
-def robust(residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Cauchy's loss."""
-    squares = (residuals / _SOFT_LIMIT) ** 2
-    return np.log1p(squares), 1 / (_SOFT_LIMIT**2 * (1 + squares))
+def robust(spectrum: Spectrum) -> Loss:
+    """Cauchy's loss, widened where the measurement itself is rough."""
+    limit = np.hypot(_SOFT_LIMIT, 0 if spectrum.roughness is None else spectrum.roughness)
+
+    def loss(residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        squares = (residuals / limit) ** 2
+        return np.log1p(squares), 1 / (limit**2 * (1 + squares))
+
+    return loss
 
 
-def search_near(
-    model: SpectrumModel, spectrum: Spectrum, neighbour: np.ndarray
-) -> list[np.ndarray]:
+def search_near(model: SpectrumModel, spectrum: Spectrum, neighbour: np.ndarray) -> np.ndarray:
     """From a neighbouring sweep's coordinates. Only the density, which can jump, is scanned."""
-    density = [index for index, each in enumerate(model.free) if each.name == "electron_density"]
-    starts = [neighbour, *_scan(model, spectrum, neighbour, density, 128, kept=1)]
-    rough = _rough(model, spectrum, starts)
-    return _coarse(model, spectrum, [*_distinct(rough)[:1], neighbour], most=1)
+    misfit = Misfit(model, spectrum.thinned(_NEAR_FREQUENCIES), "coarse")
+    residuals = misfit.residuals(neighbour[None])
+    starts = [neighbour]
+    if np.quantile(np.abs(residuals), 0.7) > _SOFT_LIMIT / 2:
+        density = [axis for axis, each in enumerate(model.free) if each.name == "electron_density"]
+        found = _scan(model, spectrum, neighbour, density, 128, kept=1)
+        starts += _distinct(_rough(model, spectrum, found or starts))
+    return _coarse(model, misfit.spectrum, starts, most=1)[0]
 
 
 def search(model: SpectrumModel, spectrum: Spectrum) -> list[np.ndarray]:
@@ -59,7 +71,14 @@ def search(model: SpectrumModel, spectrum: Spectrum) -> list[np.ndarray]:
 
 def _rough(model: SpectrumModel, spectrum: Spectrum, starts: list[np.ndarray]) -> Minima:
     misfit = Misfit(model, spectrum.thinned(_ROUGH_FREQUENCIES), "rough")
-    return descend(misfit, robust, _matched(misfit, np.array(starts))[0], _TOLERANCE, most_steps=25)
+    return descend(
+        misfit,
+        robust(misfit.spectrum),
+        _matched(misfit, np.array(starts))[0],
+        _TOLERANCE,
+        25,
+        relative=2e-3,
+    )
 
 
 def _coarse(
@@ -69,10 +88,54 @@ def _coarse(
     starts, costs = _matched(misfit, np.array(candidates))
     chosen = np.argsort(costs)[:most]
     chosen = chosen[costs[chosen] < 2 * costs.min() + 0.02 * misfit.spectrum.values.size]
-    found = descend(misfit, robust, starts[chosen], _TOLERANCE, most_steps=15)
+    smooth = ~_jagged(misfit, starts[chosen])
+    if smooth.mean() > 0.3:
+        misfit = Misfit(model, misfit.spectrum[smooth], "coarse")
+    loss = robust(misfit.spectrum)
+    found = descend(misfit, loss, starts[chosen], _TOLERANCE, 15, relative=2e-3)
+    if most > 1 and all(valley_ends(model.names[: len(model.free)], spectrum)):
+        others = descend(misfit, loss, _along_valley(model, found), _TOLERANCE, 4)
+        starts = np.vstack([others.coordinates[np.argsort(others.cost)[:3]], found.coordinates])
+        found = descend(misfit, loss, starts, _TOLERANCE / 3, 10)
     # The margin covers the coarse mesh's own error.
     near = found.cost < 1.3 * found.cost.min() + 0.002 * misfit.spectrum.values.size
     return _distinct(Minima(*(each[near] for each in found)))[:2]
+
+
+def valley_ends(fitted: Sequence[str], spectrum: Spectrum) -> tuple[bool, bool]:
+    """Whether the gain, and whether the shunt, can follow a fitted density.
+
+    Dividing the admittance by any factor gives almost the spectrum of another density, shunt and
+    sheath. Only small features at the plasma's own frequencies tell these apart, and once those
+    are displaced, nothing points the way back: the valley has many minima.
+    """
+    if "electron_density" not in fitted:
+        return False, False
+    has_gain = "gain" in fitted or spectrum.channels == ("phase",)
+    return has_gain, "shunt_capacitance" in fitted or "cable_length" in fitted
+
+
+def _along_valley(model: SpectrumModel, found: Minima) -> np.ndarray:
+    best, axis = np.argmin(found.cost), model.names.index("electron_density")
+    damped = found.normal[best] + np.diag(np.arange(len(model.free)) != axis)
+    direction = inverse(damped)[axis]
+    steps = np.concatenate([_VALLEY_STEPS, -_VALLEY_STEPS])
+    return found.coordinates[best] + np.outer(steps, direction / direction[axis])
+
+
+def _jagged(misfit: Misfit, trials: np.ndarray) -> np.ndarray:
+    """The points where waves along a sheath make a comb, whose teeth would each trap a descent."""
+    frequency = misfit.spectrum.frequency
+    if len(frequency) < _SCAN_FREQUENCIES:
+        return np.zeros(len(frequency), bool)
+    with np.errstate(all="ignore"):
+        coarse, rough = (
+            misfit.model.impedance(trials, frequency, each) for each in ("coarse", "rough")
+        )
+        ratio = coarse / rough
+        bend = np.abs(ratio[:, :-2] * ratio[:, 2:] / ratio[:, 1:-1] ** 2 - 1).max(axis=0)
+    # A single resonance bends three or four points.
+    return widened(running_median(np.pad(bend, 1), 4), 2) > 0.1
 
 
 def _distinct(found: Minima) -> list[np.ndarray]:
@@ -134,7 +197,7 @@ def _matched(misfit: Misfit, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray
         change = spectrum.log_gain(reading)
         trials[:, names.index("gain")] += change
         reading = reading * np.exp(change)[:, None]
-    costs = robust(spectrum.residuals(reading))[0].sum(axis=(1, 2))
+    costs = robust(spectrum)(spectrum.residuals(reading))[0].sum(axis=(1, 2))
     return trials, costs + (model.priors(trials)[0] ** 2).sum(axis=1)
 
 

@@ -6,8 +6,11 @@ from typing import Self
 
 import numpy as np
 
+from .noise import running_median
+
 # The residual where the model is singular: far, but finite.
 _FAR = 10.0
+_ROUGHNESS_REACH = 7
 PARTS = {"resistance": np.real, "reactance": np.imag}
 _ODD = ("phase", "reactance")
 
@@ -25,6 +28,8 @@ class Spectrum:
     values: np.ndarray
     uncertainty: np.ndarray
     phase_error_is_angle: bool = False
+    roughness: np.ndarray | None = None
+    """The size of the measurement's own second differences around each point."""
 
     def __len__(self) -> int:
         return len(self.frequency)
@@ -35,6 +40,16 @@ class Spectrum:
             frequency=self.frequency[points],
             values=self.values[:, points],
             uncertainty=self.uncertainty[:, points],
+            roughness=None if self.roughness is None else self.roughness[:, points],
+        )
+
+    def with_roughness(self) -> Self:
+        if len(self) < 3 * _ROUGHNESS_REACH:
+            return self
+        own = np.unwrap(self.residuals(np.ones((1, len(self)), complex))[0], axis=1)
+        sizes = np.pad(np.abs(np.diff(own, 2)), ((0, 0), (1, 1)), "edge")
+        return replace(
+            self, roughness=np.array([running_median(each, _ROUGHNESS_REACH) for each in sizes])
         )
 
     def thinned(self, most: int) -> Self:

@@ -106,17 +106,11 @@ class SpectrumModel:
         return np.array([self._solved[key] for key in keys])
 
     def reading(
-        self,
-        coordinates: np.ndarray,
-        frequency: np.ndarray,
-        fidelity: Fidelity,
-        defect: np.ndarray | float = 1.0,
+        self, coordinates: np.ndarray, frequency: np.ndarray, impedance: np.ndarray
     ) -> np.ndarray:
-        """`defect` multiplies the antenna's impedance."""
         values = self.values(coordinates)
         instrument = {name: np.reshape(values[name], (-1, 1)) for name in INSTRUMENT}
         with np.errstate(all="ignore"):
-            impedance = defect * self.impedance(coordinates, frequency, fidelity)
             return reading(impedance, frequency, instrument)
 
     def priors(self, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -157,10 +151,18 @@ class Misfit:
     spectrum: Spectrum
     fidelity: Fidelity
     defect: np.ndarray | float = 1.0
+    """A factor on the antenna's impedance."""
+    exact: np.ndarray | None = None
+    """The points that are solved in full instead."""
     level: np.ndarray | None = None
 
     def reading(self, coordinates: np.ndarray) -> np.ndarray:
-        return self.model.reading(coordinates, self.spectrum.frequency, self.fidelity, self.defect)
+        model, frequency = self.model, self.spectrum.frequency
+        with np.errstate(all="ignore"):
+            impedance = self.defect * model.impedance(coordinates, frequency, self.fidelity)
+        if self.exact is not None and len(self.exact):
+            impedance[:, self.exact] = model.impedance(coordinates, frequency[self.exact], "full")
+        return model.reading(coordinates, frequency, impedance)
 
     def residuals(self, coordinates: np.ndarray) -> np.ndarray:
         return self.spectrum.residuals(self.reading(coordinates), self.level)

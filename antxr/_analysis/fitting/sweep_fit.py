@@ -5,13 +5,12 @@ reached. That ratio is renewed until the point stays, so the answer is the full 
 three of its solves.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from .assessment import Assessment, surroundings
-from .descent import bounded_step, descend
+from .assessment import Assessment, Surroundings, surroundings
+from .descent import descend
 from .search import robust, search, search_near
 from .spectrum import Spectrum
 from .spectrum_model import Misfit, SpectrumModel
@@ -20,8 +19,10 @@ from .unknowns import GAIN, INSTRUMENT
 WIDEST_DENSITY_ERROR = 0.05
 """One standard deviation, over the density: a trusted 95 % interval lies within ±10 %."""
 _MOST_SOLVES, _MOST_WEIGHINGS = 6, 3
-# In χ²: a step that is not worth taking, and one over which the ratio of two meshes holds.
-_SETTLED, _SHORT_WAY = 0.01, 2.0
+# In χ²: a step that is not worth taking; a way over which the ratio of two meshes holds; and what
+# may be left of the way to the full model's minimum.
+_SETTLED, _SHORT_WAY, _LEFT_OVER = 0.005, 3.0, 0.05
+_MOST_EXACT = 12
 _AS_GOOD = 6.0
 
 
@@ -58,7 +59,7 @@ def fit_sweep(
     if earlier is not None:
         quick = polish(model, spectrum, earlier)
     elif neighbour is not None:
-        quick = polish(model, spectrum, search_near(model, spectrum, neighbour)[0])
+        quick = polish(model, spectrum, search_near(model, spectrum, neighbour))
     if quick is not None and quick.is_sound:
         return against_vacuum(quick)
     found = _best([polish(model, spectrum, each) for each in search(model, spectrum)])
@@ -68,45 +69,75 @@ def fit_sweep(
 
 
 def polish(model: SpectrumModel, spectrum: Spectrum, start: np.ndarray) -> SweepFit:
-    point, free = start.clip(*model.bounds[:, : len(start)]), slice(len(start))
-    for _ in range(_MOST_SOLVES):
-        anchor = point
-        full, coarse = (
-            model.impedance(anchor[None], spectrum.frequency, each) for each in ("full", "coarse")
-        )
-        with np.errstate(all="ignore"):
-            misfit = Misfit(model, spectrum, "coarse", full / coarse)
-        around = surroundings(misfit, anchor)
-        misfit = replace(misfit, level=around.level)
-        for left in reversed(range(_MOST_WEIGHINGS)):
-            assessment = Assessment.at(misfit, around, point)
-            normal, gradient = assessment.normal[free, free], assessment.gradient[free]
-            step = bounded_step(normal, gradient, model.bounds[:, free] - point, 0.1)[0]
-            settled = -step @ (2 * gradient + normal @ step) < _SETTLED
-            if settled or not left:
-                break
-            found = descend(misfit, assessment.loss, point[None], _SETTLED / 3)
-            step, point = found.coordinates[0] - point, found.coordinates[0]
-            settled = bool(found.converged[0]) and not step.any()
-            if settled or (point - anchor) @ normal @ (point - anchor) > _SHORT_WAY:
-                break
-        if converged := (point - anchor) @ normal @ (point - anchor) <= _SHORT_WAY:
+    point, way, leeway, gap = start.clip(*model.bounds[:, : len(start)]), 0.0, 1, np.zeros(())
+    for number in range(_MOST_SOLVES):
+        around = surroundings(model, spectrum, point)
+        # A point whose weight came and went would keep the fit going round.
+        gap = np.maximum(around.gap, gap if number > 1 else 0)
+        misfit = _corrected(model, spectrum, point, around := around._replace(gap=gap))
+        # The ways shrink by a steady ratio, which tells how much is left after this one.
+        short_way = leeway * np.clip(np.sqrt(_LEFT_OVER * way), _SHORT_WAY, 10 * _SHORT_WAY)
+        point, assessment, way = _settle(misfit, around, point, short_way)
+        if way <= short_way:
             break
-    return SweepFit(point, assessment, bool(converged), np.zeros(len(point), bool))
+        # A wrong model's minimum is not worth finding to within its error.
+        leeway = 1 if not number or assessment.describes_data else 100
+    return SweepFit(point, assessment, bool(way <= short_way), np.zeros(len(point), bool))
 
 
-def _best(fits: list[SweepFit]) -> SweepFit:
-    if len(fits) == 1:
-        return fits[0]
-    weight = np.minimum(*(each.assessment.weight for each in fits))
-    weight = np.where(weight > 0, weight, np.median(weight))
+def _corrected(
+    model: SpectrumModel, spectrum: Spectrum, point: np.ndarray, around: Surroundings
+) -> Misfit:
+    """The coarse mesh misplaces a narrow resonance, which no factor mends: those are solved."""
+    full, coarse = (
+        model.impedance(point[None], spectrum.frequency, each)[0] for each in ("full", "coarse")
+    )
+    with np.errstate(all="ignore"):
+        defect = full / coarse
+        size = np.nan_to_num(np.abs(np.log(defect))) * (around.gap.min(axis=0) < 1)
+    worst = np.sort(np.argsort(size)[-_MOST_EXACT:])
+    exact = worst[size[worst] > 0.02 + 2 * np.median(size)]
+    return Misfit(model, spectrum, "coarse", defect, exact, around.level)
+
+
+def _settle(
+    misfit: Misfit, around: Surroundings, anchor: np.ndarray, short_way: float
+) -> tuple[np.ndarray, Assessment, float]:
+    """Weighs and descends in turn. If the way from the anchor is short, the assessment is there."""
+    point, free, way = anchor, slice(len(anchor)), 0.0
+    for left in reversed(range(_MOST_WEIGHINGS)):
+        assessment = Assessment.at(misfit, around, point)
+        if not left:
+            break
+        found = descend(misfit, assessment.loss, point[None], _SETTLED, most_steps=12)
+        if (found.coordinates[0] == point).all():
+            break
+        point, normal = found.coordinates[0], assessment.normal[free, free]
+        way = (point - anchor) @ normal @ (point - anchor) if found.converged[0] else np.inf
+        if way > short_way:
+            break
+    return point, assessment, way
+
+
+def advantage(first: SweepFit, second: SweepFit) -> float:
+    """By how much the first has the smaller χ², with the same weights and a cap on each point."""
+    weight = np.minimum(first.assessment.weight, second.assessment.weight)
+    outlier = first.assessment.outlier | second.assessment.outlier
+    weight = np.where(outlier, np.median(weight), weight)
 
     def cost(fit: SweepFit) -> float:
         priors = fit.assessment.misfit.model.priors(fit.coordinates[None])[0]
         return np.minimum(weight * fit.assessment.residuals**2, 25).sum() + (priors**2).sum()
 
-    best, rival = sorted(fits, key=cost)
-    if cost(rival) - cost(best) > _AS_GOOD:
+    return cost(second) - cost(first)
+
+
+def _best(fits: list[SweepFit]) -> SweepFit:
+    if len(fits) == 1:
+        return fits[0]
+    lead = advantage(*fits)
+    best, rival = fits if lead >= 0 else fits[::-1]
+    if abs(lead) > _AS_GOOD:
         return best
     spread = np.sqrt(np.diag(best.assessment.covariance))[: len(best.coordinates)]
     return best._replace(ambiguous=np.abs(rival.coordinates - best.coordinates) > 4 * spread + 1e-3)
@@ -129,7 +160,7 @@ def against_vacuum(fit: SweepFit) -> SweepFit:
     empty = SpectrumModel(
         model.forward, fixed | {"electron_density": 0.0, "sheath": 0.0}, free, pulse=model.pulse
     )
-    start = descend(Misfit(empty, spectrum, "coarse"), robust, empty.start[None], 0.02)
+    start = descend(Misfit(empty, spectrum, "coarse"), robust(spectrum), empty.start[None], 0.02)
     vacuum = polish(empty, spectrum, start.coordinates[0]).assessment
     as_good = vacuum.describes_data and vacuum.typical_noise < 1.2 * assessment.typical_noise + 1e-4
     return fit._replace(no_plasma=as_good)

@@ -1,6 +1,7 @@
 """Which sweeps can be trusted, why the others cannot, and all of that in words."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +60,9 @@ def verdict(
     found: Estimate,
     in_band: np.ndarray,
     causes: dict[int, Cause | None],
+    hidden: dict[int, Cause],
 ) -> Verdict:
+    """`causes` has the sweeps that were tried for a misfit, and `hidden` those refuted without."""
     troubles = [each for each in _troubles(flight, solution, found, in_band) if each.where.any()]
     reasons: list[list[str]] = [[] for _ in range(len(flight))]
     sentences = []
@@ -67,10 +70,10 @@ def verdict(
         count = f" in {where.sum():,} of {len(flight):,} sweeps" if len(flight) > 1 else ""
         sentences.append(f"{sentence}{count}.")
         if reason == _NOT_NOISE:
-            sentences += _cause_sentences(causes, len(flight))
+            sentences += _cause_sentences(causes or hidden, len(flight) > 1 and bool(causes))
         for row in np.flatnonzero(where).tolist() if reason else ():
             reasons[row].append(reason)
-            if reason == _NOT_NOISE and (cause := causes.get(row)):
+            if reason == _NOT_NOISE and (cause := causes.get(row) or hidden.get(row)):
                 reasons[row].append(f"try {_in_words([cause])}")
     text = np.array(["; ".join(each) for each in reasons])
     return Verdict(text == "", text, sentences)
@@ -120,14 +123,14 @@ def _troubles(
     return troubles
 
 
-def _cause_sentences(causes: dict[int, Cause | None], n_sweeps: int) -> list[str]:
+def _cause_sentences(causes: Mapping[int, Cause | None], counted: bool) -> list[str]:
     alike = defaultdict(list)
     for cause in filter(None, causes.values()):
         alike[tuple(cause.values), cause.cures].append(cause)
     sentences = []
     for (names, cures), group in alike.items():
         effect = "describes the data" if cures else "removes most of the misfit"
-        tried = f" in {len(group)} of {len(causes)} sweeps tried" if n_sweeps > 1 else ""
+        tried = f" in {len(group)} of {len(causes)} sweeps tried" if counted else ""
         mend = "Check how the file was read" if CONVENTION in names else "Give that, or fit it"
         sentences.append(f"A fit with {_in_words(group)} {effect}{tried}. {mend}.")
     return sentences
