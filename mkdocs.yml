@@ -34,8 +34,12 @@ nav:
       - conventions.md
       - limits.md
       - walkthrough.md
+      - fitting.md
+      - calibration.md
+      - structures.md
       - input-formats.md
       - command-line.md
+      - figures.md
       - catalog.md
       - dashboard.md
   - Method:

@@ -10,7 +10,18 @@ import numpy as np
 
 import antxr as ax
 
-GROUPS = ("sweeps", "scaling", "startup", "streaming", "fitting", "catalog", "dashboard")
+GROUPS = (
+    "sweeps",
+    "scaling",
+    "startup",
+    "streaming",
+    "structures",
+    "reading",
+    "fitting",
+    "catalog",
+    "plotting",
+    "dashboard",
+)
 
 
 def main(groups: list[str]) -> None:

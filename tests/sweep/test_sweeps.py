@@ -224,7 +224,8 @@ def test_conventions_conjugate_relabel_and_are_idempotent(study):
 
 def test_import_and_a_plain_solve_load_nothing_optional():
     code = "import sys, antxr as ax; ax.solve(ax.Rod(1, .001), ax.Medium(), 1); print(*sys.modules)"
-    heavy = "bokeh cdflib dask holoviews hvplot matplotlib panel pint PyIRI pymsis skrf typer"
+    heavy = "bokeh cdflib dask h5py holoviews matplotlib numba panel pint PyIRI pymsis skrf "
+    heavy += "trimesh typer"
     assert not set(run_python(code).split()) & set(heavy.split())
 
 
