@@ -97,9 +97,9 @@ def value_axes(graphs: Sequence[Graph]) -> list[Axis]:
     return axes
 
 
-def _widths(graphs: Sequence[Graph], axes: Sequence[Axis]) -> dict[tuple[str, str], int]:
-    """By colour and style, how many later lines hide each one, which is widened to show."""
-    hidden: dict[tuple[str, str], int] = {}
+def _widths(graphs: Sequence[Graph], axes: Sequence[Axis]) -> dict[tuple[str, str], float]:
+    """By colour and style, the pixels by which a line is widened, to show under later ones."""
+    hidden: dict[tuple[str, str], float] = {}
     for graph, y in zip(graphs, axes, strict=True):
         series = [each for each in graph.series if each.sets_range and each.spread is None]
         low, high = y.limits(y.position(range_values(graph)), 0)
@@ -108,29 +108,33 @@ def _widths(graphs: Sequence[Graph], axes: Sequence[Axis]) -> dict[tuple[str, st
             if y.is_log:
                 heights, low, high = list(map(np.log, heights)), np.log(low), np.log(high)
         for index, each in enumerate(series):
-            count = sum(
-                other.style in (each.style, "solid" if each.style != "dots" else "dots")
+            shares = [
+                np.mean(np.abs(level - heights[index]) < 0.01 * (high - low))
+                for other, level in zip(series[index + 1 :], heights[index + 1 :], strict=True)
+                if other.style in (each.style, "dots" if each.style == "dots" else "solid")
                 and len(each.x) > 0
                 and np.array_equal(other.x, each.x)
-                and np.mean(np.abs(level - heights[index]) < 0.01 * (high - low)) > 0.6
-                for other, level in zip(series[index + 1 :], heights[index + 1 :], strict=True)
+            ]
+            # One that is hidden for only part of its length needs less, as it shows elsewhere.
+            extra = sum(
+                _WIDER * ((share > 0.6) + int(share > 0.9)) / 2 for share in sorted(shares)[-3:]
             )
             key = each.colour, each.style
-            hidden[key] = max(hidden.get(key, 0), min(count, 3))
+            hidden[key] = max(hidden.get(key, 0), float(extra))
     return hidden
 
 
-def _panel(graph: Graph, x: Axis, y: Axis, hidden: dict[tuple[str, str], int]) -> Panel:
+def _panel(graph: Graph, x: Axis, y: Axis, hidden: dict[tuple[str, str], float]) -> Panel:
     series = graph.series
     limits = y.limits(np.concatenate([y.position(range_values(graph)), _bar_ends(graph, y)]), 0.07)
     layers = [
-        *_flag_halos(series, x, y, _WIDER * max(hidden.values(), default=0)),
+        *_flag_halos(series, x, y, max(hidden.values(), default=0)),
         *(_error_bars(each, x, y, limits) for each in series if each.spread is not None),
     ]
     for each in series:
         look = each.look
-        if count := hidden.get((each.colour, each.style)):
-            look = replace(look, size=look.size + _WIDER * count, alpha=0.6)
+        if extra := hidden.get((each.colour, each.style)):
+            look = replace(look, size=look.size + extra, alpha=0.7)
         tips = [*([("", each.label.replace("@", "＠"))] if each.label else []), *_tips(x, y)]
         tips += [("why", "@reason")] * (each.reasons is not None)
         layers.append(
@@ -241,5 +245,5 @@ def _flag_halos(series: Sequence[Series], x: Axis, y: Axis, wider: float) -> lis
             table["y"][breaks - 1] *= 1 + 1e-4
             table["y"][breaks] = np.nan
         tables.append(table)
-    look, tips = Look(PALE, wider + (7.5 if is_line else 11)), [("flagged", "@reason")]
+    look, tips = Look(PALE, wider + (7 if is_line else 11)), [("flagged", "@reason")]
     return [Layer("line" if is_line else "dots", _joined(tables), look, "flagged", tips)]

@@ -48,7 +48,7 @@ class Series:
     @property
     def look(self) -> Look:
         if not self.is_dots:
-            return Look(self.colour, 1.1 if self.is_thin else 2, self.style)
+            return Look(self.colour, 0.9 if self.is_thin else 2, self.style)
         size = 3.5 if len(self.x) > 60 else 6
         if self.reasons is None:
             return Look(self.colour, size, marker=self.marker)
