@@ -1,7 +1,7 @@
 """Chooses a plot from what a Dataset holds."""
 
 from collections.abc import Callable
-from inspect import signature, unwrap
+from inspect import Parameter, signature, unwrap
 from math import prod
 from typing import Any
 
@@ -50,19 +50,26 @@ _FEW_LINES = 8
 def plot(ds: xr.Dataset, kind: str | None = None, **options: Any) -> Drawing:
     """The plot that suits the Dataset, or the `kind` asked for; `options` go to its function."""
     ds = entered(ds)
-    if kind is None:
+    if not kind:
         suited = _suited(ds, options)
         kind = next((each for each in suited if set(options) <= set(_options(each))), suited[0])
     if not isinstance(kind, str) or kind not in KINDS:
         raise unknown_name("kind of plot", kind, KINDS)
-    for name in options:
-        if name not in (known := _options(kind)):
+    known = _options(kind)
+    for name, value in options.items():
+        if name not in known:
             raise InputError(f"A {kind} plot has no option {name!r}. It takes: {', '.join(known)}.")
+        # The shell's options may be of any type, and the text "no" would count as true.
+        wanted = known[name].annotation
+        if wanted is bool and isinstance(value, str):
+            raise InputError(f"{name} = {value!r} must be true or false.")
+        if wanted in (str, str | None) and value is not None:
+            options[name] = str(value)
     return unwrap(KINDS[kind])(ds, **options)
 
 
-def _options(kind: str) -> list[str]:
-    return list(signature(KINDS[kind]).parameters)[1:]
+def _options(kind: str) -> dict[str, Parameter]:
+    return dict(list(signature(KINDS[kind]).parameters.items())[1:])
 
 
 def _suited(ds: xr.Dataset, options: dict[str, Any]) -> list[str]:

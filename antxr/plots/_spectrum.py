@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
+from .._inputs.parameters import checked
 from .._results.convention import depends_on_convention, known_convention
 from .._results.provenance import caveats, is_computed, is_synthetic
 from ._axes import Axis
@@ -158,7 +159,11 @@ def marked(drawn: Sequence[Panel], ds: xr.Dataset, x: Axis, cursor: float | None
         look = Look(SHADE, alpha=0.25)
         behind.append(Layer("bands", {"x": starts, "x1": ends}, look, "hyperbolic"))
     if cursor is not None:
-        behind.append(Layer("rules", {"x": x.position([cursor])}, Look(INK, 1.2)))
+        behind.append(
+            Layer(
+                "rules", {"x": x.position(np.ravel(checked("frequency", cursor)))}, Look(INK, 1.2)
+            )
+        )
     frequency = ds["frequency"]
     frequencies = {
         subscript: float(x.position(at))

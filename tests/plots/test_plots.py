@@ -75,6 +75,14 @@ def test_a_plot_can_fill_its_container(spectrum):
         }
 
 
+@pytest.mark.parametrize(
+    "options", [{"theory": "no"}, {"form": [1]}, {"cursor": "high"}, {"height": "tall"}, {"a": 1}]
+)
+def test_a_wrong_option_is_named(spectrum, options):
+    with pytest.raises(ax.InputError, match=str(*options).replace("cursor", "high")):
+        plots.plot(spectrum, **options)
+
+
 def test_too_many_lines_are_refused():
     with pytest.raises(ax.InputError, match="Select first"):
         plots.spectrum(ax.Recipe.read("vlf-dipole").solve())
