@@ -153,3 +153,21 @@ def test_a_view_has_the_elements_of_the_charge(study):
     assert_allclose(view.field, [np.sin(np.radians(40)), 0, np.cos(np.radians(40))])
     assert_allclose([view.physical_axes[name] for name in "xz"], [(1, 0, 0), (0, 0, 1)])
     assert view_of(study).field is None
+
+
+def test_a_sheath_that_reaches_a_body_along_a_wire_is_flagged():
+    conductors = {
+        "wire": ax.Wire([(0.06, 0, -0.1), (0.06, 0, 0.1)], 5e-4),
+        "bus": ax.Box((0.1,) * 3),
+    }
+    structure = ax.Structure(conductors, {"feed": ("wire", "bus")}, sheath=[0, 0.005, 0.015])
+    ds = ax.solve(structure, VACUUM, 1e6, method=QUICK)
+    assert (ds.quality_flag & 4).values.tolist() == [0, 0, 4]
+
+
+def test_a_fit_finds_the_density_on_a_chosen_port():
+    structure, band = two_probes(angle=40, sheath=0.01), np.linspace(2.5e6, 5e6, 40)
+    truth = ax.solve(structure, PLASMA, band, method=ax.Galerkin(12, n_panels=120))
+    guess = ax.ColdPlasma(2e11, 5e-5, collision_frequency=2e4)
+    result = ax.fit(truth.sel(port="z")[["impedance"]], structure, guess, port="z", method=QUICK)
+    assert_allclose(result.electron_density, 1e11, rtol=0.01)

@@ -5,8 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ..flags import THICK_WIRE
 from .contact import exposed_pieces
 from .shapes import Ball, Piece, Shape
+
+_SAMPLES = 25
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,21 @@ class Geometry:
                 shape, [self.shapes[n] for n in self.bodies if self.conductors[n] == conductor]
             )
         ]
+
+    @cached_property
+    def clearance(self) -> float:
+        """The thickest sheath that keeps all but a small share of each wire off others' bodies."""
+        least, fractions = np.inf, (np.arange(_SAMPLES)[:, None] + 0.5) / _SAMPLES
+        for conductor in range(self.n_conductors):
+            pieces = [piece for owner, piece in self.pieces if owner == conductor]
+            others = [self.shapes[n] for n in self.bodies if self.conductors[n] != conductor]
+            if pieces and others:
+                points = np.vstack([p.start + fractions * (p.end - p.start) for p in pieces])
+                radii, lengths = np.repeat([(p.radius, p.length) for p in pieces], _SAMPLES, 0).T
+                gaps = np.min([shape.distance(points) for shape in others], axis=0) - radii
+                gap = np.quantile(gaps, THICK_WIRE, weights=lengths, method="inverted_cdf")
+                least = min(least, float(gap))
+        return least
 
     @cached_property
     def half_span(self) -> float:

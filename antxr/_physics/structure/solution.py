@@ -75,7 +75,9 @@ def _limits(mesh: Mesh, given: Arrays) -> tuple[np.ndarray, np.ndarray, np.ndarr
     known = np.isfinite(given["angle"] + given["azimuth"] + given["sheath"])
     singular = equivalent_medium(epsilon, eta, np.zeros(())).singular | ~known
     singular |= np.isnan(given["sheath_resistance"] + given["shunt_capacitance"])
-    thick, square = np.zeros(len(known), dtype=bool), np.abs(epsilon) + np.abs(given["g"])
+    # A sheath that reaches a body is no thin coat on its wire.
+    thick = given["sheath"] > (geometry.clearance if given["sheath"].any() else np.inf)
+    square = np.abs(epsilon) + np.abs(given["g"])
     for direction, points in _directions(given, known):
         for _, piece in geometry.pieces:
             medium = medium_along(piece, direction, epsilon[points], eta[points])
