@@ -49,6 +49,11 @@ def _varies_or_is_negative(columns: Columns, role: str) -> bool:
 
 
 def _is_phase(columns: Columns, form: Form) -> bool:
+    # As `export` writes them, these are antxr's own names.
+    own_names = ("frequency (Hz)", "angle (degree)")
+    is_own = (columns.heading("frequency"), columns.heading(_LOOSE)) == own_names
+    if is_own and columns.heading(form[0]).startswith("impedance_"):
+        return False
     values, position = columns.raw[_LOOSE], columns.index(_LOOSE)
     follows = any(position - 1 in columns.found.get(role, ()) for role in (*form, "magnitude"))
     if _varies_or_is_negative(columns, _LOOSE):

@@ -75,7 +75,7 @@ def _names(
     scores = {index: score(headings) for index, headings in candidates.items()}
     for index in list(candidates):
         is_title = len(rows[index].cells) == 1 and not is_spaces(delimiter)
-        is_below = index - 1 in scores and scores[index] < scores[index - 1]
+        is_below = scores.get(index - 1, 0) >= 1
         is_below = is_below and bool(_units(rows[index], candidates[index - 1], delimiter))
         if (is_title or is_below) and scores[index] < 2:
             del candidates[index], scores[index]

@@ -8,7 +8,7 @@ from .hints import Reading
 from .rows import SPACES, Row, split_rows
 from .table import Table
 
-_PARAMETER = re.compile(r'"?MEASURE PARAMETER: *([^"]*)', re.IGNORECASE)
+_PARAMETER = re.compile(r'"?MEASURE\sPARAMETER:\s*([^"]*)', re.IGNORECASE)
 _TRACE = re.compile(r'"?TRACE: *[AB]\b', re.IGNORECASE)
 _UNITS = {"ohm": "z r x rs rp", "S": "y g b", "F": "cs cp", "H": "ls lp", "": "d q"}
 _HEADINGS = {

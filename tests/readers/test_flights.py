@@ -31,11 +31,13 @@ def test_each_sweep_has_its_angle_and_field(read):
     assert ds.magnetic_field.units == "T"
 
 
-def test_one_sweep_has_scalars(read):
+def test_one_sweep_has_scalars(read, tmp_path):
     ds = read(flight("angle (deg),Bx (uT),By (uT),Bz (uT)", [45], [30], [0], [-40]))
     assert ds.angle.item() == 45
     assert_allclose(ds.magnetic_field.item(), 5e-5)
     assert list(ds) == ["impedance_magnitude"]
+    ax.export(ds.drop_vars("magnetic_field"), tmp_path / "out.csv")
+    assert ax.read_measurement(tmp_path / "out.csv").angle == 45
 
 
 def test_an_angle_beside_the_magnitude_that_is_one_for_each_sweep_is_no_phase(read):

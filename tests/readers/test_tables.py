@@ -134,6 +134,11 @@ def test_a_negative_magnitude_is_a_fill_value_or_decibels(read):
     assert_allclose(read(text, impedance_unit="dB").impedance_magnitude, [10, 0.01, 1])
 
 
+def test_a_row_of_units_is_not_taken_for_the_header(read):
+    text = table("f/100,1/X\nrad/s,Z0", FREQUENCY, Z.imag)
+    refusal(read, text, match="not understood", columns=["frequency", "reactance"])
+
+
 def test_cells_that_are_no_numbers_are_quoted(read):
     refusal(read, "f,Z\n1 MHz,3 V\n2 MHz,4 V\n", match="'1 MHz,3 V' is not")
 
