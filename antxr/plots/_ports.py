@@ -81,6 +81,7 @@ def _graphs(
             replace(each, colour=colour) for each, colour in zip(series, palette, strict=False)
         ]
         label, unit = (parts[part].attrs[key] for key in ("long_name", "units"))
+        label = {"real": "Re Z", "imag": "Im Z", "phase": "phase"}.get(part, label)
         graphs.append(
             Graph(f"{label}, {kind}", unit, series, "linear" if unit == "°" else scale, kind)
         )

@@ -211,8 +211,8 @@ def _scene_panel(
     )
     scene = replace(scene, arrows=[*scene.arrows, *_compass(scene, shape.field, span)])
     # The sphere that it turns in.
-    reach = 1.06 * np.linalg.norm(scene.points(), axis=1).max()
-    seen = 1.2 * np.abs(scene.points() @ eye_axes(scene.view)[1]).max()
+    reach = np.linalg.norm(scene.points(), axis=1).max()
+    seen = np.abs(scene.points() @ eye_axes(scene.view)[1]).max()
     up = float(np.clip(seen, 0.7 * reach, reach))
     x, y = Scale("", (-reach, reach)), Scale("", (-up, up))
     nothing = Layer("line", {"x": np.empty(0), "y": np.empty(0)})

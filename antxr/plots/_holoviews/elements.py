@@ -27,7 +27,7 @@ def as_holoviews(drawing: Drawing) -> Any:
         (panel,) = drawing.panels
         # A canvas cuts off a title that is too long for it.
         is_narrow = panel.equal_scales or panel.scene
-        return _overlay(panel, drawing, fill(drawing.title, 46 if is_narrow else 90))
+        return _overlay(panel, drawing, fill(drawing.title, 39 if is_narrow else 90))
     overlays = [_overlay(panel, drawing, panel.title) for panel in drawing.panels]
     fills = drawing.panels[0].height is None
     return (

@@ -58,7 +58,9 @@ if (figure.left[0].visible) {
   const fitting = Math.round(figure.outer_width - width + height * (x1 - x0) / (y1 - y0))
   figure.setv({max_width: Math.max(fitting, 380)}, {sync: false})
 }
-const step = Math.max((x1 - x0) / width, (y1 - y0) / height) / 2
+// A scene keeps some pixels free for the labels of its arrows.
+const [across, up] = figure.left[0].visible ? [width, height] : [width - 70, height - 44]
+const step = Math.max((x1 - x0) / Math.max(across, 1), (y1 - y0) / Math.max(up, 1)) / 2
 for (const [range, middle, size] of [
   [x_range, (x0 + x1) / 2, width], [y_range, (y0 + y1) / 2, height]
 ]) {
