@@ -14,6 +14,7 @@ import numpy as np
 from .. import _units as units
 from .._errors import InputError, ValidityWarning
 from .._physics.structure import shapes
+from .._physics.structure.polygons import polygon, polygon_fault
 from .parameters import checked
 from .surfaces import read_triangles, repaired
 
@@ -157,11 +158,11 @@ class Plate(Part):
     corners: Any
 
     def __post_init__(self) -> None:
-        if fault := shapes.polygon_fault(self._settle("corners", -1, 3)):
+        if fault := polygon_fault(self._settle("corners", -1, 3)):
             raise InputError(f"A Plate's corners {fault}: {self.corners!r:.200}.")
 
     def shapes(self) -> list[shapes.Shape]:
-        return [shapes.polygon(np.array(self.corners))]
+        return [polygon(np.array(self.corners))]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

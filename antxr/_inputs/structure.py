@@ -132,7 +132,7 @@ def recorded_geometry(text: str) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
         ) from None
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def _geometry(conductors: _Conductors) -> Geometry:
     owners = [
         (number, label_of(name, parts, index), shape)

@@ -1,5 +1,6 @@
 """Reading a surface from a CAD file, and mending its usual faults."""
 
+import re
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
@@ -35,7 +36,11 @@ def read_triangles(path: str | PathLike[str]) -> tuple[np.ndarray, np.ndarray]:
     n_binary = int.from_bytes(data[80:84], "little")
     if kind == "stl" and len(data) == 84 + 50 * n_binary:
         _refuse_too_many(n_binary)
-    elif kind != "ply":
+    elif kind == "ply":
+        stated = re.search(rb"element face (\d{1,18})", data[:10_000])
+        _refuse_too_many(int(stated[1]) if stated else 0)
+    else:
+        _refuse_too_many(data.count(b"endfacet" if kind == "stl" else b"\nf "))
         # Only names and comments can be other than ASCII, in an encoding that nothing states.
         data = data.decode("ascii", "ignore").encode()
     import trimesh

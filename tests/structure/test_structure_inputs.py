@@ -232,8 +232,9 @@ def test_a_feature_that_simplifying_would_lose_is_refused():
         ("a.stl", bytes(80) + struct.pack("<I12fH", 1, *[np.nan] * 12, 0), "finite"),
         ("a.ply", b"not a mesh", "a.ply"),
         ("a.obj", b"v 0 0 0\nv 1 0 0\n", "a.obj"),
+        ("a.ply", b"ply\nformat ascii 1.0\nelement face 900000\n", "limit of 500,000"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_broken_files_are_refused(name, data, message, tmp_path):
     (tmp_path / name).write_bytes(data)

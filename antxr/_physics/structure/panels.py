@@ -65,7 +65,7 @@ def outer_panels(
         longest = np.linalg.norm(whole - np.roll(whole, 1, axis=1), axis=2).max(axis=1)
         corners = [whole[2 * areas(whole) > thinnest * longest]]
     sides = [np.ones(len(each)) for each in corners]
-    for number in np.flatnonzero(~np.array(closed)):
+    for number in np.flatnonzero(~np.array(closed)).tolist():
         sheet = coverings[number].corners
         is_flat = isinstance(shapes[number], Quadrilateral)
         wet = np.full(len(sheet), 2) if is_flat else open_sides(sheet)

@@ -60,7 +60,7 @@ def open_sides(corners: np.ndarray) -> np.ndarray:
         for batch in batches(len(corners), 4 * len(corners)):
             *within, ahead = centres[batch] @ planes.transpose(1, 2, 0)
             hits = (within[0] > 0) & (within[1] > 0) & (within[2] > 0)
-            free = ~np.array([hits & (ahead > margin), hits & (ahead < -margin)]).any(axis=2)
+            free = ~np.array([(hits & (way * ahead > margin)).any(axis=1) for way in (1, -1)])
             escapes[:, batch] += np.where(slope[batch] > 0, free, free[::-1])
     # A small hole lets the odd ray out.
     return np.maximum((escapes > _RAYS / 12).sum(axis=0), escapes.any(axis=0))
