@@ -6,6 +6,7 @@ seeded noise.
 
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,19 +16,22 @@ import antxr as ax
 
 PLACE = {"time": "2020-03-20T12:00", "latitude": 65, "longitude": 19, "f107": 70}
 NOISE = 0.01
+GAIN, FULL_SCALE = 3.7, 2**20 - 1
 MAKER = "made by scripts/make_examples.py"
 
 
-def noisy_probe(plasma: ax.ColdPlasma, n_frequencies: int, seed: int) -> xr.DataArray:
+def solved(
+    antenna: ax.Monopole, plasma: ax.ColdPlasma, band: np.ndarray, n_segments: int = 128
+) -> xr.DataArray:
+    """For exp(+jωt), as instruments have it."""
     with warnings.catch_warnings(action="ignore", category=ax.ValidityWarning):
-        ds = ax.solve(
-            ax.preset("delta-probe", angle=45, sheath="1 cm"),
-            plasma,
-            np.linspace(0.3e6, 10.3e6, n_frequencies),
-            method=ax.Galerkin(128),
-            outputs="impedance",
-        )
-    impedance = ax.to_convention(ds, "engineering").impedance
+        ds = ax.solve(antenna, plasma, band, method=ax.Galerkin(n_segments), outputs="impedance")
+    return ax.to_convention(ds, "engineering").impedance
+
+
+def noisy_probe(plasma: ax.ColdPlasma, n_frequencies: int, seed: int) -> xr.DataArray:
+    antenna = ax.preset("delta-probe", angle=45, sheath="1 cm")
+    impedance = solved(antenna, plasma, np.linspace(0.3e6, 10.3e6, n_frequencies))
     real, imaginary = NOISE * np.random.default_rng(seed).normal(size=(2, *impedance.shape))
     return impedance * (1 + real + 1j * imaginary)
 
@@ -53,6 +57,66 @@ def flight() -> list[str]:
     ]
 
 
+def raw_flight() -> list[str]:
+    """Up and down again in counts, with spin, interference and bad sweeps."""
+    time, band = np.arange(60.0, 451.0, 10.0), np.linspace(0.3e6, 10.3e6, 201)
+    altitude = np.round(290e3 - 4.6 * (time - 255) ** 2, -2)
+    heights, rows = np.unique(altitude, return_inverse=True)
+    sky = ax.ionosphere(**PLACE, altitude=heights)
+    density, field = (sky[name].values[rows] for name in ("electron_density", "magnetic_field"))
+    # The door opens after the first sweep, and an auroral arc lifts the last one out of the band.
+    density[0], density[-1] = 0, 2e12
+    angle = np.round(50 + 25 * np.sin(2 * np.pi * time / 73), 1)
+    field = field.round(9)
+
+    def along(values: np.ndarray) -> xr.DataArray:
+        return xr.DataArray(values, dims="sweep")
+
+    antenna = ax.preset("delta-probe", angle=along(angle), sheath="1 cm", shunt_capacitance="8 pF")
+    plasma = ax.ColdPlasma(along(density), along(field), collision_frequency=1e5)
+    rng = np.random.default_rng(3)
+    counts = GAIN * abs(solved(antenna, plasma, band, 56).values)
+    counts *= 1 + NOISE * rng.normal(size=counts.shape)
+    for sweep in counts:
+        sweep[rng.choice(len(band), 3, replace=False)] *= 3
+    counts[7], counts[16], counts[24] = FULL_SCALE, 0, np.nan
+    counts[31] = counts[31].clip(max=np.quantile(counts[31], 0.85))
+    labels = zip(time, altitude / 1e3, angle, field * 1e9, strict=True)
+    return [
+        f"# SYNTHETIC data, not a measurement: {MAKER}",
+        f"# delta-probe; sheath 1 cm; 8 pF; {GAIN} counts/ohm; PyIRI density; 1e5 /s; 1 % noise",
+        "time (s),altitude (km),angle (deg),magnetic_field (nT),f (kHz),|Z| (counts)",
+        *(
+            f"{t:g},{h:g},{a:g},{b:.0f},{f / 1e3:g},{count:.0f}".removesuffix("nan")
+            for (t, h, a, b), sweep in zip(labels, counts.clip(max=FULL_SCALE), strict=True)
+            for f, count in zip(band, sweep, strict=True)
+        ),
+    ]
+
+
+def laboratory(name: str) -> list[str]:
+    """The probe or a standard, as a network analyser reads it through 3 m of cable and a stem."""
+    band = np.linspace(0.3e6, 10.3e6, 201)
+    if name == "probe":
+        antenna = ax.preset("delta-probe", angle=45, sheath="1 cm", shunt_capacitance="8 pF")
+        impedance = solved(antenna, ax.ColdPlasma(2e11, 5e-5, collision_frequency=1e5), band).values
+    else:
+        impedance = np.full(len(band), {"open": 1e12, "short": 0, "load": 50}[name])
+    omega = 2 * np.pi * band
+    impedance = impedance + 1j * omega * 8e-9
+    reflection = (impedance - 50) / (impedance + 50) * np.exp(-2j * omega * 3 / (0.66 * 299792458))
+    real, imaginary = 1e-4 * np.random.default_rng(list(name.encode())).normal(size=(2, len(band)))
+    return [
+        f"! SYNTHETIC data, not a measurement: {MAKER}",
+        f"! {name} behind 8 nH and 3 m of 50 ohm cable; noise 1e-4 in S11",
+        "# MHz S RI R 50",
+        *(
+            f"{f / 1e6:g} {s.real:.6f} {s.imag:.6f}"
+            for f, s in zip(band, reflection + real + 1j * imaginary, strict=True)
+        ),
+    ]
+
+
 def model_ionosphere() -> list[str]:
     ds = ax.ionosphere(**PLACE, altitude=np.arange(90e3, 401e3, 5e3))
     names = ("altitude", "electron_density", "magnetic_field", "collision_frequency")
@@ -68,6 +132,11 @@ def model_ionosphere() -> list[str]:
 FILES = {
     "examples/synthetic-spectrum.csv": spectrum,
     "examples/synthetic-flight.csv": flight,
+    "examples/synthetic-raw-flight.csv": raw_flight,
+    **{
+        f"examples/synthetic-lab-{name}.s1p": partial(laboratory, name)
+        for name in ("probe", "open", "short", "load")
+    },
     "profiles/model-ionosphere.csv": model_ionosphere,
 }
 

@@ -140,7 +140,7 @@ def fit(
     result = assembled(best, measured, instrument, values, len(flight.free))
 
     title = f"Fit to {measurement.attrs.get('title', 'a measurement')}"
-    summary = f"{', '.join(fitted)} fitted by least squares; impedance is the model with them."
+    summary = f"{', '.join(fitted)} fitted by least squares; impedance is their model."
     result.attrs = best.attrs | global_attributes("fit", title, summary, "fit")
     result.attrs |= measurement_attributes(measurement, *notes)
     result.attrs |= {"free": " ".join(flight.free), "shared": " ".join(flight.shared)}
@@ -158,8 +158,8 @@ def fit(
 def _with_gain(uncertainty: Any, fitted: list[str]) -> dict[str, Any]:
     if uncertainty is not None and not isinstance(uncertainty, Mapping):
         raise InputError(
-            f"uncertainty = {uncertainty!r:.60} must give a standard deviation for each name, as in "
-            "{'radius': '0.5 mm'}."
+            f"uncertainty = {uncertainty!r:.60} must give a standard deviation for each name, "
+            "as in {'radius': '0.5 mm'}."
         )
     return ({} if "gain" in fitted else {"gain": GAIN_UNCERTAINTY}) | dict(uncertainty or {})
 

@@ -10,7 +10,7 @@ import typer
 
 from .._errors import InputError
 from .._version import __version__
-from . import catalog, fit, plot, published, results, run, serve
+from . import calibrate, catalog, fit, plot, published, results, run, serve
 from .terminal import say
 
 app = typer.Typer(
@@ -29,6 +29,7 @@ for command in (
     results.info,
     plot.plot,
     results.export,
+    calibrate.calibrate,
     fit.fit,
     serve.serve,
 ):

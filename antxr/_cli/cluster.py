@@ -1,4 +1,4 @@
-"""The Dask cluster of `antxr run`."""
+"""The Dask cluster of `antxr run` and `antxr fit`."""
 
 import logging
 from collections.abc import Iterator

@@ -8,53 +8,80 @@ import typer
 import xarray as xr
 
 from .._analysis.fit import fit as fit_measurement
-from .._errors import InputError, MissingHintError
+from .._analysis.measured import SETTINGS
+from .._errors import InputError
+from .._io.export import export
 from .._io.files import writable_target
 from .._io.netcdf.save import save
-from .._readers.measurement import read_measurement
-from .._recipes.recipe import Recipe
-from .._recipes.shipped import examples
+from .._readers.profile import read_profile
+from .._recipes.fitting import changed_recipe, descriptions_for
 from .._results.provenance import caveats
-from .options import Hints, Overwrite, settings
+from .calibrate import (
+    Changes,
+    Load,
+    LoadImpedance,
+    Measurement,
+    Open,
+    Port,
+    Short,
+    Vacuum,
+    calibrated,
+    measurement_at,
+    say_assumptions,
+)
+from .cluster import cluster
+from .options import Hints, Overwrite, pairs, settings
 from .plot import write_plot
 from .terminal import say, say_table
 
 
-def measurement_at(path: Path, hints: list[str] | None) -> xr.Dataset:
-    """From a file, or from a shipped example's name."""
-    try:
-        return read_measurement(
-            path if path.exists() else examples().get(str(path), path), **settings(hints)
-        )
-    except MissingHintError as error:
-        form = "columns.QUANTITY=NAME" if error.hint == "columns" else f"{error.hint}=VALUE"
-        raise InputError(f"{error} In the shell: --hint {form}") from None
-
-
 def fit(
-    measurement: Annotated[
-        Path, typer.Argument(help="An instrument's file, or a shipped example's name.")
-    ],
+    measurement: Measurement,
     recipe: Annotated[
         str | None, typer.Argument(help="A recipe, whose antenna and medium are the start.")
     ] = None,
-    changes: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set",
-            metavar="TABLE.KEY=VALUE",
-            help="Set a value of the recipe, as in antenna.angle=45; repeat for more.",
-        ),
-    ] = None,
+    changes: Changes = None,
     free: Annotated[
         list[str] | None,
         typer.Option(
-            help="A parameter to fit; repeat, or separate with commas [default: electron_density]."
+            help="A parameter to fit in each sweep; repeat, or separate with commas "
+            "[default: the recipe's, or electron_density]."
         ),
     ] = None,
+    shared: Annotated[
+        list[str] | None, typer.Option(help="A parameter with one value for all sweeps; as --free.")
+    ] = None,
+    uncertainty: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUE",
+            help="One standard deviation, as in 'radius=0.5 mm' or gain=5%; repeat for more.",
+        ),
+    ] = None,
+    profile: Annotated[
+        Path | None,
+        typer.Option(help="A file of the field or the plasma over altitude or time."),
+    ] = None,
+    open_: Open = None,
+    short: Short = None,
+    load: Load = None,
+    load_impedance: LoadImpedance = "50 ohm",
+    vacuum: Vacuum = None,
+    port: Port = None,
     hints: Hints = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Fit in this many processes.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Fit on a running Dask cluster.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(help="Keep each sweep's fit here; the same command goes on from it."),
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Save the fit as netCDF.")
+    ] = None,
+    table: Annotated[
+        Path | None, typer.Option(help="Write one row a sweep to a .csv file.")
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(help="Draw the fit to a .png, .pdf, .svg or .html file.")
@@ -62,63 +89,104 @@ def fit(
     overwrite: Overwrite = False,
 ) -> None:
     """Fit plasma parameters to a measured spectrum, or to each of many."""
-    for target in filter(None, (output, plot)):
-        writable_target(target, overwrite)
+    targets = [writable_target(each, overwrite) for each in (output, table, plot) if each]
+    if checkpoint and writable_target(checkpoint, overwrite=True) in targets:
+        raise InputError("--checkpoint needs a file of its own.")
+    if table and table.suffix.lower() != ".csv":
+        raise InputError(f"--table writes CSV, so {table} must end in .csv.")
+    tables = settings(changes)
+    stated = {key for each in tables.values() if isinstance(each, dict) for key in each}
     data = measurement_at(measurement, hints)
-    start = _start(recipe, settings(changes))
-    names = [name.strip() for text in free or ["electron_density"] for name in text.split(",")]
-    result = fit_measurement(
-        data, start.antenna(), start.medium(), free=names, method=start.method(), progress=True
-    )
-    for assumption in data.attrs.get("assumptions", "").splitlines():
-        say(f"Assumed: {assumption}", error=True)
-    _report(result, names)
+    data = data.drop_vars(stated & set(SETTINGS), errors="ignore")
+    start = changed_recipe(recipe, tables)
+    options = _options(start.fit_options(), free, shared, uncertainty, port)
+    fitted = [*options["free"], *options["shared"]]
+    known = read_profile(profile) if profile else None
+    described = descriptions_for(start, data, known, fitted, stated)
+    files = {"open": open_, "short": short, "load": load, "vacuum": vacuum}
+    if any(files.values()):
+        own = {key: described[key] for key in ("antenna", "method")} | {"port": options["port"]}
+        data = calibrated(data, files, hints, load_impedance, own)
+
+    options |= {"chunks": "auto" if workers or scheduler else None, "checkpoint": checkpoint}
+    with cluster(workers, scheduler):
+        result = fit_measurement(data, **described, **options, progress=True, warn=False)
+    say_assumptions(result)
+    _report(result, options["free"], options["shared"])
+    if "verdict" in result.attrs:
+        say(f"Warning: {result.attrs['verdict']}", error=True)
     if output:
         save(result, output, overwrite=overwrite)
         say(f"Wrote {output}")
+    if table:
+        export(result, table, per_sweep=True, overwrite=overwrite)
+        say(f"Wrote {table}")
     if plot:
         write_plot(result, plot, overwrite)
 
 
-def _start(recipe: str | None, changes: dict[str, Any]) -> Recipe:
-    if recipe is None and not changes:
-        raise InputError(
-            "Give a recipe with the antenna and the medium, or describe them with --set."
-        )
-    base = (
-        Recipe.read(recipe)
-        if recipe
-        else Recipe({"antenna": {}, "medium": {"type": "cold_plasma"}})
-    )
-    table = dict(base.table)
-    for key, value in changes.items():
-        old = table.get(key)
-        table[key] = old | value if isinstance(old, dict) and isinstance(value, dict) else value
-    return Recipe(table, base.folder)
+def _options(
+    recipe: dict[str, Any],
+    free: list[str] | None,
+    shared: list[str] | None,
+    uncertainty: list[str] | None,
+    port: str | None,
+) -> dict[str, Any]:
+    """The recipe's [fit], with what the command says in its place."""
+    asked = {
+        key: [name.strip() for text in texts for name in text.split(",") if name.strip()]
+        for key, texts in (("free", free), ("shared", shared))
+        if texts
+    }
+    taken = {name for names in asked.values() for name in names}
+    kept = {
+        key: [name for name in recipe.get(key, []) if name not in taken]
+        for key in ("free", "shared")
+    }
+    if "free" not in recipe and "electron_density" not in (*taken, *kept["shared"]):
+        kept["free"] = ["electron_density"]
+    spreads = recipe.get("uncertainty", {}) | dict(pairs(uncertainty))
+    return kept | asked | {"uncertainty": spreads, "port": port or recipe.get("port")}
 
 
-def _report(result: xr.Dataset, names: list[str]) -> None:
+def _report(result: xr.Dataset, free: list[str], shared: list[str]) -> None:
     say(" ".join([result.attrs["title"], *(f"({note})" for note in caveats(result))]))
-    sizes = result["converged"].sizes
-    rows = []
-    for index in np.ndindex(*sizes.values()):
-        point = result.isel(dict(zip(sizes, index, strict=True)))
-        values = (
-            f"{float(point[name]):.5g} ± {float(point[name + '_std']):.2g}"
-            + ("" if point["determined"].sel(parameter=name) else " (not determined)")
-            for name in names
-        )
-        misfit = f"{100 * float(point['median_relative_residual']):.2g} %"
-        rows.append(
-            [
-                *(point[dim].to_numpy() for dim in sizes),
-                *values,
-                misfit,
-                "yes" if point["converged"] else "NO",
-            ]
-        )
-    headings = [
-        f"{name} ({result[name].attrs['units']})" if "units" in result[name].attrs else str(name)
-        for name in (*sizes, *names)
+    sizes = dict(result["trusted"].sizes)
+
+    def column(array: xr.DataArray) -> np.ndarray:
+        return array.variable.to_base_variable().set_dims(sizes).values.ravel()
+
+    def heading(name: Any) -> str:
+        unit = result[name].attrs.get("units", "1")
+        return str(name) if unit == "1" else f"{name} ({unit})"
+
+    def values(name: str) -> list[str]:
+        arrays = [result[name + suffix] for suffix in ("", "_std", "_systematic")]
+        rows = zip(*map(column, (*arrays, result["determined"].sel(parameter=name))), strict=True)
+        return [_with_errors(*row) for row in rows]
+
+    for name in shared:
+        say(f"Shared {heading(name)}: {values(name)[0]}")
+    labels = list(sizes)
+    if "altitude" in result.coords and {*result["altitude"].dims} <= {*sizes} - {"altitude"}:
+        labels.append("altitude")
+    columns: dict[str, Any] = {heading(name): column(result[name]) for name in labels}
+    columns |= {heading(name): values(name) for name in free}
+    columns["median misfit"] = [
+        f"{100 * each:.2g} %" if each == each else "-"
+        for each in column(result["median_relative_residual"])
     ]
-    say_table([*headings, "median misfit", "converged"], rows)
+    columns["outliers"] = column(result["outlier"].sum("frequency"))
+    columns["trusted"] = [f"NO: {each}" if each else "yes" for each in column(result["reason"])]
+    say_table(list(columns), zip(*columns.values(), strict=True))
+    if any((result[f"{name}_systematic"] > 0).any() for name in (*free, *shared)):
+        say(f"Each value is ± noise ± systematic, which is from {result.attrs['uncertainty']}.")
+    if sizes:
+        say(f"{int(result['trusted'].sum()):,} of {result['trusted'].size:,} sweeps are trusted.")
+
+
+def _with_errors(value: float, std: float, systematic: float, determined: bool) -> str:
+    if np.isnan(value):
+        return "-"
+    text = f"{value:.5g} ± {std:.2g}" + (f" ± {systematic:.2g}" if systematic else "")
+    return text if determined else f"{text} (not determined)"

@@ -16,8 +16,7 @@ _SCAN_FREQUENCIES, _ROUGH_FREQUENCIES, _NEAR_FREQUENCIES, _COARSE_FREQUENCIES = 
 _SOFT_LIMIT = 0.07
 _TOLERANCE = 0.03
 _STARTS = 6
-# In the logarithm of the density.
-_VALLEY_STEPS = np.array([0.03, 0.06, 0.1, 0.15, 0.22, 0.32])
+_VALLEY_STEPS = np.array([0.04, 0.08, 0.13, 0.2, 0.3])
 # These follow from any trial in one step, and need no scan.
 _MATCHED = ("gain", "phase_offset")
 
@@ -58,14 +57,19 @@ def search(model: SpectrumModel, spectrum: Spectrum) -> list[np.ndarray]:
     own, circuit = (sorted(axes, key=lambda axis: axis not in sharp) for axes in (own, circuit))
     count = 2 ** (7 + min(len(own), 4) + 2 * ("magnetic_field" in names))
 
-    starts = [given, *_scan(model, spectrum, given, own, count)]
+    # A resistance is mostly noise but for a peak or two, and those fit in many ways.
+    effort = 3 if spectrum.channels == ("resistance",) else 1
+    starts = [given, *_scan(model, spectrum, given, own, effort * count, effort * _STARTS)]
     if circuit:
         # A cable can hide the antenna, so it is found first, and the antenna behind it.
         found = _scan(model, spectrum, given, circuit, 1024, kept=3)
         best = _distinct(_rough(model, spectrum, found))[0]
         starts += [best, *_scan(model, spectrum, best, own, count)]
     return _coarse(
-        model, spectrum, [*_distinct(_rough(model, spectrum, starts))[:4], given], most=3
+        model,
+        spectrum,
+        [*_distinct(_rough(model, spectrum, starts))[: 4 * effort], given],
+        most=2 + effort,
     )
 
 
@@ -94,7 +98,9 @@ def _coarse(
     loss = robust(misfit.spectrum)
     found = descend(misfit, loss, starts[chosen], _TOLERANCE, 15, relative=2e-3)
     if most > 1 and all(valley_ends(model.names[: len(model.free)], spectrum)):
-        others = descend(misfit, loss, _along_valley(model, found), _TOLERANCE, 4)
+        best = np.argmin(found.cost)
+        starts = along_valley(model, found.coordinates[best], found.normal[best], _VALLEY_STEPS)
+        others = descend(misfit, loss, starts, _TOLERANCE, 4)
         starts = np.vstack([others.coordinates[np.argsort(others.cost)[:3]], found.coordinates])
         found = descend(misfit, loss, starts, _TOLERANCE / 3, 10)
     # The margin covers the coarse mesh's own error.
@@ -115,12 +121,13 @@ def valley_ends(fitted: Sequence[str], spectrum: Spectrum) -> tuple[bool, bool]:
     return has_gain, "shunt_capacitance" in fitted or "cable_length" in fitted
 
 
-def _along_valley(model: SpectrumModel, found: Minima) -> np.ndarray:
-    best, axis = np.argmin(found.cost), model.names.index("electron_density")
-    damped = found.normal[best] + np.diag(np.arange(len(model.free)) != axis)
-    direction = inverse(damped)[axis]
-    steps = np.concatenate([_VALLEY_STEPS, -_VALLEY_STEPS])
-    return found.coordinates[best] + np.outer(steps, direction / direction[axis])
+def along_valley(
+    model: SpectrumModel, point: np.ndarray, normal: np.ndarray, steps: np.ndarray
+) -> np.ndarray:
+    """Points on both sides, at these distances in the logarithm of the density."""
+    axis = model.names.index("electron_density")
+    direction = inverse(normal + np.diag(np.arange(len(point)) != axis))[axis]
+    return point + np.outer(np.concatenate([steps, -steps]), direction / direction[axis])
 
 
 def _jagged(misfit: Misfit, trials: np.ndarray) -> np.ndarray:

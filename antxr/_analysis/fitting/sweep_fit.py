@@ -11,7 +11,7 @@ import numpy as np
 
 from .assessment import Assessment, Surroundings, surroundings
 from .descent import descend
-from .search import robust, search, search_near
+from .search import along_valley, robust, search, search_near, valley_ends
 from .spectrum import Spectrum
 from .spectrum_model import Misfit, SpectrumModel
 from .unknowns import GAIN, INSTRUMENT
@@ -24,6 +24,7 @@ _MOST_SOLVES, _MOST_WEIGHINGS = 6, 3
 _SETTLED, _SHORT_WAY, _LEFT_OVER = 0.005, 3.0, 0.05
 _MOST_EXACT = 12
 _AS_GOOD = 6.0
+_CLOSE_STEPS = np.array([0.01, 0.02, 0.035])
 
 
 class SweepFit(NamedTuple):
@@ -63,6 +64,10 @@ def fit_sweep(
     if quick is not None and quick.is_sound:
         return against_vacuum(quick)
     found = _best([polish(model, spectrum, each) for each in search(model, spectrum)])
+    if found.assessment.describes_data and all(
+        valley_ends(model.names[: len(model.free)], spectrum)
+    ):
+        found = _best([found, *_next_in_valley(found)]) if not found.ambiguous.any() else found
     if quick is not None and quick.assessment.describes_data > found.assessment.describes_data:
         found = quick
     return against_vacuum(found)
@@ -117,6 +122,22 @@ def _settle(
         if way > short_way:
             break
     return point, assessment, way
+
+
+def _next_in_valley(fit: SweepFit) -> list[SweepFit]:
+    """The best minimum close by, if it is nearly as good: too close for the coarse mesh."""
+    found, free = fit.assessment, slice(len(fit.coordinates))
+    misfit, normal = found.misfit, found.normal[free, free]
+    starts = along_valley(misfit.model, fit.coordinates, normal, _CLOSE_STEPS)
+    others = descend(misfit, found.loss, np.vstack([fit.coordinates, starts]), 0.3, most_steps=5)
+    axis = misfit.model.names.index("electron_density")
+    apart = (others.coordinates[:, axis] - fit.coordinates[axis]) ** 2 > 9 * found.covariance[
+        axis, axis
+    ]
+    cost = np.where(apart, others.cost, np.inf)
+    if cost.min() > others.cost[0] + 3 * _AS_GOOD:
+        return []
+    return [polish(misfit.model, misfit.spectrum, others.coordinates[np.argmin(cost)])]
 
 
 def advantage(first: SweepFit, second: SweepFit) -> float:

@@ -103,7 +103,7 @@ def _troubles(
     for index, name in enumerate(flight.fitted):
         decisive = name == "electron_density" or not has_density
         reason = f"{name} is not determined" if decisive else ""
-        undetermined = ~found.determined[:, index] & (whole | vacuum)
+        undetermined = ~found.determined[:, index] & (whole | vacuum & decisive)
         troubles.append(Trouble(undetermined, reason, f"The data do not determine {name}"))
     if has_density:
         index, percent = flight.fitted.index("electron_density"), 100 * WIDEST_DENSITY_ERROR
