@@ -147,7 +147,9 @@ def _unbracketed(word: str) -> str:
 
 def _units(row: Row, headings: list[str], delimiter: str) -> list[str] | None:
     """The units in a row below the header, if that is what it holds."""
-    for words in _readings(row, delimiter):
+    # A first unit of % is no comment's mark.
+    in_percent = row.cells[0] == "%" and len(row.cells) == len(headings)
+    for words in [row.cells] if in_percent else _readings(row, delimiter):
         lacking = len(headings) - len(words)
         fits = not lacking or (not is_spaces(delimiter) and 0 < lacking < len(headings))
         stated = [word for word in words if word != "1"]

@@ -139,6 +139,11 @@ def test_a_row_of_units_is_not_taken_for_the_header(read):
     refusal(read, text, match="not understood", columns=["frequency", "reactance"])
 
 
+def test_a_row_of_units_may_start_with_per_cent(read):
+    ds = read(table("Z_err,f,|Z|\n%,Hz,ohm", 2, FREQUENCY, 500))
+    assert_allclose(ds.impedance_uncertainty, 10)
+
+
 def test_cells_that_are_no_numbers_are_quoted(read):
     refusal(read, "f,Z\n1 MHz,3 V\n2 MHz,4 V\n", match="'1 MHz,3 V' is not")
 
