@@ -10,7 +10,8 @@ from .catalog import Catalog, add_solved
 
 def add_shipped(catalog: Catalog) -> Iterator[tuple[str, str]]:
     """Yields each name and id. What is already there is kept, and so are names that are taken."""
-    for name in Recipe.shipped():
+    # A recipe with an example's name is only the start of its fit.
+    for name in (each for each in Recipe.shipped() if each not in examples()):
         recipe = Recipe.read(name)
         tags = ["shipped", *(["paper"] if name.startswith("paper") else [])]
         key = catalog.find(recipe)
