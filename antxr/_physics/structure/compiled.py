@@ -1,4 +1,4 @@
-"""`kernel`'s formulas as vector loops, which are some forty times as fast.
+"""`kernel`'s formulas as vector loops, which are tens of times as fast.
 
 Only this module imports numba, and it is imported on first use. The loops call no library
 function, as that would stop the compiler from doing several observers in one instruction.

@@ -104,18 +104,24 @@ class InterpolatedBodies(DirectBodies):
                 t = stretch - place[chosen, None]
                 parabola = np.hstack([(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)])
             nodes, weights = self.lattice.weights(w[chosen])
+            # With one sheath, its parabola is summed once for each node and not for each point.
+            shared = tuple(parabola[0].tolist()) if np.ptp(place[chosen]) == 0 else None
             for node, column in zip(nodes, weights.T, strict=True):
                 used = np.flatnonzero(column)
-                shares = column[used, None] * parabola[used]
-                terms.append(_Term(chosen[used], shares, self._node(node, sheaths)))
+                shares = column[used, None] * (1 if shared else parabola[used])
+                terms.append(_Term(chosen[used], shares, self._node(node, sheaths, shared)))
         return terms
 
-    def _node(self, w: complex, sheaths: tuple[float, ...]) -> np.ndarray:
-        if (w, sheaths) not in self.held:
-            self.held[w, sheaths] = _scaled(
-                self.mesh, self.direction, w, sheaths, self.with_charges
-            )
-        return self.held[w, sheaths]
+    def _node(
+        self, w: complex, sheaths: tuple[float, ...], shares: tuple[float, ...] | None
+    ) -> np.ndarray:
+        if (key := (w, sheaths, shares)) not in self.held:
+            node = _scaled(self.mesh, self.direction, w, sheaths, self.with_charges)
+            if shares:
+                summed = np.array(shares) @ node.reshape(len(node), -1).view(float)
+                node = summed.view(complex).reshape(1, *node.shape[1:])
+            self.held[key] = node
+        return self.held[key]
 
 
 def is_interpolated(mesh: Mesh) -> bool:
