@@ -213,7 +213,7 @@ def _fitted(ds: xr.Dataset, x: Axis, frequencies: np.ndarray, levels: np.ndarray
         layers.append(Layer("dots", trusted, look, label, [(label, "@value Hz")]))
         if reasons is not None:
             # One with no resonance in the band is marked at the band's edge.
-            low, high = frequencies[0], frequencies[-1]
+            low, high = x.limits(frequencies, -0.03)
             columns["x"] = np.nan_to_num(columns["x"], nan=high).clip(low, high)
             others = {key: each[why != ""] for key, each in columns.items()}
             look = Look(GREY, 6, fill="white")

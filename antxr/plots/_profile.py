@@ -116,9 +116,11 @@ def _series(ds: xr.Dataset, name: str, x: str) -> list[Series]:
         ]
     if len(lines) == 1 and (rising := legs(ds, str(ds[x].dims[0]))) is not None:
         (up,) = beside(xr.DataArray(rising, dims=ds[x].dims))
+        # The legs often agree, and the later must not hide the earlier.
+        smaller: dict[str, Any] = {"marker": "square", "is_thin": True}
         lines = [
             replace(lines[0].where(up), label="ascent"),
-            replace(lines[0].where(~up), label="descent", colour=COLOURS[1], marker="square"),
+            replace(lines[0].where(~up), label="descent", colour=COLOURS[1], **smaller),
         ]
     if lines[0].reasons is None:
         return lines

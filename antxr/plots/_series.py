@@ -49,10 +49,11 @@ class Series:
     def look(self) -> Look:
         if not self.is_dots:
             return Look(self.colour, 0.9 if self.is_thin else 2, self.style)
-        size = 3.5 if len(self.x) > 60 else 6
+        size = (3.5 if len(self.x) > 60 else 6.5) * (0.55 if self.is_thin else 1)
         if self.reasons is None:
             return Look(self.colour, size, marker=self.marker)
-        return Look(self.colour, 6, fill="white")
+        # Larger, so that it shows around a dot in the same place.
+        return Look(self.colour, size + 2.5, fill="white")
 
     def where(self, kept: np.ndarray) -> "Series":
         columns = {name: getattr(self, name) for name in ("x", "y", "flags", "spread", "reasons")}

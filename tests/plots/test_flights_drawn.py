@@ -86,7 +86,7 @@ def test_each_leg_has_its_spectrogram_beside_the_density(fit):
         ascent.lines[1].get_data(), [fit.upper_hybrid_frequency[:4] / 1e6, KILOMETRES[:4]]
     )
     assert_allclose(ascent.lines[0].get_data(), [[2], [150]])
-    assert_allclose(line(descent, "not trusted"), [[6, 6], [150, 200]])
+    assert_allclose(line(descent, "not trusted"), [[5.85, 5.85], [150, 200]])
     mesh = layers(plots.flight(fit), hv.QuadMesh)[1]
     assert_allclose(
         mesh.dimension_values("value", flat=False), fit.impedance_magnitude_measured[:3:-1]
