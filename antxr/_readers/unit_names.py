@@ -90,7 +90,8 @@ def sizes(unit: str, kind: str) -> tuple[float, ...]:
     if is_unit(unit) or kind in (COUNTS, "1") or len(unit) < 2:
         return spelled_sizes(unit, kind)
     size = units.factor(unit, kind)
-    return () if size is None else (size,)
+    # pint drops brackets, and would take "R(Ω)" for ronna-ohms.
+    return () if size is None or re.search(r"\w[({]", unit) else (size,)
 
 
 def is_unit(text: str) -> bool:

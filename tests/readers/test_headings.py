@@ -239,6 +239,7 @@ def test_the_advice_gives_the_right_value(read, header, columns, hint, value):
         ("X (dB)", "not a unit of the reactance"),
         ("X^2 (ohm)", "not understood"),
         ("1/X", "not understood"),
+        ("1/R(Ω)", "not understood"),
         ("sqrt(X) (ohm)", "not understood"),
         ("X_neg", "not understood"),
         ("X normalised", "not understood"),
