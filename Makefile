@@ -14,6 +14,7 @@ catalog: .venv/.has-run
 	@test -f $(RESULTS)/.antxr-shipped || { $(BIN)/antxr catalog build $(RESULTS) && touch $(RESULTS)/.antxr-shipped; }
 
 test: .venv/.has-test
+	@$(BIN)/python -c "import antxr._physics.structure.compiled" # once, and not in each worker
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 $(ARGS)
 
 lint: .venv/.has-test
@@ -25,9 +26,9 @@ docs: .venv/.has-test
 	$(BIN)/mkdocs build
 	@echo "Open build/site/index.html"
 
-# PyNEC is under the GPL, so it is installed here and is no dependency of the package.
+# PyNEC and FastCap2 are only baselines, so they are installed here and are no dependencies.
 bench: .venv/.has-test
-	$(INSTALL) PyNEC
+	$(INSTALL) PyNEC FastCap2
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:

@@ -7,6 +7,21 @@ import urllib.request
 from pathlib import Path
 
 ANTXR = str(Path(sys.executable).with_name("antxr"))
+LESS_COMMON = """
+import h5py, trimesh, antxr as ax
+from antxr import plots
+
+trimesh.creation.icosphere(4).export("ball.stl")
+ball = ax.Structure({"ball": ax.Surface.read("ball.stl", "m")}, {"feed": ("ball", None)})
+ds = ax.solve(ball, ax.Medium(), [1e6, 2e6], method=ax.Galerkin(n_panels=200))
+assert abs(ds.impedance[0] / 1430.4j - 1) < 0.02, ds.impedance
+plots.save(plots.structure(ds.isel(frequency=0)), "ball.html")
+ax.export(ds, "ball.s1p")
+assert abs(ax.read_measurement("ball.s1p").impedance / ds.impedance - 1).max() < 1e-9
+with h5py.File("z.h5", "w") as file:
+    file.update({"frequency (Hz)": [1.0, 2.0], "R (ohm)": [3.0, 3.0], "X (ohm)": [4.0, 4.0]})
+assert ax.read_measurement("z.h5").impedance[0] == 3 - 4j
+"""
 
 
 def run_the_example(readme: Path) -> None:
@@ -24,6 +39,11 @@ def draw_a_plot() -> None:
 def convert_an_uncommon_unit() -> None:
     code = "import antxr; assert abs(antxr.Rod('1 inch', 1e-3).half_length - 0.0254) < 1e-12"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def use_the_optional_paths() -> None:
+    """Those whose libraries are imported only when they are needed."""
+    subprocess.run([sys.executable, "-c", LESS_COMMON], check=True)
 
 
 def give_wrong_commands() -> None:
@@ -48,5 +68,6 @@ if __name__ == "__main__":
     run_the_example(Path(sys.argv[1]))
     draw_a_plot()
     convert_an_uncommon_unit()
+    use_the_optional_paths()
     give_wrong_commands()
     open_a_page()

@@ -5,7 +5,11 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "length": ("m", "length", "L, from the conducting plane to the tip"),
     "radius": ("m", "wire radius", "a, of the metal"),
     "gap": ("m", "feed gap", "between a dipole's arms, or between a monopole and its plane"),
-    "angle": ("degree", "angle to the field", "between the wire and the anisotropy axis"),
+    "angle": (
+        "degree",
+        "angle to the field",
+        "between the wire, or a structure's z axis, and the anisotropy axis",
+    ),
     "azimuth": ("degree", "azimuth of the field", "about a structure's z axis, from its x axis"),
     "sheath": ("m", "sheath thickness", "of the layer without electrons around a conductor"),
     "sheath_resistance": ("ohm", "sheath resistance", "between one conductor and the plasma"),

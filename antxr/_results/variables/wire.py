@@ -22,13 +22,15 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "discretization_error": (
         "1",
         "discretization error",
-        "abs(Z(N) - Z(N/2))/abs(Z(N)); a fine graded mesh stands in where N/2 gives no coarser one",
+        "abs(Z(N) - Z(N/2))/abs(Z(N)); a fine graded mesh stands in where N/2 gives no coarser one; "
+        "for a structure, the largest such change of any impedance or effective length",
     ),
     "electrical_length": (
         "1",
         "electrical length",
         "(omega/c)*L*sqrt(max(abs(epsilon) + abs(g), abs(q))), with "
-        "q = epsilon*cos(angle)^2 + eta*sin(angle)^2; the model needs it well under 1",
+        "q = epsilon*cos(angle)^2 + eta*sin(angle)^2; L is half a structure's span; "
+        "the model needs it well under 1",
     ),
     "quality_flag": (
         None,
