@@ -47,7 +47,9 @@ _LACKING = {
     **dict.fromkeys(("conductance", "susceptance"), "one part of the admittance"),
 }
 _SIZE_LIKE = re.compile(r"^(?!.*(?:phase|deg)).*(?:db|mag|abs|gain|amp|\|.*\||[szy]\d\d)")
-_PART_LIKE = re.compile(r"^[^a-z]*[a-z][^a-z]*$|^(?:re|im)\b|real|imag|loss|tan")
+_PART_LIKE = re.compile(
+    r"^[^a-z]*[a-z][^a-z]*$|^(?:\W|neg)*(?:[dq](?![a-z])|(?:re|im)\b)|real|imag|loss|tan"
+)
 
 
 def chosen_form(columns: Columns) -> Form:

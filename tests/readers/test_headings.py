@@ -210,6 +210,7 @@ ASKING = [
     ("R (ohm/100),X (ohm)", [R * 100, X], "factor", "divide"),
     ("|S11|,phase (deg)", [decibels(S), S_DEGREES], "s11_unit", "dB"),
     ("re S11,im S11,Z0 of line", [S75.real, S75.imag, 75], "reference_impedance", "75"),
+    ("Cp (F),D_run2", [CP, D], "columns", {"dissipation": 2}),
     ("R (ohm),loss (ohm)", [R, X], "columns", {"reactance": "loss"}),
     ("S11 (dB),phase (deg)", [-decibels(S), S_DEGREES], "columns", {"return_loss": 1}),
     ("Gain (dB),phase (deg),|Z|,p (deg)", [1, 2, SIZE, DEGREES], "columns", {"phase": "p"}),
