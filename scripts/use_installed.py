@@ -1,4 +1,4 @@
-"""Uses an installed antxr as a newcomer would, in the current folder. The argument is the README."""
+"""Uses an installed antxr as a newcomer would, in the current folder. It takes the README."""
 
 import re
 import subprocess

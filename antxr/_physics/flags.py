@@ -25,7 +25,10 @@ REASONS = {
         "epsilon, eta or q is zero or infinite, or an input is missing; values are NaN"
     ),
     Flag.no_mesh: "this segmentation does not exist at this n_segments; values are NaN",
-    Flag.thick_wire: f"a wire's equivalent radius |b| > {THICK_WIRE} of its length L, or its sheath reaches a body",
+    Flag.thick_wire: (
+        f"a wire's equivalent radius |b| > {THICK_WIRE} of its length L, "
+        "or its sheath reaches a body"
+    ),
     Flag.short_segments: f"collocation with a segment under {SHORT_SEGMENTS}|b|",
     Flag.not_quasi_static: f"electrical_length > {NOT_QUASI_STATIC}",
     Flag.unconverged: f"discretization_error > {UNCONVERGED}, against a coarser mesh",

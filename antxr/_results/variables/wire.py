@@ -22,8 +22,8 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "discretization_error": (
         "1",
         "discretization error",
-        "abs(Z(N) - Z(N/2))/abs(Z(N)); a fine graded mesh stands in where N/2 gives no coarser one; "
-        "for a structure, the largest such change of any impedance or effective length",
+        "abs(Z(N) - Z(N/2))/abs(Z(N)); a fine graded mesh stands in where N/2 gives no coarser "
+        "one; for a structure, the largest such change of any impedance or effective length",
     ),
     "electrical_length": (
         "1",
