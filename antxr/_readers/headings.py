@@ -206,6 +206,8 @@ def _without_tail(text: str) -> Iterator[_Split]:
         tail = _LABEL.sub("", text[found.end() :]).replace("_", " ").strip(" -")
         if re.fullmatch(r"\d*|\*.*|x ?[\d.e^+-]+", tail) or head.count("(") != head.count(")"):
             continue
+        if head.endswith(" x") and tail[0].isdigit():  # "D x 10^-2" is not dX
+            continue
         measure = measure_of(tail)
         if separator in ("/", "in") and (measure.is_understood or not _names_a_signal(text, tail)):
             yield head, measure, Marking.BRACKETS
