@@ -1,14 +1,19 @@
-"""One fit against three sweeps of NEC-2."""
+"""One fit against three sweeps of NEC-2, and a flight's fit against `solve`."""
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+import xarray as xr
 from numpy.testing import assert_allclose
 
 import antxr as ax
 
 from . import baselines
-from .measure import Figure, in_turns
+from .measure import Figure, in_turns, seconds
+
+FREE = ("electron_density", "collision_frequency", "sheath")
 
 
 def figures() -> Iterator[Figure]:
@@ -17,9 +22,48 @@ def figures() -> Iterator[Figure]:
         ax.read_measurement(ax.examples()["synthetic-spectrum"]),
         ax.preset("delta-probe", angle=45, sheath=0.003),
         ax.ColdPlasma(30 * 1.2e11, 5e-5, collision_frequency=1e4),
-        free=("electron_density", "collision_frequency", "sheath"),
+        free=FREE,
+        warn=False,
     )
     assert_allclose(fit().electron_density, 1.2e11, rtol=0.01)
     mine, sweep = in_turns(fit, partial(baselines.nec_dipole, 200))
     name, detail = "Fit of 200 synthetic points, in PyNEC sweeps", f"{mine:.2f} s, {sweep:.2f} s"
     yield Figure(name, mine / sweep, "sweeps", at_most=3, detail=detail)
+    yield from flight(600)
+
+
+def flight(n_sweeps: int) -> Iterator[Figure]:
+    """Synthetic magnitudes of a spinning probe, up through a layer and down, with 1 % noise."""
+    time = xr.DataArray(np.linspace(0, 1, n_sweeps), dims="time")
+    density, angle = 3e10 * 20 ** np.sin(np.pi * time), 50 + 30 * np.sin(0.7 * n_sweeps * time)
+    probe = partial(ax.preset, "delta-probe", angle=angle)
+    plasma = ax.ColdPlasma(density, 5e-5, collision_frequency=1e5)
+    band = np.linspace(0.3e6, 10.3e6, 257)
+    solve = partial(
+        ax.solve, probe(sheath=0.01, shunt_capacitance=8e-12), plasma, band, outputs="impedance"
+    )
+    warnings.simplefilter("ignore", ax.ValidityWarning)
+    exact = abs(solve().impedance).reset_coords(drop=True)
+    noise = 1 + 0.01 * np.random.default_rng(0).normal(size=exact.shape)
+    guess = ax.ColdPlasma(1e10, 5e-5, collision_frequency=3e4)
+
+    for shared, gain, shunt, most in (
+        ((), 1, 8e-12, 15),
+        (("gain", "shunt_capacitance"), 0.37, 3e-12, 30),
+    ):
+        data = (gain * noise * exact).to_dataset(name="impedance_magnitude")
+        start = probe(sheath=0.005, shunt_capacitance=shunt)
+
+        def fit(
+            data: xr.Dataset = data, start: ax.Monopole = start, shared: tuple[str, ...] = shared
+        ) -> None:
+            ds = ax.fit(data, start, guess, free=FREE, shared=shared)
+            assert ds.trusted.mean() > 0.95
+            assert_allclose(ds.electron_density, density, rtol=0.01)
+
+        before, mine, after = seconds(solve), seconds(fit), seconds(solve)
+        name = f"Fit of {n_sweeps} sweeps, 3 free and {len(shared)} shared, in solves"
+        unit = (before + after) / 2
+        yield Figure(
+            name, mine / unit, "solves", at_most=most, detail=f"{mine:.0f} s, {unit:.1f} s"
+        )

@@ -19,14 +19,14 @@ from .spectrum_model import Misfit, SpectrumModel
 _LEAST_NOISE, _NEGLIGIBLE = 1e-4, 1e-3
 _MOST_NOISE = 0.3
 # Beyond this error a point is no longer linear in anything, and soon has no weight.
-_UNRESOLVED = 0.1
+_UNRESOLVED = 0.08
 # The finer mesh's error is about this much of the gap between two meshes.
-_ERROR_OVER_GAP = 0.25
+_ERROR_OVER_GAP = 0.17
 # In standard deviations: where a point's pull stops growing, and where it is an outlier.
 _HUBER, _OUTLIER = 3.0, 5.0
 _MOST_OUTLIERS = 0.2
 _LARGEST_PULL = 2.7
-_STEEPEST = 2.5
+_STEEPEST, _RESONANT = 2.5, 0.5
 _ROUNDS = 3
 
 
@@ -59,11 +59,11 @@ def surroundings(model: SpectrumModel, spectrum: Spectrum, point: np.ndarray) ->
     return Surroundings(level, spectrum.shares(full), gap, bend)
 
 
-def cusps(slopes: np.ndarray, names: list[str]) -> np.ndarray:
+def cusps(slopes: np.ndarray, names: list[str], bend: np.ndarray) -> np.ndarray:
     """A factor on the error of each point that sits on a feature narrower than the sweep's step.
 
     Its slope is far steeper than its neighbours', and holds over so short a way that the precision
-    it promises is false.
+    it promises is false. A resonance is no such feature: it marks its neighbours too.
     """
     placing = [name in ("electron_density", "magnetic_field") for name in names]
     size = np.sqrt((slopes[placing] ** 2).sum(axis=(0, 1)))
@@ -71,7 +71,7 @@ def cusps(slopes: np.ndarray, names: list[str]) -> np.ndarray:
         return np.ones(len(size))
     around = np.pad(size, 1, "reflect")
     beside = np.maximum(around[:-2], around[2:]) + 1e-300
-    return np.clip(size / (_STEEPEST * beside), 1, 1e3) ** 2
+    return np.where(bend < _RESONANT, np.clip(size / (_STEEPEST * beside), 1, 1e3) ** 2, 1.0)
 
 
 @dataclass
@@ -93,7 +93,7 @@ class Assessment:
         self._limit = _OUTLIER * (1 + 8 / count)
         self.outlier = np.zeros(count, bool)
         self._shape = np.where(np.isnan(self._stated), 1.0, self._stated)
-        self._cusps = cusps(self.slopes, model.names)
+        self._cusps = cusps(self.slopes, model.names, self.around.bend)
         self.left = self.residuals
         self._measure_noise()
         self.weight = 1 / (self._error**2 + (self.residuals / _HUBER) ** 2)
@@ -170,7 +170,7 @@ class Assessment:
         self._excess = float(factor[stated].max(initial=0))
         noise = np.where(stated, np.maximum(factor, 1), factor)[:, None] * self._shape
         self.noise = np.maximum(noise, _LEAST_NOISE * self.around.share)
-        error = self.noise * np.hypot(1, (self.noise / (5 * _UNRESOLVED)) ** 2 * ~stated[:, None])
+        error = self.noise * np.hypot(1, (self.noise / _MOST_NOISE) ** 2 * ~stated[:, None])
         self._error = np.hypot(error, _ERROR_OVER_GAP * gap) * self._cusps
 
     def _reweigh(self) -> None:

@@ -8,6 +8,7 @@ from time import monotonic
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from ..._sweep.blocks import Progress
 from .checkpoint import Checkpoint
@@ -77,10 +78,14 @@ class Runner:
         self.report(until)
         return records
 
-    def computed(self, lazy: Any) -> Any:
-        results: dict[int, Any] = {}
-        self._on_dask([_delayed(_same)(lazy)], results.__setitem__)
-        return results[0]
+    def computed(self, lazy: xr.Dataset) -> xr.Dataset:
+        result = lazy.copy()
+        waiting = [each for each in result.variables.values() if each.chunks is not None]
+        self._on_dask(
+            [each.data for each in waiting],
+            lambda index, data: setattr(waiting[index], "data", data),
+        )
+        return result
 
     def _on_dask(self, jobs: Sequence[Any], on_done: Callable[[int, Any], None]) -> None:
         """On the current cluster, or else with Dask's local scheduler."""
@@ -89,7 +94,7 @@ class Runner:
 
         client = getattr(dask.base.get_scheduler(), "__self__", None)
         if client is None:
-            numbers = {job.key: index for index, job in enumerate(jobs)}
+            numbers = {job.key: index for index, job in enumerate(jobs) if hasattr(job, "key")}
 
             def after_task(key: Any, result: Any, *_: Any) -> None:
                 if key in numbers:
@@ -97,7 +102,9 @@ class Runner:
                 self.pulse()
 
             with Callback(posttask=after_task):
-                dask.compute(*jobs, optimize_graph=False)
+                results = dask.compute(*jobs, optimize_graph=False)
+            for index in sorted({*range(len(jobs))} - {*numbers.values()}):
+                on_done(index, results[index])
             return
         from distributed import wait
 
@@ -121,7 +128,3 @@ def _delayed(function: Callable[..., Any]) -> Any:
 
 def _gathered(work: Callable[[], Any]) -> np.ndarray:
     return np.array(list(work()))
-
-
-def _same(value: Any) -> Any:
-    return value

@@ -16,7 +16,8 @@ _SCAN_FREQUENCIES, _ROUGH_FREQUENCIES, _NEAR_FREQUENCIES, _COARSE_FREQUENCIES = 
 _SOFT_LIMIT = 0.07
 _TOLERANCE = 0.03
 _STARTS = 6
-_VALLEY_STEPS = np.array([0.04, 0.08, 0.13, 0.2, 0.3])
+_DIRECTION_STEP = np.radians(40)
+_VALLEY_STEPS = np.array([0.04, 0.08, 0.13, 0.2, 0.3, 0.5])
 # These follow from any trial in one step, and need no scan.
 _MATCHED = ("gain", "phase_offset")
 
@@ -59,7 +60,8 @@ def search(model: SpectrumModel, spectrum: Spectrum) -> list[np.ndarray]:
 
     # A resistance is mostly noise but for a peak or two, and those fit in many ways.
     effort = 3 if spectrum.channels == ("resistance",) else 1
-    starts = [given, *_scan(model, spectrum, given, own, effort * count, effort * _STARTS)]
+    kept = 2 if names.keys() & {*model.forward.constant_in_block} else effort * _STARTS
+    starts = [given, *_scan(model, spectrum, given, own, effort * count, kept)]
     if circuit:
         # A cable can hide the antenna, so it is found first, and the antenna behind it.
         found = _scan(model, spectrum, given, circuit, 1024, kept=3)
@@ -97,7 +99,7 @@ def _coarse(
         misfit = Misfit(model, misfit.spectrum[smooth], "coarse")
     loss = robust(misfit.spectrum)
     found = descend(misfit, loss, starts[chosen], _TOLERANCE, 15, relative=2e-3)
-    if most > 1 and all(valley_ends(model.names[: len(model.free)], spectrum)):
+    if most > 1 and has_valley(model, spectrum):
         best = np.argmin(found.cost)
         starts = along_valley(model, found.coordinates[best], found.normal[best], _VALLEY_STEPS)
         others = descend(misfit, loss, starts, _TOLERANCE, 4)
@@ -119,6 +121,12 @@ def valley_ends(fitted: Sequence[str], spectrum: Spectrum) -> tuple[bool, bool]:
         return False, False
     has_gain = "gain" in fitted or spectrum.channels == ("phase",)
     return has_gain, "shunt_capacitance" in fitted or "cable_length" in fitted
+
+
+def has_valley(model: SpectrumModel, spectrum: Spectrum) -> bool:
+    """Within one sweep's free parameters. A resistance alone hardly shows its gain either."""
+    has_gain, has_shunt = valley_ends(model.names[: len(model.free)], spectrum)
+    return has_shunt and (has_gain or spectrum.channels == ("resistance",))
 
 
 def along_valley(
@@ -177,6 +185,10 @@ def _scan(
         np.empty(count),
     )
     trials[:, axes] = low + unit * (high - low)
+    for place, axis in enumerate(axes):
+        if model.free[axis].name in model.forward.constant_in_block:
+            # Each direction of the field costs a structure new matrices, so it takes only three.
+            trials[:, axis] = base[axis] + np.floor(3 * unit[:, place] - 1) * _DIRECTION_STEP
     trials = trials.clip(*model.bounds[:, : len(base)])
     for part in batches(count, 16 * len(misfit.spectrum)):
         trials[part], costs[part] = _matched(misfit, trials[part])

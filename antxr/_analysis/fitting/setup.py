@@ -93,11 +93,13 @@ def flight_of(
             spreads[name] = np.where(missing, np.inf, spreads[name])
     inputs = {"sheath_resistance": np.full_like(inputs["sheath"], np.inf)} | inputs
     stage = model.stage(sweep, tensor_names(medium), None)
+    follows = "gap" in inputs.keys() - {*model.antenna.parameters(), *spreads}
+    gap = typical["gap"] / typical["radius"] if follows else None
     data, size = _data(measured), model.size(typical)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # for empty sweeps
         typical_value = float(np.nanmedian(np.abs(data.values[:, 0])))
     return Flight(
-        Forward(model, medium_stages(medium)[0], port, stage.constant_in_block),
+        Forward(model, medium_stages(medium)[0], port, stage.constant_in_block, gap),
         data,
         measured["zeros"].to_numpy().ravel(),
         typical_value,

@@ -23,11 +23,15 @@ class Forward(NamedTuple):
     tensor: Stage
     port: int
     constant_in_block: tuple[str, ...]
+    gap_over_radius: float | None
+    """Where the gap was left out, and so follows the radius."""
 
     def impedance(
         self, values: Mapping[str, Any], frequency: np.ndarray, fidelity: Fidelity
     ) -> np.ndarray:
         """Over (trial, frequency), or (1, frequency). A value is one number, or one a trial."""
+        if self.gap_over_radius:
+            values = {**values, "gap": self.gap_over_radius * values["radius"]}
         block = {name: np.reshape(value, (-1, 1)) for name, value in values.items()}
         block = {
             name: each[:1] if (each == each[0]).all() else each for name, each in block.items()

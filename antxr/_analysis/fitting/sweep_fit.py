@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .assessment import Assessment, Surroundings, surroundings
-from .descent import descend
-from .search import along_valley, robust, search, search_near, valley_ends
+from .descent import descend, inverse
+from .search import along_valley, has_valley, robust, search, search_near
 from .spectrum import Spectrum
 from .spectrum_model import Misfit, SpectrumModel
 from .unknowns import GAIN, INSTRUMENT
@@ -22,8 +22,8 @@ _MOST_SOLVES, _MOST_WEIGHINGS = 6, 3
 # In χ²: a step that is not worth taking; a way over which the ratio of two meshes holds; and what
 # may be left of the way to the full model's minimum.
 _SETTLED, _SHORT_WAY, _LEFT_OVER = 0.005, 3.0, 0.05
-_MOST_EXACT = 12
-_AS_GOOD = 6.0
+_MOST_EXACT, _A_FEW = 12, 4
+_TIE, _AS_GOOD = 0.1, 6.0
 _CLOSE_STEPS = np.array([0.01, 0.02, 0.035])
 
 
@@ -64,9 +64,7 @@ def fit_sweep(
     if quick is not None and quick.is_sound:
         return against_vacuum(quick)
     found = _best([polish(model, spectrum, each) for each in search(model, spectrum)])
-    if found.assessment.describes_data and all(
-        valley_ends(model.names[: len(model.free)], spectrum)
-    ):
+    if found.assessment.describes_data and has_valley(model, spectrum):
         found = _best([found, *_next_in_valley(found)]) if not found.ambiguous.any() else found
     if quick is not None and quick.assessment.describes_data > found.assessment.describes_data:
         found = quick
@@ -87,7 +85,21 @@ def polish(model: SpectrumModel, spectrum: Spectrum, start: np.ndarray) -> Sweep
             break
         # A wrong model's minimum is not worth finding to within its error.
         leeway = 1 if not number or assessment.describes_data else 100
-    return SweepFit(point, assessment, bool(way <= short_way), np.zeros(len(point), bool))
+    return SweepFit(point, assessment, bool(way <= short_way), _rests_on_a_few(assessment))
+
+
+def _rests_on_a_few(found: Assessment) -> np.ndarray:
+    """Marks a density that all but a few points leave open. Noise mimics so small a feature."""
+    model = found.misfit.model
+    result = np.array([each.name == "electron_density" for each in model.free], bool)
+    if not result.any() or len(found.outlier) < 10 * _A_FEW:
+        return result & False
+    slopes, axis = found.slopes[: len(result)] * np.sqrt(found.weight), np.argmax(result)
+    normal = found.normal[: len(result), : len(result)]
+    influence = (np.tensordot(inverse(normal)[axis], slopes, 1) ** 2).sum(axis=0)
+    few = slopes[..., np.argsort(influence)[-_A_FEW:]].reshape(len(result), -1)
+    with_them, without = (inverse(each)[axis, axis] for each in (normal, normal - few @ few.T))
+    return result & (without > max(9 * with_them, WIDEST_DENSITY_ERROR**2))
 
 
 def _corrected(
@@ -157,11 +169,18 @@ def _best(fits: list[SweepFit]) -> SweepFit:
     if len(fits) == 1:
         return fits[0]
     lead = advantage(*fits)
-    best, rival = fits if lead >= 0 else fits[::-1]
+    if abs(lead) < _TIE:  # as between mirror images, of which the start says which is meant
+        start = fits[0].assessment.misfit.model.start
+        best, rival = sorted(
+            fits, key=lambda each: np.linalg.norm(each.assessment.coordinates - start)
+        )
+    else:
+        best, rival = fits if lead > 0 else fits[::-1]
     if abs(lead) > _AS_GOOD:
         return best
     spread = np.sqrt(np.diag(best.assessment.covariance))[: len(best.coordinates)]
-    return best._replace(ambiguous=np.abs(rival.coordinates - best.coordinates) > 4 * spread + 1e-3)
+    apart = np.abs(rival.coordinates - best.coordinates) > 4 * spread + 1e-3
+    return best._replace(ambiguous=best.ambiguous | apart)
 
 
 def against_vacuum(fit: SweepFit) -> SweepFit:
