@@ -32,7 +32,7 @@ def page():
     return pn.template.BootstrapTemplate(main=[main], busy_indicator=None)
 
 page()
-server = pn.serve(page, address="127.0.0.1", websocket_origin="*", start=False, show=False, verbose=False)
+server = pn.serve(page, address="127.0.0.1", start=False, show=False, verbose=False)
 server.start()
 print(f"http://localhost:{server.port}/", flush=True)
 server.io_loop.start()

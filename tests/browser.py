@@ -14,7 +14,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = shutil.which("chromium")
-TIMEOUT_MS = 90_000
+TIMEOUT_MS = 40_000
 MARKUP = "<img src=x onerror=console.error(1)><b>bold</b>"
 
 # The lines and dots of one plot that the browser has drawn, by their true values.
@@ -97,6 +97,9 @@ class Tab:
 
     def press(self, label):
         self.page.get_by_role("button", name=label, exact=True).click()
+
+    def unfold(self, title):
+        self.page.locator("summary", has_text=re.compile(f"^{title}")).click()
 
     def sees(self, text, within="body"):
         self.page.locator(within).get_by_text(text).first.wait_for()

@@ -4,12 +4,25 @@ from typing import Any
 
 import antxr as ax
 
+from .._recipes.shipped import shipped
 from ._entries import typed
 from ._form import Values
 from ._medium import medium_values
 
 _UNSTATED = {"angle": 0, "sheath": 0}
 _RENAMED = {"half_length": "length", "preset": "antenna", "scale": "spacing"}
+_LABORATORY = {
+    "calibration": "standards",
+    **{name: f"synthetic-lab-{name}" for name in ("open", "short", "load")},
+    "free": "electron_density,collision_frequency,sheath,shunt_capacitance",
+}
+
+
+def example_values(name: str) -> Values:
+    """The start of a fit to an example."""
+    if name in shipped("recipes"):
+        return case_values(ax.Recipe.read(shipped("recipes")[name]).table)
+    return _LABORATORY if name == "synthetic-lab-probe" else {}
 
 
 def case_values(table: dict[str, Any]) -> Values:

@@ -111,7 +111,7 @@ class CatalogView(View):
         self._problems = "\n".join(f"Left out: {text}" for text in list(problems.values())[:5])
         if not keys:
             return
-        whole = await self.kept("entry", keys, partial(self.work, partial(_open, catalog, keys)))
+        whole = await self.kept("entry", keys, partial(_open, catalog, keys))
         self._selectors.fit_to(whole, keys)
         chosen = self._selectors.chosen()
         ds = whole.isel(chosen)
@@ -140,7 +140,7 @@ class CatalogView(View):
         try:
             self._picture.draw(self._selectors.plot(self.session.shown(ds)))
         except ax.InputError:
-            self._picture.clear()  # or another entry's plot would stand over this one's provenance
+            self._picture.empty()  # or another entry's plot would stand over this one's provenance
             raise
 
 

@@ -1,6 +1,5 @@
 """Convergence: the paper's figures, live, with both methods."""
 
-from functools import partial
 from math import prod
 from typing import Any
 
@@ -89,7 +88,7 @@ class Convergence(View):
 
     async def draw(self, values: Values) -> None:
         recipes = {method: _recipe(values, method) for method in _METHODS}
-        results = {method: await self.solve(recipe) for method, recipe in recipes.items()}
+        results = {method: await self.solve(method, recipe) for method, recipe in recipes.items()}
         shown = {
             method.capitalize(): Shown.of(recipes[method], ds) for method, ds in results.items()
         }
@@ -98,7 +97,7 @@ class Convergence(View):
         if self._is_study:
             finest = {"title": "Converged", "method": _CONVERGED, "outputs": "impedance"}
             recipe = ax.Recipe(recipes["galerkin"].table | finest)
-            converged = await self.kept("converged", recipe, partial(self.solve, recipe))
+            converged = await self.solve("converged", recipe)
             both = {name: each.ds.assign_attrs(title=_DISTANCE) for name, each in shown.items()}
             self._distance.draw(plots.convergence(both, converged, height=None))
             shown["Converged"] = Shown.of(recipe, converged)

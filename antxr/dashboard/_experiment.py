@@ -12,19 +12,19 @@ import xarray as xr
 import antxr as ax
 from antxr import plots
 
-from .._recipes.shipped import shipped
 from ..plots._labels import point_text
-from ._block import box, button, heading, note, when
-from ._cases import case_values
+from ._block import box, button, heading, note, section, when
+from ._cases import example_values
 from ._entries import whole
 from ._explore import FORMS
-from ._findings import Findings, fit_table
+from ._findings import findings
 from ._form import FieldError, Values, line
 from ._geometry import Geometry
 from ._instrument import Calibration, instrument_controls, instrument_tables
 from ._jobs import COMPARE_CALL, FIT_CALL, compared, fitted
 from ._medium import medium_controls
 from ._picture import Picture, Region
+from ._roles import Roles, fit_table
 from ._session import Session
 from ._setup import Wires, sheath_controls, wire_tables
 from ._share import Shown
@@ -48,8 +48,9 @@ class Experiment(View):
         self._calibration = Calibration(self, options)
         self._wires = Wires(form, {"A structure of wires and bodies": _STRUCTURE})
         self._geometry = geometry = Geometry(form, self.refresh)
-        self._findings = Findings(form, self.refresh)
+        self._findings: list[Any] = []
         self._count, self._place = 1, ""
+        self._shown: Any = None
 
         def is_structure() -> bool:
             return form["antenna"] == _STRUCTURE
@@ -59,6 +60,7 @@ class Experiment(View):
             self._source.controls,
             self._calibration.controls,
             instrument_controls(form),
+            Roles(form, self.refresh).controls,
             self._wires.controls,
             when(
                 is_structure,
@@ -77,24 +79,21 @@ class Experiment(View):
                 lambda: form["medium"] == "ionosphere",
                 note("What you leave empty is taken from each sweep's own time and place."),
             ),
-            lambda: geometry.mesh if is_structure() else self._wires.method,
+            section("Mesh", "", lambda: geometry.mesh if is_structure() else self._wires.method),
         ]
         sweep = box(
             "bar",
             form.text("sweep", "Sweep", "1"),
-            note(lambda: f"of {self._count}, at {self._place}. Click another above."),
+            note(lambda: f"of {self._count}, at {self._place}. Click another below."),
         )
-        self._flight = Picture("flight", share=4, least=230, when=lambda: self._count > 1)
-        self._comparison = Picture("comparison", rows=(3, 2), share=5, least=300)
-        pictures = Region(
-            self.block(box("bar", form.buttons("fitted", _MODES), form.buttons("form", FORMS))),
-            self._flight,
-            self.block(when(lambda: self._count > 1, sweep)),
-            self._comparison,
-            share=5,
-        )
+        modes = form.buttons("fitted", _MODES), form.buttons("form", FORMS)
+        self._flight = Picture("flight", least=250, when=lambda: self._count > 1)
+        self._comparison = Picture("comparison", rows=(3, 2), share=5)
+        beside = self.pane(box("scroll", lambda: self._findings), share=2)
         self.body = [
-            Region(pictures, self.pane(self._findings.elements, share=2), least=600, across=True)
+            self.block(box("bar", modes, when(lambda: self._count > 1, sweep))),
+            self._flight,
+            Region(self._comparison, beside, least=300, across=True),
         ]
 
     def restore(self, query: Mapping[str, str]) -> None:
@@ -112,11 +111,13 @@ class Experiment(View):
         elif key == "structure":
             self._geometry.reset()
         elif key == "source":
-            if (name := form[key]) in shipped("recipes") and name in ax.examples():
-                case = case_values(ax.Recipe.read(shipped("recipes")[name]).table)
-                form.update(form.defaults() | case | {key: name, "form": form["form"]})
-            self._calibration.suit(name)
-            form.update({"fitted": "yes", "sweep": "1"})
+            if (name := form[key]) in ax.examples():
+                form.update(
+                    form.defaults() | example_values(name) | {key: name, "form": form["form"]}
+                )
+            elif form["open"] in ax.examples():  # which calibrates no other measurement
+                form.update({"calibration": "none", "open": "", "short": "", "load": ""})
+            form.update({"fitted": "yes", "sweep": ""})
 
     def _take_button(self) -> Any:
         def take() -> None:
@@ -153,28 +154,38 @@ class Experiment(View):
         measurement, calibrating = await self._calibration.applied(read, inputs, recipe)
         sizes = {str(dim): size for dim, size in measurement.sizes.items() if dim != "frequency"}
         count = prod(sizes.values())
-        number = whole(values, "sweep", 1, count) - 1 if sizes else 0
-        index = dict(zip(sizes, map(int, np.unravel_index(number, [*sizes.values()])), strict=True))
+        number = whole(values, "sweep", 1, count) - 1 if sizes and values["sweep"] else 0
+        index = _index(number, sizes)
+
+        if identity != self._shown:
+            # So that another measurement's result does not stand there meanwhile.
+            self._shown, self._findings = identity, findings(None, "", measurement)
+            self._comparison.empty()
+            self._draw_flight(measurement, index)
 
         if is_fit := values["fitted"] == "yes":
-            result = await self.kept("fit", inputs, partial(self._fit, measurement, recipe, count))
+            result = await self._fit(inputs, measurement, recipe, count)
+            if not values["sweep"]:
+                number = int(result["trusted"].transpose(*sizes).to_numpy().argmax())
+                index = _index(number, sizes)
             sweep, call = result.isel(index), FIT_CALL
             verdict = result.attrs.get("verdict", "")
         else:
             recipe = _at_sweep(recipe, measurement.isel(index))
             job = partial(compared, measurement.isel(index), recipe)
             is_long = values["antenna"] == _STRUCTURE
-            result = sweep = await (self.work_apart("Solving", job) if is_long else self.work(job))
+            result = sweep = await (
+                self.work_apart("model", (inputs, index), job) if is_long else self.work(job)
+            )
             call = f"measurement = measurement.isel({index!r})\n" * bool(index) + COMPARE_CALL
             verdict = "The model has the values on the left. Fit adjusts the free and shared ones."
 
-        shown = self.session.shown
-        self._comparison.draw(plots.comparison(shown(sweep), form=values["form"], height=None))
-        if count > 1:
-            self._draw_flight(shown(result if is_fit else measurement), sizes, number)
-        self._count = count
-        self._place = ", ".join(point_text(measurement[dim][at]) for dim, at in index.items())
-        self._findings.show(sweep, verdict, measurement)
+        if not self.form["sweep"]:
+            self.form.update({"sweep": str(number + 1)})
+        shown = self.session.shown(sweep)
+        self._comparison.draw(plots.comparison(shown, form=values["form"], height=None))
+        self._draw_flight(result if is_fit else measurement, index)
+        self._findings = findings(sweep, verdict, measurement)
         python = f"import antxr as ax\n\nmeasurement = {reading}\n"
         python += f"recipe = ax.Recipe({pformat(recipe.table, sort_dicts=False)})\n{calibrating}"
         per_sweep = {"per_sweep": True} if is_fit and count > 1 else None
@@ -187,23 +198,33 @@ class Experiment(View):
             }
         )
 
-    async def _fit(self, measurement: xr.Dataset, recipe: ax.Recipe, count: int) -> xr.Dataset:
+    async def _fit(
+        self, inputs: Any, measurement: xr.Dataset, recipe: ax.Recipe, count: int
+    ) -> xr.Dataset:
         if count > MAX_FITTED_SWEEPS:
             raise ax.InputError(
                 f"This page fits up to {MAX_FITTED_SWEEPS:,} sweeps. For more, use antxr fit."
             )
         try:
-            return await self.work_apart("Fitting", partial(fitted, measurement, recipe), True)
+            job = partial(fitted, measurement, recipe)
+            return await self.work_apart("fit", inputs, job, "Fitting", reports=True)
         except StoppedError:
             self.form.fields["fitted"].enter("no")
             raise
 
-    def _draw_flight(self, ds: xr.Dataset, sizes: dict[str, int], number: int) -> None:
-        if len(sizes) > 1:
-            self._flight.clear()
+    def _draw_flight(self, ds: xr.Dataset, index: dict[str, int]) -> None:
+        self._count = prod(ds.sizes[dim] for dim in index)
+        self._place = ", ".join(point_text(ds[dim][at]) for dim, at in index.items())
+        if len(index) == 1 and self._count > 1:
+            options: dict[str, Any] = {"on_click": self._open_sweep, "height": None}
+            (selected,) = index.values()
+            self._flight.draw(plots.flight(self.session.shown(ds), selected=selected, **options))
         else:
-            picture = plots.flight(ds, on_click=self._open_sweep, selected=number, height=None)
-            self._flight.draw(picture)
+            self._flight.empty()
+
+
+def _index(number: int, sizes: dict[str, int]) -> dict[str, int]:
+    return dict(zip(sizes, map(int, np.unravel_index(number, [*sizes.values()])), strict=True))
 
 
 def _at_sweep(recipe: ax.Recipe, sweep: xr.Dataset) -> ax.Recipe:

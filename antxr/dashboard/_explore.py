@@ -6,8 +6,6 @@ from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-import xarray as xr
-
 import antxr as ax
 from antxr import plots
 
@@ -57,7 +55,6 @@ class Explore(View):
         form = self.form
         self._wires = Wires(form)
         self._pins: list[Values] = []
-        self._pinned: dict[str, xr.Dataset] = {}
         self._last_good: Values | None = None
         self._flags = self._sheath = ""
         self._lower = "point"
@@ -153,13 +150,15 @@ class Explore(View):
         recipe = _recipe(values, values["quantity"])
         at = one(values, "at", "frequency")
         cursor = in_si("frequency", at)
-        ds = await self.kept("spectrum", recipe, partial(self.solve, recipe))
+        ds = await self.solve("spectrum", recipe)
         band = ds["frequency"].to_numpy()
         if not band.min() <= cursor <= band.max():
             cursor = float(band[len(band) // 2])
             self.form.update({"at": (at := frequency_text(cursor))})
         others = {
-            _pin_label(index, pin, values): await self._solve_pin(pin, values["quantity"])
+            _pin_label(index, pin, values): await self.solve(
+                f"pin {index}", _recipe(pin, values["quantity"])
+            )
             for index, pin in enumerate(self._pins)
         }
         is_point = values["lower"] == "point"
@@ -178,18 +177,11 @@ class Explore(View):
         self.share.offer(results | await lower)
         self._lower = values["lower"]
 
-    async def _solve_pin(self, pin: Values, quantity: str) -> xr.Dataset:
-        recipe = _recipe(pin, quantity)
-        text = recipe.to_toml()
-        ds = self._pinned.pop(text) if text in self._pinned else await self.solve(recipe)
-        self._pinned = dict([*self._pinned.items(), (text, ds)][-MAX_PINS:])
-        return ds
-
     async def _draw_point(self, spectrum: ax.Recipe, frequency: Any) -> dict[str, Shown]:
         recipe = ax.Recipe(
             spectrum.table | {"frequency": frequency, "outputs": "all", "n_samples": 400}
         )
-        ds = await self.solve(recipe)
+        ds = await self.solve("point", recipe)
         shown = self.session.shown(ds).assign_attrs(title="Along the wire")
         potential = await self.work(partial(plots.potential_grid, shown, n_points=110))
         self._wire.draw(
@@ -222,7 +214,7 @@ class Explore(View):
                 "scale": "log",
             }
         solve = partial(recipe.solve, warn=False)
-        ds = await self.kept("map", recipe, partial(self.work_apart, "Solving", solve, True))
+        ds = await self.work_apart("map", recipe, solve, reports=True)
         part = "real" if values["form"] == "real-imag" else "magnitude"
         self._map.draw(
             plots.parameter_map(

@@ -50,7 +50,7 @@ def _shipped_note(name: str) -> str:
     if "preset" not in case["antenna"]:
         return " ".join(filter(None, [case.get("title", "") + ".", case.get("summary")]))
     entry = ax.presets()[case["antenna"]["preset"]]
-    assumed = f" Assumed: {', '.join(entry.assumed)}." * bool(entry.assumed)
+    assumed = f" Assumed: {', '.join(entry.assumed).replace('_', ' ')}." * bool(entry.assumed)
     return f"{entry.title}. {entry.source}.{assumed} {entry.note}"
 
 

@@ -26,7 +26,6 @@ _INSTRUMENT = {
 }
 _CALIBRATIONS = {"none": "none", "open, short, load": "standards", "in vacuum": "vacuum"}
 _STANDARDS = {"none": (), "standards": ("open", "short", "load"), "vacuum": ("vacuum",)}
-_EXAMPLES = "synthetic-lab-"
 
 
 def instrument_controls(form: Form) -> Any:
@@ -73,15 +72,6 @@ class Calibration:
     def _needs(self, name: str) -> bool:
         return name in _STANDARDS[self._view.form["calibration"]]
 
-    def suit(self, example: str) -> None:
-        """The laboratory example comes with its standards, and no other measurement does."""
-        standards = {name: _EXAMPLES + name for name in _STANDARDS["standards"]}
-        form = self._view.form
-        if example == _EXAMPLES + "probe":
-            form.update(standards | {"calibration": "standards"})
-        elif form["open"] == standards["open"]:
-            form.update(dict.fromkeys(standards, "") | {"calibration": "none"})
-
     @property
     def identity(self) -> list[Any]:
         used = [each.identity for name, each in self.sources.items() if self._needs(name)]
@@ -90,7 +80,7 @@ class Calibration:
     async def applied(
         self, measurement: xr.Dataset, inputs: Any, recipe: ax.Recipe
     ) -> tuple[xr.Dataset, str]:
-        """The calibrated measurement, and the statement that makes it. See `View.kept`."""
+        """The calibrated measurement, and the statement that makes it."""
         view, sources = self._view, {k: v for k, v in self.sources.items() if self._needs(k)}
         if not sources:
             return measurement, ""
@@ -106,6 +96,6 @@ class Calibration:
             load = view.form["load_impedance"]
             job = partial(ax.calibrate, measurement, **sweeps, load_impedance=load)
             texts["load_impedance"] = repr(load)
-        result = await view.kept("calibrated", inputs, partial(view.work_apart, "Calibrating", job))
+        result = await view.work_apart("calibrated", inputs, job, "Calibrating")
         arguments = "".join(f"    {name}={text},\n" for name, text in texts.items())
         return result, f"measurement = ax.calibrate(\n    measurement,\n{arguments})\n"

@@ -7,7 +7,8 @@ from typing import Any
 import holoviews as hv
 import panel as pn
 from bokeh.layouts import gridplot
-from bokeh.models import Div, GridPlot, Plot, Toolbar
+from bokeh.models import GridPlot, Plot, Toolbar
+from bokeh.models.widgets import Div
 
 # Options that a live plot can change in place.
 _LIVE = {"xlim", "ylim", "clim", "xticks", "yticks", "title", "hooks"}
@@ -41,7 +42,7 @@ class Region(pn.Column):
     def render(self) -> None:
         self.visible = bool(self._when())
         for part in self.objects if self.visible else ():
-            part.render()  # type: ignore[attr-defined]
+            part.render()
 
 
 class Picture(Region):
@@ -83,14 +84,15 @@ class Picture(Region):
             elif isinstance(part, Toolbar):
                 part.logo = None
             elif isinstance(part, Div):
-                part.update(styles={"white-space": "normal"}, margin=(2, 5))
+                part.update(styles={"white-space": "normal"}, margin=(2, 5), width=None)
+                part.sizing_mode = "stretch_width"
             elif isinstance(part, GridPlot):
                 part.toolbar_location = "right" if self._has_tools else None
                 if len({child[1] for child in part.children}) == len(self._rows):
-                    part.rows = [f"{share}fr" for share in self._rows]
+                    part.update(rows=[f"{share}fr" for share in self._rows])
         return model
 
-    def clear(self) -> None:
+    def empty(self) -> None:
         self._outline, self._panes = None, []
 
     def render(self) -> None:

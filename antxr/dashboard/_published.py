@@ -40,7 +40,7 @@ class Published(View):
 
     async def draw(self, values: Values) -> None:
         if Published._table is None:
-            Published._table = await self.work_apart("Solving", ax.published_comparisons)
+            Published._table = await self.work_apart("table", None, ax.published_comparisons)
         if values["as"] == "picture":
             self._picture.draw(plots.published(self._table, height=None))
 

@@ -103,13 +103,13 @@ class Source:
         if name == _UPLOAD and file:
             # Apart, so that no file can hold up the server or bring it down.
             job = partial(ax.read_measurement, file.path, **self._given_hints())
-            read = partial(view.work_apart, "Reading", job)
+            read = view.work_apart(self._key, self.identity, job, "Reading")
         elif name in ax.examples():
-            read = partial(view.work, partial(ax.read_measurement, ax.examples()[name]))
+            read = view.kept(self._key, name, partial(ax.read_measurement, ax.examples()[name]))
         else:
-            read = partial(view.work, lambda: view.session.catalog[name])
+            read = view.kept(self._key, name, lambda: view.session.catalog[name])
         try:
-            return await view.kept(self._key, self.identity, read)
+            return await read
         except ax.InputError as error:
             if isinstance(error, ax.MissingHintError):
                 self._ask_for(error)

@@ -71,13 +71,16 @@ class StructureView(View):
             ),
             when(lambda: form["lower"] == "point", form.buttons("plane", ["xz", "yz", "xy"])),
         )
-        self._body, self._sweep = Picture("structure"), Picture("spectrum", least=240)
+        self._body = Picture("structure")
+        self._spectrum = Picture("spectrum", least=240, when=lambda: self._lower == "impedance")
+        self._ports = Picture("ports", share=1.9, least=380, when=lambda: self._lower == "ports")
         self._axes, self._potential = Picture("axes", share=1.6), Picture("potential")
         editor = self.pane(box("scroll", geometry.editor, lambda: self._numbers), share=1.1)
         self.body = [
-            Region(self._body, editor, share=1.15, least=260, across=True),
+            Region(self._body, editor, share=1.15, least=230, across=True),
             self.block(lower),
-            Region(self._sweep, least=240, when=lambda: self._lower != "point"),
+            self._spectrum,
+            self._ports,
             Region(
                 self._axes,
                 self._potential,
@@ -125,8 +128,7 @@ class StructureView(View):
     async def draw(self, values: Values) -> None:
         recipe, port = self._recipe(values, outputs="all"), self._geometry.port()
         inputs = recipe, self._geometry.files
-        job = partial(solve_point, recipe)
-        point = await self.kept("point", inputs, partial(self.work_apart, "Solving", job))
+        point = await self.work_apart("point", inputs, partial(solve_point, recipe))
         shown = self.session.shown(point.ds)
         titled = shown.assign_attrs(title="Drag to turn")
         self._body.draw(plots.structure(titled, port=port, height=None))
@@ -137,7 +139,8 @@ class StructureView(View):
 
         if values["lower"] == "point":
             grid_of = partial(plots.potential_grid, n_points=110, plane=values["plane"], port=port)
-            potential = await self.work_apart("Mapping", partial(grid_of, shown))
+            mapped = inputs, values["plane"], port, self.session.convention
+            potential = await self.work_apart("map", mapped, partial(grid_of, shown), "Mapping")
             self._axes.draw(
                 plots.effective_axes(shown.assign_attrs(title="Effective axes"), height=None)
             )
@@ -164,19 +167,23 @@ class StructureView(View):
             recipe.table["antenna"]["angle"] = _ANGLES
         else:
             recipe.table["frequency"] = band_table(values, MAX_FREQUENCIES)
-        solve = partial(self.work_apart, "Solving", partial(solve_sweep, recipe), True)
-        ds, python = await self.kept("sweep", (recipe, self._geometry.files), solve)
+        inputs, job = (recipe, self._geometry.files), partial(solve_sweep, recipe)
+        ds, python = await self.work_apart("sweep", inputs, job, reports=True)
         results, shown = {"Sweep": self._shown(recipe, ds, python)}, self.session.shown(ds)
-        if values["lower"] == "ports" or values["over"] == "angle":
-            self._sweep.draw(plots.ports(shown, **options))
+        if values["lower"] == "ports":
+            self._ports.draw(plots.ports(shown, **options))
+            return results
+        if values["over"] == "angle":
+            own = shown.sel(driven_port=[port], open_port=[port])
+            self._spectrum.draw(plots.ports(own, **options))
             return results
         others = {}
         if port in point.monopoles:
             kept = {key: recipe.table[key] for key in ("frequency", "medium", "outputs")}
             monopole = ax.Recipe(kept | {"antenna": point.monopoles[port]})
-            others["Monopole on a plane"] = await self.solve(monopole)
+            others["Monopole on a plane"] = await self.solve("monopole", monopole)
             results["Monopole"] = Shown.of(monopole, others["Monopole on a plane"])
-        self._sweep.draw(
+        self._spectrum.draw(
             plots.spectrum(
                 _of_port(shown, port),
                 others=others,

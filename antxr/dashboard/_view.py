@@ -2,7 +2,8 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 import panel as pn
@@ -52,6 +53,7 @@ class View:
         self._share_done: float | None = None
         self._activity = ""
         self._kept: dict[str, tuple[Any, Any]] = {}
+        self._jobs: dict[str, tuple[Any, Job]] = {}
 
     def block(self, *children: Any, **options: Any) -> Block:
         return Block(*children, after_action=self.session.render, **options)
@@ -118,6 +120,7 @@ class View:
                 self.session.render()
         finally:
             self._is_busy = False
+            self._drop_unfinished_jobs()
 
     async def show_so_far(self) -> None:
         """Lets the visitor see what is drawn, before the work goes on."""
@@ -143,19 +146,32 @@ class View:
         """Brief work, in a thread. Plots must be made outside it."""
         return await self._wait(asyncio.ensure_future(asyncio.to_thread(function)), "Working")
 
-    async def solve(self, recipe: ax.Recipe) -> Any:
-        return await self.work(lambda: recipe.solve(progress=self._progress, warn=False))
-
     async def work_apart(
-        self, activity: str, function: Callable[..., _Result], reports: bool = False
+        self,
+        name: str,
+        inputs: Any,
+        function: Callable[..., _Result],
+        activity: str = "Solving",
+        reports: bool = False,
     ) -> _Result:
-        """Long work, in a worker process. If it `reports`, the function is given `progress=`."""
-        self._check_wanted()
-        job = Job(function, reports)
-        try:
-            return await self._wait(asyncio.wrap_future(job.outcome), activity, job)
-        finally:
-            job.stop()
+        """Long work, in a worker process. If it `reports`, the function is given `progress=`.
+
+        The last job under this name is used again, finished or not, unless its inputs have changed.
+        """
+        if name not in self._jobs or self._jobs[name][0] != inputs:
+            self._check_wanted()
+            self._drop_unfinished_jobs()
+            self._jobs[name] = inputs, Job(function, reports)
+        job = self._jobs[name][1]
+        outcome = asyncio.wrap_future(job.outcome)
+        outcome.add_done_callback(asyncio.Future.exception)  # no one may be left to ask for it
+        return await self._wait(outcome, activity, job)
+
+    def _drop_unfinished_jobs(self) -> None:
+        for name, (_, job) in list(self._jobs.items()):
+            if not job.outcome.done() or job.outcome.exception():
+                job.stop()
+                del self._jobs[name]
 
     async def _wait(self, task: asyncio.Future[Any], activity: str, job: Job | None = None) -> Any:
         self._share_done, n_polls = None, 0
@@ -173,8 +189,13 @@ class View:
             self._activity = ""
         return task.result()
 
-    async def kept(self, name: str, inputs: Any, make: Callable[[], Awaitable[_Result]]) -> _Result:
-        """The last result under this name, unless its inputs have changed."""
+    async def kept(self, name: str, inputs: Any, function: Callable[[], _Result]) -> _Result:
+        """As `work`, but the last result under this name is used again for the same inputs."""
         if name not in self._kept or self._kept[name][0] != inputs:
-            self._kept[name] = inputs, await make()
+            self._kept[name] = inputs, await self.work(function)
         return self._kept[name][1]
+
+    async def solve(self, name: str, recipe: ax.Recipe) -> Any:
+        return await self.kept(
+            name, recipe, partial(recipe.solve, progress=self._progress, warn=False)
+        )

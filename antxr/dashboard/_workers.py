@@ -3,6 +3,7 @@
 The pools of the standard library cannot stop one call, and run the user's main script again.
 """
 
+import atexit
 import os
 import pickle
 import subprocess
@@ -38,6 +39,12 @@ def _end(worker: Any) -> None:
     worker.kill()
     with suppress(OSError), worker:  # closes its pipes, and waits for it
         pass
+
+
+@atexit.register
+def _end_idle() -> None:
+    while _idle:
+        _end(_idle.pop())
 
 
 def _take() -> Any:

@@ -16,6 +16,7 @@ from bokeh.server.util import check_allowlist, create_hosts_allowlist
 from helpers import wait_until
 
 import antxr as ax
+from antxr.dashboard._cases import example_values
 from antxr.dashboard._geometry import shipped_cases
 from antxr.dashboard._page import _VIEWS
 from antxr.dashboard._parts import antenna_table, rows_of, shipped_rows
@@ -86,6 +87,16 @@ def test_the_catalog_view_draws_each_kind_of_entry(make, tmp_path):
     shown = view.share._results["As shown"].ds
     assert shown.sizes.get("frequency") == ds.sizes.get("frequency")
     assert shown.sizes.get("open_port") == ds.sizes.get("open_port")
+
+
+def test_the_laboratory_example_brings_its_standards(tmp_path):
+    name = "synthetic-lab-probe"
+    view = drawn(tmp_path, view="experiment", source=name, fitted="yes", **example_values(name))
+    fit = view.share._results["Fit"]
+    assert fit.ds.trusted
+    assert float(fit.ds.electron_density) == pytest.approx(2e11, rel=0.005)
+    exec(fit.python, script := {})
+    assert script["ds"].electron_density == pytest.approx(float(fit.ds.electron_density), rel=1e-6)
 
 
 def test_a_pin_takes_only_what_the_controls_offer(tmp_path):

@@ -91,9 +91,9 @@ def test_editing_parts_and_ports(tab, address):
     tab.draws("spectrum", ds.impedance.sel(port="port 2").imag)
     tab.press("Self and mutual")
     mutual = ds.impedance_matrix.sel(driven_port="feed", open_port="port 2").imag
-    tab.draws("spectrum", mutual)
+    tab.draws("ports", mutual)
     tab.page.reload()
-    tab.draws("spectrum", mutual)
+    tab.draws("ports", mutual)
 
     tab.page.locator(cell("remove port 1")).click()
     tab.until(lambda: tab.page.locator(".ports tbody tr").count() == 1)
@@ -123,14 +123,20 @@ def test_an_uploaded_surface(tab, address, in_tmp):
 
 
 def test_a_sweep_over_the_angle_and_stopping_one(tab, address):
-    tab.open(address, view="structure", over="angle", n_panels=1500)
+    tab.open(address, view="structure", over="angle")
     tab.page.locator("progress[value]").wait_for()
     tab.press("Stop")
     tab.sees("Stopped.", ".wrong")
     assert not tab.series("spectrum")
 
     tab.choose("field-structure", "resonance-cone")
+    tab.sees("Two short dipoles")
+    tab.type("n_pieces", "3")
     recipe = ax.Recipe.read("resonance-cone")
+    recipe.table["method"] = {"n_segments": 3}
     recipe.table["antenna"]["angle"] = list(range(181))
-    mutual = recipe.solve().impedance_matrix.sel(driven_port="sender", open_port="receiver")
-    tab.draws("spectrum", mutual.real)
+    ds = recipe.solve()
+    mutual = ds.impedance_matrix.sel(driven_port="sender", open_port="receiver")
+    tab.draws("ports", mutual.real)
+    tab.press("Impedance")
+    tab.draws("spectrum", ds.impedance.sel(port="sender").imag)

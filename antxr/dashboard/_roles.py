@@ -1,0 +1,83 @@
+"""The controls that make each parameter held, free or shared, and the [fit] that they make."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from .._analysis.fitting.unknowns import FREE, INSTRUMENT
+from ._block import Element, box, element, heading, section
+from ._form import FieldError, Form, Values, line, select
+
+_ROLES = ("held", "free", "shared")
+_SHORT = {
+    "electron_density": "density",
+    "collision_frequency": "collisions",
+    "magnetic_field": "field",
+    "sheath_resistance": "sheath's R",
+    "shunt_capacitance": "shunt",
+    "series_resistance": "series R",
+    "series_inductance": "series L",
+    "cable_impedance": "cable's Z",
+}
+
+
+class Roles:
+    """The form's `free` and `shared` list the parameters that have those roles."""
+
+    def __init__(self, form: Form, on_change: Callable[[], None]) -> None:
+        self._form, self._on_change = form, on_change
+        free = form.hidden("free", "electron_density,collision_frequency,sheath")
+        form.hidden("shared")
+        known = form.text("uncertainty", "Known to within (1σ)", hint="radius=0.5 mm; gain=5 %")
+        self.controls = [heading("To fit"), self._roles, free.message, line(known)]
+
+    def _roles(self) -> list[Element]:
+        values = self._form.values()
+        roles = dict.fromkeys(_offered(values), "held")
+        roles |= {name: role for role in _ROLES[1:] for name in _named(values, role)}
+        lines = {
+            name: element(
+                "label",
+                _label(name),
+                select(_ROLES, role, (f"role {name}", partial(self._assign, name))),
+                class_=f"role {role} role-{name}",
+            )
+            for name, role in roles.items()
+        }
+        fitted = [f"{_label(name)} {roles[name]}" for name in INSTRUMENT if roles[name] != "held"]
+        folded = [lines.pop(name) for name in INSTRUMENT]
+        return [
+            box("roles", *lines.values()),
+            section("The instrument's", ", ".join(fitted) or "all held", box("roles", folded)),
+        ]
+
+    def _assign(self, name: str, role: str) -> None:
+        for key in _ROLES[1:]:
+            others = [each for each in _named(self._form.values(), key) if each != name]
+            self._form.update({key: ",".join(others + [name] * (role == key))})
+        self._on_change()
+
+
+def _offered(values: Values) -> list[str]:
+    return [name for name in FREE if name != "azimuth" or values["antenna"] == "structure"]
+
+
+def _named(values: Values, role: str) -> list[str]:
+    return [name for name in _offered(values) if name in values[role].split(",")]
+
+
+def fit_table(values: Values) -> dict[str, Any]:
+    """A recipe's [fit]."""
+    table: dict[str, Any] = {role: _named(values, role) for role in _ROLES[1:]}
+    if not any(table.values()):
+        raise FieldError("free", "Make at least one parameter free or shared.")
+    for text in filter(str.strip, values["uncertainty"].split(";")):
+        name, separator, value = (part.strip() for part in text.partition("="))
+        if not separator:
+            raise FieldError("uncertainty", f"Write {text.strip()!r} as NAME=VALUE.")
+        table.setdefault("uncertainty", {})[name.replace(" ", "_")] = value
+    return table
+
+
+def _label(name: str) -> str:
+    return _SHORT.get(name, name.replace("_", " "))
