@@ -46,3 +46,62 @@ def test_magnitudes_along_a_shared_dimension():
     ds = ax.compare(flight, measurement)
     assert ds.rms_residual.sizes == {"altitude": 2}
     assert_allclose(ds.rms_residual, 0, atol=1e-9)
+
+
+HEIGHTS = xr.DataArray([1e10, 5e10, 1e11], {"altitude": [1e5, 2e5, 3e5]})
+
+
+def test_one_sweep_meets_the_model_at_its_own_altitude():
+    flight = model(BAND, HEIGHTS)
+    in_km = flight.assign_coords(altitude=("altitude", [100, 200, 300], {"units": "km"}))
+    ds = ax.compare(in_km, flight.isel(altitude=1))
+    assert (ds.rms_residual, ds.altitude, ds.electron_density) == (0, 2e5, 5e10)
+    with pytest.raises(ax.InputError, match="the model does not"):
+        ax.compare(flight.isel(altitude=[0, 2]), flight.isel(altitude=1))
+
+
+def test_a_model_never_takes_the_measurements_label():
+    flight = model(BAND, HEIGHTS)
+    with pytest.raises(ax.InputError, match="altitude = 100000"):
+        ax.compare(flight.isel(altitude=0), flight.isel(altitude=1))
+    ds = ax.compare(flight.isel(altitude=0), flight)
+    assert ds.model_altitude == 1e5 and ds.altitude.values.tolist() == [1e5, 2e5, 3e5]
+    assert (ds.rms_residual == 0).values.tolist() == [True, False, False]
+
+
+def test_both_legs_of_a_flight_meet_one_profile():
+    flight = model(BAND, HEIGHTS)
+    legs = flight.isel(altitude=xr.DataArray([0, 2, 2, 1], {"time": [0, 1, 2, 3]}))
+    ds = ax.compare(flight, legs)
+    assert ds.rms_residual.dims == ("time",) and not ds.rms_residual.any()
+    assert not ax.compare(legs, legs).rms_residual.any()
+
+
+@pytest.mark.parametrize(
+    ("name", "part", "offset"),
+    [
+        ("resistance", np.real, 3),
+        ("reactance", np.imag, 3),
+        ("impedance_phase", lambda z: np.angle(z, deg=True), 363),
+    ],
+)
+def test_each_quantity_alone(name, part, offset):
+    known = model(BAND)
+    data = xr.Dataset(
+        {name: ("frequency", part(known.impedance.values) - offset)},
+        {"frequency": BAND},
+        {"time_convention": known.time_convention},
+    )
+    ds = ax.compare(known, ax.to_convention(data, "engineering"))
+    assert_allclose(ds.residual, 3)
+    if name != "resistance":
+        with pytest.raises(ax.InputError, match="time_convention"):
+            ax.compare(known, data.drop_attrs())
+
+
+def test_the_synthetic_label_passes_from_either_side():
+    real = model(BAND).impedance.reset_coords(drop=True).to_dataset()
+    real.attrs["time_convention"] = "exp(-i*omega*t)"
+    assert "synthetic" not in ax.compare(model(BAND), real).attrs
+    assert ax.compare(model(BAND).assign_attrs(synthetic="true"), real).synthetic == "true"
+    assert ax.compare(model(BAND), real.assign_attrs(synthetic="true")).synthetic == "true"

@@ -1,6 +1,7 @@
 """What noise is like: its size along a sweep, and what stands out from it."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,6 +11,8 @@ MEDIAN_SIZE = 0.6745
 FEWEST_TO_JUDGE = 8
 _FEWEST_FOR_A_SHAPE = 40
 _STUDENT = 6
+# In the log likelihood. Neighbouring differences share their noise, so chance gains about 1.
+_COST_OF_A_TERM = 5
 _WIDTHS = (3, 8, 24, 64)
 _LONGEST_SPIKE = 5
 
@@ -49,8 +52,14 @@ def noise_shape(
     fits = []
     for terms in map(np.transpose, laws):
         coefficients, cost = _scale_regression(sizes, terms[centres])
-        # Neighbouring differences share their noise, so chance alone gains about 1 a term.
-        fits.append((cost + 5 * terms.shape[1], terms @ coefficients))
+        fits.append((cost + _COST_OF_A_TERM * terms.shape[1], terms @ coefficients))
+    if min(fits, key=lambda fit: fit[0]) is fits[0]:
+        return np.ones(len(residuals))
+    # A floor in ohms or in siemens has one form, which holds out to the resonances.
+    for sign, knee in product((-1, 1), (-2, -1, 0, 1, 2)):
+        floor = np.logaddexp(0, 2 * (sign * height - knee)) / 2
+        scale, cost = _scale_regression(sizes / np.exp(floor[centres]), np.ones((len(sizes), 1)))
+        fits.append((cost + floor[centres].sum() + 2 * _COST_OF_A_TERM, scale + floor))
     logarithm = min(fits, key=lambda fit: fit[0])[1]
     logarithm = np.maximum(logarithm, logarithm[centres].min())
     return np.exp(logarithm - np.median(logarithm[centres]))

@@ -1,6 +1,7 @@
 """Finds where to begin: scans and descents with the closed form, then descents on a coarse mesh."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ _SCAN_FREQUENCIES, _ROUGH_FREQUENCIES, _NEAR_FREQUENCIES, _COARSE_FREQUENCIES = 
 _SOFT_LIMIT = 0.07
 _TOLERANCE = 0.03
 _STARTS = 6
+_FEWEST_IN_A_COMB = 30
 _DIRECTION_STEP = np.radians(40)
 _VALLEY_STEPS = np.array([0.04, 0.08, 0.13, 0.2, 0.3, 0.5])
 # These follow from any trial in one step, and need no scan.
@@ -47,6 +49,9 @@ def search_near(model: SpectrumModel, spectrum: Spectrum, neighbour: np.ndarray)
 
 def search(model: SpectrumModel, spectrum: Spectrum) -> list[np.ndarray]:
     """The best coordinates; and after them others, if a distinct minimum is nearly as good."""
+    if "azimuth" in model.fixed:
+        # A structure's mirror images fit alike, and the start says which is meant.
+        model = replace(model, prior_std={"angle": 45, "azimuth": 45, **model.prior_std})
     given = model.start[: len(model.free)]
     names = {each.name: index for index, each in enumerate(model.free)}
     own = [index for name, index in names.items() if name not in INSTRUMENT]
@@ -141,7 +146,7 @@ def along_valley(
 def _jagged(misfit: Misfit, trials: np.ndarray) -> np.ndarray:
     """The points where waves along a sheath make a comb, whose teeth would each trap a descent."""
     frequency = misfit.spectrum.frequency
-    if len(frequency) < _SCAN_FREQUENCIES:
+    if len(frequency) < _FEWEST_IN_A_COMB:
         return np.zeros(len(frequency), bool)
     with np.errstate(all="ignore"):
         coarse, rough = (

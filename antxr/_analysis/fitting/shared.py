@@ -4,6 +4,7 @@ Each sweep's own parameters are eliminated from its normal equations (a Schur co
 joint step costs the same for each sweep, however many there are.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,7 @@ def solve_flight(flight: Flight, runner: Runner) -> Solution:
         records = runner.run("sweeps", flight, everything, until=1.0)
         return Solution(records, np.zeros(0), joint_step(flight, records, np.zeros(0)))
 
-    usable = np.array([row for row in everything if flight.screened(row)[0] is not None], int)
+    usable = np.array(list(_usable(flight, runner)))
     pilot = usable[np.unique(np.linspace(0, len(usable) - 1, _PILOT_SWEEPS).round().astype(int))]
     share = 0.3 * len(pilot) / len(usable)
     alone = runner.run("alone", flight.freed(), pilot, until=share)
@@ -52,6 +53,13 @@ def solve_flight(flight: Flight, runner: Runner) -> Solution:
     if len(pilot) == len(flight):
         return found
     return _passes("sweeps", flight, runner, everything, found.shared, None, until=0.7)
+
+
+def _usable(flight: Flight, runner: Runner) -> Iterator[int]:
+    for row in range(len(flight)):
+        runner.pulse()
+        if flight.screened(row)[0] is not None:
+            yield row
 
 
 def _passes(
