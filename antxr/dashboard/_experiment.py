@@ -36,6 +36,10 @@ MAX_FITTED_SWEEPS = 2000
 _MODES = {"Fit": "yes", "Compare, as typed": "no"}
 _OPENING = {"fitted": "yes", "form": "magnitude-phase"}
 _STRUCTURE = "structure"
+_AS_TYPED = (
+    "The model has the values on the left, but for an angle or a field that the file gives. "
+    "Fit adjusts the free and shared ones."
+)
 
 
 class Experiment(View):
@@ -178,7 +182,7 @@ class Experiment(View):
                 self.work_apart("model", (inputs, index), job) if is_long else self.work(job)
             )
             call = f"measurement = measurement.isel({index!r})\n" * bool(index) + COMPARE_CALL
-            verdict = "The model has the values on the left. Fit adjusts the free and shared ones."
+            verdict = _AS_TYPED
 
         if not self.form["sweep"]:
             self.form.update({"sweep": str(number + 1)})

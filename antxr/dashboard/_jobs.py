@@ -15,7 +15,6 @@ from .._sweep.blocks import Progress
 class SolvedPoint(NamedTuple):
     ds: xr.Dataset
     python: str
-    physical_axes: dict[str, np.ndarray]
     monopoles: dict[str, dict[str, Any]]
     """For each port that is a probe on a body: the [antenna] of the Monopole like it."""
 
@@ -24,7 +23,7 @@ def solve_point(recipe: ax.Recipe) -> SolvedPoint:
     """A structure at one frequency."""
     ds = recipe.solve(warn=False)
     structure: Any = recipe.antenna()
-    view = view_of(ds)
+    field = view_of(ds).field
     monopoles = {}
     for port, (plus, minus) in structure.ports.items():
         wire, *others = structure.conductors[plus]
@@ -33,7 +32,7 @@ def solve_point(recipe: ax.Recipe) -> SolvedPoint:
         if is_probe and has_body:
             span = np.subtract(*wire.points)
             length = float(np.linalg.norm(span))
-            angle = np.degrees(np.arccos(min(abs(span @ view.field) / length, 1)))
+            angle = np.degrees(np.arccos(min(abs(span @ field) / length, 1)))
             monopoles[port] = {
                 "type": "monopole",
                 "length": round(length, 12),
@@ -44,7 +43,7 @@ def solve_point(recipe: ax.Recipe) -> SolvedPoint:
                 for name in ("sheath", "sheath_resistance", "shunt_capacitance")
                 if name in ds.variables
             }
-    return SolvedPoint(ds, recipe.to_python(), dict(view.physical_axes), monopoles)
+    return SolvedPoint(ds, recipe.to_python(), monopoles)
 
 
 def solve_sweep(recipe: ax.Recipe, progress: Progress) -> tuple[xr.Dataset, str]:

@@ -62,7 +62,11 @@ class Wires:
             return ""
         plasma = medium_values({"type": "cold_plasma", **entry.typical.plasma})
         is_kept = all(self._form[key] == plasma[key] for key in ("medium", "electron_density"))
-        return f"Assumed: a plasma typical of {entry.typical.place}." * is_kept
+        has_band = (self._form["start"], self._form["stop"]) == entry.typical.band != entry.band
+        return (
+            f"Assumed: a plasma typical of {entry.typical.place}{', and the band' * has_band}."
+            * is_kept
+        )
 
 
 def _presets() -> dict[str, Preset]:

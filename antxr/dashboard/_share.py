@@ -54,7 +54,9 @@ class Share:
         self.offer(self._results | dict(results))
 
     def menu(self, send: Send) -> list[Element]:
-        content = self._content(send) if self._results else note("Nothing is shown yet.")
+        content = (
+            self._content(send) if self._results else note("There is no result to share here.")
+        )
         return [
             element("button", "Share ▾", popovertarget="share"),
             element("div", content, id="share", popover=True, class_="share"),

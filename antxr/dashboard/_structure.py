@@ -10,6 +10,7 @@ import xarray as xr
 import antxr as ax
 from antxr import plots
 
+from .._solve.structure_view import view_of
 from ..plots._labels import value_text
 from ._block import box, button, grid, heading, note, when
 from ._cases import case_values
@@ -129,10 +130,12 @@ class StructureView(View):
         recipe, port = self._recipe(values, outputs="all"), self._geometry.port()
         inputs = recipe, self._geometry.files
         point = await self.work_apart("point", inputs, partial(solve_point, recipe))
+        # Off the server's thread, as it takes seconds for a large surface. The plots reuse it.
+        outline = await self.work(partial(view_of, point.ds))
         shown = self.session.shown(point.ds)
         titled = shown.assign_attrs(title="Drag to turn")
         self._body.draw(plots.structure(titled, port=port, height=None))
-        self._numbers, self._sheath = _numbers(shown, point), sheath_note(shown)
+        self._numbers, self._sheath = _numbers(shown, outline.physical_axes), sheath_note(shown)
         results = {"At one frequency": self._shown(recipe, point.ds, point.python)}
         self.share.renew(results)
         await self.show_so_far()
@@ -215,8 +218,8 @@ def _tilt(length: np.ndarray, physical: np.ndarray) -> str:
     return f"{np.degrees(np.arctan2(across, abs(major @ physical))):.1f}°"
 
 
-def _numbers(ds: xr.Dataset, point: SolvedPoint) -> Any:
-    rows, physical_axes = [], point.physical_axes
+def _numbers(ds: xr.Dataset, physical_axes: dict[str, np.ndarray]) -> Any:
+    rows = []
     for port in np.atleast_1d(ds["port"]).tolist():
         own = _of_port(ds, port)
         impedance, length = own["impedance"].item(), own["effective_length"].to_numpy()
