@@ -22,4 +22,6 @@ if __name__ == "__main__":
         tab.open(address, view="experiment").choose(
             "field-source", "synthetic-raw-flight (example)"
         )
+        tab.page.locator(".value-gain").wait_for()
+        tab.page.evaluate("document.activeElement.blur()")
         _take(tab, "dashboard-flight", "flight", "comparison")

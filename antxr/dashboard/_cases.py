@@ -33,7 +33,7 @@ def case_values(table: dict[str, Any]) -> Values:
     given = _UNSTATED | {"antenna": antenna["type"]} | antenna | table.get("instrument", {})
     given |= band if isinstance(band, dict) else {}
     if "sheath" in table:
-        given |= {"sheath_from": "temperature", "electron_temperature": ""} | table["sheath"]
+        given |= {"sheath_from": "temperature"} | table["sheath"]
     for key, value in table.get("method", {}).items():
         given["n_pieces" if is_structure and key == "n_segments" else key] = value
     shape = ("conductors", "ports")

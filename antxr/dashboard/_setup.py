@@ -152,7 +152,7 @@ def in_medium(antenna: dict[str, Any], values: Values) -> dict[str, Any]:
     tables = {"antenna": antenna, "medium": medium_table(values)}
     if values["sheath_from"] == "temperature":
         keys = ("electron_temperature", "speed")
-        return tables | {"sheath": {key: one(values, key) for key in keys if values[key]}}
+        return tables | {"sheath": {key: one(values, key) for key in keys}}
     antenna["sheath"] = one(values, "sheath")
     if values["sheath_resistance"]:
         antenna["sheath_resistance"] = one(values, "sheath_resistance")

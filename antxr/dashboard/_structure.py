@@ -1,6 +1,7 @@
 """Structure: wires and bodies in three dimensions, edited in a table."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -149,10 +150,7 @@ class StructureView(View):
             )
             self._potential.draw(
                 plots.potential_map(
-                    shown.assign_attrs(title="Potential"),
-                    potential,
-                    port=port,
-                    height=None,
+                    shown.assign_attrs(title="Potential"), potential, port=port, height=None
                 )
             )
         else:
@@ -184,8 +182,9 @@ class StructureView(View):
         if port in point.monopoles:
             kept = {key: recipe.table[key] for key in ("frequency", "medium", "outputs")}
             monopole = ax.Recipe(kept | {"antenna": point.monopoles[port]})
-            others["Monopole on a plane"] = await self.solve("monopole", monopole)
-            results["Monopole"] = Shown.of(monopole, others["Monopole on a plane"])
+            with suppress(ax.InputError):  # a probe too stout to be a Monopole is still a structure
+                others["Monopole on a plane"] = plain = await self.solve("monopole", monopole)
+                results["Monopole"] = Shown.of(monopole, plain)
         self._spectrum.draw(
             plots.spectrum(
                 _of_port(shown, port),

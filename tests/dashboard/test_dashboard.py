@@ -96,7 +96,7 @@ def test_sheath_quantities_and_presets(tab, address):
     tab.sees("Assumed: a plasma typical of the plasmasphere")
 
 
-def test_the_plots_fill_the_window(tab, address):
+def test_the_plots_fill_the_window_and_published_is_one_click_away(tab, address):
     def bottom_and_height():
         place = tab.page.locator(".plot-wire .bk-Figure").first.bounding_box()
         return place["y"] + place["height"], place["height"]
@@ -108,6 +108,16 @@ def test_the_plots_fill_the_window(tab, address):
     tab.page.set_viewport_size({"width": 1920, "height": 1080})
     tab.until(lambda: 1012 < bottom_and_height()[0] <= 1080)
     assert bottom_and_height()[1] > small + 140
+
+    tab.press("Published")
+    table = ax.published_comparisons()
+    rows = tab.page.locator(".published tbody tr")
+    tab.until(lambda: rows.count() == len(table))
+    for cells, row in zip(rows.all_inner_texts(), table.itertuples(), strict=True):
+        assert cells.split("\t")[1:4] == [row.measured, row.computed, row.verdict]
+        tab.sees(row.assumed, ".published")
+    tab.press("Picture")
+    tab.draws("published", table[["computed_low", "computed_high"]].iloc[0])
 
 
 def test_maps_and_other_media(tab, address):
@@ -175,18 +185,6 @@ def test_convergence(tab, address):
     tab.draws("collocation", ax.Recipe.read("paper-fig5").solve().sigma.squeeze().real)
     tab.type("n_segments", "1..500")
     tab.sees("limit", "#sidebar .wrong")
-
-
-def test_published_is_one_click_away(tab, address):
-    tab.open(address).press("Published")
-    table = ax.published_comparisons()
-    rows = tab.page.locator(".published tbody tr")
-    tab.until(lambda: rows.count() == len(table))
-    for cells, row in zip(rows.all_inner_texts(), table.itertuples(), strict=True):
-        assert cells.split("\t")[1:4] == [row.measured, row.computed, row.verdict]
-        tab.sees(row.assumed, ".published")
-    tab.press("Picture")
-    tab.draws("published", table[["computed_low", "computed_high"]].iloc[0])
 
 
 def test_catalog(tab, address, catalog, tmp_path):
