@@ -9,7 +9,7 @@ import xarray as xr
 
 from .. import _units as units
 from .._errors import InputError, unknown_name
-from .._results.door import admit
+from .._results.door import admit, in_si
 from .._results.provenance import is_synthetic
 from .._results.variables import ION_PREFIX, ion_of
 from .ions import ATOMIC_WEIGHTS, SUM_TOLERANCE
@@ -88,6 +88,15 @@ def _ion_fractions(profile: xr.Dataset) -> dict[str, xr.DataArray]:
 def _regridded(value: Any, grid: xr.DataArray) -> Any:
     if not isinstance(value, xr.DataArray) or value is grid:
         return value
+    if "sweep" in value.dims and "altitude" in value.coords and "altitude" in grid.coords:
+        # Rows' numbers pair two profiles only if those rows are at the same heights.
+        own, other = (in_si("altitude", each["altitude"].variable) for each in (value, grid))
+        if not own.equals(other):
+            raise InputError(
+                f"The profile of {value.name} passes some altitudes twice, so it cannot be put on "
+                "another's altitudes. Select one leg, with swap_dims(sweep='altitude'); or give "
+                "both profiles times."
+            )
     shared = [dim for dim in value.dims if dim in value.indexes and dim in grid.indexes]
     # A trajectory's altitude is a coordinate along time, and a height profile can follow it.
     followed = [dim for dim in value.dims if dim not in grid.dims and dim in grid.coords]

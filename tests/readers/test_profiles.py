@@ -240,3 +240,14 @@ def test_the_script_makes_the_shipped_examples(offline, tmp_path, monkeypatch):
         xr.testing.assert_allclose(made, shipped, rtol=2e-4)
         assert "synthetic" in name
         assert "SYNTHETIC" in shipped.source_comments
+
+
+def test_two_legs_are_not_paired_by_their_rows(tmp_path):
+    (tmp_path / "n.csv").write_text("alt (km),Ne (m-3)\n100,1e10\n200,2e10\n100,3e10\n")
+    (tmp_path / "b.csv").write_text("alt (km),B (nT)\n300,4e4\n400,3e4\n300,4e4\n")
+    (tmp_path / "up.csv").write_text("alt (km),B (nT)\n100,5e4\n300,4e4\n")
+    density, legs, rising = (ax.read_profile(tmp_path / f"{n}.csv") for n in ("n", "b", "up"))
+    with pytest.raises(ax.InputError, match="twice"):
+        ax.ColdPlasma.from_profile([density, legs])
+    field = ax.ColdPlasma.from_profile([density, rising]).magnetic_field
+    assert_allclose(field, [5e-5, 4.5e-5, 5e-5])
