@@ -225,7 +225,7 @@ def test_from_the_shell(cli):
     assert "Skipped" in cli("run", "paper-fig3", "--catalog", "all")
     assert "Added" in cli("run", "paper-fig3", "--catalog", "new")
     assert "measurement (synthetic)" in cli("catalog", "search", "all", "kind=measurement")
-    terms = ["antenna=dipole", "frequency=10 kHz", "eta=..0"]
+    terms = ["antenna=dipole", "frequency=10 kHz", "eta=..0", "text=long"]
     assert sorted(listed("search", "all", *terms)) == ["vlf-dipole", "vlf-dipole-sheath"]
     assert "frequency" in cli("catalog", "search", "all", "frequncy=1", status=2)
 

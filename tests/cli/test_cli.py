@@ -44,11 +44,11 @@ def test_assumed_dimensions_are_marked_wherever_they_show(cli):
 @pytest.mark.parametrize(
     ("figure", "labels"),
     [
-        (2, ["number of segments", "r_Φ", "r_Z"]),
+        (2, ["number of segments", r"$r_\Phi$", "$|r_Z|$"]),
         (3, ["(m)", "Re σ", "C/m²", "Im Φ", "V)"]),
-        (4, ["number of segments", "r_Φ", "r_Z"]),
+        (4, ["number of segments", r"$r_\Phi$", "$|r_Z|$"]),
         (5, ["(m)", "Im σ", "C/m²", "Re Φ", "V)"]),
-        (6, ["μ", "r_Φ", "r_Z"]),
+        (6, ["μ", r"$r_\Phi$", "$|r_Z|$"]),
     ],
 )
 def test_plot_redraws_the_papers_figures(cli, figure, labels):

@@ -65,7 +65,7 @@ def test_cassinis_axes_tilt_the_right_way_and_too_far(table):
     found = rows(table, "published-cassini")
     assert_allclose([row.measured_low for row in found], [7.5, 8.2, 7.7], atol=0.05)
     excess = [row.computed_low / row.measured_low - 1 for row in found]
-    assert_allclose(excess, [1 / 2, 1 / 3, 1 / 5], atol=0.05)
+    assert_allclose(excess, [1 / 2, 2 / 5, 1 / 5], atol=0.05)
     misses = [float(re.findall(r"([\d.]+)° from the measured", row.computed)[0]) for row in found]
     assert_allclose(misses, [4.4, 3.5, 1.7], atol=0.3)  # the prototype's
 

@@ -35,6 +35,9 @@ SWEPT = {
 
 
 def solved(values, method):
+    if np.all(np.equal(values["sheath"], 0)):  # no sheath has no resistance
+        values = values | {"sheath_resistance": None}
+
     def made(kind):
         return kind(**{name: values[name] for name in kind.parameter_names() if name in values})
 
@@ -121,7 +124,7 @@ def test_every_variable_is_described_and_impedance_only_is_a_subset():
     full, short = (ax.solve(ROD, plasma, 1e5, outputs=each) for each in ("all", "impedance"))
     assert set(full) - set(short) == {
         *("charge", "r_phi_real", "r_phi_imag", "condition_number", "sigma", "sigma_theory"),
-        *("potential", "current", "segment_sigma", "segment_edge"),
+        *("potential", "current", "segment_sigma", "segment_edge", "power"),
     }
     for name in short:
         assert_allclose(short[name], full[name], rtol=1e-7)
@@ -140,7 +143,7 @@ def test_every_variable_is_described_and_impedance_only_is_a_subset():
         (1, "singular_medium", {"medium": ax.Medium(1, [1, np.inf])}),
         (1, "singular", {"antenna": ax.Rod(10, 1e-3, angle=[0, 45]), "medium": ax.Medium(1, -1)}),
         (2, "no_mesh", {"method": ax.Collocation([5, 4], "cubic")}),
-        (4, r"\|b\| > 0.1 L", {"antenna": ax.Rod(10, [0.9, 1.1])}),
+        (4, r"\|b\| > 0.1 of its length", {"antenna": ax.Rod(10, [0.9, 1.1])}),
         (8, r"under 2\|b\|", {"antenna": ax.Rod(10, 0.1), "method": ax.Collocation([99, 101])}),
         (16, "electrical_length > 0.3", {"frequency": [1.4e6, 1.5e6]}),
         (
