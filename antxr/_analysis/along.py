@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._inputs.description import Description
 from .._inputs.media import ColdPlasma
 from .._results.variables import PLACES
-from .matching import located, same_labels
+from .matching import by_preference, located, same_labels
 from .measured import SETTINGS, sweep_sizes
 
 Described = TypeVar("Described", bound=Description)
@@ -87,7 +87,7 @@ def _common_label(
     common = [
         str(key) for key, each in array.coords.items() if each.dims == (dim,) and key in labels
     ]
-    common.sort(key=lambda key: (key != dim, key not in ("time", "altitude")))
+    common = by_preference(dim, common)
     if array.sizes[dim] == sizes.get(dim) and (
         not common or same_labels(common[0], array[common[0]].variable, labels[common[0]])
     ):

@@ -1,6 +1,7 @@
 """`compare`: a model beside a measurement."""
 
 from math import prod
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,7 +13,7 @@ from .._results.validity import flag_bits
 from .._sweep.capacity import require_memory
 from .._sweep.grid import Sweep
 from .along import on_sweeps
-from .matching import located, neighbours, same_labels
+from .matching import by_preference, located, neighbours, same_labels
 from .measured import measured_values, measurement_attributes, port_number, require_gain, spectra
 from .residuals import as_read, described, residuals
 
@@ -66,7 +67,8 @@ def compare(
     settings = Sweep(on_sweeps(circuit, measured, []).parameters())
     for dim in settings.sizes.keys() & (model.sizes.keys() - measured.sizes.keys() | {"frequency"}):
         raise InputError(f"The instrument runs over {dim}, as the model does. Give one value.")
-    count = prod({**settings.sizes, **model.sizes, **measured.sizes}.values())
+    sizes: dict[Any, int] = {**model.sizes, **measured.sizes}
+    count = prod((sizes | settings.sizes).values())
     require_memory(count * _BYTES_PER_POINT, f"A comparison of {count:,} points", "Select fewer.")
 
     known, wanted = model["frequency"].to_numpy(), measured["frequency"].to_numpy()
@@ -119,7 +121,7 @@ def _at_measured_labels(model: xr.Dataset, measured: xr.Dataset) -> xr.Dataset:
                     f"{measured.sizes[dim]}, with no coordinate by which to match them."
                 )
             continue
-        name = common[0]
+        name = by_preference(dim, common)[0]
         known, wanted = model[name].variable, measured[name].variable
         if same_labels(name, known, wanted):
             continue

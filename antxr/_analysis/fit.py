@@ -92,10 +92,9 @@ def fit(
     """
     method = model_for(antenna, medium, method).method
     measured, notes = measured_values(measurement), list[str]()
-    antenna, medium, method, instrument = (
-        on_sweeps(each, measured, notes)
-        for each in (antenna, medium, method, instrument_or_ideal(instrument))
-    )
+    antenna, medium = on_sweeps(antenna, measured, notes), on_sweeps(medium, measured, notes)
+    method = on_sweeps(method, measured, notes)
+    instrument = on_sweeps(instrument_or_ideal(instrument), measured, notes)
     model, sizes = model_for(antenna, medium, method), sweep_sizes(measured)
     names, number = fitted_names(free, shared, model, medium), port_number(port, model.ports)
     fitted = [*names[0], *names[1]]

@@ -49,6 +49,12 @@ def on_one_scale(
     return one, other
 
 
+def by_preference(dim: str, labels: list[str]) -> list[str]:
+    """For matching along this dimension. Two files' row numbers come last: they agree by chance."""
+    order = [*([] if dim == "sweep" else [dim]), "time", "altitude"]
+    return sorted(labels, key=lambda name: (name == "sweep", [*order, name].index(name)))
+
+
 def same_labels(name: str, first: xr.Variable, second: xr.Variable) -> bool:
     """Whether the two say the same at every point."""
     if dict(first.sizes) != dict(second.sizes):

@@ -65,7 +65,7 @@ def calibrated(
 ) -> xr.Dataset:
     """`described` has the antenna, port and method, which a sweep without plasma needs."""
     sweeps = {name: measurement_at(path, hints) for name, path in files.items() if path}
-    arguments = sweeps | (described if "vacuum" in sweeps else {})
+    arguments: dict[str, Any] = sweeps | (described if "vacuum" in sweeps else {})
     return calibrate_measurement(data, load_impedance=load_impedance, **arguments)
 
 

@@ -123,6 +123,15 @@ def test_a_profile_is_interpolated_to_both_legs():
         fitted(data, guess(magnetic_field=profile.assign_coords(altitude=[300, 90])))
 
 
+def test_row_numbers_do_not_match_two_files():
+    data = two_legs()[0].rename(time="sweep")
+    other = xr.DataArray(np.full(6, 5e-5), data.sweep.coords).assign_coords(
+        altitude=data.altitude + 1e4
+    )
+    with pytest.raises(ax.InputError, match="repeats a value of altitude"):
+        fitted(data, guess(magnetic_field=other))
+
+
 def test_a_flights_own_field_replaces_a_number_but_not_a_data_array():
     data, _, field = two_legs()
     data = data.assign_coords(magnetic_field=("time", 1e9 * field, {"units": "nT"})).isel(

@@ -179,7 +179,11 @@ class Assessment:
         So a resonance that only one point resolves is kept, and a spike that the fit has bent
         itself to is not.
         """
-        noise = self._error**2 + self.around.gap**2 + (_NEGLIGIBLE * self.around.share) ** 2
+        # Where the noise is found to grow, it is less sure by how much.
+        doubt = 1 + 0.2 * np.log(self._shape.clip(min=1)) * np.isnan(self._stated)
+        noise = (
+            (doubt * self._error) ** 2 + self.around.gap**2 + (_NEGLIGIBLE * self.around.share) ** 2
+        )
         others = np.maximum(1 - self.weight * self._variance, 1e-9)
         distance = np.abs(self.left) / np.sqrt(others * (others * noise + self._variance))
         self._distance = distance.max(axis=0)

@@ -74,7 +74,7 @@ class Runner:
             sound = records[: missing[0]][records["sound"][: missing[0]]]
             neighbour = sound["coordinates"][-1] if len(sound) else None
             for place, record in zip(missing, work(missing)(neighbour, self.pulse), strict=True):
-                keep(place[None], record[None])
+                keep(np.array([place]), record[None])
         self.report(until)
         return records
 

@@ -68,16 +68,17 @@ def _passes(
     runner: Runner,
     rows: np.ndarray,
     values: np.ndarray,
-    records: np.ndarray | None,
+    earlier: np.ndarray | None,
     until: float,
 ) -> Solution:
     size = np.inf
     for number in range(_MOST_PASSES):
         at = flight.with_shared(values)
-        records = runner.run(f"{name} {number}", at, rows, until, records, size > _NEARBY)
+        records = runner.run(f"{name} {number}", at, rows, until, earlier, size > _NEARBY)
         joint = joint_step(flight[rows], records, values)
         values, size, until = values + joint.step, joint.size, until + (1 - until) * until / 2
         records["coordinates"] += joint.free_steps
+        earlier = records
         if size < _LINEAR:
             break
     records["converged"] &= size < _LINEAR

@@ -105,6 +105,11 @@ def _troubles(
         reason = f"{name} is not determined" if decisive else ""
         undetermined = ~found.determined[:, index] & (whole | vacuum & decisive)
         troubles.append(Trouble(undetermined, reason, f"The data do not determine {name}"))
+        if name == "electron_density" and name in flight.free:
+            rival = whole & records["ambiguous"][:, index]
+            troubles.append(
+                Trouble(rival, "another value fits as well", "Another density fits as well")
+            )
     if has_density:
         index, percent = flight.fitted.index("electron_density"), 100 * WIDEST_DENSITY_ERROR
         error = np.hypot(found.std, found.systematic)[:, index] / found.value[:, index]
