@@ -42,6 +42,11 @@ def estimate(flight: Flight, solution: Solution) -> Estimate:
     correlation = (covariance / (size[:, None] * size[:, :, None])).clip(-1, 1)
     np.einsum("nkk->nk", correlation)[...] = np.where(missing, np.nan, 1.0)
     spread[spread > _UNCONSTRAINED] = np.inf
+    if "electron_density" in flight.free:
+        # The others follow the density to its neighbouring minima, as far as they go with it.
+        axis = flight.free.index("electron_density")
+        more = np.maximum((records["least_spread"] / spread[:, axis]) ** 2 - 1, 0)[:, None]
+        spread[:, free] *= np.sqrt(1 + more * np.nan_to_num(correlation[:, axis, free]) ** 2)
 
     value, std, systematic = np.empty((3, *coordinates.shape))
     determined = ~np.pad(records["ambiguous"], ((0, 0), (0, n_shared)))

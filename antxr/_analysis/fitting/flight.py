@@ -111,6 +111,7 @@ class Flight:
                 ("normal", "<f8", (size, size)),
                 ("gradient", "<f8", (size,)),
                 ("noise", "<f8"),
+                ("least_spread", "<f8"),
                 ("ambiguous", "?", (n_free,)),
                 ("outlier", "?", (len(self.data),)),
                 ("damage", "u1"),
@@ -136,7 +137,9 @@ class Flight:
                     fit = fit_sweep(model, spectrum, neighbour, start)
                 else:
                     fit = against_vacuum(polish(model, spectrum, last["coordinates"]))
-                    fit = fit._replace(ambiguous=last["ambiguous"])
+                    fit = fit._replace(
+                        ambiguous=last["ambiguous"], least_spread=last["least_spread"]
+                    )
                 found = fit.assessment
                 record["coordinates"] = found.coordinates[: len(self.free)]
                 record["outlier"][kept] = found.outlier
@@ -144,7 +147,7 @@ class Flight:
                 record["normal"], record["gradient"] = found.normal, found.gradient
                 record["converged"], record["describes_data"] = fit.converged, found.describes_data
                 record["ambiguous"], record["no_plasma"] = fit.ambiguous, fit.no_plasma
-                record["sound"] = fit.is_sound
+                record["sound"], record["least_spread"] = fit.is_sound, fit.least_spread
                 if fit.is_sound:
                     neighbour = fit.coordinates
                 elif not found.describes_data and is_flat(spectrum):

@@ -24,7 +24,7 @@ _MOST_SOLVES, _MOST_WEIGHINGS = 6, 3
 _SETTLED, _SHORT_WAY, _LEFT_OVER = 0.005, 3.0, 0.05
 _MOST_EXACT, _A_FEW = 12, 4
 _TIE, _AS_GOOD = 0.1, 6.0
-_CLOSE_STEPS = np.array([0.01, 0.02, 0.035])
+_CLOSE_STEPS = np.array([0.005, 0.011, 0.02, 0.035])
 
 
 class SweepFit(NamedTuple):
@@ -34,6 +34,8 @@ class SweepFit(NamedTuple):
     ambiguous: np.ndarray
     """The free parameters for which another value fits as well."""
     no_plasma: bool = False
+    least_spread: float = 0.0
+    """Of the density's logarithm: so wide that its interval reaches the minima close by."""
 
     @property
     def is_sound(self) -> bool:
@@ -62,12 +64,13 @@ def fit_sweep(
     elif neighbour is not None:
         quick = polish(model, spectrum, search_near(model, spectrum, neighbour))
     if quick is not None and quick.is_sound:
-        return against_vacuum(quick)
-    found = _best([polish(model, spectrum, each) for each in search(model, spectrum)])
-    if found.assessment.describes_data and has_valley(model, spectrum):
-        found = _best([found, *_next_in_valley(found)]) if not found.ambiguous.any() else found
-    if quick is not None and quick.assessment.describes_data > found.assessment.describes_data:
         found = quick
+    else:
+        found = _best([polish(model, spectrum, each) for each in search(model, spectrum)])
+        if quick is not None and quick.assessment.describes_data > found.assessment.describes_data:
+            found = quick
+    if found.is_sound and has_valley(model, spectrum):
+        found = _with_close_minima(found)
     return against_vacuum(found)
 
 
@@ -136,20 +139,17 @@ def _settle(
     return point, assessment, way
 
 
-def _next_in_valley(fit: SweepFit) -> list[SweepFit]:
-    """The best minimum close by, if it is nearly as good: too close for the coarse mesh."""
+def _with_close_minima(fit: SweepFit) -> SweepFit:
+    """Those in the valley that lie too close for the coarse mesh to tell apart."""
     found, free = fit.assessment, slice(len(fit.coordinates))
-    misfit, normal = found.misfit, found.normal[free, free]
-    starts = along_valley(misfit.model, fit.coordinates, normal, _CLOSE_STEPS)
-    others = descend(misfit, found.loss, np.vstack([fit.coordinates, starts]), 0.3, most_steps=5)
-    axis = misfit.model.names.index("electron_density")
-    apart = (others.coordinates[:, axis] - fit.coordinates[axis]) ** 2 > 9 * found.covariance[
-        axis, axis
-    ]
-    cost = np.where(apart, others.cost, np.inf)
-    if cost.min() > others.cost[0] + 3 * _AS_GOOD:
-        return []
-    return [polish(misfit.model, misfit.spectrum, others.coordinates[np.argmin(cost)])]
+    misfit, axis = found.misfit, found.misfit.model.names.index("electron_density")
+    starts = along_valley(misfit.model, fit.coordinates, found.normal[free, free], _CLOSE_STEPS)
+    others = descend(misfit, found.loss, np.vstack([fit.coordinates, starts]), 0.3, most_steps=4)
+    best, excess = np.argmin(others.cost), others.cost - others.cost.min()
+    if excess[0] > 1:
+        fit = _best([fit, polish(misfit.model, misfit.spectrum, others.coordinates[best])])
+    spreads = np.abs(others.coordinates[:, axis] - fit.coordinates[axis]) / np.sqrt(1 + excess)
+    return fit._replace(least_spread=max(fit.least_spread, *spreads[excess < 2 * _AS_GOOD]))
 
 
 def advantage(first: SweepFit, second: SweepFit) -> float:
@@ -179,8 +179,14 @@ def _best(fits: list[SweepFit]) -> SweepFit:
     if abs(lead) > _AS_GOOD:
         return best
     spread = np.sqrt(np.diag(best.assessment.covariance))[: len(best.coordinates)]
-    apart = np.abs(rival.coordinates - best.coordinates) > 4 * spread + 1e-3
-    return best._replace(ambiguous=best.ambiguous | apart)
+    distance = np.abs(rival.coordinates - best.coordinates)
+    is_density = [each.name == "electron_density" for each in best.assessment.misfit.model.free]
+    # A rival density that lies close only widens the error.
+    close = np.array(is_density, bool) & (distance < WIDEST_DENSITY_ERROR)
+    return best._replace(
+        ambiguous=best.ambiguous | (distance > 4 * spread + 1e-3) & (not close.any()),
+        least_spread=distance[close].sum() / np.sqrt(1 + abs(lead)),
+    )
 
 
 def against_vacuum(fit: SweepFit) -> SweepFit:
