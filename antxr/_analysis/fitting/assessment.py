@@ -185,12 +185,16 @@ class Assessment:
             (doubt * self._error) ** 2 + self.around.gap**2 + (_NEGLIGIBLE * self.around.share) ** 2
         )
         others = np.maximum(1 - self.weight * self._variance, 1e-9)
-        distance = np.abs(self.left) / np.sqrt(others * (others * noise + self._variance))
+        # A point is judged with every allowance, but its pull is limited without them.
+        distance, pull = (
+            np.abs(self.left) / np.sqrt(others * (others * each + self._variance))
+            for each in (noise, self._error**2)
+        )
         self._distance = distance.max(axis=0)
         if self.left.shape[1] - self._n_fitted >= FEWEST_TO_JUDGE:
             at_resonance = np.abs(self.left).max(axis=0) < 4 * self.around.bend
             self.outlier = spikes(self._distance, self._limit, at_resonance)
-        self.weight = ~self.outlier / (self._error**2 * np.maximum(distance / _HUBER, 1))
+        self.weight = ~self.outlier / (self._error**2 * np.maximum(pull / _HUBER, 1))
 
     def _largest_pull(self) -> float:
         """How far a held parameter would have to move, over how far chance would move it."""
