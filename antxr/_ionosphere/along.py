@@ -29,8 +29,8 @@ def ionosphere_along(measurement: xr.Dataset, **given: Any) -> xr.Dataset:
             own[name] = in_si(name, ds[name].variable.to_base_variable())
     dims = {dim for each in own.values() for dim in each.dims}
     if not dims:
-        return ionosphere(**given, **{name: each.values[()] for name, each in own.items()})
-    if len(dims) > 1 or any(np.ndim(given.get(name)) for name in PLACES):
+        return ionosphere(**given | {name: each.values[()] for name, each in own.items()})
+    if len(dims) > 1 or any(np.ndim(given.get(name, 0)) for name in PLACES):
         raise InputError(
             "Along a flight, give one value of time, latitude, longitude or altitude, or leave "
             "it to the measurement, whose sweeps must run along one dimension."
@@ -48,7 +48,7 @@ def ionosphere_along(measurement: xr.Dataset, **given: Any) -> xr.Dataset:
         raise InputError("No sweep lies from 20 to 2000 km, the heights of the model ionosphere.")
     if set(own) != {"altitude"}:
         rows = rows[np.unique(np.linspace(0, len(rows) - 1, _MOST_PLACES).round().astype(int))]
-    model = ionosphere(**given, **{str(name): each[rows] for name, each in track.items()})
+    model = ionosphere(**given | {str(name): each[rows] for name, each in track.items()})
     every = np.arange(len(usable))
     values = {
         name: (dim, np.where(usable, np.interp(every, rows, each), np.nan), each.attrs)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError, unknown_name
+from .._inputs.description import Description
 from .ranges import as_python, expanded
 
 
@@ -39,7 +40,7 @@ def type_of(section: str, table: dict[str, Any], known: Iterable[str]) -> str:
     return kind
 
 
-def description(section: str, kind: type, table: dict[str, Any], **made: Any) -> Any:
+def description(section: str, kind: type[Description], table: dict[str, Any], **made: Any) -> Any:
     """`made` are arguments that the table does not hold as plain values."""
     of_type = "" if kind.kind == section else f" of type {kind.kind}"
     check_keys(f"[{section}]{of_type}", table, field_names([kind]))

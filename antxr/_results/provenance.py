@@ -46,14 +46,14 @@ def timestamp() -> str:
 def mark_synthetic(ds: xr.Dataset) -> xr.Dataset:
     """Labels the Dataset and each variable, so that one taken out of it still says what it is."""
     ds = ds.copy()
-    for owner in (ds, *(ds.variables[name] for name in ds.data_vars)):
-        owner.attrs["synthetic"] = "true"
-    return ds
+    for name in ds.data_vars:
+        ds.variables[name].attrs["synthetic"] = "true"
+    return ds.assign_attrs(synthetic="true")
 
 
 def is_synthetic(ds: xr.Dataset) -> bool:
     """Whether the Dataset holds, or was derived from, data that was made and not measured."""
-    return any(map(says_synthetic, (ds, *ds.variables.values())))
+    return says_synthetic(ds) or any(map(says_synthetic, ds.variables.values()))
 
 
 def says_synthetic(owner: xr.Dataset | xr.Variable) -> bool:

@@ -54,7 +54,7 @@ def rerun_quietly(ds: xr.Dataset, outputs: str | None = None) -> xr.Dataset:
             result[name] = again.transpose(*physics[name].dims)
     for dim, levels in stacked.items():
         if all(name in result.coords and result[name].dims == (dim,) for name in levels):
-            result = result.set_index({dim: levels})
+            result = result.set_index({dim: tuple(levels)})
     result.attrs |= {key: physics.attrs[key] for key in _KEPT_ATTRIBUTES if key in physics.attrs}
     return to_convention(result, convention_of(ds))
 
