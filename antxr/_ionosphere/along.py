@@ -20,7 +20,7 @@ def ionosphere_along(measurement: xr.Dataset, **given: Any) -> xr.Dataset:
     A sweep that has no place, or lies beyond the model's heights, gets NaN.
     """
     ds = admit(measurement, "measurement", convention=None, si=False)
-    own = {}
+    own: dict[str, Any] = {}
     for name in PLACES:
         if name not in given:
             if name not in ds.variables or (name == "time" and ds[name].dtype.kind != "M"):
@@ -48,7 +48,8 @@ def ionosphere_along(measurement: xr.Dataset, **given: Any) -> xr.Dataset:
         raise InputError("No sweep lies from 20 to 2000 km, the heights of the model ionosphere.")
     if set(own) != {"altitude"}:
         rows = rows[np.unique(np.linspace(0, len(rows) - 1, _MOST_PLACES).round().astype(int))]
-    model = ionosphere(**given | {str(name): each[rows] for name, each in track.items()})
+    places: dict[str, Any] = {name: track[name][rows] for name in own}
+    model = ionosphere(**given, **places)
     every = np.arange(len(usable))
     values = {
         name: (dim, np.where(usable, np.interp(every, rows, each), np.nan), each.attrs)
