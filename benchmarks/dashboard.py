@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from statistics import median
@@ -47,11 +48,12 @@ def _lines(tab: Tab) -> set[float]:
 
 def _until_quiet() -> None:
     """Until the servers and the browser have finished what they do unasked."""
-    children = psutil.Process().children(recursive=True)
     before, used = -1.0, 0.0
-    while used - before > 0.05:
+    while abs(used - before) > 0.05:
         sleep(0.5)
-        before, used = used, sum(sum(p.cpu_times()[:2]) for p in children if p.is_running())
+        with suppress(psutil.NoSuchProcess):
+            children = psutil.Process().children(recursive=True)
+            before, used = used, sum(sum(each.cpu_times()[:2]) for each in children)
 
 
 def _first_plot(browser: Any, address: str) -> float:
@@ -142,8 +144,8 @@ def figures() -> Iterator[Figure]:
             tab = Tab(browser).open(address)
             tab.until(lambda: tab.series("potential"))
             times = [_redraw(tab) for _ in range(7)]
-            usual, detail = median(times), f"{min(times):.2f} to {max(times):.2f} s"
-            yield Figure("Redraw of a 500-point spectrum", usual, "s", detail=detail)
+            detail = f"{min(times):.2f} to {max(times):.2f} s"
+            yield Figure("Redraw of a 500-point spectrum", median(times), "s", detail=detail)
             changes = [_change_of_layers(tab) for _ in range(3)]
             yield Figure("Redraw that changes the layers", median(changes), "s")
             for what, query in long_work.items():
@@ -151,7 +153,8 @@ def figures() -> Iterator[Figure]:
                 other.page.locator("progress[value]").wait_for()
                 times = [_redraw(tab) for _ in range(5)]
                 other.press("Stop")  # which shows, too, that it was still at work
-                detail = f"{min(times):.2f} to {max(times):.2f} s"
+                other.page.context.close()
+                usual = median(_redraw(tab) for _ in range(5))
+                detail = f"{min(times):.2f} to {max(times):.2f} s, and then {usual:.2f} s"
                 name = f"Redraw while another visitor {what}"
                 yield Figure(name, median(times) / usual, "× usual", at_most=2, detail=detail)
-                other.page.context.close()
