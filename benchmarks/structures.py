@@ -74,9 +74,11 @@ def figures() -> Iterator[Figure]:
     yield Figure(name, max(warm) / unit, "units", at_most=15, detail=detail)
 
     (peak,) = in_new_process(
-        "import resource, warnings; warnings.simplefilter('ignore')\n"
+        "import pathlib, warnings; warnings.simplefilter('ignore')\n"
         "from benchmarks.structures import spectrum; spectrum()\n"
-        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)"
+        # Unlike ru_maxrss, this does not start at the parent's peak.
+        "status = pathlib.Path('/proc/self/status').read_text()\n"
+        "print(1024 * int(status.split('VmHWM:')[1].split()[0]) / 1e6)"
     )
     yield Figure("Its peak memory", peak, "MB", at_most=1000)
 

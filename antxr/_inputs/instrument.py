@@ -12,6 +12,9 @@ class _Unstated(float):
     """Tells a gain that was left out from one that was given as 1."""
 
 
+_UNSTATED_GAIN = _Unstated(1)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Instrument(Description):
     """What an instrument adds to an antenna's impedance Z, for `compare` and `fit`.
@@ -36,7 +39,7 @@ class Instrument(Description):
 
     kind = "instrument"
 
-    gain: Parameter = _Unstated(1)
+    gain: Parameter = _UNSTATED_GAIN
     gain_slope: Parameter = 0
     phase_offset: Parameter = 0
     series_resistance: Parameter = 0

@@ -4,14 +4,14 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from .._io.text import TextFile
 from . import cells
 from .body import Body
-from .clean_blocks import clean_columns
+from .clean_blocks import clean_columns, cleaned_ahead
 from .header import WITHIN_ROWS, Header, Score, find_header
 from .hints import Reading, listed
 from .rows import Row, delimiters, is_spaces, split_rows, uncommented
@@ -180,22 +180,22 @@ class Table:
             texts = {column: list(_cells(rows, column)) for column in (*numeric, *textual)}
             return dict(texts), [row.line for row in rows]
 
-        def of_text(first: int, block: str) -> Iterator[_Batch]:
+        def clean(block: str) -> dict[int, Any] | None:
             width = len(self.headings)
-            clean = not self._body.title and clean_columns(
-                block, self.delimiter, decimal, width, numeric, textual
-            )
-            if clean:
-                yield clean, range(first, first + len(block))
+            return clean_columns(block, self.delimiter, decimal, width, numeric, textual)
+
+        def of_text(first: int, block: str, columns: dict[int, Any] | None) -> Iterator[_Batch]:
+            if columns and not self._body.title:
+                yield columns, range(first, first + len(block))
             elif len(block) > _SMALL_BLOCK and len(parts := _parts(first, block)) > 1:
-                for part in parts:
-                    yield from of_text(*part)
+                for start, part in parts:
+                    yield from of_text(start, part, clean(part))
             elif rows := self._body.data(split_rows(block.split("\n"), self.delimiter, first)):
                 yield of(rows)
 
         yield of(self.rows)
-        for first, block in self._rest():
-            yield from of_text(first, block)
+        for parsed in cleaned_ahead(self._rest(), clean):
+            yield from of_text(*parsed)
 
 
 def _head(reading: Reading, file: TextFile) -> list[str]:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -34,9 +34,6 @@ class Model(ABC, Generic[Described]):
     A `block` holds every parameter by name, with `frequency`, `voltage` and the medium's tensor,
     as arrays that broadcast together.
     """
-
-    antennas: ClassVar[tuple[type[Antenna], ...]]
-    """The descriptions that it solves."""
 
     antenna: Described
     method: Method

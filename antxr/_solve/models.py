@@ -1,24 +1,31 @@
-"""The kinds of antenna. A new one is a `Model`, added to `MODELS`."""
+"""The kinds of antenna. A new one is a `Model`, listed here."""
 
+from importlib import import_module
 from typing import Any
 
 from .._errors import InputError
-from .._inputs.antennas import Antenna
+from .._inputs.antennas import Antenna, Dipole, Monopole, Rod
 from .._inputs.media import ColdPlasma, Medium
 from .._inputs.methods import Galerkin, Method
 from .._inputs.parameters import checked
+from .._inputs.structure import Structure
 from .._results.variables import DERIVED_COORDINATES
 from .._sweep.grid import Sweep
 from .model import Model
-from .structure_model import StructureModel
-from .wire_model import WireModel
 
-MODELS: dict[str, type[Model]] = {
-    antenna.kind: model for model in (WireModel, StructureModel) for antenna in model.antennas
+# A model is imported when it is first used, as a structure's is large.
+_MODELS: dict[type[Antenna], str] = {
+    Rod: "wire_model.WireModel",
+    Dipole: "wire_model.WireModel",
+    Monopole: "wire_model.WireModel",
+    Structure: "structure_model.StructureModel",
 }
-ANTENNAS: dict[str, type[Antenna]] = {
-    antenna.kind: antenna for model in MODELS.values() for antenna in model.antennas
-}
+ANTENNAS = {antenna.kind: antenna for antenna in _MODELS}
+
+
+def model_class(kind: str) -> type[Model]:
+    module, name = _MODELS[ANTENNAS[kind]].split(".")
+    return getattr(import_module(f".{module}", __package__), name)
 
 
 def model_for(antenna: Any, medium: Any, method: Any = None) -> Model:
@@ -32,7 +39,7 @@ def model_for(antenna: Any, medium: Any, method: Any = None) -> Model:
         if not isinstance(value, kind):
             choice = f"{', '.join(examples[:-1])} or {examples[-1]}"
             raise InputError(f"{name} = {value!r:.60} must be made with antxr's {choice}.")
-    return MODELS[antenna.kind](antenna, method)
+    return model_class(antenna.kind)(antenna, method)
 
 
 def make_sweep(model: Model, medium: Medium | ColdPlasma, voltage: Any, frequency: Any) -> Sweep:

@@ -13,7 +13,7 @@ from .._inputs.methods import METHODS, Method
 from .._results.convention import convention_of
 from .._results.door import admit, flattened, to_convention
 from .._results.variables import ION_PREFIX, ion_of
-from .models import ANTENNAS, MODELS
+from .models import ANTENNAS, model_class
 from .solve import solve_quietly, warn_of_flags
 
 _KEPT_ATTRIBUTES = ("title", "summary", "recipe", "synthetic", "warning")
@@ -87,7 +87,7 @@ def recorded_descriptions(ds: xr.Dataset) -> tuple[Antenna, Medium | ColdPlasma,
         medium = ColdPlasma(**arguments(ColdPlasma), ions=ions)
     else:
         medium = _recorded_medium(ds)
-    recorded = MODELS[antenna.kind].recorded_antenna(
+    recorded = model_class(antenna.kind).recorded_antenna(
         antenna, ds, **arguments(antenna), origin=_origin(ds)
     )
     return recorded, medium, method(**arguments(method))

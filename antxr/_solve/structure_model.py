@@ -39,8 +39,6 @@ _QUICK_MESHES = {"rough": (4, "graded", 80), "coarse": (8, "graded", 160)}
 
 @dataclass(frozen=True)
 class StructureModel(Model[Structure]):
-    antennas = (Structure,)
-
     def __post_init__(self) -> None:
         if self.method.kind != "galerkin":
             raise InputError(

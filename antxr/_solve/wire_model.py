@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from .._inputs.antennas import Dipole, Monopole, Rod, StraightAntenna
+from .._inputs.antennas import StraightAntenna
 from .._physics.constants import COMPLEX_NAN
 from .._physics.wire import closed_forms
 from .._physics.wire.fast import solver_for
@@ -27,8 +27,6 @@ _COARSE_MESH = {"n_segments": np.array(8), "segmentation": np.array("graded")}
 
 
 class WireModel(Model[StraightAntenna]):
-    antennas = (Rod, Dipole, Monopole)
-
     def defaults(self, sweep: Sweep) -> dict[str, xr.Variable]:
         if self.antenna.shape.is_rod or "gap" in sweep.variables:
             return {}
