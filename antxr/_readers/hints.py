@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,7 @@ from .._results.provenance import global_attributes, mark_synthetic
 
 _FORMAT_HINTS = ("columns", "delimiter", "decimal", "encoding", "sheet", "missing", "factor")
 _PLACE_HINTS = ("time_unit", "time_format", "altitude_unit", "field_unit", "synthetic")
+_CHECKSUM_AHEAD = range(2**20, 2**26)
 _NOT_SYNTHETIC = re.compile(r"\b(?:not|non)[ -]synthetic|synthetic\W+(?:false|no)\b")
 
 
@@ -26,6 +28,14 @@ class Reading:
     path: Path
     hints: dict[str, Any]
     assumptions: list[str] = field(default_factory=list)
+    _checksum: Future[str] | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        # While the header is worked out. A huge file waits, so that refusing it stays quick.
+        if self.path.stat().st_size in _CHECKSUM_AHEAD:
+            pool = ThreadPoolExecutor(1)
+            self._checksum = pool.submit(checksum, self.path)
+            pool.shutdown(wait=False)
 
     @classmethod
     def of(cls, path: PathLike, hints: Mapping[str, Any], own_hints: Iterable[str]) -> Self:
@@ -81,7 +91,8 @@ class Reading:
         synthetic = self.is_synthetic(f"{name}\n{comments}")
         title = f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
         ds.attrs = global_attributes(kind, title, summary, f"read_{kind}")
-        ds.attrs |= {"source_file": name, "source_sha256": checksum(self.path)}
+        digest = self._checksum.result() if self._checksum else checksum(self.path)
+        ds.attrs |= {"source_file": name, "source_sha256": digest}
         optional = {
             "assumptions": "\n".join(self.assumptions),
             "hints": ", ".join(f"{key}={value!r}" for key, value in self.hints.items()),
