@@ -28,7 +28,7 @@ docs: .venv/.has-test
 
 # PyNEC and FastCap2 are only baselines, so they are installed here and are no dependencies.
 bench: .venv/.has-test
-	$(INSTALL) PyNEC FastCap2
+	$(INSTALL) PyNEC FastCap2 threadpoolctl
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:

@@ -1,19 +1,27 @@
 """One fit against three sweeps of NEC-2, and a flight's fit against `solve`."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 import xarray as xr
 from numpy.testing import assert_allclose
+from threadpoolctl import threadpool_limits
 
 import antxr as ax
 
 from . import baselines
-from .measure import Figure, in_turns, seconds
+from .measure import Figure, in_new_process, in_turns, seconds
 
 FREE = ("electron_density", "collision_frequency", "sheath")
+_ALONE = """
+import pathlib
+from benchmarks.fitting import cases
+from benchmarks.measure import seconds
+print(seconds(next(cases({}))[1]))
+print(1024 * int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e6)
+"""
 
 
 def figures() -> Iterator[Figure]:
@@ -30,10 +38,29 @@ def figures() -> Iterator[Figure]:
     name, detail = "Fit of 200 synthetic points, in PyNEC sweeps", f"{mine:.2f} s, {sweep:.2f} s"
     yield Figure(name, mine / sweep, "sweeps", at_most=3, detail=detail)
     yield from flight(600)
+    (short, small), (long, large) = (in_new_process(_ALONE.format(each)) for each in (100, 400))
+    detail = f"{short:.0f} s, {long:.0f} s"
+    yield Figure("From 100 to 400 sweeps", long / short, "× time", at_most=5, detail=detail)
+    detail = f"peaks of {small:.0f} and {large:.0f} MB"
+    yield Figure("Memory for each further sweep", (large - small) / 0.3, "kB", detail=detail)
 
 
 def flight(n_sweeps: int) -> Iterator[Figure]:
-    """Synthetic magnitudes of a spinning probe, up through a layer and down, with 1 % noise."""
+    for (solve, fit), n_shared, most in zip(cases(n_sweeps), (0, 2), (15, 30), strict=True):
+        with threadpool_limits(1):
+            before, mine, after = seconds(solve), seconds(fit), seconds(solve)
+        name = f"Fit of {n_sweeps} sweeps, 3 free and {n_shared} shared, in solves"
+        unit = (before + after) / 2
+        detail = f"{mine:.0f} s, {unit:.1f} s"
+        yield Figure(name, mine / unit, "solves", at_most=most, detail=detail)
+
+
+def cases(n_sweeps: int) -> Iterator[tuple[Callable[[], object], Callable[[], None]]]:
+    """A flight's solve and its fit: calibrated, and then with the gain and the shunt shared.
+
+    The data are synthetic magnitudes of a spinning probe, up through a layer and down, with 1 %
+    noise.
+    """
     time = xr.DataArray(np.linspace(0, 1, n_sweeps), dims="time")
     density, angle = 3e10 * 20 ** np.sin(np.pi * time), 50 + 30 * np.sin(0.7 * n_sweeps * time)
     probe = partial(ax.preset, "delta-probe", angle=angle)
@@ -47,9 +74,9 @@ def flight(n_sweeps: int) -> Iterator[Figure]:
     noise = 1 + 0.01 * np.random.default_rng(0).normal(size=exact.shape)
     guess = ax.ColdPlasma(1e10, 5e-5, collision_frequency=3e4)
 
-    for shared, gain, shunt, most in (
-        ((), 1, 8e-12, 15),
-        (("gain", "shunt_capacitance"), 0.37, 3e-12, 30),
+    for shared, gain, shunt in (
+        ((), 1, 8e-12),
+        (("gain", "shunt_capacitance"), 0.37, 3e-12),
     ):
         data = (gain * noise * exact).to_dataset(name="impedance_magnitude")
         start = probe(sheath=0.005, shunt_capacitance=shunt)
@@ -61,9 +88,4 @@ def flight(n_sweeps: int) -> Iterator[Figure]:
             assert ds.trusted.mean() > 0.95
             assert_allclose(ds.electron_density, density, rtol=0.01)
 
-        before, mine, after = seconds(solve), seconds(fit), seconds(solve)
-        name = f"Fit of {n_sweeps} sweeps, 3 free and {len(shared)} shared, in solves"
-        unit = (before + after) / 2
-        yield Figure(
-            name, mine / unit, "solves", at_most=most, detail=f"{mine:.0f} s, {unit:.1f} s"
-        )
+        yield solve, fit

@@ -7,6 +7,9 @@ from hypothesis import HealthCheck, settings
 import antxr as ax
 from antxr._cli import main
 
+# Searched for doctests, two modules of one name would clash.
+collect_ignore = ["conftest.py", "dashboard/conftest.py"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,

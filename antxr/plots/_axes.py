@@ -153,7 +153,10 @@ def _signed_ticks(limits: tuple[float, float], threshold: float) -> tuple[tuple[
     values = np.concatenate([-sizes[::-1], [0], sizes])
     at = signed_log(values, threshold)
     inside = (at >= limits[0]) & (at <= limits[1])
-    if inside.sum() < 2:
+    if inside.sum() < 2 and limits[0] > 0:
+        values = np.array(log_ticks(*from_signed_log(np.array(limits), threshold)))
+        at, inside = signed_log(values, threshold), np.ones(len(values), bool)
+    elif inside.sum() < 2:
         values = from_signed_log(np.linspace(*limits, 5)[1::2], threshold)
         values = np.array([float(f"{each:.3g}") for each in values])
         at, inside = signed_log(values, threshold), np.ones(2, bool)

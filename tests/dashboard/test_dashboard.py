@@ -195,6 +195,10 @@ def test_catalog(tab, address, catalog, tmp_path):
     tab.open(address).until(lambda: tab.series("spectrum"))
     tab.press("Catalog")
     tab.draws("entry", rocket.sel(angle=90).real)
+    names = sorted(catalog.search()["name"])
+    for expected in (names[0], names[-1]):
+        tab.page.locator(".entries th", has_text="name").click()
+        tab.sees(expected, ".entries tbody tr:first-child")
     row("<b>bold</b>").click(modifiers=["Control"])
     tab.until(lambda: tab.shows("entry", probe(3e11).impedance.real))
     tab.sees("<b>bold</b>", ".provenance")

@@ -92,6 +92,48 @@ def test_it_opens_on_a_fit_and_takes_an_upload(tab, address, tmp_path):
     assert fitted.gain_systematic > 0.01
 
 
+def test_column_hints_each_part_of_the_instrument_and_a_shared_role(tab, address, tmp_path):
+    settings = {
+        "gain": 0.8,
+        "gain_slope": 0.1,
+        "phase_offset": 4,
+        "series_resistance": 20,
+        "series_inductance": 2e-7,
+        "cable_length": 0.3,
+        "cable_impedance": 93,
+        "velocity_factor": 0.8,
+    }
+    # With exp(+jωt), and so by other formulas than antxr's.
+    omega, antenna = 2 * np.pi * BAND, reading()
+    stem, turn = antenna + 20 + 2e-7j * omega, np.tan(omega * 0.3 / (0.8 * 299_792_458))
+    seen = 93 * (stem + 93j * turn) / (93 + 1j * stem * turn)
+    seen *= 0.8 * (BAND / 1e6) ** 0.1 * np.exp(1j * np.radians(4))
+    values = noisy(seen)
+    table = pd.DataFrame(
+        {"frequency (Hz)": BAND, "one (ohm)": values.imag, "two (ohm)": values.real}
+    )
+
+    tab.open(address, view="experiment", free="electron_density", fitted="no", **LOSSY)
+    tab.upload("source", "odd.csv", table.to_csv(index=False).encode())
+    tab.page.get_by_label("Column with the resistance").select_option(label="2: two (ohm)")
+    tab.page.get_by_label("Column with the reactance").select_option(label="1: one (ohm)")
+    tab.draws("comparison", values.real)
+    tab.press("Compare, as typed")
+    tab.unfold("Instrument")
+    for name, value in (settings | {"electron_density": 1.5e11}).items():
+        tab.type(name, str(value))
+    tab.draws("comparison", seen.real)
+
+    tab.type("gain", "0.5")
+    tab.unfold("The instrument's")
+    tab.choose("role-gain", "shared")
+    tab.press("Fit")
+    finds(tab, 1.5e11, 1e-3)
+    fitted = ax.load(tab.download("netCDF", tmp_path))
+    assert fitted.shared == "gain"
+    assert_allclose(fitted.gain, 0.8, rtol=1e-3)
+
+
 def test_calibration_and_a_structure_as_the_antenna(tab, address):
     def seen(impedance):
         """Through a stem, across a stray capacitance, and with a gain."""
