@@ -15,7 +15,7 @@ from .._io.netcdf.layout import COMPLEX
 from .._io.netcdf.library import LOCK, attributes_of, open_file, reading
 from .._io.netcdf.load import check_format, read_variable
 from .._results.door import in_si
-from .._results.variables import INPUT_NAMES, ION_PREFIX
+from .._results.variables import INPUT_NAMES, ION_PREFIX, meaning
 from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum
 from .solved import fingerprint, is_input
 
@@ -142,10 +142,7 @@ def _identity(path: Path, file: Any, attrs: dict[str, Any]) -> Entry:
 
 def _description(file: Any, attrs: dict[str, Any]) -> Entry:
     entry: Entry = {key: str(attrs.get(name, "")) for key, name in _TEXTS.items()}
-    owners = (file, *file.variables.values())
-    entry["synthetic"] = any(
-        str(getattr(each, "synthetic", "")).lower() == "true" for each in owners
-    )
+    entry["synthetic"] = str(attrs.get("synthetic", "")).lower() == "true"
     values = {
         name: read_variable(variable)
         for name, variable in file.variables.items()
@@ -179,11 +176,14 @@ def _range_text(name: str, values: np.ndarray, unit: str | None) -> str:
     known = values.real[~pd.isna(values)]
     if not known.size:
         return ""
-    ends = xr.Variable("end", [known.min(), known.max()], {"units": unit} if unit else {})
-    try:
-        low, high = in_si(name, ends.astype(float)).values.tolist()
-    except InputError:
-        return ""  # in a unit of another kind, it is another quantity
+    low, high = float(known.min()), float(known.max())
+    if unit not in (None, meaning(name).units):
+        try:
+            low, high = in_si(
+                name, xr.Variable("end", [low, high], {"units": unit})
+            ).values.tolist()
+        except InputError:
+            return ""  # in a unit of another kind, it is another quantity
     return f";{name}={low} {high} "
 
 
