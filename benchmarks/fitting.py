@@ -16,11 +16,10 @@ from .measure import Figure, in_new_process, in_turns, seconds
 
 FREE = ("electron_density", "collision_frequency", "sheath")
 _ALONE = """
-import pathlib
 from benchmarks.fitting import cases
-from benchmarks.measure import seconds
+from benchmarks.measure import peak_memory, seconds
 print(seconds(next(cases({}))[1]))
-print(1024 * int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e6)
+print(peak_memory() / 1e6)
 """
 
 

@@ -43,6 +43,11 @@ def in_turns(*works: Callable[[], object], rounds: int = 5) -> list[float]:
     return [median(column) for column in zip(*times, strict=True)]
 
 
+def peak_memory() -> int:
+    """This process's, in bytes. Unlike ru_maxrss, it does not start at the parent's peak."""
+    return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+
+
 def in_new_process(code: str) -> list[float]:
     """The numbers that the code prints."""
     root = Path(__file__).parents[1]

@@ -13,7 +13,7 @@ import psutil
 
 import antxr as ax
 
-from .measure import Figure, in_new_process, in_turns
+from .measure import Figure, in_new_process, in_turns, peak_memory
 
 N_SWEEPS, N_FREQUENCIES = 2500, 400
 CAP = 2 * 10**9
@@ -51,9 +51,7 @@ def added_memory(path: str) -> int:
     ax.read_measurement(ax.examples()["synthetic-flight"])
     before = psutil.Process().memory_info().rss
     ax.read_measurement(path)
-    # Unlike ru_maxrss, this does not start at the parent's size.
-    peak = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
-    return 1024 * int(peak) - before
+    return peak_memory() - before
 
 
 def _memory(path: Path) -> float:

@@ -6,14 +6,13 @@ from functools import partial
 from .measure import Figure, in_new_process, in_turns
 from .sweeps import band, probe_spectrum
 
-# VmHWM, because ru_maxrss would inherit the parent's peak.
 _PEAK = """
-import pathlib, warnings
+import warnings
+from benchmarks.measure import peak_memory
 from benchmarks.sweeps import band, probe_spectrum
 warnings.simplefilter("ignore")
 size = probe_spectrum(band({count})).nbytes
-peak = pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
-print(1024 * int(peak) / 1e6, size / 1e6)
+print(peak_memory() / 1e6, size / 1e6)
 """
 
 

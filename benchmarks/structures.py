@@ -74,11 +74,9 @@ def figures() -> Iterator[Figure]:
     yield Figure(name, max(warm) / unit, "units", at_most=15, detail=detail)
 
     (peak,) = in_new_process(
-        "import pathlib, warnings; warnings.simplefilter('ignore')\n"
+        "import warnings; warnings.simplefilter('ignore')\n"
         "from benchmarks.structures import spectrum; spectrum()\n"
-        # Unlike ru_maxrss, this does not start at the parent's peak.
-        "status = pathlib.Path('/proc/self/status').read_text()\n"
-        "print(1024 * int(status.split('VmHWM:')[1].split()[0]) / 1e6)"
+        "from benchmarks.measure import peak_memory; print(peak_memory() / 1e6)"
     )
     yield Figure("Its peak memory", peak, "MB", at_most=1000)
 
