@@ -27,8 +27,8 @@ IDENTIFYING = (
 )
 """The attributes in which a result must agree with a call."""
 TOLERANCE = 1e-6
-# Format 1 was first written without these.
-_NEWER_VARIABLES = {"power", "effective_length"}
+# What the first release's results lack: two variables, and the flags from 64 up.
+_FIRST_RELEASE, _NEWER_VARIABLES, _FIRST_FLAGS = "0.1.0", ("power", "effective_length"), 63
 # Differences of nearly equal numbers, and so good to the tolerance itself, not to a part of it.
 _RESIDUALS = ("r_z_real", "r_z_imag", "r_phi_real", "r_phi_imag", "discretization_error")
 
@@ -79,16 +79,16 @@ class Call:
         """By solving, and comparing every value and unit."""
         lazily = "auto" if ds.chunks and find_spec("dask") else None
         fresh = solve_quietly(**self._arguments, chunks=lazily)
-        if set(ds.variables) | _NEWER_VARIABLES != set(fresh.variables) | _NEWER_VARIABLES:
+        if ds.attrs.get("antxr_version") == _FIRST_RELEASE:
+            fresh = fresh.drop_vars(_NEWER_VARIABLES, errors="ignore")
+            fresh["quality_flag"] = fresh["quality_flag"].variable & _FIRST_FLAGS
+        if set(ds.variables) != set(fresh.variables):
             return False
         verdicts = {}
         for name, old in ds.variables.items():
-            new = fresh.variables.get(name)
-            if new is None or _layout(old) != _layout(new):
+            new = fresh.variables[name]
+            if _layout(old) != _layout(new):
                 return False
-            if name == "quality_flag":
-                # A file knows only the flags that it lists.
-                new = new & int(np.sum(old.attrs.get("flag_masks", 0)))
             if name != "n_samples":
                 verdicts[f"_{name}"] = _agree(str(name), old, new).all()
         return all(xr.Dataset(verdicts).compute().values())

@@ -33,6 +33,9 @@ EDITS = {
     "flags cleared": lambda ds: ds.assign(
         quality_flag=ds.quality_flag.copy(data=0 * ds.quality_flag)
     ),
+    "flags replaced": lambda ds: ds.assign(
+        quality_flag=(ds.quality_flag.dims, 0 * ds.quality_flag.values)
+    ),
     "engineering": lambda ds: ax.to_convention(ds, "engineering"),
     "relabelled": lambda ds: ds.assign(impedance=ds.impedance.assign_attrs(units="kohm")),
     "transposed": lambda ds: ds.transpose(),
@@ -48,6 +51,15 @@ def test_an_edited_result_is_not_the_recipes(cli):
     with mock.patch("antxr._catalog.solved.solve_quietly", side_effect=AssertionError):
         assert "Skipped" in cli("run", "rocket-probe", "--catalog", "runs", "-o", "out.nc")
     xr.testing.assert_equal(ax.load("out.nc"), result)
+
+
+def test_only_the_first_release_may_lack_newer_variables():
+    recipe, catalog = (
+        ax.Recipe(RECIPE.table | {"outputs": "all", "n_samples": 4}),
+        ax.Catalog("runs"),
+    )
+    catalog.add(recipe.solve().drop_vars("power"))
+    assert catalog.find(recipe) is None
 
 
 def test_a_result_added_by_hand_counts():
