@@ -100,13 +100,11 @@ class Labels:
         return type(self)(*(tuple(dict.fromkeys(mine + theirs)) for mine, theirs in pairs))
 
 
-def write_labels(path: Path, labels: Labels, checksum: str = "", solved: bool = False) -> None:
+def write_labels(path: Path, labels: Labels, checksum: str, solved: bool) -> None:
     """In place, so only for a file that nobody else can see yet."""
     attrs = {LABEL_PREFIX + key: _json(list(texts)) for key, texts in vars(labels).items()}
     with LOCK, open_file(path, "a") as file:
-        file.setncatts(
-            attrs | dict.fromkeys([CHECKSUM] * bool(checksum) + [SOLVED] * solved, checksum)
-        )
+        file.setncatts(attrs | {CHECKSUM: checksum} | ({SOLVED: checksum} if solved else {}))
 
 
 def _json(texts: list[str]) -> str:
