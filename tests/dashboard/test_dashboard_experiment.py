@@ -197,7 +197,8 @@ def test_a_flight(tab, address, tmp_path):
 
     box, first = tab.page.locator(".field-sweep input"), str(good.argmax() + 1)
     assert box.input_value() == first
-    tab.page.locator(".plot-flight .bk-Figure").first.click(position={"x": 150, "y": 140})
+    spectrogram = tab.page.locator(".plot-flight .bk-Figure").first
+    spectrogram.click(position={"x": 150, "y": 140}, delay=600)  # a slow click counts too
     tab.until(lambda: box.input_value() != first)
     (dim,) = fit.trusted.dims
     tab.draws("comparison", abs(fit.impedance_model.isel({dim: int(box.input_value()) - 1})))

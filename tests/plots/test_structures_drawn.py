@@ -106,7 +106,8 @@ def test_the_cone_is_drawn_about_the_field(solved):
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
-def test_a_saved_page_turns_with_the_mouse_and_needs_no_network(solved, tmp_path):
+@pytest.mark.parametrize("pause_ms", [0, 600])
+def test_a_saved_page_turns_with_the_mouse_and_needs_no_network(solved, tmp_path, pause_ms):
     point = solved.isel(frequency=0)
     plots.save(plots.structure(point, view=(10, 20)), tmp_path / "a.html")
     with chromium() as browser:
@@ -115,9 +116,11 @@ def test_a_saved_page_turns_with_the_mouse_and_needs_no_network(solved, tmp_path
         tab.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
         tab.page.mouse.move(400, 200)
         tab.page.mouse.down()
+        tab.page.wait_for_timeout(pause_ms)
         for step in ((410, 205), (480, 240)):
             tab.page.mouse.move(*step)
         tab.page.mouse.up()
+        tab.page.mouse.move(420, 300)
         turned = np.moveaxis(tab.page.evaluate(_SHAPES), 0, -1)
         assert not tab.faults
     paths = axes_of(plots.structure(point, view=(-30, 40)))[0].collections[0].get_paths()

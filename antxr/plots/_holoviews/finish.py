@@ -96,10 +96,9 @@ class _Extras:
         self._marks: dict[str, tuple[Any, Any, Any]] = {}
         self._scene = SceneView(figure) if panel.scene else None
         self._on_click = panel.on_click
-        if panel.on_click:
-            figure.on_event(
-                "tap", lambda event: self._on_click and self._on_click(event.x, event.y)
-            )
+        # To Bokeh, a slow click is a press and no tap.
+        for name in ("tap", "pressup") if panel.on_click else ():
+            figure.on_event(name, lambda event: self._on_click and self._on_click(event.x, event.y))
         if panel.equal_scales or panel.scene:
             equalise = CustomJS(args={"figure": figure}, code=_EQUAL_SCALES)
             for name in ("inner_width", "inner_height", "tags"):

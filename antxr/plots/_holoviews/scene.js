@@ -1,12 +1,17 @@
 // `projected` of _scene.py, as a Bokeh CustomJS: it runs for each step of a drag, and each new frame.
 const DEGREES_PER_PIXEL = 0.5
 const drag = (model.drag ??= {})
-if (cb_obj.event_name == "panstart") {
-  Object.assign(drag, { from: drag.view ?? model.tags[0], sx: cb_obj.sx, sy: cb_obj.sy })
+// To Bokeh, a drag that begins with a pause is a press and then moves of the mouse, and no pan.
+const event = cb_obj.event_name
+if (event == "panstart" || event == "press") {
+  const { sx, sy } = cb_obj
+  Object.assign(drag, { from: drag.view ?? model.tags[0], sx, sy, step: event == "press" ? "mousemove" : "pan" })
   return
 }
-// While the pan tool is on, a drag moves the picture instead.
-if (cb_obj.event_name == "pan" && drag.from && !cb_obj.origin.toolbar.gestures.pan.active) {
+if (event == "pressup") drag.step = null
+if (event) {
+  // While the pan tool is on, a drag moves the picture instead.
+  if (event != drag.step || cb_obj.origin.toolbar.gestures.pan.active) return
   drag.view = [
     drag.from[0] - DEGREES_PER_PIXEL * (cb_obj.sx - drag.sx),
     Math.max(-90, Math.min(90, drag.from[1] + DEGREES_PER_PIXEL * (cb_obj.sy - drag.sy))),

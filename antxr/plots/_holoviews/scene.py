@@ -54,7 +54,7 @@ class SceneView:
             "ends": self._ends,
         }
         turn = CustomJS(args=sources | {"ambient": AMBIENT, "lamp": list(LAMP)}, code=_CODE)
-        for event in ("panstart", "pan"):
+        for event in ("panstart", "pan", "press", "mousemove", "pressup"):
             figure.js_on_event(event, turn)
         self._model.js_on_change("tags", turn)
 
