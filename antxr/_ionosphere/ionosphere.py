@@ -52,7 +52,8 @@ def ionosphere(
         time: UTC, as ISO text or a datetime.
         latitude: Geodetic, degrees north.
         longitude: Degrees east.
-        altitude: Metres, or text such as "300 km"; from 20 to 2000 km.
+        altitude: Metres, or text such as "300 km"; from 20 to 2000 km. A grid or a flight may
+            start at the ground.
         f107: The solar radio flux at 10.7 cm, in solar flux units.
         ap: The daily geomagnetic index.
     """
@@ -110,13 +111,7 @@ def _coordinates(time: Any, **place: Parameter) -> tuple[xr.Dataset, dict[str, x
         raise InputError(
             f"Time and place run along one dimension on different grids: {error}"
         ) from None
-    heights = arrays["altitude"].to_numpy()
-    if (outside := (heights < ALTITUDES[0]) | (heights > ALTITUDES[1])).any():
-        raise InputError(
-            f"altitude reaches {heights[outside].flat[0]:g} m, but the model ionosphere is for "
-            "heights from 20 to 2000 km. Bare numbers are metres: write 300e3, or '300 km'. Leave "
-            "out the part of a flight that lies beyond."
-        )
+    _check_altitudes(arrays["altitude"].to_numpy())
     coords = {str(dim): each[dim].variable for each in arrays.values() for dim in each.indexes}
     dims = {dim for each in arrays.values() for dim in each.dims}
     variables = {
@@ -138,6 +133,22 @@ def _coordinates(time: Any, **place: Parameter) -> tuple[xr.Dataset, dict[str, x
             f"{count:,}. For a trajectory, pass DataArrays along one dimension."
         )
     return ds, variables
+
+
+def _check_altitudes(heights: np.ndarray) -> None:
+    """A grid or a flight may climb from the ground. A low value alone was meant in kilometres."""
+    low, high = ALTITUDES
+    wrong = (heights < 0) | (heights > high)
+    if not (heights >= low).any():
+        wrong |= heights < low
+    elif not ((heights > high / 1000) & (heights < low)).any():
+        wrong |= (heights > 0) & (heights < low)
+    if wrong.any():
+        raise InputError(
+            f"altitude has the value {heights[wrong].flat[0]:g} m, but the model ionosphere is for "
+            "heights from 20 to 2000 km, and the climb to them from the ground. Bare numbers are "
+            "metres: write 300e3, or '300 km'. Leave out the part of a flight that lies beyond."
+        )
 
 
 def _other_labels(name: str, labels: xr.Variable | None, values: xr.Variable) -> bool:

@@ -31,10 +31,19 @@ def test_a_flight_along_time_keeps_its_clock(heights, times):
     assert ds.impedance.dims == ("time",)
 
 
-@pytest.mark.parametrize("altitude", [[-1e5, 100, 3e5], [100, 3e5], [3e5, 3e6], 300])
+@pytest.mark.parametrize("altitude", [[-1e5, 100, 3e5], [100, 3e5], [3e5, 3e6], 300, 0])
 def test_every_altitude_is_checked(altitude):
     with pytest.raises(ax.InputError, match="20 to 2000 km"):
         ax.ionosphere(NOON, *PLACE, altitude, f107=70)
+
+
+@pytest.mark.parametrize("count", [4, 301])
+def test_a_grid_may_start_at_the_ground(heights, count):
+    profile = ax.ionosphere(NOON, *PLACE, np.linspace(0, 3e5, count), f107=70)
+    assert profile.electron_density[0] < 1e6
+    assert_allclose(
+        profile.electron_density.sel(altitude=[2e5, 3e5]), heights.electron_density[-2:]
+    )
 
 
 @pytest.mark.parametrize("when", [{"time": NOON}, {}], ids=["given", "the flight's"])
