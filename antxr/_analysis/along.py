@@ -10,6 +10,7 @@ import xarray as xr
 from .._errors import InputError
 from .._inputs.description import Description
 from .._inputs.media import ColdPlasma
+from .._results.door import users_labels
 from .._results.variables import PLACES
 from .matching import by_preference, located, same_labels
 from .measured import SETTINGS, sweep_sizes
@@ -30,7 +31,7 @@ def on_sweeps(description: Described, measured: xr.Dataset, notes: list[str]) ->
             changes[name] = along_sweeps(name, value, measured)
             if recorded and not same_labels(name, changes[name].variable, measured[name].variable):
                 notes.append(f"{name} is as it was given, and not the measurement's own.")
-        elif recorded and (name in SETTINGS or name in measured.dims):
+        elif recorded and (name in SETTINGS or name in {*measured.dims} - users_labels(measured)):
             changes[name] = xr.DataArray(measured[name].variable.to_base_variable())
             notes.append(f"{name} is the measurement's own.")
     if isinstance(description, ColdPlasma):

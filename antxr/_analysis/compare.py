@@ -8,6 +8,7 @@ import xarray as xr
 
 from .._errors import InputError
 from .._inputs.instrument import Instrument, instrument_or_ideal
+from .._results.door import users_labels
 from .._results.provenance import global_attributes, is_synthetic
 from .._results.validity import flag_bits
 from .._sweep.capacity import require_memory
@@ -100,7 +101,7 @@ def compare(
 
 
 def _on_port(model: xr.Dataset, port: str | None, measured: xr.Dataset) -> xr.Dataset:
-    if port is None and "port" in measured.dims:
+    if port is None and "port" in {*measured.dims, *users_labels(model)}:
         return model
     ports = tuple(map(str, np.atleast_1d(model["port"]))) if "port" in model.coords else ()
     number = port_number(port, ports)

@@ -26,7 +26,7 @@ from .along import on_sweeps
 from .fitting.causes import likely_causes
 from .fitting.checkpoint import checkpoint_at
 from .fitting.estimate import estimate
-from .fitting.result import assembled, checks, parameters, upper_hybrid, with_values
+from .fitting.result import JUDGED, assembled, checks, parameters, upper_hybrid, with_values
 from .fitting.runner import Runner
 from .fitting.setup import GAIN_UNCERTAINTY, fitted_names, flight_of
 from .fitting.shared import solve_flight
@@ -98,9 +98,9 @@ def fit(
     model, sizes = model_for(antenna, medium, method), sweep_sizes(measured)
     names, number = fitted_names(free, shared, model, medium), port_number(port, model.ports)
     fitted = [*names[0], *names[1]]
-    for name in sizes.keys() & {*fitted}:
+    for name in sizes.keys() & {*fitted, *JUDGED}:
         raise InputError(
-            f"The measurement runs over {name}, which is fitted. Rename the dimension."
+            f"The measurement runs over {name}, which the fit gives. Rename the dimension."
         )
     uncertainty = _with_gain(uncertainty, fitted)
     count = prod(measured.sizes.values())
@@ -135,7 +135,7 @@ def fit(
     in_band = resonance_in_band(flight, records["outlier"], upper_hybrid(best, sizes))
     judged = verdict(flight, solution, found, in_band, causes, hidden)
     values = values.assign(checks(records, judged, in_band, np.argsort(order), sizes))
-    best = best.isel(port=number) if "port" in best.dims else best
+    best = best.isel(port=number) if len(model.ports) > 1 else best
     result = assembled(best, measured, instrument, values, len(flight.free))
 
     title = f"Fit to {measurement.attrs.get('title', 'a measurement')}"

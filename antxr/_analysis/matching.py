@@ -6,6 +6,7 @@ import xarray as xr
 
 from .._errors import InputError
 from .._results.door import in_si
+from .._results.variables import is_namesake
 
 # Wide enough for a float32 to meet the float64 that it was rounded from.
 _SAME = 2e-7
@@ -32,9 +33,9 @@ def on_one_scale(
     name: str, first: xr.Variable, second: xr.Variable
 ) -> tuple[np.ndarray, np.ndarray]:
     """The values of both. Numbers and dates become floats in one unit; anything else is kept."""
-    one, other = (
-        np.asarray(in_si(name, each.to_base_variable()).values) for each in (first, second)
-    )
+    if not (is_namesake(name, first) and first.attrs.get("units") == second.attrs.get("units")):
+        first, second = (in_si(name, each.to_base_variable()) for each in (first, second))
+    one, other = np.asarray(first.values), np.asarray(second.values)
     kinds = {one.dtype.kind, other.dtype.kind}
     if kinds == {"M"}:
         origin = pd.DatetimeIndex(one.ravel()).min().to_datetime64()

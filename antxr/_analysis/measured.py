@@ -8,7 +8,7 @@ import xarray as xr
 from .._errors import InputError, unknown_name
 from .._inputs.instrument import Instrument
 from .._inputs.parameters import checked
-from .._results.door import admit, flattened, require_complex
+from .._results.door import admit, flattened, require_complex, users_labels
 from .._results.provenance import is_computed, is_synthetic
 from .._results.variables import PLACES, attributes, is_known, meaning
 
@@ -79,7 +79,8 @@ def measured_values(measurement: xr.Dataset, name: str = "measurement") -> xr.Da
         )
 
     # A model that stands in for a measurement brings its inputs, which are not the fit's.
-    own = (*PLACES, "sweep", *result.dims, *(() if is_computed(measurement) else SETTINGS))
+    own = (*PLACES, "sweep", *result.dims, *users_labels(ds))
+    own += () if is_computed(measurement) else SETTINGS
     inputs = [each for each in result.coords if is_known(str(each)) and each not in own]
     return result.drop_vars(inputs).transpose(..., "frequency").load()
 

@@ -59,7 +59,7 @@ class Call:
             run_stages(medium_stages(medium), sweep)
         inputs = {
             name: each.values
-            for name, each in sweep.variables.items()
+            for name, each in (sweep.labels | sweep.variables).items()
             if is_input(name, medium.kind)
         }
         self.fingerprint = fingerprint(result_attributes(model, medium, sweep, "all"), inputs)

@@ -7,17 +7,18 @@ import xarray as xr
 
 from .._errors import InputError
 from .provenance import TIME_CONVENTIONS
+from .variables import is_namesake
 
 _ODD = ("impedance_phase", "reactance")
 
 
-def is_odd(name: object, variable: xr.Variable) -> bool:
+def is_odd(name: object, variable: xr.Variable, is_label: bool = False) -> bool:
     """Whether a real variable changes sign with the convention, as a phase or a reactance does.
 
     One whose name does not say so, such as a phase's residual, has `odd_in_time = "true"`.
     """
     stem = str(name).removesuffix("_measured").removesuffix("_model")
-    return stem in _ODD or variable.attrs.get("odd_in_time") == "true"
+    return (stem in _ODD and not is_label) or variable.attrs.get("odd_in_time") == "true"
 
 
 def depends_on_convention(arrays: Mapping[Any, Any]) -> bool:
@@ -55,7 +56,7 @@ def converted(ds: xr.Dataset, convention: str) -> xr.Dataset:
         for name, each in ds.variables.items():
             if each.dtype.kind == "c":
                 changed[name] = (each.dims, each.data.conj(), each.attrs)
-            elif is_odd(name, each):
+            elif is_odd(name, each, name in ds.coords and is_namesake(name, each)):
                 changed[name] = (each.dims, -each.data, each.attrs)
     result = with_variables(ds, changed)
     for each in result.variables.values():

@@ -13,7 +13,8 @@ from .._errors import InputError, unknown_name
 from .convention import converted, depends_on_convention, known_convention, with_variables
 from .edited_flags import may_be_edited, settled_flags
 from .provenance import TIME_CONVENTIONS, is_synthetic
-from .variables import PLACES, is_known, meaning
+from .variables import PLACES, is_known, is_namesake, meaning
+from .variables.structure import ROWS as STRUCTURE_ROWS
 
 # An uncalibrated magnitude has no unit, and a phase's residual and uncertainty are angles.
 _BESIDE_OHMS = {"1": "1", "counts": "1", "degree": "degree"}
@@ -78,6 +79,14 @@ def flattened(ds: xr.Dataset) -> tuple[xr.Dataset, dict[str, list[str]]]:
     return (ds.reset_index(list(stacked)) if stacked else ds), stacked
 
 
+def users_labels(ds: xr.Dataset) -> set[str]:
+    """The coordinates that only share a name with the table, and so mean what their owner meant."""
+    inputs = str(ds.attrs.get("optional_inputs", "")).split()
+    if "geometry_checksum" in ds.attrs:
+        inputs += ["azimuth", "n_panels", *STRUCTURE_ROWS]
+    return {str(name) for name in ds.coords if is_namesake(name, ds.variables[name])} - {*inputs}
+
+
 def in_si(name: str, variable: xr.Variable) -> xr.Variable:
     """In the table's units; the variable itself if it is in them, or is not in the table."""
     target = meaning(name).units if is_known(name) else None
@@ -96,6 +105,7 @@ def in_si(name: str, variable: xr.Variable) -> xr.Variable:
 def all_in_si(ds: xr.Dataset, kept: tuple[str, ...] = ()) -> xr.Dataset:
     """A shallow copy with every variable of the table in its units, but for those `kept`."""
     flat, stacked = flattened(ds)
+    kept = (*kept, *users_labels(flat))
     changed = {
         name: settled
         for name, each in flat.variables.items()

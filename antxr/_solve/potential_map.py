@@ -60,7 +60,7 @@ def potential_map(
         )
     if not np.isfinite(point["impedance"].item()):
         raise InputError("This point has no solution to map: see its quality_flag.")
-    choices = ["structure", "field"] if "azimuth" in point else ["field"]
+    choices = ["structure", "field"] if "geometry" in point.attrs else ["field"]
     axes = choices[0] if axes is None else axes
     if not isinstance(axes, str) or axes not in choices:
         raise unknown_name("value of axes", axes, choices)

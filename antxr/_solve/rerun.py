@@ -11,7 +11,7 @@ from .._inputs.description import Description
 from .._inputs.media import MEDIA, ColdPlasma, Medium
 from .._inputs.methods import METHODS, Method
 from .._results.convention import convention_of
-from .._results.door import admit, flattened, to_convention
+from .._results.door import admit, flattened, to_convention, users_labels
 from .._results.variables import ION_PREFIX, ion_of
 from .models import ANTENNAS, model_class
 from .solve import solve_quietly, warn_of_flags
@@ -45,7 +45,7 @@ def rerun_quietly(ds: xr.Dataset, outputs: str | None = None) -> xr.Dataset:
         outputs=outputs or ds.attrs.get("outputs", "all"),
     )
     for dim in _LABELLED_DIMENSIONS:
-        if dim in result.dims and dim in physics.coords:
+        if dim in result.dims and dim in {*physics.coords} - users_labels(physics):
             if not np.isin(labels := physics[dim].to_numpy(), result[dim]).all():
                 raise InputError(f"This Dataset's {dim} labels are not those of its structure.")
             result = result.sel({dim: labels})
@@ -71,11 +71,14 @@ def recorded_descriptions(ds: xr.Dataset) -> tuple[Antenna, Medium | ColdPlasma,
     for name in str(ds.attrs.get("optional_inputs", "")).split():
         _recorded(ds, name)
 
+    # `solve` gave each label that it carried a long name. One without was assigned as an input.
+    present = {*ds.variables} - {name for name in users_labels(ds) if "long_name" in ds[name].attrs}
+
     def arguments(description: type[Description]) -> dict[str, Any]:
         names = [
             name
             for name in description.parameter_names()
-            if name in ds.variables or name not in description.unrecorded_when_absent
+            if name in present or name not in description.unrecorded_when_absent
         ]
         return {name: _recorded(ds, name) for name in names}
 

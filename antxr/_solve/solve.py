@@ -110,7 +110,9 @@ def solve_quietly(
     coords = {name: sweep.variables[name] for name in coordinates} | sweep.labels
     coords["n_samples"] = variable("n_samples", (), np.array(n_samples))
     coords |= model.coordinates(sweep, sampled)
-    results = [name for stage in reversed(stages) for name in stage.outputs if name not in coords]
+    # A user's own label, or dimension, takes the place of an output with its name.
+    taken = {*coords, *sweep.sizes}
+    results = [name for stage in reversed(stages) for name in stage.outputs if name not in taken]
     for name in antenna.origin.assumed if antenna.origin else ():
         if name in coords:
             coords[name].attrs["long_name"] += " (assumed)"

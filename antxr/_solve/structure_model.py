@@ -18,8 +18,9 @@ from .._physics.structure.kernel import field_frame
 from .._physics.structure.mesh import Mesh, casts_shadows
 from .._physics.structure.responses import is_interpolated
 from .._physics.structure.solution import impedance_matrix, solve_points
+from .._results.variables.structure import ROWS as OWN_VARIABLES
 from .._sweep.blocks import Arrays, Output, Stage
-from .._sweep.grid import Sweep, variable
+from .._sweep.grid import Sweep, reserved_dimension, variable
 from .model import Fidelity, Model, Size
 from .structure_mesh import (
     DEFAULT_PANELS,
@@ -79,6 +80,8 @@ class StructureModel(Model[Structure]):
 
     def stage(self, sweep: Sweep, tensor: tuple[str, ...], n_samples: int | None) -> Stage:
         meshes = self._meshes(sweep, n_samples is not None)[1]
+        for dim in sweep.sizes.keys() & {*OWN_VARIABLES, "element", "effective_length"}:
+            raise reserved_dimension("A parameter", dim)
         n_ports, n_conductors = len(self.ports), len(self.antenna.conductors)
         port = {"port": n_ports} if n_ports > 1 else {}
         outputs = {

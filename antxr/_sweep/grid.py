@@ -9,10 +9,18 @@ import xarray as xr
 
 from .. import _units as units
 from .._errors import InputError
-from .._results.variables import INPUT_NAMES, ION_PREFIX, PLACES, VARIABLES, attributes
+from .._results.variables import (
+    INPUT_NAMES,
+    ION_PREFIX,
+    PLACES,
+    UNRESERVED,
+    VARIABLES,
+    attributes,
+    is_namesake,
+)
 
-# The names that a DataArray's own coordinates may share with antxr's table.
-_LABELS = (*PLACES, "sweep", "run", "electron_temperature", "speed")
+# The coordinates of antxr's own that follow a DataArray into a result.
+_LABELS = (*PLACES, "sweep", "run", "electron_temperature", "speed", "azimuth")
 _OWN_DIMENSIONS = ("segment", "edge", "complex")
 
 
@@ -68,23 +76,22 @@ class Sweep:
 
     def _add_dimensions(self, name: str) -> None:
         for dim, size in self.variables[name].sizes.items():
-            if dim not in INPUT_NAMES and _is_reserved(str(dim)):
-                raise InputError(
-                    f"{name} has a dimension called {dim!r}, a name that results use. Rename it."
-                )
+            if dim not in (*INPUT_NAMES, *UNRESERVED) and _is_reserved(str(dim)):
+                raise reserved_dimension(name, str(dim))
             if self.sizes.setdefault(str(dim), size) != size:
                 raise _different_grids(name, str(dim))
 
     def _add_labels(self, name: str, array: xr.DataArray) -> None:
         for key, coordinate in array.coords.items():
             label, values = str(key), coordinate.variable
-            if label in array.dims and label in INPUT_NAMES:
+            is_users = label not in self.variables and is_namesake(label, values)
+            if label in array.dims and label in INPUT_NAMES and not is_users:
                 if label != name:
                     self._add_swept_label(name, label, coordinate)
             elif label in self.labels and not _same_labels(self.labels[label], values):
                 if label in array.dims:
                     raise _different_grids(name, label)
-            elif not _is_reserved(label) or (label == "azimuth" and label not in self.variables):
+            elif is_users or not (_is_reserved(label) or label in self.variables):
                 self.labels[label] = _described(label, values)
 
     def _add_swept_label(self, name: str, label: str, coordinate: xr.DataArray) -> None:
@@ -110,7 +117,7 @@ def _is_reserved(name: str) -> bool:
 
 def _described(name: str, label: xr.Variable) -> xr.Variable:
     result = label.copy(deep=False)
-    known = name in _LABELS and (name != "time" or label.dtype.kind == "M")
+    known = name in {*_LABELS} - UNRESERVED and (name != "time" or label.dtype.kind == "M")
     defaults = attributes(name) if known else {"long_name": name}
     # A label's unit is only ever the one that its owner gave.
     result.attrs = {key: text for key, text in defaults.items() if key != "units"} | label.attrs
@@ -120,6 +127,10 @@ def _described(name: str, label: xr.Variable) -> xr.Variable:
 def _same_labels(first: xr.Variable, second: xr.Variable) -> bool:
     units = {each.attrs["units"] for each in (first, second) if "units" in each.attrs}
     return len(units) < 2 and first.equals(second)
+
+
+def reserved_dimension(name: str, dim: str) -> InputError:
+    return InputError(f"{name} has a dimension called {dim!r}, a name that results use. Rename it.")
 
 
 def _different_grids(name: str, dim: str) -> InputError:

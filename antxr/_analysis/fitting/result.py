@@ -13,6 +13,8 @@ from .estimate import Estimate
 from .flight import Flight
 from .verdict import Verdict
 
+JUDGED = ("resonance_in_band", "trusted", "reason", "outlier")
+
 
 def parameters(flight: Flight, found: Estimate, sizes: dict[str, int]) -> xr.Dataset:
     names = list(flight.fitted)
@@ -63,6 +65,7 @@ def assembled(
         name: each.variable for name, each in measured.coords.items() if name not in best.variables
     }
     result = best.assign_coords(settings | labels).drop_vars(values["parameter"].values.tolist())
+    result = result.drop_vars(values.data_vars, errors="ignore")
     read = as_read(best["impedance"], settings)
     summaries = residuals(read, measured, n_free, values["outlier"].variable)
     return result.assign(values).assign({name: each.variable for name, each in summaries.items()})

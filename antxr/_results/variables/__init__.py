@@ -24,6 +24,18 @@ DERIVED_COORDINATES = ("epsilon", "eta", "mu")
 ION_PREFIX = "ion_fraction_"
 PLACES = ("time", "altitude", "latitude", "longitude")
 """Where and when. These are CF's standard names too."""
+UNRESERVED = frozenset(
+    (
+        *("azimuth", "sheath_resistance", "n_panels", "gain", "gain_slope", "phase_offset"),
+        *("series_resistance", "series_inductance", "cable_length", "cable_impedance"),
+        *("velocity_factor", "power", "effective_length", *structure.ROWS),
+        *("debye_length", "floating_potential", "speed"),
+        *("impedance_phase", "resistance", "reactance"),
+        *("impedance_phase_measured", "resistance_measured", "reactance_measured"),
+        *("outlier", "resonance_in_band", "trusted", "reason"),
+    )
+)
+"""A user's label may have one of these names. Each new name joins them, or programs would break."""
 _ERRORS = {
     "_std": ("uncertainty of {}", "one standard deviation"),
     "_systematic": (
@@ -36,6 +48,11 @@ _ERRORS = {
 def is_known(name: str) -> bool:
     stems = (name, *(name.removesuffix(suffix) for suffix in _ERRORS))
     return name.startswith(ION_PREFIX) or any(stem in VARIABLES for stem in stems)
+
+
+def is_namesake(name: Any, label: Any) -> bool:
+    """Whether this coordinate is a user's own, and only shares its name with one in the table."""
+    return name in UNRESERVED and label.attrs.get("description") != VARIABLES[name].description
 
 
 def meaning(name: str) -> Meaning:
