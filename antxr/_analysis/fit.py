@@ -30,7 +30,7 @@ from .fitting.result import JUDGED, assembled, checks, parameters, upper_hybrid,
 from .fitting.runner import Runner
 from .fitting.setup import GAIN_UNCERTAINTY, fitted_names, flight_of
 from .fitting.shared import solve_flight
-from .fitting.valley import refuted
+from .fitting.valley import valley_doubts
 from .fitting.verdict import require_a_sweep, resonance_in_band, verdict
 from .measured import measured_values, measurement_attributes, port_number, sweep_sizes
 
@@ -102,7 +102,9 @@ def fit(
         raise InputError(
             f"The measurement runs over {name}, which the fit gives. Rename the dimension."
         )
-    uncertainty = _with_gain(uncertainty, fitted)
+    stated = _stated(uncertainty)
+    uncertainty = ({} if "gain" in fitted else {"gain": GAIN_UNCERTAINTY}) | stated
+    presumed = _presumed(measurement, antenna, instrument) - stated.keys()
     count = prod(measured.sizes.values())
     require_memory(count * _BYTES_PER_POINT, f"A fit of {count:,} points", "Fit it in parts.")
     order = np.argsort(measured["frequency"].to_numpy(), kind="stable")
@@ -117,8 +119,8 @@ def fit(
         solution = solve_flight(flight, runner)
         records, found = solution.records, estimate(flight, solution)
         causes = likely_causes(flight, records, runner.pulse)
-        hidden = refuted(flight, solution, found, runner.pulse)
-        records["describes_data"][list(hidden)] = False
+        doubts = valley_doubts(flight, solution, found, presumed, runner.pulse)
+        records["describes_data"][list(doubts.refuted)] = False
         values = parameters(flight, found, sizes)
         best = solve_quietly(
             with_values(antenna, values),
@@ -133,7 +135,7 @@ def fit(
         runner.report(finished=True)
 
     in_band = resonance_in_band(flight, records["outlier"], upper_hybrid(best, sizes))
-    judged = verdict(flight, solution, found, in_band, causes, hidden)
+    judged = verdict(flight, solution, found, in_band, causes, doubts)
     values = values.assign(checks(records, judged, in_band, np.argsort(order), sizes))
     best = best.isel(port=number) if len(model.ports) > 1 else best
     result = assembled(best, measured, instrument, values, len(flight.free))
@@ -154,13 +156,22 @@ def fit(
     return result
 
 
-def _with_gain(uncertainty: Any, fitted: list[str]) -> dict[str, Any]:
+def _stated(uncertainty: Any) -> dict[str, Any]:
     if uncertainty is not None and not isinstance(uncertainty, Mapping):
         raise InputError(
             f"uncertainty = {uncertainty!r:.60} must give a standard deviation for each name, "
             "as in {'radius': '0.5 mm'}."
         )
-    return ({} if "gain" in fitted else {"gain": GAIN_UNCERTAINTY}) | dict(uncertainty or {})
+    return dict(uncertainty or {})
+
+
+def _presumed(measurement: xr.Dataset, antenna: Antenna, instrument: Instrument) -> set[str]:
+    """The gain and the shunt, where they are ideal only because nothing else was given."""
+    is_given = {
+        "gain": instrument.states_gain or "calibration" in measurement.attrs,
+        "shunt_capacitance": np.any(antenna.parameters()["shunt_capacitance"]),
+    }
+    return {name for name, given in is_given.items() if not given}
 
 
 def _sweeps_in_a_chunk(chunks: Chunks, sizes: dict[str, int]) -> int | None:

@@ -22,6 +22,7 @@ _DIRECTION_STEP = np.radians(40)
 _VALLEY_STEPS = np.array([0.04, 0.08, 0.13, 0.2, 0.3, 0.5])
 # These follow from any trial in one step, and need no scan.
 _MATCHED = ("gain", "phase_offset")
+SHUNTS = ("shunt_capacitance", "cable_length")
 
 
 def robust(spectrum: Spectrum) -> Loss:
@@ -104,7 +105,7 @@ def _coarse(
         misfit = Misfit(model, misfit.spectrum[smooth], "coarse")
     loss = robust(misfit.spectrum)
     found = descend(misfit, loss, starts[chosen], _TOLERANCE, 15, relative=2e-3)
-    if most > 1 and has_valley(model, spectrum):
+    if most > 1 and has_valley(model.free_names, spectrum):
         best = np.argmin(found.cost)
         starts = along_valley(model, found.coordinates[best], found.normal[best], _VALLEY_STEPS)
         others = descend(misfit, loss, starts, _TOLERANCE, 4)
@@ -125,12 +126,12 @@ def valley_ends(fitted: Sequence[str], spectrum: Spectrum) -> tuple[bool, bool]:
     if "electron_density" not in fitted:
         return False, False
     has_gain = "gain" in fitted or spectrum.channels == ("phase",)
-    return has_gain, "shunt_capacitance" in fitted or "cable_length" in fitted
+    return has_gain, any(name in fitted for name in SHUNTS)
 
 
-def has_valley(model: SpectrumModel, spectrum: Spectrum) -> bool:
-    """Within one sweep's free parameters. A resistance alone hardly shows its gain either."""
-    has_gain, has_shunt = valley_ends(model.names[: len(model.free)], spectrum)
+def has_valley(fitted: Sequence[str], spectrum: Spectrum) -> bool:
+    """A resistance alone hardly shows its gain either."""
+    has_gain, has_shunt = valley_ends(fitted, spectrum)
     return has_shunt and (has_gain or spectrum.channels == ("resistance",))
 
 

@@ -75,6 +75,10 @@ class SpectrumModel:
     def names(self) -> list[str]:
         return [each.name for each in self.unknowns]
 
+    @property
+    def free_names(self) -> list[str]:
+        return self.names[: len(self.free)]
+
     @cached_property
     def bounds(self) -> np.ndarray:
         """Over (lower and upper, unknown)."""

@@ -66,10 +66,10 @@ def fit_sweep(
     if quick is not None and quick.is_sound:
         found = quick
     else:
-        found = _best([polish(model, spectrum, each) for each in search(model, spectrum)])
+        found = best_of([polish(model, spectrum, each) for each in search(model, spectrum)])
         if quick is not None and quick.assessment.describes_data > found.assessment.describes_data:
             found = quick
-    if found.is_sound and has_valley(model, spectrum):
+    if found.is_sound and has_valley(model.free_names, spectrum):
         found = _with_close_minima(found)
     return against_vacuum(found)
 
@@ -147,7 +147,7 @@ def _with_close_minima(fit: SweepFit) -> SweepFit:
     others = descend(misfit, found.loss, np.vstack([fit.coordinates, starts]), 0.3, most_steps=4)
     best, excess = np.argmin(others.cost), others.cost - others.cost.min()
     if excess[0] > 1:
-        fit = _best([fit, polish(misfit.model, misfit.spectrum, others.coordinates[best])])
+        fit = best_of([fit, polish(misfit.model, misfit.spectrum, others.coordinates[best])])
     spreads = np.abs(others.coordinates[:, axis] - fit.coordinates[axis]) / np.sqrt(1 + excess)
     return fit._replace(least_spread=max(fit.least_spread, *spreads[excess < 2 * _AS_GOOD]))
 
@@ -165,7 +165,7 @@ def advantage(first: SweepFit, second: SweepFit) -> float:
     return cost(second) - cost(first)
 
 
-def _best(fits: list[SweepFit]) -> SweepFit:
+def best_of(fits: list[SweepFit]) -> SweepFit:
     if len(fits) == 1:
         return fits[0]
     lead = advantage(*fits)

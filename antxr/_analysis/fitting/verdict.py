@@ -14,6 +14,7 @@ from .flight import Flight
 from .screening import Damage
 from .shared import Solution
 from .sweep_fit import WIDEST_DENSITY_ERROR
+from .valley import Doubts
 
 _NOT_NOISE = "residuals are not noise"
 _DAMAGE = {
@@ -34,6 +35,7 @@ class Trouble(NamedTuple):
     reason: str
     """Empty if it does not stand in the way of trust."""
     sentence: str
+    advice: str = ""
 
 
 class Verdict(NamedTuple):
@@ -60,15 +62,17 @@ def verdict(
     found: Estimate,
     in_band: np.ndarray,
     causes: dict[int, Cause | None],
-    hidden: dict[int, Cause],
+    doubts: Doubts,
 ) -> Verdict:
-    """`causes` has the sweeps that were tried for a misfit, and `hidden` those refuted without."""
-    troubles = [each for each in _troubles(flight, solution, found, in_band) if each.where.any()]
+    """`causes` has the sweeps that were tried for a misfit."""
+    troubles, hidden = _troubles(flight, solution, found, in_band), doubts.refuted
+    passed = ~np.any([each.where for each in troubles if each.reason], axis=0)
+    troubles = [each for each in (*troubles, *_in_valley(doubts, passed)) if each.where.any()]
     reasons: list[list[str]] = [[] for _ in range(len(flight))]
     sentences = []
-    for where, reason, sentence in troubles:
+    for where, reason, sentence, advice in troubles:
         count = f" in {where.sum():,} of {len(flight):,} sweeps" if len(flight) > 1 else ""
-        sentences.append(f"{sentence}{count}.")
+        sentences.append(f"{sentence}{count}. {advice}".strip())
         if reason == _NOT_NOISE:
             sentences += _cause_sentences(causes or hidden, len(flight) > 1 and bool(causes))
         for row in np.flatnonzero(where).tolist() if reason else ():
@@ -126,6 +130,24 @@ def _troubles(
             ),
         ]
     return troubles
+
+
+def _in_valley(doubts: Doubts, passed: np.ndarray) -> list[Trouble]:
+    name = doubts.unconfirmed
+    return [
+        Trouble(
+            passed & doubts.loose,
+            "gain, shunt and density trade off",
+            "The data hardly tell the density from the gain and the shunt",
+            "Share those over several sweeps, or give one of them with its uncertainty.",
+        ),
+        Trouble(
+            passed & bool(name),
+            f"rests on a presumed {name}",
+            f"The density rests on an ideal {name}, which the data cannot confirm",
+            f"If you know the {name}, give it or its uncertainty.",
+        ),
+    ]
 
 
 def _cause_sentences(causes: Mapping[int, Cause | None], counted: bool) -> list[str]:
