@@ -38,7 +38,7 @@ def catalog(tmp_path_factory):
 
 def test_explore(tab, address):
     tab.open(address).draws("spectrum", probe().impedance.real)
-    assert tab.shows("spectrum", probe().impedance_theory.imag)
+    tab.draws("spectrum", probe().impedance_theory.imag)
     assert any("thick_wire" in " ".join(each["reason"]) for each in tab.series("spectrum"))
     tab.draws("wire", probe(frequency=8e5, n_samples=400).current.real)
     tab.until(lambda: tab.series("potential"))
@@ -53,14 +53,14 @@ def test_explore(tab, address):
     tab.press("Pin this curve")
     tab.type("electron_density", "2e5 cm^-3")
     tab.draws("spectrum", probe(2e11).impedance.real)
-    assert tab.shows("spectrum", probe().impedance.real)
+    tab.draws("spectrum", probe().impedance.real)
     tab.press("exp(+jωt)")
     tab.draws("spectrum", -probe(2e11).impedance.imag)
-    assert tab.shows("spectrum", -probe().impedance.imag)
+    tab.draws("spectrum", -probe().impedance.imag)
 
     tab.page.reload()
     tab.draws("spectrum", -probe(2e11).impedance.imag)
-    assert tab.shows("spectrum", -probe().impedance.imag)
+    tab.draws("spectrum", -probe().impedance.imag)
 
 
 def test_sheath_quantities_and_presets(tab, address):
@@ -104,7 +104,7 @@ def test_the_plots_fill_the_window_and_published_is_one_click_away(tab, address)
     tab.open(address).until(lambda: tab.series("wire"))
     tab.until(lambda: 700 < bottom_and_height()[0] <= 768)
     small = bottom_and_height()[1]
-    assert tab.fits()
+    tab.until(tab.fits)
     tab.page.set_viewport_size({"width": 1920, "height": 1080})
     tab.until(lambda: 1012 < bottom_and_height()[0] <= 1080)
     assert bottom_and_height()[1] > small + 140
@@ -146,7 +146,7 @@ def test_wrong_input_keeps_the_last_good_plot(tab, address):
     ]:
         tab.type(key, wrong)
         tab.sees(message, "#sidebar .wrong")
-        assert tab.shows("spectrum", probe().impedance.real)
+        tab.draws("spectrum", probe().impedance.real)
         tab.type(key, right)
 
 
@@ -179,7 +179,7 @@ def test_convergence(tab, address):
     for name, method in {"collocation": ax.Collocation, "galerkin": ax.Galerkin}.items():
         ds = ax.solve(rod, medium, 1e5, method=method(range(1, 51)))
         tab.draws(name, ds.r_phi_real)
-        assert tab.shows(name, ds.condition_number)
+        tab.draws(name, ds.condition_number)
         tab.draws("distance", abs(ds.impedance / converged - 1))
     tab.choose("field-figure", "Figure 5: σ and Φ, cubic")
     tab.draws("collocation", ax.Recipe.read("paper-fig5").solve().sigma.squeeze().real)

@@ -64,7 +64,7 @@ def test_it_opens_on_a_fit_and_takes_an_upload(tab, address, tmp_path):
     finds(tab, 1.2e11, 0.002)
     exec(tab.page.locator(".code-python").input_value(), script := {})
     tab.draws("comparison", abs(script["ds"].impedance))
-    assert tab.fits()
+    tab.until(tab.fits)
 
     tab.upload("source", "huge.csv", bytes(21 * 10**6))
     tab.sees("the limit for an upload is 14 MB")
@@ -193,7 +193,7 @@ def test_a_flight(tab, address, tmp_path):
     reasons = " ".join(reason for each in tab.series("flight") for reason in each["reason"])
     assert not good.all()
     assert all(reason in reasons for reason in fit.reason.values[~good])
-    assert tab.fits()
+    tab.until(tab.fits)
 
     box, first = tab.page.locator(".field-sweep input"), str(good.argmax() + 1)
     assert box.input_value() == first

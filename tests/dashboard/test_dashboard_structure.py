@@ -39,8 +39,8 @@ def test_a_probe_on_a_body(tab, address, tmp_path):
     tab.open(address, **COARSE).draws("spectrum", solved(*cubesat).impedance.imag)
     tilt = np.degrees(np.arccos(np.sin(np.radians(50)) * np.cos(np.radians(20))))
     monopole = ax.Monopole(1.1925, 0.0075, angle=tilt, **SHEATH)
-    assert tab.shows("spectrum", ax.solve(monopole, PLASMA, BAND).impedance.imag)
-    assert tab.fits()
+    tab.draws("spectrum", ax.solve(monopole, PLASMA, BAND).impedance.imag)
+    tab.until(tab.fits)
 
     canvas = tab.page.locator(".plot-structure")
     before, place = tab.series("structure", "xs"), canvas.bounding_box()
