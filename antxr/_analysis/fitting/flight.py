@@ -9,7 +9,7 @@ import numpy as np
 from .screening import Damage, clipped_points, is_constant, is_flat
 from .spectrum import Spectrum
 from .spectrum_model import Forward, SpectrumModel
-from .sweep_fit import against_vacuum, fit_sweep, polish
+from .sweep_fit import against_vacuum, broad_spread, fit_sweep, polish
 from .unknowns import Unknown, held
 
 
@@ -112,6 +112,7 @@ class Flight:
                 ("gradient", "<f8", (size,)),
                 ("noise", "<f8"),
                 ("least_spread", "<f8"),
+                ("broad_spread", "<f8"),
                 ("ambiguous", "?", (n_free,)),
                 ("outlier", "?", (len(self.data),)),
                 ("damage", "u1"),
@@ -148,6 +149,7 @@ class Flight:
                 record["converged"], record["describes_data"] = fit.converged, found.describes_data
                 record["ambiguous"], record["no_plasma"] = fit.ambiguous, fit.no_plasma
                 record["sound"], record["least_spread"] = fit.is_sound, fit.least_spread
+                record["broad_spread"] = broad_spread(found)
                 if fit.is_sound:
                     neighbour = fit.coordinates
                 elif not found.describes_data and is_flat(spectrum):

@@ -22,7 +22,7 @@ _MOST_SOLVES, _MOST_WEIGHINGS = 6, 3
 # In χ²: a step that is not worth taking; a way over which the ratio of two meshes holds; and what
 # may be left of the way to the full model's minimum.
 _SETTLED, _SHORT_WAY, _LEFT_OVER = 0.005, 3.0, 0.05
-_MOST_EXACT, _A_FEW = 12, 4
+_MOST_EXACT, _A_FEW, _A_FEATURE = 12, 4, 10
 _TIE, _AS_GOOD = 0.1, 6.0
 _CLOSE_STEPS = np.array([0.005, 0.011, 0.02, 0.035])
 
@@ -97,12 +97,28 @@ def _rests_on_a_few(found: Assessment) -> np.ndarray:
     result = np.array([each.name == "electron_density" for each in model.free], bool)
     if not result.any() or len(found.outlier) < 10 * _A_FEW:
         return result & False
-    slopes, axis = found.slopes[: len(result)] * np.sqrt(found.weight), np.argmax(result)
-    normal = found.normal[: len(result), : len(result)]
+    with_them, without = _density_spreads(found, len(result), _A_FEW)
+    return result & (without > max(3 * with_them, WIDEST_DENSITY_ERROR))
+
+
+def broad_spread(found: Assessment) -> float:
+    """Of the density's logarithm in a valley, from this sweep without its sharpest feature."""
+    model = found.misfit.model
+    fitted = model.names[: len(model.free) + len(model.shared)]
+    if not has_valley(fitted, found.misfit.spectrum):
+        return 0.0
+    return _density_spreads(found, len(fitted), _A_FEATURE)[1]
+
+
+def _density_spreads(found: Assessment, n_unknowns: int, n_points: int) -> tuple[float, float]:
+    """From all the points, and without those few that tell the most."""
+    axis = found.misfit.model.names.index("electron_density")
+    slopes = found.slopes[:n_unknowns] * np.sqrt(found.weight)
+    normal = found.normal[:n_unknowns, :n_unknowns]
     influence = (np.tensordot(inverse(normal)[axis], slopes, 1) ** 2).sum(axis=0)
-    few = slopes[..., np.argsort(influence)[-_A_FEW:]].reshape(len(result), -1)
+    few = slopes[..., np.argsort(influence)[-n_points:]].reshape(n_unknowns, -1)
     with_them, without = (inverse(each)[axis, axis] for each in (normal, normal - few @ few.T))
-    return result & (without > max(9 * with_them, WIDEST_DENSITY_ERROR**2))
+    return np.sqrt(abs(with_them)), np.sqrt(abs(without))
 
 
 def _corrected(

@@ -15,6 +15,10 @@ from .sweep_fit import WIDEST_DENSITY_ERROR, advantage, best_of, fit_sweep, poli
 WIDEST_VALLEY_ERROR = 0.0125
 """Over the density. Beyond it the upper-hybrid feature is lost in the noise, and only the broad
 shape places the density, which a slight fault of the model moves by ten such errors."""
+WIDEST_BROAD_ERROR, WIDEST_BROAD_ERROR_OF_A_PHASE = 0.04, 0.15
+"""Without the few points that tell the most. Where the rest cannot place the density, a sharp
+feature of the model may have been laid on the wrong one of the data.
+A phase alone is flat between its steps, so it always rests on fewer points."""
 _SWEEPS_AT_ONCE, _MOST_ROUNDS = 4, 3
 _LEAST_SHIFT = 0.02
 # In standard deviations of the density; and in χ², what chance gives one trial, and all of them.
@@ -29,6 +33,8 @@ class Doubts(NamedTuple):
     """The sweeps that pass every test, but whose density is wrong once the held one is freed."""
     unconfirmed: str = ""
     """The held one, if it was only presumed and the data cannot bear it out."""
+    outvoted: bool = False
+    """A third of the sweeps misfit at the shared values, so the rest may fit them by chance."""
 
 
 class _Trial(NamedTuple):
@@ -53,9 +59,9 @@ def valley_doubts(
     has_gain, has_shunt = valley_ends(flight.fitted, flight.data)
     name, records = "shunt_capacitance" if has_gain else "gain", solution.records
     rows = np.flatnonzero(records["sound"] & records["describes_data"] & (records["damage"] == 0))
-    loose, trials = _loose(flight, found), list[_Trial]()
+    loose, trials = _loose(flight, found) | _unsupported(flight, records), list[_Trial]()
     if has_gain == has_shunt or not len(rows):
-        return Doubts(loose, {})
+        return Doubts(loose, {}, outvoted=_outvoted(flight, records))
     for batch in _batches(rows):
         trials += [_trial(flight, solution, found, name, row, pulse) for row in batch]
         if (refuted := _refuted(trials, rows)) or name not in presumed or _confirm(trials):
@@ -63,14 +69,34 @@ def valley_doubts(
     return Doubts(loose, {}, name)
 
 
-def _loose(flight: Flight, found: Estimate) -> np.ndarray:
+def _both_ends_open(flight: Flight) -> bool:
     has_prior = flight.spreads.keys() & {*flight.fitted} & {"gain", *SHUNTS}
-    if has_prior or not has_valley(flight.fitted, flight.data):
+    return has_valley(flight.fitted, flight.data) and not has_prior
+
+
+def _loose(flight: Flight, found: Estimate) -> np.ndarray:
+    if not _both_ends_open(flight):
         return np.zeros(len(flight), bool)
     index = flight.fitted.index("electron_density")
     shunts = [at for at, name in enumerate(flight.fitted) if name in SHUNTS]
     share = np.abs(found.correlation[:, index, shunts]).max(axis=1)
     return share * found.std[:, index] > WIDEST_VALLEY_ERROR * found.value[:, index]
+
+
+def _unsupported(flight: Flight, records: np.ndarray) -> np.ndarray:
+    spread, sound = records["broad_spread"], records["sound"]
+    if spread[sound].any() and not has_valley(flight.free, flight.data):
+        # One end is shared, so every sweep helps to place it.
+        spread = np.minimum(spread, (spread[sound] ** -2.0).sum() ** -0.5)
+    is_phase = flight.data.channels == ("phase",)
+    return spread > (WIDEST_BROAD_ERROR_OF_A_PHASE if is_phase else WIDEST_BROAD_ERROR)
+
+
+def _outvoted(flight: Flight, records: np.ndarray) -> bool:
+    if not _both_ends_open(flight) or has_valley(flight.free, flight.data):
+        return False
+    whole = records["fitted"] & (records["damage"] == 0) & ~records["no_plasma"]
+    return bool(3 * (whole & ~records["describes_data"]).sum() >= whole.sum())
 
 
 def _batches(rows: np.ndarray) -> Iterator[list[int]]:

@@ -139,7 +139,13 @@ def _in_valley(doubts: Doubts, passed: np.ndarray) -> list[Trouble]:
             passed & doubts.loose,
             "gain, shunt and density trade off",
             "The data hardly tell the density from the gain and the shunt",
-            "Share those over several sweeps, or give one of them with its uncertainty.",
+            "Share those over more sweeps, or give one of them with its uncertainty.",
+        ),
+        Trouble(
+            passed & doubts.outvoted,
+            "many sweeps contradict the shared values",
+            "The density rests on shared values that leave many other sweeps misfitted",
+            "Mend that misfit, or give the gain or the shunt with its uncertainty.",
         ),
         Trouble(
             passed & bool(name),
