@@ -8,7 +8,9 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 
 mkdir source
-cp -r "$root"/{.gitignore,LICENSE,README.md,pyproject.toml,antxr,catalogs} source
+# Without the bytecode, which running tests may be writing.
+(cd "$root" && find .gitignore LICENSE README.md pyproject.toml antxr catalogs \
+    -name __pycache__ -prune -o ! -type d -exec cp -P --parents -t "$work/source" {} +)
 git -C source init --quiet
 git -C source add .
 git -C source -c user.name=check -c user.email=check@localhost commit --quiet --message=check
