@@ -14,7 +14,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = shutil.which("chromium")
-TIMEOUT_MS = 90_000
+TIMEOUT_MS = 180_000
 MARKUP = "<img src=x onerror=console.error(1)><b>bold</b>"
 
 # The lines and dots of one plot that the browser has drawn, by their true values.

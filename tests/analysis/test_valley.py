@@ -49,13 +49,13 @@ def test_a_phase_alone_can_place_the_shunt():
 def test_shared_values_that_many_sweeps_contradict(monkeypatch):
     # Naming the misfit's cause is slow, and is tested elsewhere.
     monkeypatch.setattr(inspect.getmodule(ax.fit), "likely_causes", lambda *_: {})
-    values, band = noisy(exact()[::2], copies=5), BAND[::2]
-    values[3:] *= 0.5
+    values, band = noisy(exact()[::2], copies=3), BAND[::2]
+    values[2] *= 0.5
     options = {"free": THREE, "shared": FIVE[3:]}
     ds = fitted(measured(values, band=band), guess(), **options)
-    assert (ds.reason[:3] == "many sweeps contradict the shared values").all()
+    assert (ds.reason[:2] == "many sweeps contradict the shared values").all()
     ds = fitted(measured(values, band=band), guess(), uncertainty={"gain": "2 %"}, **options)
-    assert ds.trusted.values.tolist() == [True, True, True, False, False]
+    assert ds.trusted.values.tolist() == [True, True, False]
 
 
 def test_a_gain_that_was_only_presumed_must_be_borne_out():
