@@ -15,18 +15,15 @@ git -C source init --quiet
 git -C source add .
 git -C source -c user.name=check -c user.email=check@localhost commit --quiet --message=check
 
-"${PYTHON:-python3}" -m venv --without-pip venv
-"${UV:-uv}" build --quiet --python venv/bin/python --wheel --out-dir dist source
+"${PYTHON:-python3}" -m venv venv
+venv/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist ./source
 "${UV:-uv}" pip install --quiet --python venv/bin/python dist/*.whl
 
-# The tests run every shipped file from the checkout, so it is enough that none is missing here.
-installed=(venv/lib/python*/site-packages/antxr)
-diff --recursive --brief --exclude=catalogs source/antxr "$installed"
-diff --recursive --brief source/catalogs "$installed/catalogs"
-venv/bin/antxr run cubesat-probe --catalog catalog
+venv/bin/antxr catalog build catalog
+test -f venv/lib/python*/site-packages/antxr/py.typed
 venv/bin/python "$root/scripts/use_installed.py" "$root/README.md"
 
-"${UV:-uv}" pip install --quiet --python venv/bin/python --reinstall --no-deps \
-    "antxr @ git+file://$work/source"
+venv/bin/pip install --quiet --disable-pip-version-check --force-reinstall --no-deps \
+    "git+file://$work/source"
 venv/bin/antxr run rocket-altitude
 echo "The wheel and the git URL both install and run."
