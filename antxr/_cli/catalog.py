@@ -13,7 +13,7 @@ from .._catalog.terms import term_value
 from .._errors import MissingFileError
 from .._io.files import existing_file
 from .._io.netcdf.load import kind_of_file, load_any_size
-from .fit import measurement_at
+from .calibrate import measurement_at
 from .options import Hints, Name, Overwrite, Tags, pairs
 from .terminal import describe, say, say_table
 

@@ -95,3 +95,8 @@ def _holds_one_mesh(ds: xr.Dataset) -> bool:
     sizes = ds["element_corners"].sizes
     whole = sizes.get("corner") == sizes.get("axis") == 3
     return whole and ds["element_corners"].size == 9 * sizes.get("element", 0)
+
+
+def major_axis(length: np.ndarray) -> np.ndarray:
+    """Of the ellipse that a complex effective length traces."""
+    return (length * np.exp(-0.5j * np.angle(length @ length))).real

@@ -11,7 +11,7 @@ import xarray as xr
 import antxr as ax
 from antxr import plots
 
-from .._solve.structure_view import view_of
+from .._solve.structure_view import major_axis, view_of
 from ..plots._labels import value_text
 from ._block import box, button, grid, heading, note, when
 from ._cases import case_values
@@ -211,8 +211,7 @@ def _start_values(case: dict[str, Any]) -> Values:
 
 
 def _tilt(length: np.ndarray, physical: np.ndarray) -> str:
-    """Of the major axis of the ellipse that the complex effective length traces."""
-    major = (length * np.exp(-0.5j * np.angle(length @ length))).real
+    major = major_axis(length)
     across = np.linalg.norm(np.cross(major, physical))
     return f"{np.degrees(np.arctan2(across, abs(major @ physical))):.1f}°"
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from .._errors import InputError, unknown_name
 from .._inputs.structure import Structure
-from .._solve.structure_view import StructureView, view_of
+from .._solve.structure_view import StructureView, major_axis, view_of
 from ._axes import Axis
 from ._captions import captioned
 from ._drawing import Drawing, Layer, Look, Panel, Scale
@@ -140,7 +140,7 @@ def effective_axes(
     for index, port in enumerate(np.atleast_1d(ds["port"]).tolist()):
         colour, name = COLOURS[index % len(COLOURS)], plain(port)
         vector = at_port(ds, port)["effective_length"].sel(axis=["x", "y", "z"]).to_numpy()
-        effective = (vector * np.exp(-0.5j * np.angle(vector @ vector))).real
+        effective = major_axis(vector)
         if not (length := np.linalg.norm(effective)) > 0:
             raise InputError(f"Port {port} has no effective axis here: see quality_flag.")
         physical = shape.physical_axes.get(port)

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .flight import Flight
+from .flight import Flight, fitted_whole
 from .sweep_fit import SweepFit, fit_sweep
 
 CONVENTION = "convention"
@@ -44,7 +44,7 @@ def likely_causes(
     flight: Flight, records: np.ndarray, pulse: Callable[[], None]
 ) -> dict[int, Cause | None]:
     """For each sweep that was tried, by its row."""
-    whole = records["fitted"] & (records["damage"] == 0) & ~records["no_plasma"]
+    whole = fitted_whole(records) & ~records["no_plasma"]
     failed = np.flatnonzero(whole & ~records["describes_data"])
     places = (np.arange(_MOST_SWEEPS) + 0.5) / _MOST_SWEEPS * len(failed)
     # A flight that is mostly described has no fault that all its sweeps share.

@@ -21,6 +21,10 @@ class Estimate(NamedTuple):
     determined: np.ndarray
     correlation: np.ndarray
 
+    def relative_error(self, index: int) -> np.ndarray:
+        """Of one parameter over the sweeps: noise and systematic together."""
+        return np.hypot(self.std[:, index], self.systematic[:, index]) / self.value[:, index]
+
 
 def estimate(flight: Flight, solution: Solution) -> Estimate:
     records, joint = solution.records, solution.joint

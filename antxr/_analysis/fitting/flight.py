@@ -157,3 +157,8 @@ class Flight:
                 elif self.zeros[row] > len(spectrum) / 4:
                     record["damage"] |= np.uint8(Damage.dropped)
             yield record
+
+
+def fitted_whole(records: np.ndarray) -> np.ndarray:
+    """The sweeps that were fitted, and show no damage."""
+    return records["fitted"] & (records["damage"] == 0)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .descent import bounded_step, inverse
-from .flight import Flight
+from .flight import Flight, fitted_whole
 from .runner import Runner
 from .spectrum_model import prior_distance
 
@@ -93,7 +93,7 @@ def _most_central(points: np.ndarray) -> np.ndarray:
 
 def _informative(records: np.ndarray) -> np.ndarray:
     """The sound sweeps; or if those are few, all that the model fits about as well as most."""
-    whole = records["fitted"] & (records["damage"] == 0)
+    whole = fitted_whole(records)
     sound, described = whole & records["sound"], whole & records["describes_data"]
     if sound.any() and sound.sum() >= described.sum() / 4 and described.sum() >= whole.sum() / 4:
         return sound

@@ -7,7 +7,7 @@ import numpy as np
 
 from .causes import Cause
 from .estimate import Estimate
-from .flight import Flight
+from .flight import Flight, fitted_whole
 from .search import SHUNTS, has_valley, valley_ends
 from .shared import Solution
 from .sweep_fit import WIDEST_DENSITY_ERROR, advantage, best_of, fit_sweep, polish
@@ -95,7 +95,7 @@ def _unsupported(flight: Flight, records: np.ndarray) -> np.ndarray:
 def _outvoted(flight: Flight, records: np.ndarray) -> bool:
     if not _both_ends_open(flight) or has_valley(flight.free, flight.data):
         return False
-    whole = records["fitted"] & (records["damage"] == 0) & ~records["no_plasma"]
+    whole = fitted_whole(records) & ~records["no_plasma"]
     return bool(3 * (whole & ~records["describes_data"]).sum() >= whole.sum())
 
 
@@ -126,7 +126,7 @@ def _trial(
     if abs(shift) > _LEAST_SHIFT:  # the scan may have missed the minimum that was held
         trial = best_of([trial, polish(model, spectrum, np.append(start, model.start[len(start)]))])
         shift = trial.coordinates[index] - start[index]
-    error = np.hypot(found.std, found.systematic)[row, index] / found.value[row, index]
+    error = found.relative_error(index)[row]
     lead = 0.0
     if abs(shift) > max(_MOVED * error, _LEAST_SHIFT):
         before = polish(flight.freed().model(row, pulse), spectrum, start)

@@ -10,7 +10,7 @@ from ..._errors import InputError
 from ..._results.variables import meaning
 from .causes import CONVENTION, Cause
 from .estimate import Estimate
-from .flight import Flight
+from .flight import Flight, fitted_whole
 from .screening import Damage
 from .shared import Solution
 from .sweep_fit import WIDEST_DENSITY_ERROR
@@ -88,7 +88,7 @@ def _troubles(
 ) -> list[Trouble]:
     records = solution.records
     troubles = [Trouble(records["damage"] & bit != 0, *words) for bit, words in _DAMAGE.items()]
-    whole = records["fitted"] & (records["damage"] == 0)
+    whole = fitted_whole(records)
     vacuum = whole & records["no_plasma"]
     whole &= ~vacuum
     disagrees = whole & solution.joint.disagrees
@@ -116,7 +116,7 @@ def _troubles(
             )
     if has_density:
         index, percent = flight.fitted.index("electron_density"), 100 * WIDEST_DENSITY_ERROR
-        error = np.hypot(found.std, found.systematic)[:, index] / found.value[:, index]
+        error = found.relative_error(index)
         troubles += [
             Trouble(
                 whole & ~in_band,
