@@ -33,6 +33,7 @@ UNRESERVED = frozenset(
         *("impedance_phase", "resistance", "reactance"),
         *("impedance_phase_measured", "resistance_measured", "reactance_measured"),
         *("outlier", "resonance_in_band", "trusted", "reason"),
+        *("voltage_noise",),
     )
 )
 """A user's label may have one of these names. Each new name joins them, or programs would break."""

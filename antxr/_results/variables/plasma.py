@@ -20,6 +20,11 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
         "from the field: atan(sqrt(-Re(epsilon)/Re(eta))); NaN where there is no cone",
     ),
     "debye_length": ("m", "Debye length", "of the electrons: sqrt(epsilon_0*k*T/(n*e^2))"),
+    "voltage_noise": (
+        "V2 Hz-1",
+        "voltage noise",
+        "one-sided spectral density at the open terminals, shunt included",
+    ),
     "floating_potential": (
         "V",
         "floating potential",
