@@ -13,7 +13,7 @@ from ._inputs.media import ColdPlasma, Medium
 from ._inputs.methods import Collocation, Galerkin
 from ._inputs.parts import Box, Cylinder, Plate, Sphere, Surface, Wire
 from ._inputs.structure import Structure
-from ._results.door import to_convention
+from ._results.admission import to_convention
 from ._results.validity import flag_summary
 from ._solve.closed_form import closed_form
 from ._solve.floating_sheath import floating_sheath

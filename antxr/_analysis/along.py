@@ -10,7 +10,7 @@ import xarray as xr
 from .._errors import InputError
 from .._inputs.description import Description
 from .._inputs.media import ColdPlasma
-from .._results.door import users_labels
+from .._results.admission import users_labels
 from .._results.variables import PLACES
 from .matching import by_preference, located, same_labels
 from .measured import SETTINGS, sweep_sizes

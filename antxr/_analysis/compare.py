@@ -8,7 +8,7 @@ import xarray as xr
 
 from .._errors import InputError
 from .._inputs.instrument import Instrument, instrument_or_ideal
-from .._results.door import users_labels
+from .._results.admission import users_labels
 from .._results.provenance import global_attributes, is_synthetic
 from .._results.validity import flag_bits
 from .._sweep.capacity import require_memory

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from .._errors import InputError
-from .._results.door import in_si
+from .._results.admission import in_si
 from .._results.variables import is_namesake
 
 # Wide enough for a float32 to meet the float64 that it was rounded from.

@@ -8,7 +8,7 @@ import xarray as xr
 from .._errors import InputError, unknown_name
 from .._inputs.instrument import Instrument
 from .._inputs.parameters import checked
-from .._results.door import admit, flattened, require_complex, users_labels
+from .._results.admission import admit, flattened, require_complex, users_labels
 from .._results.provenance import is_computed, is_synthetic
 from .._results.variables import PLACES, attributes, is_known, meaning
 

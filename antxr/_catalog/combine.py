@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from .._results.door import admit, all_in_si, flattened
+from .._results.admission import admit, all_in_si, flattened
 from .._results.provenance import caveats, global_attributes, is_computed, is_synthetic
 from .._results.variables import attributes
 from .._sweep.capacity import require_memory

@@ -14,7 +14,7 @@ from .._errors import InputError
 from .._io.netcdf.layout import COMPLEX
 from .._io.netcdf.library import LOCK, attributes_of, open_file, reading
 from .._io.netcdf.load import check_format, read_variable
-from .._results.door import in_si
+from .._results.admission import in_si
 from .._results.variables import INPUT_NAMES, ION_PREFIX, meaning
 from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum
 from .solved import fingerprint, is_input

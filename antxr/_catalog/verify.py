@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import InputError
 from .._io.netcdf.library import reading
 from .._io.netcdf.load import load
-from .._results.door import admit, flattened
+from .._results.admission import admit, flattened
 from .._solve.rerun import rerun_quietly
 from .contents import content_checksum
 from .entries import Entry

@@ -13,7 +13,7 @@ import xarray as xr
 from .. import _units as units
 from .._errors import InputError, unknown_name
 from .._io.netcdf.load import load_any_size
-from .._results.door import to_convention
+from .._results.admission import to_convention
 
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a file that is there.")]
 Result = Annotated[Path, typer.Argument(metavar="FILE", help="A netCDF file written by antxr.")]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._results.door import admit
+from .._results.admission import admit
 from .._results.provenance import caveats
 from .._results.validity import flag_summary
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from .. import _units as units
 from .._errors import InputError, unknown_name
-from .._results.door import admit, in_si
+from .._results.admission import admit, in_si
 from .._results.provenance import is_synthetic
 from .._results.variables import ION_PREFIX, ion_of
 from .ions import ATOMIC_WEIGHTS, SUM_TOLERANCE

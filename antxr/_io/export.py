@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from .._errors import InputError
-from .._results.door import admit, flattened
+from .._results.admission import admit, flattened
 from .csv_table import one_row_a_sweep, write_table
 from .files import PathLike, replacing, writable_target
 from .touchstone import write_touchstone

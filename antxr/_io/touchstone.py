@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from .._results.door import admit, require_complex
+from .._results.admission import admit, require_complex
 from .._results.provenance import export_caveats
 from .._results.validity import summary_of_flags
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from .._results.door import admit, in_si
+from .._results.admission import admit, in_si
 from .._results.variables import PLACES
 from .ionosphere import ALTITUDES, ionosphere
 

@@ -13,7 +13,7 @@ import xarray as xr
 from .._errors import InputError, missing_extra
 from .._inputs.parameters import Parameter, checked
 from .._physics.medium.collisions import electron_collision_frequency
-from .._results.door import in_si
+from .._results.admission import in_si
 from .._results.provenance import global_attributes
 from .._sweep.grid import place_variable, variable
 

@@ -10,8 +10,8 @@ from .._io.files import existing_file
 from .._io.netcdf.library import is_netcdf
 from .._io.netcdf.load import kind_of_file, load, load_any_size
 from .._io.text import TextFile
+from .._results.admission import admit
 from .._results.convention import depends_on_convention, known_convention
-from .._results.door import admit
 from .._results.provenance import TIME_CONVENTIONS, is_synthetic, mark_synthetic
 from . import cdf, hdf5, workspaces
 from .columns import header_score

@@ -11,7 +11,7 @@ import xarray as xr
 
 from .._io.netcdf import library
 from .._io.netcdf.layout import COMPLEX
-from .._results.door import in_si
+from .._results.admission import in_si
 from .._results.provenance import is_computed, is_synthetic
 from .._results.variables import PLACES
 from .arrays import Array, Arrays, Axis, content_of
@@ -22,7 +22,7 @@ _COMPLEX_DIMENSIONS = {COMPLEX, "ri", "reim", "re_im", "real_imag", "cplx"}
 
 
 def dataset_arrays(reading: Reading, ds: xr.Dataset) -> Arrays:
-    """Of a Dataset that has come through the door."""
+    """Of a Dataset that `admit` has checked."""
     arrays = []
     for name, variable in ds.variables.items():
         variable = in_si(str(name), variable) if name in PLACES else variable

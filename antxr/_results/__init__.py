@@ -1,1 +1,1 @@
-"""What every Dataset shares: the table of variables, provenance, and the door."""
+"""What every Dataset shares: the table of variables, provenance, and the checks of `admit`."""

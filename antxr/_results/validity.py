@@ -4,11 +4,11 @@ import numpy as np
 import xarray as xr
 
 from .._physics.flags import REASONS
-from .door import admit
+from .admission import admit
 
 
 def flag_bits(ds: xr.Dataset) -> xr.DataArray:
-    """`quality_flag` as integers, from a Dataset that has passed the door. A masked point has 0."""
+    """`quality_flag` as integers, from a Dataset that `admit` has checked. A masked point has 0."""
     return ds["quality_flag"].fillna(0).astype(np.int16)
 
 
@@ -18,7 +18,7 @@ def flag_summary(ds: xr.Dataset) -> str | None:
 
 
 def summary_of_flags(ds: xr.Dataset) -> str | None:
-    """For a Dataset that has passed the door, or comes straight from the solver."""
+    """For a Dataset that `admit` has checked, or comes straight from the solver."""
     if "quality_flag" not in ds.variables:
         return None
     values = np.nan_to_num(np.asarray(ds.variables["quality_flag"].data)).astype(

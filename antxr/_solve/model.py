@@ -15,7 +15,7 @@ from .._sweep.grid import Sweep
 
 Described = TypeVar("Described", bound=Antenna)
 
-Fidelity = Literal["rough", "coarse", "full", "rival"]
+Fidelity = Literal["rough", "coarse", "full", "halved"]
 """From a closed form or its like, for scans; good to about a per cent; as `solve` gives it; and on
 the mesh that `discretization_error` is estimated against."""
 

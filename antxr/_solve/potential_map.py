@@ -8,8 +8,8 @@ import xarray as xr
 from .._errors import InputError, unknown_name
 from .._inputs.parameters import Parameter, checked
 from .._physics.structure.kernel import field_frame
+from .._results.admission import admit, flattened, to_convention
 from .._results.convention import convention_of
-from .._results.door import admit, flattened, to_convention
 from .._results.provenance import is_synthetic
 from .._results.variables import attributes
 from .._sweep.capacity import require_memory

@@ -10,8 +10,8 @@ from .._inputs.antennas import Antenna, Origin
 from .._inputs.description import Description
 from .._inputs.media import MEDIA, ColdPlasma, Medium
 from .._inputs.methods import METHODS, Method
+from .._results.admission import admit, flattened, to_convention, users_labels
 from .._results.convention import convention_of
-from .._results.door import admit, flattened, to_convention, users_labels
 from .._results.variables import ION_PREFIX, ion_of
 from .models import ANTENNAS, model_class
 from .solve import solve_quietly, warn_of_flags

@@ -128,7 +128,7 @@ class StructureModel(Model[Structure]):
             mesh = mesh_of(self.antenna, block)
         grid, given = _flattened(block)
         matrix = impedance_matrix(
-            mesh.rival if fidelity == "rival" else mesh, self._incidence, given
+            mesh.rival if fidelity == "halved" else mesh, self._incidence, given
         )
         return matrix[:, port, port].reshape(grid)
 

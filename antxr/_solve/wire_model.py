@@ -16,7 +16,7 @@ from .._physics.wire.field import Wire, potential_around
 from .._physics.wire.mesh import Mesh, conductor_edges
 from .._physics.wire.points import Inputs, Points
 from .._physics.wire.shapes import Shape
-from .._physics.wire.solution import KERNELS, rival_mesh, solve_points
+from .._physics.wire.solution import KERNELS, halved_mesh, solve_points
 from .._sweep.blocks import Arrays, Output, Stage
 from .._sweep.grid import Sweep, variable
 from .model import Fidelity, Model, Size
@@ -89,7 +89,7 @@ class WireModel(Model[StraightAntenna]):
         settings = block | _COARSE_MESH if coarse else block
         mesh = _mesh(self.antenna.shape, self.antenna.length_name, settings)
         kernel = KERNELS["galerkin" if coarse else self.method.kind]
-        solver = solver_for(kernel(rival_mesh(mesh) if fidelity == "rival" else mesh))
+        solver = solver_for(kernel(halved_mesh(mesh) if fidelity == "halved" else mesh))
         return self._impedance(block, solver.total_charge)
 
     def closed_form(self, block: Arrays) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from .._results.door import admit, flattened
+from .._results.admission import admit, flattened
 from ._drawing import Drawing
 
 MAX_POINTS = 2_000_000
@@ -18,7 +18,7 @@ _Arguments = ParamSpec("_Arguments")
 
 
 def entered(ds: Any, name: str = "ds", convention: str | None = None) -> xr.Dataset:
-    """Through the door, by default in its own time convention, and with nothing stacked."""
+    """Checked by `admit`, by default in its own time convention, and with nothing stacked."""
     ds = admit(ds, name, convention=convention)
     if empty := [str(dim) for dim, size in ds.sizes.items() if not size and dim in ds.coords]:
         raise InputError(f"{name} has no points along {empty[0]}, so there is nothing to plot.")
@@ -35,7 +35,7 @@ def entered(ds: Any, name: str = "ds", convention: str | None = None) -> xr.Data
 
 
 def labelled(results: xr.Dataset | Mapping[str, xr.Dataset], name: str) -> dict[str, xr.Dataset]:
-    """One Dataset, or several by their labels, each through the door."""
+    """One Dataset, or several by their labels, each checked by `admit`."""
     if isinstance(results, xr.Dataset) or not isinstance(results, Mapping) or not results:
         return {"": entered(results, name)}
     return {str(label): entered(ds, f"{name}[{label!r}]") for label, ds in results.items()}

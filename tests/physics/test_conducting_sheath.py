@@ -132,7 +132,7 @@ def test_the_map_is_continuous_from_the_metal_through_the_sheath():
     assert abs(outer - 1) > 0.3
 
 
-@pytest.mark.parametrize("fidelity", ["rough", "coarse", "full", "rival"])
+@pytest.mark.parametrize("fidelity", ["rough", "coarse", "full", "halved"])
 def test_a_model_takes_the_resistance_from_its_block(fidelity):
     antenna = probe(gap=0.015, sheath_resistance=None)
     model = model_for(antenna, METAL)

@@ -33,7 +33,7 @@ def values(plot, label):
     return [each["value"] for each in layers(plot, hv.Element, label)]
 
 
-def test_units_and_flags_pass_the_door(spectrum):
+def test_units_and_flags_are_admitted(spectrum):
     edited = spectrum.assign(
         impedance=(spectrum.impedance / 1e3).assign_attrs(units="kohm"),
         quality_flag=spectrum.quality_flag * 0 + 8.5,

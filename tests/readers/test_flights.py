@@ -218,7 +218,7 @@ def test_one_port_of_a_result_is_read_back(ports, in_tmp, name):
         assert ds.synthetic == "true"
 
 
-def test_a_saved_run_is_read_through_the_door(spectrum, in_tmp):
+def test_a_saved_run_is_checked_when_read(spectrum, in_tmp):
     edited = ax.to_convention(spectrum, "engineering")
     edited["impedance"] = (edited.impedance / 1e3).assign_attrs(units="kohm")
     ax.save(edited, "run.nc")

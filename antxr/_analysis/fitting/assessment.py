@@ -44,7 +44,7 @@ def surroundings(model: SpectrumModel, spectrum: Spectrum, point: np.ndarray) ->
     """Waves along a sheath make some points converge slowly, and they would bias the fit."""
     at = (point[None], spectrum.frequency)
     full, rival, coarse = (
-        model.reading(*at, model.impedance(*at, each))[0] for each in ("full", "rival", "coarse")
+        model.reading(*at, model.impedance(*at, each))[0] for each in ("full", "halved", "coarse")
     )
     with np.errstate(all="ignore"):
         whole = np.maximum(np.abs(rival / full - 1), np.abs(coarse / full - 1) / 4)

@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from ..._errors import InputError
+from ..._results.admission import flattened
 from ..._results.convention import known_convention
-from ..._results.door import flattened
 from ..._results.provenance import FORMAT, TIME_CONVENTIONS, global_attributes
 from . import attributes as netcdf_attributes
 

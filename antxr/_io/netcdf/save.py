@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from ..._errors import InputError
-from ..._results.door import admit
+from ..._results.admission import admit
 from ..._sweep.blocks import Progress, block_shape
 from ..._sweep.capacity import size_text
 from ..._sweep.progress import reporting

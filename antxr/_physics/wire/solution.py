@@ -46,8 +46,8 @@ def solve_points(
             results["r_z_real"] = _relative_difference(impedance.real, theory.real)
             results["r_z_imag"] = _relative_difference(impedance.imag, theory.imag)
             if method == "galerkin":
-                rival = make_solver(GalerkinKernel(rival_mesh(mesh)))
-                other = points.impedance(shape, rival.total_charge(points.wires))
+                halved = make_solver(GalerkinKernel(halved_mesh(mesh)))
+                other = points.impedance(shape, halved.total_charge(points.wires))
                 results["discretization_error"] = np.abs(impedance - other) / np.abs(impedance)
 
     singular = points.singular | ~np.isfinite(results.get("impedance", 0))
@@ -70,7 +70,7 @@ def _moment_results(
     return {"impedance": points.impedance(shape, charges.sum(axis=1)), **results}
 
 
-def rival_mesh(mesh: Mesh) -> Mesh:
+def halved_mesh(mesh: Mesh) -> Mesh:
     """The mesh that the error is estimated against: half as fine, where such a mesh exists."""
     if mesh.n_segments > 1:
         coarse = replace(mesh, n_segments=mesh.n_segments // 2)

@@ -1,6 +1,6 @@
 """The one place where a Dataset enters: its units, time convention, flags and origin are settled.
 
-Users slice, edit and rebuild Datasets, so nothing past this door may assume more than it returns.
+Users slice, edit and rebuild Datasets, so no caller may assume more than `admit` returns.
 """
 
 from typing import Any
