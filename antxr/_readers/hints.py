@@ -14,6 +14,7 @@ import xarray as xr
 from .._errors import InputError, MissingHintError, unknown_name
 from .._io.files import PathLike, checksum, existing_file
 from .._results.provenance import global_attributes, mark_synthetic
+from .._units import from_text
 
 _FORMAT_HINTS = ("columns", "delimiter", "decimal", "encoding", "sheet", "missing", "factor")
 _PLACE_HINTS = ("time_unit", "time_format", "altitude_unit", "field_unit", "synthetic")
@@ -110,3 +111,12 @@ class Reading:
 def listed(items: Sequence[object], limit: int = 10) -> str:
     more = f" and {len(items) - limit:,} more" if len(items) > limit else ""
     return ", ".join(map(str, items[:limit])) + more
+
+
+def hinted_reference(reading: Reading) -> float | None:
+    if (given := reading.hints.get("reference_impedance")) is None:
+        return None
+    value = from_text("reference_impedance", str(given), "ohm")
+    if isinstance(value, complex) or not 0 < value < np.inf:
+        raise reading.error(f"reference_impedance = {given!r} must be positive and finite.")
+    return value

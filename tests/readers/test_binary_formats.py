@@ -15,7 +15,7 @@ from reader_files import FREQUENCY, Z, assert_the_points, refusal
 from scipy.io import savemat
 
 import antxr as ax
-from antxr._readers import unpacking
+from antxr._readers.formats import decompression
 
 EPOCHS = cdfepoch.compute_epoch([[2020, 1, 1, 0, 0, second, 0] for second in range(4)])
 SWEEPS = np.array([[1.0, 2, 3], [4, 5, 6]])
@@ -251,7 +251,7 @@ def test_idl_save(read, compress):
 
 
 def test_files_that_unpack_past_the_limit(read, tmp_path, monkeypatch, cdf):
-    monkeypatch.setattr(unpacking, "MAX_UNPACKED_BYTES", 10**5)
+    monkeypatch.setattr(decompression, "MAX_UNPACKED_BYTES", 10**5)
     zeros = np.zeros(20_000)
     refusal(read, idl_save({"Z": zeros}, compress=True), "a.sav", match="unpacks to more")
     savemat(tmp_path / "a.mat", {"Z": zeros}, do_compression=True)

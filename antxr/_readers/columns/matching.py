@@ -1,0 +1,294 @@
+"""Matches a file's columns to the quantities that a reader wants."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError, MissingHintError, unknown_name
+from ..headings.factors_and_scales import Measure
+from ..headings.known_names import REFINEMENTS, subject_of
+from ..headings.parsing import Heading, bare_name, key, names_in
+from ..headings.recognition import MISFIT, Roles, described, recognised
+from ..hints import Reading, listed
+from ..source import Column, Form, Source
+
+# Instruments and archives write such values as -1e31 and 9.91e37 for "no data".
+_FILL_SIZE = 1e30
+_TEXTS = ("port", "driven_port", "open_port")
+_FORMS: dict[str, Form] = {
+    **dict.fromkeys(("time", "date"), "time"),
+    **dict.fromkeys(_TEXTS, "text"),
+    "magnetic_field": "vector",
+}
+# A real column under one of these names is a magnitude.
+_WHOLES = {"impedance": "magnitude", "s11": "s11_magnitude", "admittance": "admittance_magnitude"}
+
+
+def header_score(reading: Reading, roles: Roles, headings: list[str]) -> float:
+    """How much a row of words looks like the header that is wanted."""
+    found = [recognised(heading, roles) for heading in headings[:100]]
+    # A row of units is no header, though "MHz" alone may head a column.
+    weights = {each.role: 1 if each.key else 0.25 for each in found if each}
+    named = [name for name in _hinted(reading, roles).values() if isinstance(name, str)]
+    return sum(weights.values()) + sum(bool(_called(name, headings)) for name in named)
+
+
+def without_fill(reading: Reading, name: str, values: np.ndarray) -> np.ndarray:
+    """In place."""
+    fill = np.zeros(values.shape, dtype=bool)
+    for part in (values.real, values.imag) if values.dtype.kind == "c" else (values,):
+        fill |= (part >= _FILL_SIZE) | (part <= -_FILL_SIZE)
+        for number in reading.missing()[0]:
+            # A binary file may hold it in single precision.
+            fill |= (part == number) | (part == np.float32(np.clip(number, -1e38, 1e38)))
+    if count := np.count_nonzero(fill):
+        reading.assume(f"{name}: {count} fill values are missing")
+        values[fill] = np.nan
+    return values
+
+
+def _called(name: str, headings: list[str]) -> list[int]:
+    """The columns of this name: by the whole heading, or failing that, less strictly."""
+    for names_of, wanted in (
+        (lambda heading: [heading], name),
+        (lambda heading: [bare_name(heading)], name),
+        (lambda heading: [bare_name(heading).rpartition("/")[2]], name),
+        (names_in, key(name)),
+        (lambda heading: [key(bare_name(heading).rpartition("/")[2])], key(name)),
+    ):
+        if found := [
+            i for i, heading in enumerate(headings) if wanted and wanted in names_of(heading)
+        ]:
+            return found
+    return []
+
+
+def _hinted(reading: Reading, roles: Roles) -> dict[str, Any]:
+    """`columns=` as {role: a column's name or number, or None to leave the role out}."""
+    given = reading.hints.get("columns", {})
+    if isinstance(given, Sequence) and not isinstance(given, str):
+        given = {role: index for index, role in enumerate(given) if role}
+    if not isinstance(given, Mapping):
+        raise InputError(
+            f"columns = {given!r:.60} must map what is wanted to a column's name or number, or "
+            "list what each column holds."
+        )
+    result = {}
+    for name, column in given.items():
+        known = None if name in roles else recognised(str(name), roles)
+        if name not in roles and known is None:
+            raise unknown_name("quantity in columns", name, roles)
+        # The shell has no None.
+        left_out = isinstance(column, str) and column.lower() in ("", "none")
+        result[str(known.role if known else name)] = None if left_out else column
+    return result
+
+
+class Columns:
+    def __init__(self, source: Source, roles: Roles) -> None:
+        self.source, self.roles, self.reading = source, roles, source.reading
+        self.all = source.columns
+        self.headings = [column.heading for column in self.all]
+        self.parsed = {
+            index: heading
+            for index, column in enumerate(self.all)
+            if (heading := self._recognised(column))
+        }
+        self.named: dict[str, int] = {}
+        self.raw: dict[str, np.ndarray] = {}
+        self.unused = {i for i, column in enumerate(self.all) if column.holds != "text"}
+        hinted = _hinted(self.reading, roles)
+        for role, name in hinted.items():
+            if name is not None:
+                self._name(role, self._index(role, name))
+        left_out = {role for role, name in hinted.items() if name is None}
+        if "phase" in left_out:
+            left_out |= {"impedance_phase", "angle_or_phase"}
+        self.found = {role: [index] for role, index in self.named.items()}
+        for index, heading in self.parsed.items():
+            role = self._role_by_content(str(heading.role), index)
+            taken = role in self.named or index in self.named.values()
+            if not taken and not {role, heading.role} & left_out:
+                self.found.setdefault(role, []).append(index)
+        self.left_out = left_out
+
+    @property
+    def comments(self) -> str:
+        """The text that the file carries, with what it says of being synthetic, once it is read."""
+        marks = self.source.statement("synthetic").lower().split()
+        is_marked = bool({"true", "1", "yes"} & set(marks))
+        caveat, text = (
+            self.source.statement("caveat") or "synthetic" * is_marked,
+            self.source.comments,
+        )
+        return text if caveat in text else f"{text}\n{caveat}"
+
+    def _recognised(self, column: Column) -> Heading | None:
+        own, *others = (
+            recognised(title, self.roles, self.reading.hints) for title in column.titles
+        )
+        longer = next((each for each in others if each and each.rank != MISFIT), None)
+        # A long name may say more than the short one: that X is -Im(Z), or Ne a logarithm.
+        if own and longer and longer.role == own.role and (longer.sign < 0 or longer.measure.scale):
+            own = replace(longer, rank=own.rank)
+        found = own or (longer and replace(longer, rank=longer.rank + 4))
+        return found and replace(found, rank=min(found.rank + 8 * column.is_nested, MISFIT))
+
+    def _role_by_content(self, role: str, index: int) -> str:
+        if self.all[index].holds == "complex":
+            return next((whole for whole, size in _WHOLES.items() if role == size), role)
+        if role in _WHOLES and index not in self.named.values():
+            self.parsed[index] = replace(self.parsed[index], rank=self.parsed[index].rank + 1)
+        return _WHOLES.get(role, role)
+
+    def _index(self, role: str, name: Any) -> int:
+        found = _called(name, self.headings) if isinstance(name, str) else []
+        if not found and re.fullmatch(r"\d{1,6}", str(name)) and int(name) < len(self.headings):
+            return int(name)
+        if len(found) != 1:
+            count = "several columns are" if found else "no column is"
+            raise self.needs(f"{count} called {name!r}.", role)
+        return found[0]
+
+    def _name(self, role: str, index: int) -> None:
+        own, text = self.parsed.get(index), self.headings[index]
+        if own and own.role in REFINEMENTS.get(role, ()) and own.rank != MISFIT:
+            self.reading.assume(f"{text!r}, named as the {role}, is the {own.role}, as it says")
+            role = str(own.role)
+        subjects = {subject_of(role), subject_of(own.role if own else None)}
+        if own and None not in subjects and len(subjects) > 1 and len(own.key) > 1:
+            raise self.needs(f"{text!r} holds the {own.role}, not the {role}.", str(own.role))
+        if subject_of(role) and re.search(r"s([1-9])(?!\1)[1-9]", key(text)):
+            raise self.reading.error(f"{text!r} is a transmission, which gives no impedance.")
+        if own is None or own.role != role:
+            spec = self.roles[role]
+            fits = own and own.measure.unit and spec.suits(own.measure)
+            self.parsed[index] = own if own and fits else described(self.all[index].titles[0], spec)
+        self.named[self._role_by_content(role, index)] = index
+
+    def needs(self, problem: str, *roles: str, leave_out: bool = False) -> MissingHintError:
+        example = ", ".join(f"{role!r}: {None if leave_out else '...'}" for role in roles)
+        advice = "Leave out" if leave_out else "Name the columns, or give their numbers from 0,"
+        has = listed([f"{heading!r:.60}" for heading in self.headings], 40)
+        error = self.reading.needs(
+            "columns",
+            f"{problem} It has: {has}. {advice} with columns={{{example}}}.",
+            self.headings,
+        )
+        error.roles = roles
+        return error
+
+    def best(self, role: str) -> list[int]:
+        """The columns that have an equal claim to it."""
+        found = self.found.get(role, [])
+        rank = min((self.parsed[index].rank for index in found), default=0)
+        return [index for index in found if self.parsed[index].rank == rank]
+
+    def has(self, role: str) -> bool:
+        return bool(self.found.get(role))
+
+    def is_misfit(self, role: str) -> bool:
+        return self.parsed[self.best(role)[0]].rank >= MISFIT
+
+    def index(self, role: str) -> int:
+        first, *others = self.best(role)
+        if others:
+            raise self.needs(f"several columns could be the {role}.", role)
+        return first
+
+    def heading(self, role: str) -> str:
+        return self.headings[self.index(role)]
+
+    def parse(self, role: str) -> Heading:
+        return self.parsed[self.index(role)]
+
+    def measure(self, role: str) -> Measure:
+        return self.parse(role).measure
+
+    def state_unit(self, role: str, unit: str) -> None:
+        """Gives a bare column the unit that its numbers or its format show it to have."""
+        heading = self.parse(role)
+        if not heading.measure.unit and self.roles[role].hint not in self.reading.hints:
+            self.reading.assume(f"{self.heading(role)!r} states no unit, and is in {unit}")
+            measure = replace(heading.measure, unit=unit)
+            self.parsed[self.index(role)] = replace(heading, measure=measure)
+
+    def recast(self, old: str, new: str) -> None:
+        """Takes one role's column for another."""
+        for table in (self.found, self.named, self.raw):
+            if old in table:
+                table[new] = table.pop(old)  # type: ignore[assignment]
+
+    def along(self, main: Iterable[str]) -> None:
+        """Keeps, for the other roles, the columns that belong with these."""
+        indices = [self.index(role) for role in main]
+        companions = self.source.companions(indices, self.found.get("magnetic_field", ()))
+        axes = self.source.axes_of(indices[0]) - set(self.named.values())
+        for index in axes:
+            self._adopt(index)
+        for role, found in self.found.items():
+            if role not in self.named and not set(found) & set(indices):
+                kept = [index for index in found if index in companions]
+                self.found[role] = [index for index in kept if index in axes] or kept
+
+    def _adopt(self, index: int) -> None:
+        """A coordinate is known by what it holds, whatever it is called."""
+        role = "time" if self.all[index].holds == "time" else "frequency"
+        if index in self.parsed or role in (*self.named, *self.left_out) or role not in self.roles:
+            return
+        heading = described(self.all[index].titles[0], self.roles[role])
+        is_hertz = heading.measure.unit and self.roles[role].suits(heading.measure)
+        if role == "time" or is_hertz or "freq" in heading.key:
+            self.parsed[index] = replace(heading, role=role)
+            self.found.setdefault(role, []).append(index)
+
+    def read(self, wanted: Iterable[str], optional: Iterable[str], extra: Iterable[str]) -> None:
+        """Fills `raw` with the numbers as they stand in the file, but for fill values.
+
+        An `extra` role never stands in the way: of two columns for it, neither is taken.
+        """
+        indices = {role: self.index(role) for role in wanted}
+        optional = list(optional)
+        for role in (*optional, *extra):
+            found = self.best(role)
+            if not found or (self.all[found[0]].holds == "nothing" and role not in self.named):
+                continue
+            is_plain = role in self.named or (role in optional and not self.parsed[found[0]].rank)
+            is_readable = self.all[found[0]].holds != "text" or role in ("date", *_TEXTS)
+            if is_plain or (len(found) == 1 and is_readable):
+                indices[role] = self.index(role)
+        forms = {index: _FORMS.get(role, "number") for role, index in indices.items()}
+        if "sweep" in indices and self.all[indices["sweep"]].holds == "text":
+            forms[indices["sweep"]] = "text"
+        values = self.source.read(forms)
+        for role, index in indices.items():
+            shared = list(indices.values()).count(index) > 1
+            self.raw[role] = self._checked(role, values[index].copy() if shared else values[index])
+
+    def _checked(self, role: str, values: np.ndarray) -> np.ndarray:
+        kind = values.dtype.kind
+        if kind in "Mm" and role not in ("time", "date", "sweep"):
+            raise self.needs(f"{self.heading(role)!r} holds dates, not the {role}.", role)
+        if kind == "c" and role not in (*_WHOLES, "reference_impedance"):
+            raise self.needs(f"{self.heading(role)!r} is complex, unlike the {role}.", "impedance")
+        return without_fill(self.reading, self.heading(role), values) if kind in "fc" else values
+
+    def take(self, role: str) -> np.ndarray:
+        """The raw values, which count as used from here on."""
+        self.unused.discard(self.index(role))
+        return self.raw.pop(role)
+
+    def parts_of(self, index: int) -> set[int]:
+        """The columns of a matrix."""
+        return {i for i, column in enumerate(self.all) if column.whole == index}
+
+    def report_unused(self) -> None:
+        unused = {index for index in self.unused if self.all[index].holds != "nothing"}
+        for whole in {column.whole for column in self.all if column.whole is not None}:
+            parts = self.parts_of(whole)
+            unused -= parts if parts <= unused else {whole}
+        if names := [repr(self.headings[index]) for index in sorted(unused)]:
+            self.reading.assume(f"these columns are not used: {listed(names, 500)}")

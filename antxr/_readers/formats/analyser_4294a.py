@@ -1,0 +1,58 @@
+"""The 4294A impedance analyser's text, whose two traces stand one below the other."""
+
+import re
+from collections.abc import Iterable
+
+from ..hints import Reading
+from ..tables.header_search import Score
+from ..tables.row_splitting import SPACES, Row, split_rows
+from ..tables.table import Table
+
+_PARAMETER = re.compile(r'"?MEASURE\sPARAMETER:\s*([^"]*)', re.IGNORECASE)
+_TRACE = re.compile(r'"?TRACE: *[AB]\b', re.IGNORECASE)
+_UNITS = {"ohm": "z r x rs rp", "S": "y g b", "F": "cs cp", "H": "ls lp", "": "d q"}
+_HEADINGS = {
+    name: f"{name.capitalize()} ({unit})".removesuffix(" ()")
+    for unit, names in _UNITS.items()
+    for name in names.split()
+} | {"impedance": "|Z| (ohm)", "z": "|Z| (ohm)", "admittance": "|Y| (S)", "y": "|Y| (S)"}
+
+
+def trace_headings(lines: Iterable[str]) -> list[str] | None:
+    """What traces A and B hold; None unless the file says so."""
+    stated = next((found[1] for line in lines if (found := _PARAMETER.match(line.strip()))), "")
+    words = [word for word in re.findall("[a-zθ]+", stated.lower()) if word != "mag"]
+    if words[1:2] in (["phase"], ["theta"], ["θ"]) and words[0] in _HEADINGS:
+        unit = f" ({words[2]})" if words[2:] else ""
+        return [_HEADINGS[words[0]], f"phase{unit}"]
+    if words[:1] in (["impedance"], ["admittance"]) and words[1:3] == ["real", "imag"]:
+        words = ["r", "x"] if words[0] == "impedance" else ["g", "b"]
+    known = len(words) == 2 and all(word in _HEADINGS for word in words)
+    return [_HEADINGS[word] for word in words] if known else None
+
+
+def traces_table(reading: Reading, lines: list[str], headings: list[str], score: Score) -> Table:
+    """With the traces side by side."""
+    notes, traces, column = list[Row](), list[list[Row]](), 1
+    for row in split_rows(lines, SPACES):
+        if _TRACE.match(row.text):
+            traces.append([])
+        elif traces and row.is_data and len(row.cells) > column:
+            traces[-1].append(row._replace(cells=[row.cells[0], row.cells[column]]))
+        elif traces and "Data Trace Real" in row.cells:
+            column = row.cells.index("Data Trace Real")
+        elif not traces:
+            notes.append(row._replace(cells=[row.text], is_comment=True))
+    frequencies = [[row.cells[0] for row in trace] for trace in traces]
+    if len(traces) not in (1, 2) or frequencies[0] != frequencies[-1]:
+        raise reading.error("its traces A and B do not have the same frequencies. Is it whole?")
+    if len(traces) == 1:
+        is_second = any(re.match(r'"?TRACE: *B', line, re.IGNORECASE) for line in lines)
+        headings = [headings[is_second]]
+    names = ["Frequency (Hz)", *headings]
+    reading.assume(f"by its MEASURE PARAMETER, the traces are {' and '.join(headings)}")
+    rows = [
+        pair[0]._replace(cells=[pair[0].cells[0], *(row.cells[1] for row in pair)])
+        for pair in zip(*traces, strict=True)
+    ]
+    return Table.of_rows(reading, [*notes, Row(0, names, "\t".join(names)), *rows], score)

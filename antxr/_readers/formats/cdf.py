@@ -1,0 +1,141 @@
+"""NASA's Common Data Format, with the ISTP attributes that tie its variables together."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..hints import Reading
+from ..source import Content
+from .decompression import inflated
+from .named_arrays import Array, Arrays, Axis, damage_named, is_invalid, text_of
+
+SIGNATURES = (b"\xcd\xf3\x00\x01", b"\xcd\xf2\x60\x02", b"\x00\x00\xff\xff")
+_UNCOMPRESSED = b"\x00\x00\xff\xff"
+_SECOND = 10**9
+
+
+def cdf_arrays(reading: Reading) -> Arrays:
+    import cdflib
+
+    class File(cdflib.CDF):
+        def vdr_info(self, variable: str | int) -> Any:
+            info = super().vdr_info(variable)
+            # In version 3, cdflib drops the sizes that do not vary, but keeps their flags.
+            if len(info.dim_vary) != len(info.dim_sizes):
+                info.dim_vary = [True] * len(info.dim_sizes)
+            return info
+
+    with damage_named(reading, "CDF"):
+        _check_unpacked_size(reading)
+        file = File(reading.path, string_encoding="latin-1")
+        _check_length(reading, Path(file.file))
+        attrs = {name: " ".join(map(str, value)) for name, value in file.globalattsget().items()}
+        return Arrays(reading, list(_arrays(reading, file)), attrs)
+
+
+def _check_unpacked_size(reading: Reading) -> None:
+    """cdflib unpacks a compressed file whole."""
+    with reading.path.open("rb") as file:
+        start = file.read(8)
+        file.seek(40 if start[:4] == SIGNATURES[0] else 28)
+        if start[4:] != _UNCOMPRESSED and file.peek(2)[:2] == b"\x1f\x8b":
+            for _ in inflated(reading, file):
+                pass
+
+
+def _check_length(reading: Reading, path: Path) -> None:
+    """cdflib reads zeros past the end."""
+    with path.open("rb") as file:
+        width = 8 if file.read(4) == SIGNATURES[0] else 4
+        file.seek(8 + width + 4)
+        file.seek(int.from_bytes(file.read(width)) + 4 * width + 4)
+        stated = int.from_bytes(file.read(width))
+    if path == reading.path.resolve() and path.stat().st_size < stated:
+        raise reading.error(
+            f"this CDF file is truncated: it has {path.stat().st_size:,} of its {stated:,} bytes. "
+            "Copy it again from its source."
+        )
+
+
+def _arrays(reading: Reading, file: Any) -> Iterator[Array]:
+    info = file.cdf_info()
+    names = [*info.zVariables, *info.rVariables]
+    # cdflib ignores the case of a name, and takes numbers only where all are of one kind.
+    by_name = bool(info.zVariables and info.rVariables)
+    keys = {name: name if by_name else index for index, name in enumerate(names)}
+    described = {name: file.varattsget(key) for name, key in keys.items()}
+    depends = {name: _dependencies(attrs, names) for name, attrs in described.items()}
+    targets = {target for each in depends.values() for target in each.values()}
+    for name, attrs in described.items():
+        inquiry = file.varinq(keys[name])
+        holds = _content(inquiry)
+        sizes = [n for n, varies in zip(inquiry.Dim_Sizes, inquiry.Dim_Vary, strict=True) if varies]
+        axes = [Axis(n, depends[name].get(i, "")) for i, n in enumerate(sizes, start=1)]
+        if inquiry.Rec_Vary and inquiry.Last_Rec != 0:
+            axes.insert(0, Axis(inquiry.Last_Rec + 1, depends[name].get(0, ""), is_record=True))
+        if axes and (name in targets or holds == "time"):
+            axes[-1] = axes[-1]._replace(name=name)
+        if not text_of(attrs.get("UNITS", "")) and attrs.get("UNIT_PTR") in keys:
+            units = dict.fromkeys(map(text_of, np.ravel(file.varget(keys[attrs["UNIT_PTR"]]))))
+            attrs = attrs | {"UNITS": " or ".join(units)}
+        is_hidden = by_name and [each.lower() for each in names].count(name.lower()) > 1
+        values = partial(_values, reading, file, keys[name], attrs, is_hidden)
+        yield Array(name, tuple(axes), holds, attrs, values, tuple(depends[name].values()))
+
+
+def _dependencies(attrs: Mapping[str, Any], names: list[str]) -> dict[int, str]:
+    """The variable that indexes each axis; 0 is the records'."""
+    known = {name.strip().lower(): name for name in names} | {name: name for name in names}
+    stated = {index: text_of(attrs.get(f"DEPEND_{index}", "")) for index in range(10)}
+    found = {index: known.get(name) or known.get(name.lower()) for index, name in stated.items()}
+    return {index: name for index, name in found.items() if name}
+
+
+def _content(inquiry: Any) -> Content:
+    kind = inquiry.Data_Type_Description
+    if inquiry.Last_Rec < 0:
+        return "nothing"
+    if kind.startswith(("CDF_EPOCH", "CDF_TIME")):
+        return "time"
+    return "text" if kind.endswith("CHAR") else "real"
+
+
+def _values(
+    reading: Reading, file: Any, key: str | int, attrs: Mapping[str, Any], is_hidden: bool
+) -> np.ndarray:
+    from cdflib import cdfepoch
+
+    if is_hidden:
+        raise reading.error(
+            f"another variable differs from {key} only in letter case, and among rVariables cdflib "
+            "cannot tell them apart. Rename one."
+        )
+    with damage_named(reading, "CDF"):
+        data, inquiry = np.asarray(file.varget(key)), file.varinq(key)
+        if _content(inquiry) != "time":
+            return data
+        valid = ~is_invalid(data.real, attrs).ravel()
+        counts = data.ravel()[valid]
+        dates = np.full(data.size, np.datetime64("NaT", "ns"))
+        if valid.any():
+            dates[valid] = cdfepoch.to_datetime(counts)
+        if inquiry.Data_Type_Description == "CDF_TIME_TT2000":
+            dates[valid] = _without_leap_seconds(reading, counts, dates[valid])
+        return dates
+
+
+def _without_leap_seconds(reading: Reading, counts: np.ndarray, dates: np.ndarray) -> np.ndarray:
+    """NumPy has no 23:59:60, and cdflib gives it the time of the second after it."""
+    from cdflib import cdfepoch
+
+    into_month = dates - dates.astype("datetime64[M]")
+    suspects = np.flatnonzero(into_month < np.timedelta64(1, "s"))
+    if suspects.size:
+        leaps = suspects[cdfepoch.to_datetime(counts[suspects] + _SECOND) == dates[suspects]]
+        if leaps.size:
+            reading.assume("a leap second is squeezed into the millisecond before it")
+            dates[leaps] += into_month[leaps] // 1000 - into_month[leaps] - np.timedelta64(1, "ms")
+    return dates

@@ -1,0 +1,176 @@
+"""CITIfile. This checks its structure, which scikit-rf takes on trust, and that reads its data."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from math import prod
+
+import numpy as np
+
+from ..columns.matching import without_fill
+from ..hints import Reading, hinted_reference, listed
+from ..tables.cell_numbers import number
+from .network import Network, check_hints, chosen_port, port_impedance
+
+MAX_POINTS = 100_001
+"""An analyser's longest sweep. The time that scikit-rf takes grows as the square."""
+
+_ELEMENT = re.compile(r"([SZY])(?:\[?(\d)[, ]?(\d)\]?)?")
+_FORMATS = ("RI", "MAGANGLE", "DBANGLE")
+
+
+@dataclass
+class _Package:
+    name: str = ""
+    sizes: dict[str, int] = field(default_factory=dict)
+    formats: dict[str, str] = field(default_factory=dict)
+    lists: list[np.ndarray] = field(default_factory=list)
+    blocks: list[list[str]] = field(default_factory=list)
+
+
+def is_citi(lines: Iterable[str]) -> bool:
+    first = next((text for line in lines if (text := line.strip()) and text[0] not in "#!"), "")
+    return first.upper().split()[:1] == ["CITIFILE"]
+
+
+def read_citi(reading: Reading, lines: list[str]) -> Network:
+    package = _measured(reading, _packages(reading, iter(lines)))
+    _check_whole(reading, package)
+    grids = np.meshgrid(*package.lists, indexing="ij")
+    variables = {name: grid.ravel() for name, grid in zip(package.sizes, grids, strict=True)}
+    frequency = variables.pop("FREQ")
+    blocks = dict(zip(package.formats, package.blocks, strict=True))
+
+    def values(name: str) -> np.ndarray:
+        return _values(reading, name, package.formats[name], frequency, blocks.pop(name))
+
+    found = [each for name in package.formats if (each := _ELEMENT.fullmatch(name))]
+    letter = min(each[1] for each in found)
+    names = {(int(e[2] or 1), int(e[3] or 1)): e[0] for e in found if e[1] == letter}
+    ports = sorted(row for row, column in names if row == column)
+    if not ports:
+        raise reading.error(f"{listed(list(names.values()))} is a transmission, with no impedance.")
+    port = chosen_port(reading, ports, {})
+    if any((row, column) not in names for row in ports for column in ports):
+        reading.assume("the other ports are as they were when it was measured")
+        ports = [port]
+    matrices = np.array([[values(names[row, column]) for column in ports] for row in ports])
+    stated = [f"PORTZ[{each}]" for each in ports]
+    if (
+        letter == "S"
+        and not set(stated) <= blocks.keys()
+        and "reference_impedance" not in reading.hints
+    ):
+        reading.assume("S is referred to 50 ohm (reference_impedance=)")
+    usual = np.full(len(frequency), hinted_reference(reading) or 50.0)
+    reference = np.transpose([values(name) if name in blocks else usual for name in stated])
+    check_hints(reading, "CITI", reference)
+    impedance = port_impedance(
+        reading, letter.lower(), matrices.transpose(2, 0, 1), reference, ports.index(port), True
+    )
+    if blocks:
+        reading.assume(f"these data are not used: {listed(list(blocks), 100)}")
+    labels = {}
+    if variables:
+        reading.assume(f"each value of {' and '.join(variables)} is a sweep")
+        labels["sweep"] = np.unique(
+            np.transpose([*variables.values()]), axis=0, return_inverse=True
+        )[1]
+    comments = (
+        line.strip("#! \t") for line in lines if re.match(r"\s*(?:[#!]|COMMENT|CONST)", line)
+    )
+    return Network(frequency, impedance, labels, "\n".join(comments))
+
+
+def _packages(reading: Reading, lines: Iterator[str]) -> list[_Package]:
+    packages: list[_Package] = []
+    for line in lines:
+        keyword, *words = line.upper().split() or [""]
+        if keyword == "CITIFILE":
+            packages.append(_Package())
+        elif keyword == "NAME":
+            packages[-1].name = " ".join(words)
+        elif keyword == "VAR" and len(words) == 3 and words[2].isdecimal():
+            name = "FREQ" if words[0] in ("FREQUENCY", "F") else words[0]
+            packages[-1].sizes[name] = int(words[2][:12])
+        elif keyword == "DATA" and len(words) >= 2:
+            packages[-1].formats["".join(words[:-1])] = words[-1]
+        elif keyword == "BEGIN":
+            packages[-1].blocks.append(_until(reading, lines, "END"))
+        elif keyword == "VAR_LIST_BEGIN":
+            packages[-1].lists.append(
+                _numbers(reading, _until(reading, lines, "VAR_LIST_END"), 1)[:, 0]
+            )
+        elif keyword == "SEG_LIST_BEGIN":
+            segments = _numbers(reading, [x[3:] for x in _until(reading, lines, "SEG_LIST_END")], 3)
+            if not np.all(segments[:, 2] >= 1) or segments[:, 2].sum() > MAX_POINTS:
+                raise reading.error(f"its segments must have from 1 to {MAX_POINTS:,} points.")
+            spaced = [np.linspace(start, stop, int(count)) for start, stop, count in segments]
+            packages[-1].lists.append(np.concatenate([[], *spaced]))
+    return packages
+
+
+def _until(reading: Reading, lines: Iterator[str], end: str) -> list[str]:
+    block: list[str] = []
+    for line in map(str.strip, lines):
+        if line.upper() == end:
+            return block
+        if line and line[0] not in "#!":
+            block.append(line)
+    raise reading.error(f"a block has no {end}, so the file was cut short. Copy it again.")
+
+
+def _numbers(reading: Reading, lines: list[str], width: int) -> np.ndarray:
+    rows = [[number(word, ".") for word in line.replace(",", " ").split()] for line in lines]
+    for line, row in zip(lines, rows, strict=True):
+        if len(row) != width or None in row:
+            raise reading.error(f"it has {line!r:.60} where {width} numbers belong.")
+    return np.array(rows, dtype=float).reshape(-1, width)
+
+
+def _measured(reading: Reading, packages: list[_Package]) -> _Package:
+    """The one with network data. Of several, the corrected data is not the raw or the memory."""
+    usable = [each for each in packages if any(map(_ELEMENT.fullmatch, each.formats))]
+    usable = [each for each in usable if "FORMAT" not in each.name]
+    chosen = [each for each in usable if not re.search("MEM|RAW", each.name)] or usable
+    names = listed([f"{each.name} ({', '.join(each.formats)})" for each in packages])
+    if len(chosen) != 1:
+        problem = "several packages hold" if chosen else "no package holds unformatted"
+        raise reading.error(f"{problem} S, Z or Y data. It has: {names}. Save one that does.")
+    if len(packages) > 1:
+        reading.assume(f"of the packages {names}, only {chosen[0].name} is used")
+    return chosen[0]
+
+
+def _check_whole(reading: Reading, package: _Package) -> None:
+    n_points = prod(package.sizes.values())
+    if "FREQ" not in package.sizes or len(package.lists) < len(package.sizes):
+        raise reading.error("this CITIfile lists no frequencies. Add a VAR_LIST or a SEG_LIST.")
+    if n_points > MAX_POINTS:
+        raise reading.error(f"it has {n_points:,} points, above the limit of {MAX_POINTS:,}.")
+    if list(map(len, package.lists)) != list(package.sizes.values()) or list(
+        map(len, package.blocks)
+    ) != [n_points] * len(package.formats):
+        raise reading.error(
+            f"it promises {n_points} points of {listed(list(package.formats))}, but holds another "
+            "number. Is it whole?"
+        )
+
+
+def _values(
+    reading: Reading, name: str, form: str, frequency: np.ndarray, block: list[str]
+) -> np.ndarray:
+    from skrf.io.citi import Citi
+
+    if form not in _FORMATS:
+        raise reading.error(f"{name} is given as {form}, with no phase. Save it as RI.")
+    pairs = without_fill(reading, name, _numbers(reading, block, 2))
+    # Declared as S, so that scikit-rf only parses, whatever the parameter.
+    lines = [f"VAR freq MAG {len(pairs)}", f"DATA S {form}", "VAR_LIST_BEGIN"]
+    lines += [*map(repr, frequency.tolist()), "BEGIN", *(f"{a!r},{b!r}" for a, b in pairs.tolist())]
+    text = io.StringIO("\n".join(lines))
+    text.name = reading.path.name
+    with warnings.catch_warnings(action="ignore"):  # of frequencies that repeat
+        return Citi(text).networks[0].s[:, 0, 0]

@@ -1,0 +1,1 @@
+"""From a heading's text to its quantity and unit."""

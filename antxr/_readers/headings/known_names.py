@@ -1,0 +1,268 @@
+"""The quantities that the readers look for, and the names under which files hold them."""
+
+import re
+
+from ..._inputs.ions import ATOMIC_WEIGHTS
+from ..._results.variables import ion_variable
+from .parsing import key
+from .recognition import Role
+from .unit_spellings import COUNTS
+
+_Z = "(?:z|z11|zin|zin1|zport1?|impedance|impedancez|z11impedance)"
+_Y = "(?:y|y11|yin|admittance)"
+_S = "(?:s11|gamma|γ|rho|refl|reflection|reflectioncoeff(?:icient)?)"
+_REAL, _IMAGINARY = "(?:re|real)", "(?:im|imag|imaginary)"
+_MAGNITUDE = "(?:mag|magn|magnitude|abs|mod|modulus|lin|linmag|amp|amplitude)"
+_PHASE = "(?:ph|pha|phz|phase|phaseangle|arg|c?ang|angle|∠|theta|θ|phi|φ)"
+_ERROR = "(?:uncertainty|unc|err|error|std|stdev|stddev|sd|sigma|σ)"
+SPICE_RATIO = r"v\w+/i\w+"
+
+
+def _part(part: str, of: str) -> str:
+    return f"{part}{of}|{of}{part}"
+
+
+def _size(of: str) -> str:
+    return rf"{_MAGNITUDE}?\|{of}\|{_MAGNITUDE}?|{_part(_MAGNITUDE, of)}"
+
+
+def _ohms(names: str, other_names: str = "", names_with_unit: str = "") -> Role:
+    hint = ("impedance_unit", ("ohm", "kohm", "Mohm"))
+    return Role(("ohm",), names, other_names, names_with_unit, *hint)
+
+
+def _amplitude(role: Role, *kinds: str) -> Role:
+    choices = (*role.choices, "dBohm", "dB", "counts")
+    return role._replace(kinds=("ohm", COUNTS, *kinds), choices=choices, in_decibels=True)
+
+
+def _siemens(names: str, names_with_unit: str = "") -> Role:
+    return Role(("S",), names, "", names_with_unit, "admittance_unit", ("S", "mS", "uS"))
+
+
+def _farads(names: str, names_with_unit: str = "") -> Role:
+    return Role(("F",), names, "", names_with_unit, "capacitance_unit", ("F", "nF", "pF"))
+
+
+def _henries(names: str) -> Role:
+    return Role(("H",), names, "", "", "inductance_unit", ("H", "mH", "uH", "nH"))
+
+
+def _phase(names: str, other_names: str = "", names_with_unit: str = "") -> Role:
+    return Role(("degree",), names, other_names, names_with_unit, "phase_unit", ("deg", "rad"))
+
+
+def _direction(names: str) -> Role:
+    return Role(("degree",), names, "", "", "angle_unit", ("deg", "rad"))
+
+
+def _hertz(names: str, other_names: str = "", names_with_unit: str = "") -> Role:
+    hint = ("frequency_unit", ("Hz", "kHz", "MHz", "GHz"))
+    return Role(("Hz",), names, other_names, names_with_unit, *hint)
+
+
+def _field(names: str, other_names: str = "", names_with_unit: str = "") -> Role:
+    return Role(("T",), names, other_names, names_with_unit, "field_unit", ("nT", "T", "G"))
+
+
+def _density(names: str, other_names: str = "", names_with_unit: str = "") -> Role:
+    return Role(("m-3",), names, other_names, names_with_unit, "density_unit", ("cm^-3", "m^-3"))
+
+
+def _temperature(names: str, other_names: str = "") -> Role:
+    return Role(("K",), names, other_names, "", "temperature_unit", ("K", "eV"))
+
+
+def _number(names: str, other_names: str = "", in_decibels: bool = False) -> Role:
+    return Role(("1", COUNTS), names, other_names, in_decibels=in_decibels)
+
+
+CALENDAR = {
+    "year": _number("year|yyyy|yr"),
+    "month": _number("month|mon|mo|mm"),
+    "day": _number("day|dd|dy|dayofmonth"),
+    "day_of_year": Role(("1", "s"), "doy|ddd|dayofyear|dayyear|yday|dayno|daynumber"),
+    "hour": Role(("1", "s"), "hour|hours|hr|hh"),
+    "minute": Role(("1", "s"), "minute|minutes|min|mn|mi"),
+    "second": Role(("1", "s"), "second|seconds|sec|ss"),
+}
+TIME_OF_DAY = "ut|utc|time(?:utc?)|utc?time|uth|sod|(?:utc?)?sec(?:ond)?s?(?:of)?day|time(?:of)?day"
+UNIX_TIME = "(?:ut1|time)?(?:unix|posix)(?:time)?"
+_LAUNCH = "(?:since|after|from)(?:launch|liftoff)"
+PLACES = {
+    "time": Role(
+        ("s",),
+        "time|epoch|utc|datetime|timestamp|timeutc",
+        f"(?:flight|elapsed|mission)time|timeflight|tof|met|tal|time{_LAUNCH}|times|timestamps"
+        f"|{UNIX_TIME}|{TIME_OF_DAY}|epoch\\w+|hhmmss",
+        "t|ut",
+        "time_unit",
+        ("s", "ms", "min", "h"),
+    ),
+    "date": Role(("s",), "date", "dateutc?|yyyymmdd|yyyyddd|yyyydoy"),
+    **CALENDAR,
+    "altitude": Role(
+        ("m",),
+        "alt|altitude|height",
+        "gdalt|(?:geodetic|gps)(?:alt|altitude|height)|hgt|altitudes|heights|высота",
+        "h|elevation",
+        "altitude_unit",
+        ("km", "m"),
+    ),
+    "latitude": Role(("degree",), "lat|glat|latitude", "gdlat"),
+    "longitude": Role(("degree",), "lon|glon|longitude", "long|gdlon"),
+}
+COMPONENTS = {
+    "field_x": _field("(?:b|mag)(?:x|n|north|r)(?:gs[em]|geo)?", "", "x|north"),
+    "field_y": _field("(?:b|mag)(?:y|e|east|theta|θ)(?:gs[em]|geo)?", "", "y|east"),
+    "field_z": _field("(?:b|mag)(?:z|d|down|u|up|c|phi|φ)(?:gs[em]|geo)?", "", "z|down|up"),
+}
+_FIELD = _field(
+    r"b|\|b\||bmag|btot|btotal|magneticfield",
+    "b0|babs|absb|bfield|bmagnitude|(?:total|geomagnetic|mag)field|(?:magnetic)?fieldstrength"
+    "|totalintensity|magneticfieldb|b(?:vec|vector|nec|ned|enu|xyz|gse|gsm|geo|igrf)",
+    "f|field",
+)
+
+_R = f"(?:r|rs|resistance|{_part(_REAL, _Z)})"
+_X = f"(?:x|xs|reactance|{_part(_IMAGINARY, _Z)})"
+_C = "(?:c|ceq|ceff|cap|(?:eq|equiv|equivalent|effective)?capacitance)"
+_REFERENCE = "(?:z0|zo|zref|refz|r0|rref|(?:ref|reference|system|port)imp(?:edance)?(?:z0)?)"
+MEASUREMENT = {
+    "frequency": _hertz(
+        "f|freq|frequency|frequencies",
+        "freqs|frq|frequenz|fr[eé]quence|частота|周波数|(?:sweep|test|drive)freq(?:uency)?"
+        "|freq(?:uency)?f",
+        "stimulus|omega|ω|w|angularfreq(?:uency)?|",
+    ),
+    "resistance": _ohms(
+        _R, "z'|zr|rin|esr|rser|resistancer|seriesresistancers", f"{_REAL}|seriesr"
+    ),
+    "reactance": _ohms(_X, "z''|zi|jx|xin|xser|reactancex|seriesreactance(?:xs)?", _IMAGINARY),
+    "magnitude": _amplitude(
+        _ohms(_size(_Z), r"impedance\|z\||\|impedance\|z", f"{_MAGNITUDE}|signal|level|output|")
+    ),
+    "impedance": _amplitude(_ohms(_Z, f"{SPICE_RATIO}|impedanz|r\\+jx|импеданс")),
+    "impedance_phase": _phase(_part(_PHASE, _Z), "", _Z),
+    "phase": _phase("phase|phi|φ", "phaseangle|phasetheta|phaseθ|фаза", "theta|θ|th|ph|phz|arg|∠"),
+    "s11": _number(_S, in_decibels=True),
+    "s11_real": _number(_part(_REAL, _S)),
+    "s11_imag": _number(_part(_IMAGINARY, _S)),
+    "s11_magnitude": _number(_size(_S), in_decibels=True),
+    "s11_phase": _phase(_part(_PHASE, _S), "(?:return|rl|returnloss)phase", _S),
+    "return_loss": _number("(?:s11)?(?:returnloss|rl)(?:s11)?", in_decibels=True),
+    "vswr": _number("(?:s11)?v?swr(?:s11)?"),
+    "reference_impedance": Role(("ohm",), f"{_REFERENCE}|{_part(_REAL, _REFERENCE)}"),
+    "reference_reactance": Role(("ohm",), _part(_IMAGINARY, _REFERENCE)),
+    "admittance": _siemens("y11|yin|admittance", "y"),
+    "conductance": _siemens(f"conductance|gp|y'|{_part(_REAL, _Y)}", f"g|{_REAL}"),
+    "susceptance": _siemens(f"susceptance|y''|{_part(_IMAGINARY, _Y)}", f"b|bp|{_IMAGINARY}"),
+    "admittance_magnitude": _siemens(_size(_Y), _MAGNITUDE)._replace(in_decibels=True),
+    "admittance_phase": _phase(_part(_PHASE, _Y), "", _Y),
+    "capacitance": _farads(_C.replace("c|", "", 1), "c"),
+    "series_capacitance": _farads("cs|cser|(?:capacitance)?seriescapacitance|capacitancecs"),
+    "parallel_capacitance": _farads("cp|cpar|parallelcapacitance|capacitancecp"),
+    "series_inductance": _henries("ls|lser|inductancels"),
+    "parallel_inductance": _henries("lp|lpar|parallelinductance|inductancelp"),
+    "parallel_resistance": _ohms("rp|rpar|parallelresistance"),
+    "parallel_reactance": _ohms("xp|xpar|parallelreactance"),
+    "dissipation": _number("d|df|tand|tanδ|tandelta|losstangent|dissipation(?:factor)?d?"),
+    "quality": _number("q|qfactor|qualityfactorq?"),
+    "uncertainty": _amplitude(
+        _ohms(
+            f"uncertainty|{_part(_ERROR, _Z)}|dz|δz",
+            _part(_ERROR, f"(?:{_size(_Z)}|{_MAGNITUDE})") + rf"|[dδ]\|z\||rel(?:ative)?{_ERROR}",
+            f"{_ERROR}|±",
+        ),
+        "1",
+        "degree",
+        "F",
+    ),
+    "resistance_uncertainty": _ohms(f"{_part(_ERROR, _R)}|[dδ]r")._replace(kinds=("ohm", "1")),
+    "reactance_uncertainty": _ohms(f"{_part(_ERROR, _X)}|[dδ]x")._replace(kinds=("ohm", "1")),
+    "phase_uncertainty": _phase(_part(_ERROR, f"{_Z}?{_PHASE}")),
+    "capacitance_uncertainty": _farads(f"{_part(_ERROR, _C)}|[dδ]c")._replace(kinds=("F", "1")),
+    "sweep": _number(
+        "sweep|sweepnumber|sweepno|scan", "(?:sweep|scan)(?:id|index|num|nr|no|number)"
+    ),
+    "port": _number("port"),
+    "driven_port": _number("drivenport"),
+    "open_port": _number("openport"),
+    "angle": _direction(
+        "(?:aspect|pitch|magnetic|(?:magnetic)?field|b)angle|angle(?:to)?(?:b|(?:magnetic)?field)"
+    ),
+    "azimuth": _direction("azimuth|azim|az|azimuthangle|fieldazimuth"),
+    "angle_or_phase": _phase("angle|ang|theta|θ"),
+    "magnetic_field": _FIELD,
+    **COMPONENTS,
+    **PLACES,
+}
+
+QUANTITIES = {
+    "electron_density": _density(
+        "ne|electrondensity|edensity|plasmadensity",
+        "nel|nelec|edens?|elecdens(?:ity)?|electron(?:numberdensity|concentration|densityne)"
+        "|densityne|nedensity",
+        "n|density|dens",
+    ),
+    "ion_density": _density("ni|iondensity", "nion|(?:total)?ion(?:number)?density"),
+    "magnetic_field": _FIELD,
+    "magnetic_dip": Role(("degree",), "dip|magneticdip", "dipangle|magneticinclination"),
+    "collision_frequency": Role(
+        ("s-1",), "nu|nue|ν|(?:electron)?collisionfrequency", "νe|nuen|νen|coll(?:ision)?freq"
+    ),
+    "electron_temperature": _temperature("te|electrontemperature", "telec|electrontemp"),
+    "ion_temperature": _temperature("ti|iontemperature", "tion|iontemp"),
+    "neutral_temperature": _temperature("tn|neutraltemperature"),
+    "neutral_density": _density("nn|neutraldensity"),
+}
+_AMOUNT = "(?:n|f|fraction|density)?{}(?:ions?)?(?:fraction|density)?|{}"
+_ION_NAMES = {
+    ion: _AMOUNT.format(re.escape(key(ion)), key(ion_variable(ion))) for ion in ATOMIC_WEIGHTS
+}
+_ION_NAMES["cluster"] += "|clust"
+IONS = {ion: Role(("m-3", "1", COUNTS), names) for ion, names in _ION_NAMES.items()}
+PROFILE = {
+    **QUANTITIES,
+    "plasma_frequency": _hertz(
+        "fpe?|(?:electron)?plasmafreq(?:uency)?(?:fpe?)?|fplasma", "", "fn|(?:omega|ω|w)pe?"
+    ),
+    "upper_hybrid_frequency": _hertz("fuhr?|(?:uhr?|upperhybrid(?:resonance)?)freq(?:uency)?"),
+    "gyro_frequency": _hertz(
+        "fce|(?:electron)?(?:gyro|cyclotron)freq(?:uency)?", "", "(?:omega|ω|w)ce"
+    ),
+    **COMPONENTS,
+    # Before O+, whose density has the same letters. `ion_columns` tells them apart.
+    "NO+": IONS["NO+"],
+    **IONS,
+    **PLACES,
+}
+
+SUBJECTS = {
+    "impedance": ("impedance", "resistance", "reactance", "magnitude", "impedance_phase"),
+    "S11": ("s11", "s11_real", "s11_imag", "s11_magnitude", "s11_phase", "return_loss", "vswr"),
+    "admittance": (
+        "admittance",
+        "conductance",
+        "susceptance",
+        "admittance_magnitude",
+        "admittance_phase",
+    ),
+}
+REFINEMENTS = {
+    "impedance": ("resistance", "reactance", "magnitude", "impedance_phase"),
+    "magnitude": ("resistance", "reactance", "capacitance"),
+    "resistance": ("parallel_resistance",),
+    "reactance": ("parallel_reactance",),
+    "phase": ("impedance_phase", "s11_phase", "admittance_phase"),
+    "s11": SUBJECTS["S11"],
+    "s11_magnitude": ("return_loss", "vswr"),
+    "capacitance": ("series_capacitance", "parallel_capacitance"),
+    "electron_density": ("plasma_frequency", "upper_hybrid_frequency"),
+    "magnetic_field": ("gyro_frequency",),
+}
+"""A column that is named as a key, and whose own heading says one of these, is what it says."""
+
+
+def subject_of(role: str | None) -> str | None:
+    return next((subject for subject, roles in SUBJECTS.items() if role in roles), None)

@@ -1,0 +1,109 @@
+"""Tells what a column holds. A heading is recognised only if every part of it is accounted for."""
+
+import re
+from collections.abc import Container, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from .factors_and_scales import LOST, Measure
+from .parsing import Heading, Marking, readings_of
+from .unit_spellings import sizes
+
+# What may change the meaning of the numbers, if it is left over in a name.
+_ARITHMETIC = re.compile(
+    r"[*^%√‰π]|/ ?\d|\d ?/|\d ?(?:σ|sigma)|(?<![a-z])(?:db\w*|log\d*|lg|ln|sqrt|squared?|variance"
+    r"|norm\w*|inver\w+|conj\w*|neg|negat\w+|minus|\d+e[+-]?\d+|x ?10+|kilo|mega|milli|thousands?"
+    r"|millions?|scaled|(?<=.)z0|per ?cent)(?![a-z])",
+    re.IGNORECASE,
+)
+
+
+class Role(NamedTuple):
+    """A quantity that a reader looks for. Names are patterns, matched against a heading's key."""
+
+    kinds: tuple[str, ...]
+    """Of the units that it may have. It is converted to the first that suits."""
+    names: str
+    other_names: str = ""
+    """These give way to a column that has one of `names`."""
+    names_with_unit: str = ""
+    """Those that mean this only beside a unit of the right kind, as in "Z (deg)"."""
+    hint: str = ""
+    """The hint that gives its unit."""
+    choices: tuple[str, ...] = ()
+    in_decibels: bool = False
+    """Whether it is an amplitude, which may be in dB."""
+
+    def suits(self, measure: Measure) -> bool:
+        if measure.scale == "dB" and not self.in_decibels:
+            return False
+        return measure.unit in ("", "1", LOST) or any(
+            sizes(measure.unit, kind) for kind in self.kinds
+        )
+
+
+Roles = Mapping[str, Role]
+MISFIT = 99
+"""The rank of a heading whose unit does not suit its name."""
+
+
+def recognised(heading: str, roles: Roles, hints: Container[str] = ()) -> Heading | None:
+    """None unless its name is one of the roles'. `hints` are the names of those given."""
+    bare = misfit = None
+    for each in readings_of(heading):
+        name = each.key
+        for role, spec in roles.items():
+            if (rank := _rank(name, each.measure, spec, hints)) is None:
+                continue
+            found = replace(each, role=role, rank=each.rank + rank + bool(each.measure.scale))
+            # A reading with a unit comes first: "time (s)" is not "times".
+            if spec.suits(each.measure) and each.measure.unit:
+                return found
+            if spec.suits(each.measure):
+                bare = bare or found
+            # "z (m)" is no impedance, but "Frequency (furlongs)" is a frequency in a wrong unit.
+            elif each.marking == Marking.BRACKETS and (
+                len(name) > 2 or not each.measure.is_understood
+            ):
+                misfit = misfit or replace(found, rank=MISFIT)
+    return bare or misfit
+
+
+def _rank(name: str, measure: Measure, spec: Role, hints: Container[str]) -> int | None:
+    if name and _pattern(spec.names).fullmatch(name):
+        return 0
+    if name and _pattern(spec.other_names).fullmatch(name):
+        return 1
+    if spec.names_with_unit and _pattern(spec.names_with_unit).fullmatch(name):
+        if measure.unit not in ("", "1", LOST):
+            # Alone, "MHz" and "counts" say what a column is, but "ohm" does not.
+            is_clear = name or not sizes(measure.unit, "ohm")
+            return 2 * (not name) if is_clear and spec.suits(measure) else None
+        return 2 if name and spec.hint in hints and spec.suits(measure) else None
+    return None
+
+
+_pattern = cache(re.compile)
+
+
+def described(heading: str, spec: Role) -> Heading:
+    """A heading that the user has named, so that its name need not be known."""
+    readings = [each for each in readings_of(heading) if each.marking > Marking.GLUED]
+    suitable = [
+        each for each in readings if each.measure.unit not in ("", "1") and spec.suits(each.measure)
+    ]
+    # The "s" of "col_s" and the "min" of "f_min" are no units of another kind.
+    stated = [
+        each
+        for each in readings
+        if each.measure.unit not in ("", "1")
+        and (
+            each.marking == Marking.BRACKETS
+            or (each.measure.is_understood and not re.fullmatch(".|min|raw", each.measure.unit))
+        )
+    ]
+    bare = [each for each in readings if each.measure.unit in ("", "1")]
+    best = min(suitable or stated or bare or readings, key=lambda each: len(each.key))
+    odd = _ARITHMETIC.search(re.sub(r"(?i)v\(.*\)/i\(.*\)", "", best.name))
+    return replace(best, unexplained=odd[0] if odd else best.unexplained)

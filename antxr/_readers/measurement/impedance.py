@@ -1,0 +1,262 @@
+"""The impedance, or what is known of it, from the columns of one form."""
+
+import re
+from collections.abc import Container
+
+import numpy as np
+
+from ..._physics.constants import COMPLEX_NAN
+from ..columns.conversion import Converter, Unit
+from ..headings.factors_and_scales import Measure
+from ..headings.known_names import MEASUREMENT, subject_of
+from ..headings.unit_spellings import COUNTS, spelled_sizes
+from .reflection import from_s11, s11_size
+from .representations import PARALLEL, S11_SIZES, SERIES, Form
+
+UNCERTAINTIES = (
+    "uncertainty",
+    "resistance_uncertainty",
+    "reactance_uncertainty",
+    "phase_uncertainty",
+    "capacitance_uncertainty",
+)
+_SIZE = MEASUREMENT["magnitude"]
+_SUBJECT = r"(?:\b[ZRX]|(?i:impedances?|resistances?|magnitudes?|values|data))\b"
+_OTHER_UNIT = re.compile(
+    rf"(?:{_SUBJECT}.{{0,20}}?(?:\bin |[(\[] ?)|(?i:units?)\W+)(?:[kKM] ?(?i:ohms?|Ω)|dB|counts)"
+)
+
+
+class Spectrum:
+    """Values in the file's own time convention, for each row or point."""
+
+    def __init__(self, converter: Converter, frequency: np.ndarray, is_physics: bool) -> None:
+        self.converter, self.columns = converter, converter.columns
+        self.reading, self.frequency = converter.reading, frequency
+        self.inductive = -1 if is_physics else 1
+        """The sign of an inductor's reactance."""
+        self.is_calibrated = True
+        self._capacitance: np.ndarray | None = None
+        self._bare_unit = self._unit_of_bare_columns()
+
+    def _unit_of_bare_columns(self) -> str | None:
+        """A bare column is in ohms, unless the file speaks of another unit."""
+        columns = self.columns
+        peers = [role for role in columns.raw if columns.roles[role].hint == "impedance_unit"]
+        stated = {
+            (each.unit.lower().removesuffix("s").replace("ω", "ohm"), each.factor, each.scale)
+            for each in map(columns.measure, peers)
+            if each.scale == "dB" or (each.unit not in ("", "1") and _SIZE.suits(each))
+        }
+        if stated == {("count", 1, "")}:
+            return COUNTS
+        is_plain = stated <= {("ohm", 1, "")} and not _OTHER_UNIT.search(columns.source.comments)
+        return "ohm" if is_plain or stated == {("ohm", 1, "")} else None
+
+    def values(self, form: Form) -> dict[str, np.ndarray]:
+        with np.errstate(all="ignore"):
+            values = self._of(form)
+            if "impedance" not in values:
+                values |= self._further_parts(values)
+            for each in values.values():
+                each[~np.isfinite(each)] = COMPLEX_NAN if each.dtype.kind == "c" else np.nan
+            uncertainty = self._uncertainty(*next(iter(values.items())))
+        return values if uncertainty is None else values | {"impedance_uncertainty": uncertainty}
+
+    def unit(self, names: Container[str]) -> str:
+        """Of the first of these variables, and so of the uncertainty."""
+        if any(
+            name in names
+            for name in ("impedance", "impedance_magnitude", "resistance", "reactance")
+        ):
+            return "ohm" if self.is_calibrated else "1"
+        return "degree"
+
+    def _of(self, form: Form) -> dict[str, np.ndarray]:
+        first, second = (*form, "")[:2]
+        if form == ("resistance", "reactance"):
+            return {"impedance": _complex(self._ohms(first), self._ohms(second))}
+        if first == "impedance":
+            return self._polar(None, self._calibrated(first))
+        if subject_of(first) == "S11":
+            return {"impedance": from_s11(self.converter, self._s11(first, second))}
+        if form in (("admittance",), ("conductance", "susceptance")):
+            parts = [self.converter.value(role) for role in form]
+            return {"impedance": 1 / (_complex(*parts) if second else parts[0])}
+        if first.endswith("phase"):
+            return {"impedance_phase": self._phase(first)}
+        if first == "magnitude":
+            return self._polar(self._phase(second) if second else None, self._magnitude())
+        if first == "admittance_magnitude":
+            phase = -self.converter.value(second) if second else None
+            return self._polar(phase, 1 / self._positive(first, self.converter.value(first, None)))
+        if first == "resistance":
+            slope = np.tan(np.radians(self._phase(second))) if second else None
+            real = self._ohms(first)
+            return {"resistance": real} if slope is None else {"impedance": real * (1 + 1j * slope)}
+        return self._circuit(first, second)
+
+    def _ohms(self, role: str) -> np.ndarray:
+        return self.converter.value(role, "ohm" if self._bare_unit == "ohm" else None)
+
+    def _calibrated(self, role: str) -> np.ndarray:
+        unit = self.converter.unit(role, self._bare_unit)
+        self.is_calibrated = unit.kind != COUNTS
+        if not self.is_calibrated:
+            self.reading.assume(f"{self.columns.heading(role)!r} is not calibrated in ohms")
+        return self.converter.converted(role, unit)
+
+    def _magnitude(self) -> np.ndarray:
+        if self.columns.parse("magnitude").role == "impedance":
+            text = self.columns.heading("magnitude")
+            self.reading.assume(f"{text!r} is the magnitude of the impedance")
+        return self._positive("magnitude", self._calibrated("magnitude"))
+
+    def _positive(self, role: str, values: np.ndarray) -> np.ndarray:
+        if np.any(values < 0):
+            in_decibels = " If it is in dB, pass impedance_unit='dB'." * (role == "magnitude")
+            raise self.reading.error(
+                f"{self.columns.heading(role)!r} has a negative value. If one stands for no data, "
+                f"such as -999, pass it as missing=.{in_decibels}"
+            )
+        return values
+
+    def _phase(self, role: str) -> np.ndarray:
+        """Of the impedance, in degrees."""
+        values = self.converter.value(role)
+        return -values if role == "admittance_phase" else values
+
+    def _polar(self, phase: np.ndarray | None, size: np.ndarray) -> dict[str, np.ndarray]:
+        if size.dtype.kind == "c":
+            if self.is_calibrated:
+                return {"impedance": size}
+            size, phase = abs(size), np.angle(size, deg=True)
+        if phase is None:
+            return {"impedance_magnitude": size}
+        if self.is_calibrated:
+            return {"impedance": turned(size, phase)}
+        return {"impedance_magnitude": size, "impedance_phase": phase}
+
+    def _s11(self, first: str, second: str) -> np.ndarray:
+        if first in S11_SIZES:
+            return turned(s11_size(self.converter, first), self.converter.value(second))
+        value = self.converter.value(first)
+        return _complex(value, self.converter.value(second)) if second else value
+
+    def _circuit(self, element: str, loss: str) -> dict[str, np.ndarray]:
+        """A capacitance, inductance or reactance, with whatever gives its loss."""
+        text, omega = self.columns.heading(element), 2 * np.pi * self.frequency
+        is_ohms = element.endswith("reactance")
+        value = self._ohms(element) if is_ohms else self.converter.value(element)
+        if element.endswith("capacitance"):
+            self._capacitance = value
+            reactance = -self.inductive / (omega * value)
+        elif element.endswith("inductance"):
+            reactance = self.inductive * omega * value
+        else:
+            reactance = value if is_ohms else -1 / value
+        if element in SERIES and not loss:
+            return {"reactance": reactance}
+        if not loss or (element == "capacitance" and loss.endswith("phase")):
+            self.reading.assume(f"{text!r} is an equivalent capacitance: |Z| = 1/(omega*C)")
+            return self._polar(self._phase(loss) if loss else None, abs(reactance))
+        in_series = self._is_series(element, loss)
+        if loss in ("dissipation", "quality"):
+            ratio = self.converter.value(loss) ** (1 if loss == "dissipation" else -1)
+            # Meters give a negative element a negative D, or a positive one.
+            ratio = np.where((value < 0) & (not is_ohms), abs(ratio), ratio)
+            real = abs(reactance) * ratio if in_series else ratio / abs(reactance)
+        elif loss.endswith("phase"):
+            slope = np.tan(np.radians(self._phase(loss)))
+            real = reactance / slope if in_series else 1 / (reactance * slope)
+        elif loss == "conductance":
+            real = self.converter.value(loss)
+        else:
+            real = self._ohms(loss) if in_series else 1 / self._ohms(loss)
+        if in_series:
+            return {"impedance": _complex(real, reactance)}
+        return {"impedance": 1 / _complex(real, -1 / reactance)}
+
+    def _is_series(self, element: str, loss: str) -> bool:
+        hinted = self.reading.choice("circuit", ("series", "parallel"))
+        text, loss_text = self.columns.heading(element), self.columns.heading(loss)
+        stated = None
+        if element in SERIES or (element not in PARALLEL and self.columns.parse(loss).key == "rs"):
+            stated = "series"
+        elif element in PARALLEL or loss in ("conductance", "parallel_resistance"):
+            stated = "parallel"
+        if hinted and stated and hinted != stated:
+            raise self.reading.error(f"circuit={hinted!r} contradicts {text!r}. Leave it out.")
+        if not hinted and not stated:
+            problem = f"{text!r} and {loss_text!r} may be in series or in parallel."
+            raise self.reading.needs("circuit", problem, ("series", "parallel"))
+        if stated == "parallel" and loss == "resistance":
+            self.reading.assume(f"{loss_text!r} is in parallel with {text!r}")
+        return "series" in (hinted, stated)
+
+    def _further_parts(self, values: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """A resistance or reactance that does not complete what is there."""
+        parts = [role for role in ("resistance", "reactance") if role in self.columns.raw]
+        stated = [role for role in parts if self.columns.measure(role).unit]
+        usable = [
+            role for role in stated if role not in values and not self.columns.is_misfit(role)
+        ]
+        return {role: self._ohms(role) for role in usable if self.is_calibrated}
+
+    def _uncertainty(self, name: str, measured: np.ndarray) -> np.ndarray | None:
+        """In the units of what was measured."""
+        raw = self.columns.raw
+        if name == "impedance_phase":
+            role = next((each for each in ("phase_uncertainty", "uncertainty") if each in raw), "")
+            return self._error(role, measured, "degree") if role else None
+        if "uncertainty" in raw and not self._is_of_another_quantity():
+            return self._error("uncertainty", measured, "ohm" if self.is_calibrated else COUNTS)
+        if "capacitance_uncertainty" in raw and self._capacitance is not None:
+            error = self._error("capacitance_uncertainty", self._capacitance, "F")
+            return abs(measured * error / self._capacitance)
+        parts = {"resistance": measured.real, "reactance": measured.imag}
+        parts = parts if name == "impedance" else {name: measured}
+        if not all(f"{part}_uncertainty" in raw for part in parts):
+            return None
+        errors = [self._error(f"{part}_uncertainty", each, "ohm") for part, each in parts.items()]
+        if len(errors) == 1:
+            return errors[0]
+        self.reading.assume("the uncertainty is the root mean square of those of R and X")
+        return np.hypot(*errors) / np.sqrt(2)
+
+    def _is_of_another_quantity(self) -> bool:
+        """As "error (deg)" is, beside an impedance."""
+        unit = self.columns.measure("uncertainty").unit
+        kinds = ["degree"] + ["F"] * (self._capacitance is None)
+        is_other = any(spelled_sizes(unit, kind) for kind in kinds)
+        return is_other and "uncertainty" not in self.columns.named
+
+    def _error(self, role: str, measured: np.ndarray, kind: str) -> np.ndarray:
+        is_relative = self.columns.parse(role).key.startswith("rel")
+        default = "fraction" if is_relative else self._bare_unit
+        unit = self.converter.unit(role, default if kind in ("ohm", COUNTS) else None)
+        if unit.measure.scale == "dB" and kind != "degree":
+            # A step of one dB is a fixed fraction.
+            unit = Unit(Measure(), "1", np.log(10) / 20)
+        text = self.columns.heading(role)
+        error = self._positive(role, self.converter.converted(role, unit))
+        if unit.kind == "1" or (is_relative and unit.kind == COUNTS):
+            return error * abs(measured)
+        if unit.kind == "F" and kind != "F" and self._capacitance is not None:
+            return abs(measured * error / self._capacitance)
+        if unit.kind != kind:
+            problem = f"{text!r} is not in the unit of what was measured."
+            raise self.columns.needs(problem, role, leave_out=True)
+        return error
+
+
+def turned(size: np.ndarray, degrees: np.ndarray) -> np.ndarray:
+    angle = np.radians(degrees)
+    return _complex(size * np.cos(angle), size * np.sin(angle))
+
+
+def _complex(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
+    """Without the two copies that real + 1j*imaginary makes."""
+    result = np.empty(np.broadcast_shapes(real.shape, imaginary.shape), dtype=complex)
+    result.real, result.imag = real, imaginary
+    return result

@@ -1,0 +1,104 @@
+"""The impedance that a reflection coefficient stands for."""
+
+import re
+
+import numpy as np
+
+from ..columns.conversion import Converter, Unit
+from ..headings.factors_and_scales import Measure
+from ..hints import hinted_reference
+
+_NUMBER = r"(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
+_MENTION = re.compile(
+    r"(\bz_?[0o]\b|\bz_?ref\b|reference|(?:ref\w*|system|port)[ _.]*imp\w*\.?|(?:normali[sz]ed|"
+    rf"referred|referenced) to)(?: ?[(\[]?(ohms?|Ω)[)\]]?)?(?: is)?[\s=:,;\"]{{1,6}}{_NUMBER}"
+    r" ?(k?(?:ohms?|Ω))?",
+    re.IGNORECASE,
+)
+_REFERENCE_LIKE = re.compile(r"(?i)z_?0|z_?ref|(?:ref|char|port).*(?:imp|ohm|Ω)")
+
+
+def s11_size(converter: Converter, role: str) -> np.ndarray:
+    """|S11| from a column of it, of return loss or of the standing-wave ratio."""
+    columns, reading = converter.columns, converter.reading
+    text, unit = columns.heading(role), converter.unit(role)
+    if role == "vswr":
+        ratio = converter.converted(role, unit)
+        if np.any(ratio < 1):
+            raise reading.error(f"{text!r} has the ratio {np.nanmin(ratio):g}, which is below 1.")
+        return (ratio - 1) / (ratio + 1)
+    raw = columns.raw[role] * columns.parse(role).sign
+    hinted = reading.choice("s11_unit", ["dB", "linear"])
+    stated = "dB" if unit.measure.scale == "dB" or role == "return_loss" else None
+    stated = stated or ("linear" if unit.measure != Measure() or "lin" in text.lower() else None)
+    if hinted and stated and hinted != stated:
+        raise reading.error(f"s11_unit={hinted!r} contradicts {text!r}. Leave out the hint.")
+    if not hinted and not stated:
+        if np.any((raw < 0) | (raw > 1.5)):
+            problem = f"{text!r} states no unit, and is not from 0 to 1."
+            raise reading.needs("s11_unit", problem, ["dB", "linear"])
+        reading.assume(f"{text!r} is linear, not in dB (s11_unit=)")
+    in_decibels = "dB" in (hinted, stated)
+    if not in_decibels and np.any(raw < 0) and not unit.measure.scale:
+        raise reading.error(f"{text!r} is negative, so it is not linear. Try s11_unit='dB'.")
+    size = converter.converted(role, Unit(Measure(scale="dB"), "1", 1.0) if in_decibels else unit)
+    known = size[np.isfinite(size)]
+    typical = np.median(known) if known.size else 1
+    if role == "return_loss" and typical < 1:
+        reading.assume(f"{text!r} is negative, so it is S11 in dB rather than a loss")
+    elif role == "return_loss":
+        return 1 / size
+    elif in_decibels and (typical > 1.02 or (np.all(known > 1) and np.any(known > 1.01))):
+        problem = f"{text!r} is above 0 dB, as a return loss is and a passive S11 is not."
+        raise columns.needs(problem, "return_loss")
+    return size
+
+
+def from_s11(converter: Converter, s11: np.ndarray) -> np.ndarray:
+    """Z = Z₀ (1 + S)/(1 − S)."""
+    reference = _reference(converter)
+    s11 = (1 + s11) / (1 - s11)
+    return s11 * reference
+
+
+def _reference(converter: Converter) -> np.ndarray | float:
+    columns, reading = converter.columns, converter.reading
+    hinted = hinted_reference(reading)
+    if "reference_impedance" in columns.raw:
+        text = columns.heading("reference_impedance")
+        values = converter.value("reference_impedance", "ohm")
+        if np.isfinite(values).sum() == 1:
+            values = values[np.isfinite(values)]
+        is_split = "reference_reactance" in columns.raw
+        imaginary = columns.take("reference_reactance") if is_split else values.imag
+        if np.any(values.real <= 0) or np.any(abs(imaginary) > 0):
+            raise reading.error(
+                f"the reference impedance {text!r} must be real and positive. Export Z instead."
+            )
+        if hinted is not None and np.any(abs(values / hinted - 1) > 1e-6):
+            raise reading.error(f"reference_impedance= contradicts {text!r}. Leave out the hint.")
+        return values
+    if hinted is not None:
+        return hinted
+    others = (columns.headings[index] for index in sorted(columns.unused - columns.parsed.keys()))
+    if text := next(filter(_REFERENCE_LIKE.search, others), ""):
+        problem = f"{text!r} may be the reference impedance. "
+        raise reading.needs(
+            "reference_impedance",
+            f"{problem}Pass its value as reference_impedance=, or name it in columns=.",
+        )
+    stated, firm = set(), True
+    for name, before, number, after in _MENTION.findall(columns.source.comments):
+        stated.add(float(number.replace(",", ".")) * (1e3 if after[:1] in ("k", "K") else 1))
+        firm &= bool(before or after or "imp" in name.lower())
+    stated |= {each.reference for each in columns.parsed.values() if each.reference}
+    if len(stated) == 1 and (firm or stated == {50}) and 0 < min(stated) < np.inf:
+        reading.assume(f"S11 is referred to {min(stated):g} ohm, as the file says")
+        return stated.pop()
+    if stated:
+        choices = [
+            f"{value:g}" for value in sorted(stated, reverse=True) + [50] * (50 not in stated)
+        ]
+        raise reading.needs("reference_impedance", "its comments mention a reference.", choices)
+    reading.assume("S11 is referred to 50 ohm (reference_impedance=)")
+    return 50.0

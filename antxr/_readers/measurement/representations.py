@@ -1,0 +1,192 @@
+"""Chooses the columns that belong together and say the most about the impedance."""
+
+import re
+from itertools import product
+
+from ..columns.matching import Columns
+from ..headings.known_names import MEASUREMENT, subject_of
+from ..headings.parsing import key
+from ..headings.recognition import described
+
+Form = tuple[str, ...]
+
+S11_SIZES = ("s11_magnitude", "return_loss", "vswr")
+SIZES = ("magnitude", *S11_SIZES, "admittance_magnitude")
+SERIES = ("reactance", "series_capacitance", "series_inductance")
+PARALLEL = ("susceptance", "parallel_capacitance", "parallel_inductance", "parallel_reactance")
+_PHASES = {"impedance": "impedance_phase", "S11": "s11_phase", "admittance": "admittance_phase"}
+_RATIOS = ("dissipation", "quality", "impedance_phase", "phase")
+
+_WHOLE: tuple[Form, ...] = (
+    ("resistance", "reactance"),
+    ("impedance",),
+    ("magnitude", "impedance_phase"),
+    ("magnitude", "phase"),
+    ("s11_real", "s11_imag"),
+    ("s11",),
+    *product(S11_SIZES, ("s11_phase", "phase")),
+    ("admittance",),
+    ("conductance", "susceptance"),
+    *product(("admittance_magnitude",), ("admittance_phase", "phase")),
+    *product(SERIES, ("resistance", *_RATIOS)),
+    *product(PARALLEL, ("parallel_resistance", "conductance", *_RATIOS, "resistance")),
+    *product(("capacitance",), ("parallel_resistance", "conductance", "resistance", *_RATIOS)),
+    *product(("resistance",), ("impedance_phase", "phase")),
+)
+_PARTS: tuple[Form, ...] = tuple(
+    (role,)
+    for role in (
+        *("magnitude", "admittance_magnitude", "capacitance", "parallel_capacitance"),
+        *("resistance", *SERIES, "impedance_phase", "admittance_phase", "phase"),
+    )
+)
+_LACKING = {
+    **dict.fromkeys(S11_SIZES, "|S11| without its phase"),
+    "s11_phase": "the phase of S11 without its size",
+    **dict.fromkeys(("s11_real", "s11_imag"), "one part of S11"),
+    **dict.fromkeys(("conductance", "susceptance"), "one part of the admittance"),
+}
+_SIZE_LIKE = re.compile(r"^(?!.*(?:phase|deg)).*(?:db|mag|abs|gain|amp|\|.*\||[szy]\d\d)")
+_PART_LIKE = re.compile(
+    r"^[^a-z]*[a-z][^a-z]*$|^(?:\W|neg)*(?:[dq](?![a-z])|(?:re|im)\b)|real|imag|loss|tan"
+)
+
+
+def chosen_form(columns: Columns) -> Form:
+    """A form that the user named comes before one that was merely recognised."""
+    _keep_one_port(columns)
+    _share_out_phases(columns)
+    forms = [form for form in (*_WHOLE, *_PARTS) if _is_there(columns, form)]
+    if not forms:
+        raise _nothing_usable(columns)
+    form = min(
+        forms,
+        key=lambda each: (
+            -len(columns.named.keys() & each),
+            each in _PARTS,
+            any(map(columns.is_misfit, each)),
+            "phase" in each and bool(rivals_for_phase(columns, each[0])),
+        ),
+    )
+    unusable = [role for role in columns.named if role in _LACKING and role not in form]
+    if unusable and not columns.named.keys() & form:
+        raise _nothing_usable(columns)
+    if "phase" in form and "phase" not in columns.named:
+        check_phase(columns)
+    if not columns.named.keys() & form:
+        _check_together(columns, form)
+    return form
+
+
+def _is_there(columns: Columns, form: Form) -> bool:
+    if not all(map(columns.has, form)):
+        return False
+    if form[0] in PARALLEL and form[1:] == ("resistance",):
+        # A plain R beside Cp is Rp, but with Rs there are two solutions.
+        return columns.parsed[columns.best("resistance")[0]].key in ("r", "resistance") or (
+            "resistance" in columns.named
+        )
+    return True
+
+
+def _keep_one_port(columns: Columns) -> None:
+    ports = {i: each.port for i, each in columns.parsed.items() if subject_of(each.role)}
+    present = {port for port in ports.values() if port}
+    hinted = columns.reading.hints.get("port")
+    if hinted is not None and not columns.has("port"):
+        port = int(str(columns.reading.choice("port", map(str, sorted(present or {1})))))
+    else:
+        port = min(present, default=1)
+    for role, found in columns.found.items():
+        if role not in columns.named:
+            # With several ports, a plain |Z| may be any one's.
+            allowed = (port, None) if len(present) < 2 or hinted is None else (port,)
+            columns.found[role] = [i for i in found if i not in ports or ports[i] in allowed]
+
+
+def _share_out_phases(columns: Columns) -> None:
+    """Of several plain phases, each belongs to the column before it."""
+    found = columns.found
+    sizes = {index: role for role in SIZES for index in found.get(role, ())}
+    is_alone = not any(_is_there(columns, form) for form in (*_WHOLE, *_PARTS))
+    if (sizes or is_alone) and not any(map(columns.has, ("magnitude", "phase", *_PHASES.values()))):
+        columns.recast("angle_or_phase", "phase")
+    if len(found.get("phase", ())) > 1 and any(index - 1 in sizes for index in found["phase"]):
+        for index in found.pop("phase"):
+            if index - 1 in sizes:
+                found.setdefault(_PHASES[str(subject_of(sizes[index - 1]))], []).append(index)
+
+
+def rivals_for_phase(columns: Columns, owner: str) -> list[str]:
+    """Other magnitudes that have no phase of their own, and may own the plain one."""
+    if "phase" in columns.named or not columns.has("phase"):
+        return []
+    return [
+        role
+        for role in SIZES
+        if columns.has(role)
+        and subject_of(role) != (subject_of(owner) or "impedance")
+        and not columns.has(_PHASES[str(subject_of(role))])
+    ]
+
+
+def _strangers(columns: Columns) -> list[int]:
+    """Columns of numbers that no role has taken."""
+    taken = {index for found in columns.found.values() for index in found}
+    numeric = (i for i, each in enumerate(columns.all) if each.holds in ("real", "complex"))
+    return [index for index in numeric if index not in taken]
+
+
+def _check_together(columns: Columns, form: Form) -> None:
+    if len({columns.parse(role).variation for role in form}) > 1:
+        raise columns.needs("its columns belong to different runs.", *form)
+    if form == ("magnitude",) and columns.parse("magnitude").role == "impedance":
+        index = columns.index("magnitude")
+        if len(columns.parts_of(index)) == 2:
+            problem = f"{columns.headings[index]!r} may be two sweeps of a magnitude, or two parts."
+            raise columns.needs(problem, "resistance", "reactance")
+    if form in _PARTS and not form[0].endswith("magnitude"):
+        # The rest of the impedance may be there under a name that is not known.
+        heading = columns.parse(form[0])
+        is_guess = len(heading.key) == 1 and not heading.measure.unit
+        others = [i for i in _strangers(columns) if _may_be_impedance(columns, i)]
+        if is_guess or others:
+            problem = f"of the impedance, only {columns.heading(form[0])!r} was recognised."
+            pair = ("magnitude", "phase") if "phase" in form[0] else ("resistance", "reactance")
+            pair = (form[0], "dissipation") if form[0].endswith(("citance", "ductance")) else pair
+            raise columns.needs(f"{problem} Name it alone, or with the rest.", *pair)
+
+
+def check_phase(columns: Columns) -> None:
+    before = columns.index("phase") - 1
+    name = key(columns.headings[before])
+    if before in _strangers(columns) and _SIZE_LIKE.search(name) and name.lstrip("|")[:1] != "z":
+        raise columns.needs(
+            f"{columns.heading('phase')!r} may be the phase of {columns.headings[before]!r}. If "
+            "so, pass None for the phase.",
+            "phase",
+        )
+
+
+def _may_be_impedance(columns: Columns, index: int) -> bool:
+    title, spec = columns.all[index].titles[0], MEASUREMENT["magnitude"]
+    measure = described(title, spec).measure
+    is_measured = bool(measure.unit or measure.scale) and spec.suits(measure)
+    return is_measured or bool(_SIZE_LIKE.search(key(title)) or _PART_LIKE.search(title.lower()))
+
+
+def _nothing_usable(columns: Columns) -> Exception:
+    for role, what in _LACKING.items():
+        if columns.has(role):
+            text = columns.headings[columns.best(role)[0]]
+            problem = f"{text!r} is {what}, which gives no impedance. Export both parts."
+            if _strangers(columns):
+                partners = {"s11_real": "s11_imag", "s11_imag": "s11_real"}
+                partners |= {"conductance": "susceptance", "susceptance": "conductance"}
+                partners |= {"s11_phase": "s11_magnitude"}
+                return columns.needs(problem, partners.get(role, "s11_phase"))
+            return columns.reading.error(problem)
+    return columns.needs(
+        "no impedance and no S11 was recognised, nor an admittance or a capacitance.",
+        *("frequency", "resistance", "reactance"),
+    )

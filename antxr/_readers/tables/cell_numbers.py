@@ -1,0 +1,165 @@
+"""Numbers from the text of a table's cells."""
+
+import cmath
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from ..._errors import InputError
+from ..hints import Reading
+from .cell_times import is_time
+
+_MISSING = {"", "nan", "+nan", "-nan", "na", "n/a", "null", "none", "nat", *"-–—", "--", "---"}
+SPREADSHEET_ERROR = (
+    r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!|SPILL!|CALC!|NV|WERT!|ZAHL!|BEZUG!|ДЕЛ/0!|Н/Д"
+    r"|ЗНАЧ!)"
+)
+# Windows programs write 1.#QNAN and -1.#IND, and Fortran fills a field that is too narrow with *.
+_FAILED = re.compile(rf"{SPREADSHEET_ERROR}|Err:\d+|-?1[.,]#[A-Z]+\d*|-?nan\(\w+\)|\*{{2,}}")
+_SIGNS = str.maketrans("−–dD－．", "--ee-.")
+_SPACERS = re.compile("(?<=\\d)[ '’\u00a0\u2009\u202f](?=\\d{3}(?!\\d))")
+_PLAIN = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
+}
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_REAL = r"(?:[\d.,]+(?:[eEdD][+-]?\d+)?|nan|inf)"
+_CARTESIAN = re.compile(
+    rf"(?:([+-]?{_REAL})(?=[+-]))?([+-]{{0,2}})(?:({_REAL})\*?[ij]m?|[ij]\*?({_REAL}))",
+    re.IGNORECASE,
+)
+_PAIR = re.compile(rf"([+-]?{_REAL}?)(dB)?(?:[,;]|(∠|<))([+-]?{_REAL})(°|deg|\ufffd|Â°)?")
+_VECTOR = re.compile(r"[{\[(]([^;, ]+)[;, ] ?([^;, ]+)[;, ] ?([^;, ]+)[)\]}]")
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING or bool(_FAILED.fullmatch(cell))
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """NaN for an empty cell; None for text that is not a number."""
+    if _PLAIN.fullmatch(cell) and decimal == ".":
+        return float(cell)
+    if is_missing(cell):
+        return np.nan
+    text = _SPACERS.sub("", cell.translate(_SIGNS))
+    if _GROUPED[decimal].fullmatch(text):
+        text = text.replace("," if decimal == "." else ".", "")
+    text = text.replace(",", ".")
+    return float(text) if _PLAIN.fullmatch(text) else None
+
+
+def complex_number(cell: str, decimal: str) -> complex | None:
+    """From 3-4j, 3 - j4, (3,-4), 5∠-53° or (14dB,-53°); None for anything else."""
+    text = cell.replace(" ", "").replace("−", "-").removeprefix("(").removesuffix(")")
+    if len(text) > 80:
+        return None
+    if found := _CARTESIAN.fullmatch(text):
+        real, imaginary = number(found[1] or "0", decimal), number(found[3] or found[4], decimal)
+        if real is not None and imaginary is not None:
+            return complex(real, (-1) ** found[2].count("-") * imaginary)
+    elif (found := _PAIR.fullmatch(text)) and text.count(",") < 2:
+        first, second = number(found[1] or "?", "."), number(found[4], ".")
+        if first is None or second is None or ((found[2] or found[3]) and not found[5]):
+            return None
+        if not found[5]:
+            return complex(first, second)
+        if found[2]:
+            first = 10 ** min(first / 20, 300)
+        return cmath.rect(first, np.radians(second)) if np.isfinite(second) else None
+    return None
+
+
+def is_complex(cell: str) -> bool:
+    is_real = number(cell, ".") is not None or number(cell, ",") is not None
+    return not is_real and complex_number(cell, ".") is not None
+
+
+def vector_length(cell: str, decimal: str) -> float | None:
+    """Of {x;y;z}, or of a number."""
+    found = _VECTOR.fullmatch(cell)
+    if found is None:
+        return number(cell, decimal)
+    parts = [number(part, decimal) for part in found.groups()]
+    return None if None in parts else float(np.linalg.norm(np.array(parts, dtype=float)))
+
+
+def is_value(cell: str) -> bool:
+    """Whether it is a number or a time, in any spelling."""
+    if not any(map(str.isdigit, cell[:4])):
+        return False
+    is_real = number(cell, ".") is not None or number(cell, ",") is not None
+    return is_real or is_time(cell) or is_complex(cell) or bool(_VECTOR.fullmatch(cell))
+
+
+def decimal_mark(reading: Reading, batches: Iterable[list[str]], delimiter: str | None) -> str:
+    """The mark that decides whether 1,234 and 1.234 are above or below two.
+
+    Batches of cells are looked at until one settles it.
+    """
+    if hinted := reading.choice("decimal", ".,"):
+        return hinted
+    evidence, unclear, plain, doubtful = set(), dict[bool, str](), False, False
+    for cells in batches:
+        text = "\n".join(cells)
+        doubtful |= "," in text or bool(re.search(r"\.\d{3}\.\d{3}", text))
+        for cell in cells:
+            if _EITHER_WAY.fullmatch(cell):
+                unclear.setdefault("," in cell, cell)
+            elif marks := [mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(cell)]:
+                evidence.update(marks)
+            elif number(cell, ".") is not None:
+                evidence.update(set(cell) & set(".,"))
+                plain |= cell.lstrip("+-").isdigit()
+        if evidence:
+            break
+    if doubtful and len(evidence) == 1:
+        return evidence.pop()
+    if not doubtful or not unclear:
+        return "."
+    if not evidence and False not in unclear and delimiter == ";" and not plain:
+        reading.assume("commas are decimal marks, as is usual beside semicolons (decimal=)")
+        return ","
+    first = next(iter(unclear.values()))
+    raise reading.needs("decimal", f"{first!r} could hold decimals or thousands.", ".,")
+
+
+def numbers(
+    reading: Reading,
+    heading: str,
+    cells: Sequence[str],
+    lines: Sequence[int],
+    decimal: str,
+    parse: Callable[[str, str], complex | None] = number,
+) -> np.ndarray:
+    if parse is number and decimal == "." and re.fullmatch(r"[0-9eE.+\-]*", "".join(cells)):
+        try:
+            return np.array([cell or "nan" for cell in cells], dtype=float)
+        except ValueError:
+            pass  # the slow way finds the line
+    words = reading.missing()[1]
+    values = [np.nan if cell.lower() in words else parse(cell, decimal) for cell in cells]
+    if None in values:
+        row = values.index(None)
+        raise _not_a_number(reading, heading, cells[row], lines[row])
+    if failed := next((cell for cell in cells if _FAILED.fullmatch(cell)), None):
+        reading.assume(f"{heading}: cells that hold {failed} are missing")
+    return np.array(values, dtype=complex if parse is complex_or_real else float)
+
+
+def complex_or_real(cell: str, decimal: str) -> complex | None:
+    """In a column of pairs, 300,400 is one too."""
+    value = complex_number(cell, decimal)
+    return number(cell, decimal) if value is None else value
+
+
+def _not_a_number(reading: Reading, heading: str, cell: str, line: int) -> InputError:
+    problem = (
+        f"line {line} has {cell!r:.40} under {heading!r}, which is not a number. "
+        "Mend it, or leave the cell empty."
+    )
+    if any(map(str.isdigit, cell)):
+        return reading.error(problem)
+    return reading.needs("missing", f"{problem} Or does it stand for no data?", [cell])

@@ -1,0 +1,78 @@
+"""Reads a block of a table with pandas, if it holds nothing but full rows of plain numbers."""
+
+import io
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .cell_times import STAMP
+from .row_splitting import SPACES, is_spaces
+
+# Before 3.1, pandas's usual converter can be wrong in the last bit.
+_IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_PRECISION: dict[str, Any] = {} if _IS_EXACT else {"float_precision": "round_trip"}
+_THREADS = 2
+
+
+def clean_columns(
+    block: str, delimiter: str, decimal: str, width: int, numeric: list[int], textual: list[int]
+) -> dict[int, Any] | None:
+    """An array for each numeric column and a list for each textual one; None if it is not clean."""
+    has_comments = any(mark in block for mark in "#!%") or ("/" in block and "//" in block)
+    if has_comments or (textual and "\n\n" in block) or ('"' in block and _spans_lines(block)):
+        return None
+    if delimiter == SPACES and ":" in block:
+        block = re.sub(STAMP, r'"\g<0>"', block)
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(block.encode()),
+            sep=r"\s+" if is_spaces(delimiter) else delimiter,
+            decimal=decimal,
+            header=None,
+            dtype=dict.fromkeys(textual, object),
+            engine="c",
+            low_memory=False,
+            skipinitialspace=" " in block,  # which takes half as long again
+            keep_default_na=False,
+            na_values=["", "nan", "NaN"],
+            **_PRECISION,
+        )
+    except (ValueError, OverflowError):
+        return None
+    # Rows may end in delimiters.
+    if frame.shape[1] < width or any(frame[i].notna().any() for i in range(width, frame.shape[1])):
+        return None
+    numbers = {column: frame[column].to_numpy() for column in numeric}
+    if any(each.dtype.kind not in "if" for each in numbers.values()):
+        return None
+    numbers = {column: each.astype(float) for column, each in numbers.items()}
+    # pandas fills a short row, and so takes a line of text for one with no numbers.
+    is_short = is_spaces(delimiter) and frame[width - 1].hasnans and len(block.split()) < frame.size
+    if is_short or np.logical_and.reduce([np.isnan(each) for each in numbers.values()]).any():
+        return None
+    return numbers | {column: frame[column].fillna("").tolist() for column in textual}
+
+
+def cleaned_ahead(
+    blocks: Iterable[tuple[int, str]], clean: Callable[[str], Any]
+) -> Iterator[tuple[int, str, Any]]:
+    """Each numbered block with `clean(block)`, in order. pandas parses without the GIL."""
+    waiting: deque[tuple[int, str, Future[Any]]] = deque()
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for first, block in blocks:
+            waiting.append((first, block, pool.submit(clean, block)))
+            if len(waiting) > _THREADS:
+                first, block, columns = waiting.popleft()
+                yield first, block, columns.result()
+        for first, block, columns in waiting:
+            yield first, block, columns.result()
+
+
+def _spans_lines(block: str) -> bool:
+    """Whether a quotation mark is left open, which would swallow the rows below it."""
+    return any(line.count('"') % 2 for line in block.split("\n"))

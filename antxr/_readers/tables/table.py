@@ -1,0 +1,249 @@
+"""A table of text or of a workbook. Clean blocks of a long file go straight to pandas."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any, Self
+
+import numpy as np
+
+from ..._io.text import TextFile
+from ..hints import Reading, listed
+from ..source import STATEMENTS, Column, Content, Form
+from . import cell_numbers as cells
+from .cell_times import is_time, states_layout, times
+from .cell_units import Suffixes
+from .data_rows import Body
+from .header_search import WITHIN_ROWS, Header, Score, find_header
+from .pandas_blocks import clean_columns, cleaned_ahead
+from .row_splitting import Row, delimiters, is_spaces, split_rows, uncommented
+
+Blocks = Callable[[], Iterator[tuple[int, str]]]
+"""The text after the first rows, each block with the number of its first line."""
+
+_Batch = tuple[dict[int, Sequence[str]], Sequence[int]]
+"""Each column's cells, or its numbers where they are read already; and their lines."""
+
+_HEAD_LINES, _SHORT_HEAD_LINES = WITHIN_ROWS + 100, 150
+_MAX_LINE = 50_000
+_LARGE_BLOCK, _SMALL_BLOCK = 2**21, 2**15
+_PARSERS = {"real": cells.number, "complex": cells.complex_or_real, "vector": cells.vector_length}
+
+
+class Table:
+    def __init__(
+        self,
+        reading: Reading,
+        rows: list[Row],
+        header: Header,
+        delimiter: str,
+        score: Score,
+        rest: Blocks = lambda: iter(()),
+    ) -> None:
+        self.reading, self.headings, self.delimiter = reading, header.headings, delimiter
+        notes = rows[: header.end - len(header.rows)]
+        if numeric := [row.line for row in notes if row.is_data]:
+            reading.assume(
+                f"{len(numeric)} lines with numbers above the table are titles, and are left out: "
+                f"line {listed(numeric)}"
+            )
+        self._body, self._rest = Body(reading, header, delimiter, score, notes), rest
+        self.rows = self._body.data(rows[header.end :])
+        if not self.rows:
+            raise reading.error("there are no rows of numbers below the header.")
+        self._suffixes: dict[int, Suffixes] = {}
+        self._statements: dict[str, dict[str, None]] = {}
+
+    @classmethod
+    def of_rows(cls, reading: Reading, rows: list[Row], score: Score) -> Self:
+        if (header := find_header(rows, "\t", score)) is None:
+            raise _no_numbers(reading, (row.text for row in rows))
+        return cls(reading, rows, header, "\t", score)
+
+    @classmethod
+    def of_text(cls, reading: Reading, file: TextFile, score: Score) -> Self:
+        head = _head(reading, file)
+        best: tuple[list[Row], Header, str] | None = None
+        for delimiter in delimiters(reading, head):
+            rows = list(split_rows(head, delimiter))
+            header = find_header(rows, delimiter, score)
+            if header and (best is None or header.score >= best[1].score + 1):
+                best = rows, header, delimiter
+            if best and best[1].score >= 2 and not is_spaces(delimiter):
+                break
+        if best is None:
+            raise _no_numbers(reading, head)
+        return cls(reading, *best, score, lambda: _blocks_after(file, len(head)))
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        result = []
+        for index, heading in enumerate(self.headings):
+            filled = (cell for cell in _cells(self.rows, index) if not cells.is_missing(cell))
+            sample = list(islice(filled, 100))
+            holds, title = self._holds(sample[:40]), heading
+            if holds in ("real", "text") and (suffixes := Suffixes.of(heading, sample)):
+                holds, self._suffixes[index] = "real", suffixes
+                title = heading if suffixes.is_in_heading else f"{heading} ({suffixes.unit})"
+            result.append(Column(heading, (title,), holds))
+        return result
+
+    def _holds(self, sample: list[str]) -> Content:
+        if any(map(cells.is_complex, sample)) and not all(map(is_time, sample)):
+            return "complex"
+        if any(map(is_time, sample)):
+            return "time"
+        if not sample:
+            return "real" if next(self._rest(), None) else "nothing"
+        return "real" if any(map(cells.is_value, sample)) else "text"
+
+    @property
+    def comments(self) -> str:
+        return "\n".join(uncommented(row.text) for row in self._body.notes)
+
+    def statement(self, name: str) -> str:
+        return "\n".join(self._statements.get(name, ()))
+
+    def axes_of(self, column: int) -> set[int]:
+        return set()
+
+    def companions(self, columns: Iterable[int], vectors: Iterable[int]) -> set[int]:
+        return set(range(len(self.headings)))
+
+    def read(self, forms: Mapping[int, Form]) -> dict[int, np.ndarray]:
+        ways = {column: self._way(column, form) for column, form in forms.items()}
+        stating = {
+            i: text.lower() for i, text in enumerate(self.headings) if text.lower() in STATEMENTS
+        }
+        numeric = [column for column, way in ways.items() if way == "real"]
+        textual = [column for column in ways | stating if column not in numeric]
+        doubtful = self._doubtful([*numeric, *(self._suffixes.keys() & ways.keys())])
+        decimal = cells.decimal_mark(self.reading, doubtful, self.delimiter)
+        parts: dict[int, list[np.ndarray]] = {column: [] for column in ways}
+        for batch, lines in self._batches(numeric, textual, decimal):
+            for column in stating.keys() & textual:
+                self._statements.setdefault(stating[column], {}).update(
+                    dict.fromkeys(batch[column])
+                )
+            for column, way in ways.items():
+                parts[column].append(self._parsed(column, way, batch[column], lines, decimal))
+        self._body.report()
+        return {column: self._joined(column, parts.pop(column)) for column in ways}
+
+    def _way(self, column: int, form: Form) -> str:
+        holds, heading = self.columns[column].holds, self.headings[column]
+        if form == "text" or column in self._suffixes:
+            return form if form == "text" else "suffixed"
+        if form == "time" and (holds == "text" or states_layout(self.reading, heading)):
+            return form
+        if form == "vector" and any(
+            cell[:1] in "{[(" for cell in _cells(self.rows[:40], column) if cell
+        ):
+            return form
+        return holds if holds in ("time", "complex") else "real"
+
+    def _parsed(
+        self, column: int, way: str, given: Sequence[str], lines: Sequence[int], decimal: str
+    ) -> np.ndarray:
+        if isinstance(given, np.ndarray):
+            return given
+        if way == "text":
+            return np.char.strip(np.array(given, dtype=str))
+        if way == "time":
+            return times(self.reading, self.headings[column], given, lines)
+        parse = self._suffixes[column].number if way == "suffixed" else _PARSERS[way]
+        return cells.numbers(self.reading, self.headings[column], given, lines, decimal, parse)
+
+    def _joined(self, column: int, parts: list[np.ndarray]) -> np.ndarray:
+        if len({part.dtype.kind for part in parts}) > 1:
+            kinds = [part.dtype for part in parts if not np.isnat(part).all()]
+            if len(set(kinds)) > 1:
+                raise self.reading.error(
+                    f"{self.headings[column]!r} mixes dates with times of day."
+                )
+            parts = [part.view(kinds[0]) for part in parts]
+        return np.concatenate(parts)
+
+    def _doubtful(self, columns: list[int]) -> Iterator[list[str]]:
+        """The first rows' cells, then those of each block in which a comma may be in a number."""
+        yield [Suffixes.without(cell) for column in columns for cell in _cells(self.rows, column)]
+        for first, block in self._rest():
+            if "," in block and (self.delimiter != "," or '"' in block):
+                rows = [
+                    r for r in split_rows(block.split("\n"), self.delimiter, first) if r.is_data
+                ]
+                yield [cell for column in columns for cell in _cells(rows, column)]
+
+    def _batches(self, numeric: list[int], textual: list[int], decimal: str) -> Iterator[_Batch]:
+        def of(rows: list[Row]) -> _Batch:
+            texts = {column: list(_cells(rows, column)) for column in (*numeric, *textual)}
+            return dict(texts), [row.line for row in rows]
+
+        def clean(block: str) -> dict[int, Any] | None:
+            width = len(self.headings)
+            return clean_columns(block, self.delimiter, decimal, width, numeric, textual)
+
+        def of_text(first: int, block: str, columns: dict[int, Any] | None) -> Iterator[_Batch]:
+            if columns and not self._body.title:
+                yield columns, range(first, first + len(block))
+            elif len(block) > _SMALL_BLOCK and len(parts := _parts(first, block)) > 1:
+                for start, part in parts:
+                    yield from of_text(start, part, clean(part))
+            elif rows := self._body.data(split_rows(block.split("\n"), self.delimiter, first)):
+                yield of(rows)
+
+        yield of(self.rows)
+        for parsed in cleaned_ahead(self._rest(), clean):
+            yield from of_text(*parsed)
+
+
+def _head(reading: Reading, file: TextFile) -> list[str]:
+    """The lines among which the header is."""
+    head, n_characters = list[str](), 0
+    for line in islice(file.lines(), _HEAD_LINES):
+        if len(line) > _MAX_LINE:
+            raise reading.error(
+                f"line {len(head) + 1} has over {_MAX_LINE:,} characters. A table has a row for "
+                "each point, and a column for each quantity."
+            )
+        head.append(line)
+        if (n_characters := n_characters + len(line)) > _LARGE_BLOCK:
+            break
+    # With no word further down, no header is there either.
+    rest = "\n".join(head[_SHORT_HEAD_LINES // 2 :])
+    return head if re.search(r"[^\d\s.,;:eETZ+-]|\n[\s,;]*\n", rest) else head[:_SHORT_HEAD_LINES]
+
+
+def _parts(first: int, block: str) -> list[tuple[int, str]]:
+    """Ten or so, of which most may be clean where the whole is not."""
+    lines = block.split("\n")
+    step = len(lines) // 10 + 1
+    return [(first + i, "\n".join(lines[i : i + step])) for i in range(0, len(lines), step)]
+
+
+def _cells(rows: list[Row], column: int) -> Iterator[str]:
+    return (row.cells[column] if column < len(row.cells) else "" for row in rows)
+
+
+def _blocks_after(file: TextFile, n_lines: int) -> Iterator[tuple[int, str]]:
+    first = 1
+    for block in file.blocks(_LARGE_BLOCK):
+        # Three times as quick as str.count.
+        count = int(np.count_nonzero(np.frombuffer(block.encode(), np.uint8) == ord("\n")))
+        if first <= n_lines:
+            rest = block.split("\n", n_lines + 1 - first)[n_lines + 1 - first :]
+            block = "".join(rest)
+        if block:
+            yield max(first, n_lines + 1), block
+        first += count
+
+
+def _no_numbers(reading: Reading, lines: Iterable[str]) -> Exception:
+    example = next((line for line in lines if re.match(r'\s*"?[+-]?\.?\d', line)), None)
+    if example is None:
+        return reading.error("no rows of numbers were found. Is it a table, and is it whole?")
+    return reading.error(
+        f"no rows of numbers were found: {example.strip()!r:.80} is not two or more plain numbers. "
+        "A table has a row for each point, and its units in the header."
+    )
