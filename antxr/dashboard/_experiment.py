@@ -12,7 +12,7 @@ import xarray as xr
 import antxr as ax
 from antxr import plots
 
-from ..plots._labels import point_text
+from ..plots._drawing.labels import point_text
 from ._block import box, button, heading, note, section, when
 from ._cases import example_values
 from ._entries import whole

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from ..plots._labels import estimate_text, typeset, unit_of, value_text
+from ..plots._drawing.labels import estimate_text, typeset, unit_of, value_text
 from ._block import Element, box, element, facts, heading, note
 
 

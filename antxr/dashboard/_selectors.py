@@ -9,8 +9,8 @@ import xarray as xr
 
 from antxr import plots
 
-from ..plots._generic import main_variable
-from ..plots._labels import plain, unit_of, value_text
+from ..plots._drawing.labels import plain, unit_of, value_text
+from ..plots._lines import main_variable
 from ._block import element
 from ._form import Form, Values, line
 

@@ -7,7 +7,7 @@ import xarray as xr
 import antxr as ax
 
 from .._recipes.presets import Preset
-from ..plots._labels import unit_of, value_text
+from ..plots._drawing.labels import unit_of, value_text
 from ._block import Element, heading, note, when
 from ._entries import one, whole
 from ._form import FieldError, Form, Values, line

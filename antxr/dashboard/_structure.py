@@ -12,7 +12,7 @@ import antxr as ax
 from antxr import plots
 
 from .._solve.structure_view import major_axis, view_of
-from ..plots._labels import value_text
+from ..plots._drawing.labels import value_text
 from ._block import box, button, grid, heading, note, when
 from ._cases import case_values
 from ._entries import in_si, one, typed

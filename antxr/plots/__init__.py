@@ -10,10 +10,10 @@ import sys
 from ._along_wire import distributions, segments
 from ._auto import KINDS, plot
 from ._comparison import comparison
-from ._errors import convergence, errors
+from ._convergence import convergence, errors
 from ._files import matplotlib_figure, save
 from ._flight import flight
-from ._generic import lines
+from ._lines import lines
 from ._maps import parameter_map
 from ._ports import ports
 from ._potential import potential_grid, potential_map

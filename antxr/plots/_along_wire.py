@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError, unknown_name
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing, Layer, Look, Panel, Scale
-from ._entry import entered, interactive, labelled, listed
-from ._labels import SYMBOLS, plain, unit_of
-from ._panel import Graph, checked_height, panels
-from ._series import PART_NAMES, Series, as_closed_form, points_over, series_of
-from ._style import COLOURS, HEIGHT
+from ._drawing.arguments import entered, interactive, labelled, listed
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing, Layer, Look, Panel, Scale
+from ._drawing.graphs import Graph, checked_height, panels
+from ._drawing.labels import SYMBOLS, plain, unit_of
+from ._drawing.series import PART_NAMES, Series, as_closed_form, points_over, series_of
+from ._drawing.style import COLOURS, HEIGHT
 
 _VARIABLES = ("sigma", "potential", "current")
 _MISSING = complex(np.nan, np.nan)

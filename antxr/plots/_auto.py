@@ -10,20 +10,20 @@ import xarray as xr
 from .._errors import InputError, unknown_name
 from ._along_wire import distributions, segments
 from ._comparison import comparison
-from ._drawing import Drawing
-from ._entry import entered, interactive
-from ._errors import convergence, errors
+from ._convergence import convergence, errors
+from ._drawing.arguments import entered, interactive
+from ._drawing.description import Drawing
+from ._drawing.quantities import MEASURED, MEASURED_PARTS
+from ._drawing.series import MAX_LINES
+from ._drawing.sweeps import legs
 from ._flight import flight
-from ._generic import lines, main_variable
+from ._lines import lines, main_variable
 from ._maps import parameter_map
 from ._ports import ports
 from ._potential import potential_map
 from ._profile import profile
-from ._quantities import MEASURED, MEASURED_PARTS
-from ._series import MAX_LINES
 from ._spectrum import spectrum
 from ._structure import effective_axes, is_structure, structure
-from ._sweeps import legs
 
 KINDS: dict[str, Callable[..., Any]] = {
     "spectrum": spectrum,

@@ -7,16 +7,16 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing
-from ._entry import entered, interactive
-from ._panel import Graph, panels
-from ._quantities import MEASURED, parts_of, shown_parts
-from ._series import Series
+from ._drawing.arguments import entered, interactive
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing
+from ._drawing.graphs import Graph, panels
+from ._drawing.quantities import MEASURED, parts_of, shown_parts
+from ._drawing.series import Series
+from ._drawing.style import COLOURS, HEIGHT
+from ._drawing.sweeps import OUTLIER_REASON, doubts
 from ._spectrum import Source, data_label, graphs_of, lines_of, marked
-from ._style import COLOURS, HEIGHT
-from ._sweeps import OUTLIER_REASON, doubts
 
 _RESIDUALS = {
     "real": ("Re residual / |Z|", "%"),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .. import _units as units
 from .._errors import InputError
 from .._io.files import PathLike, as_path, replacing
-from ._drawing import Drawing
+from ._drawing.description import Drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

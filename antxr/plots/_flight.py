@@ -8,17 +8,17 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing, Layer, Look, Panel
-from ._entry import entered, interactive
-from ._generic import main_variable
-from ._labels import value_text
+from ._drawing.arguments import entered, interactive
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing, Layer, Look, Panel
+from ._drawing.labels import value_text
+from ._drawing.quantities import MEASURED, MEASURED_PARTS, parts_of
+from ._drawing.style import COLOURS, GREY, INK
+from ._drawing.sweeps import OUTLIER_REASON, doubts, legs
+from ._lines import main_variable
 from ._maps import colour_scale, mesh_panel
 from ._profile import checked_index, intervals_remark, profile_panel
-from ._quantities import MEASURED, MEASURED_PARTS, parts_of
-from ._style import COLOURS, GREY, INK
-from ._sweeps import OUTLIER_REASON, doubts, legs
 
 _MOST_SWEEPS = 1500
 _SPARED = 0.01

@@ -8,14 +8,14 @@ import xarray as xr
 
 from .._errors import InputError, unknown_name
 from .._results.validity import flag_reasons
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing, Layer, Look, Panel, Scale
-from ._entry import MAX_POINTS, entered, interactive
-from ._generic import abscissa, main_variable, part_label
-from ._labels import with_unit
-from ._panel import checked_height
-from ._series import PARTS
+from ._drawing.arguments import MAX_POINTS, entered, interactive
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing, Layer, Look, Panel, Scale
+from ._drawing.graphs import checked_height
+from ._drawing.labels import with_unit
+from ._drawing.series import PARTS
+from ._lines import abscissa, main_variable, part_label
 
 _MOST_HATCHED_CELLS = 200
 

@@ -6,16 +6,16 @@ from itertools import product
 import xarray as xr
 
 from .._errors import InputError
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing
-from ._entry import entered, interactive
-from ._generic import abscissa
-from ._panel import Graph, panels
-from ._quantities import parts_of, shown_parts
-from ._series import PARTS, series_of
+from ._drawing.arguments import entered, interactive
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing
+from ._drawing.graphs import Graph, panels
+from ._drawing.quantities import parts_of, shown_parts
+from ._drawing.series import PARTS, series_of
+from ._drawing.style import HEIGHT, colours
+from ._lines import abscissa
 from ._spectrum import marked
-from ._style import HEIGHT, colours
 
 _ENDS = ("driven_port", "open_port")
 

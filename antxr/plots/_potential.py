@@ -11,14 +11,14 @@ from .._errors import InputError
 from .._physics.structure.kernel import field_frame
 from .._results.convention import known_convention
 from .._solve.potential_map import potential_map as potential_around
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing, Layer, Look, Panel
-from ._entry import MAX_POINTS, entered, interactive
-from ._generic import part_label
-from ._labels import typeset, value_text
+from ._drawing.arguments import MAX_POINTS, entered, interactive
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing, Layer, Look, Panel
+from ._drawing.labels import typeset, value_text
+from ._drawing.outline import Plane, as_line, cut, silhouette
+from ._lines import part_label
 from ._maps import mesh_panel, part_of
-from ._outline import Plane, as_line, cut, silhouette
 from ._structure import at_port, feed_of, is_structure, points_of, structure_view
 
 Orientation = str | Sequence[float] | None

@@ -8,16 +8,16 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing, Layer, Look, Panel
-from ._entry import entered, interactive, listed
-from ._generic import abscissa, main_variable
-from ._labels import name_of, unit_of
-from ._panel import Graph, panels, range_values, turned, value_axes
-from ._series import Series, series_of
-from ._style import COLOURS, GREY, HEIGHT, INK
-from ._sweeps import doubts, legs, total_error
+from ._drawing.arguments import entered, interactive, listed
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing, Layer, Look, Panel
+from ._drawing.graphs import Graph, panels, range_values, turned, value_axes
+from ._drawing.labels import name_of, unit_of
+from ._drawing.series import Series, series_of
+from ._drawing.style import COLOURS, GREY, HEIGHT, INK
+from ._drawing.sweeps import doubts, legs, total_error
+from ._lines import abscissa, main_variable
 
 _USUAL = ("electron_density", "magnetic_field", "collision_frequency")
 _Z_95 = 1.96

@@ -11,14 +11,14 @@ from .._errors import InputError
 from .._inputs.parameters import checked
 from .._results.convention import depends_on_convention, known_convention
 from .._results.provenance import caveats, is_computed, is_synthetic
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing, Layer, Look, Panel
-from ._entry import entered, interactive
-from ._panel import Graph, panels
-from ._quantities import MEASURED_PARTS, Parts, is_spectrum, parts_of, shown_parts
-from ._series import Series, as_closed_form, noted, series_of
-from ._style import COLOURS, HEIGHT, INK, SHADE
+from ._drawing.arguments import entered, interactive
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing, Layer, Look, Panel
+from ._drawing.graphs import Graph, panels
+from ._drawing.quantities import MEASURED_PARTS, Parts, is_spectrum, parts_of, shown_parts
+from ._drawing.series import Series, as_closed_form, noted, series_of
+from ._drawing.style import COLOURS, HEIGHT, INK, SHADE
 
 RESONANCES = {
     "lower_hybrid_frequency": "LH",

@@ -10,16 +10,16 @@ import xarray as xr
 from .._errors import InputError, unknown_name
 from .._inputs.structure import Structure
 from .._solve.structure_view import StructureView, major_axis, view_of
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing, Layer, Look, Panel, Scale
-from ._entry import entered, interactive, one_point
-from ._labels import plain, typeset, value_text
+from ._drawing.arguments import entered, interactive, one_point
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing, Layer, Look, Panel, Scale
+from ._drawing.graphs import checked_height
+from ._drawing.labels import plain, typeset, value_text
+from ._drawing.scene import Arrow, Scene, eye_axes
+from ._drawing.series import PART_NAMES
+from ._drawing.style import COLOURS, GREY
 from ._maps import colour_scale, part_of
-from ._panel import checked_height
-from ._scene import Arrow, Scene, eye_axes
-from ._series import PART_NAMES
-from ._style import COLOURS, GREY
 
 _VIEW = (-60.0, 22.0)
 # A wire that is thinner than this share of the structure is a line, so that it can be seen.

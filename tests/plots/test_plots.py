@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import antxr as ax
 from antxr import plots
-from antxr.plots._axes import Axis
+from antxr.plots._drawing.axes import Axis
 
 
 def test_spectrum_marks_the_frequencies_and_bands(spectrum):

@@ -6,9 +6,9 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from .._axes import log_ticks
-from .._drawing import Drawing, Layer, Panel, Scale
-from .._labels import tick_texts
+from .._drawing.axes import log_ticks
+from .._drawing.description import Drawing, Layer, Panel, Scale
+from .._drawing.labels import tick_texts
 from .finish import Finish, with_room_for_labels
 
 if not getattr(hv.extension, "_loaded", False):

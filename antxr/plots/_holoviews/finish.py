@@ -8,9 +8,9 @@ import numpy as np
 from bokeh.models import CustomJS, FixedTicker, Node, Quad
 from bokeh.models.annotations import ColorBar, Label, Span
 
-from .._axes import spread_out
-from .._drawing import Drawing, Panel
-from .._style import GREY, INK
+from .._drawing.axes import spread_out
+from .._drawing.description import Drawing, Panel
+from .._drawing.style import GREY, INK
 from .scene import SceneView
 
 _LEGEND = {

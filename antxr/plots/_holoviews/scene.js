@@ -1,4 +1,4 @@
-// `projected` of _scene.py, as a Bokeh CustomJS: it runs for each step of a drag, and each new frame.
+// `projected` of _drawing/scene.py, as a Bokeh CustomJS: it runs for each step of a drag, and each new frame.
 const DEGREES_PER_PIXEL = 0.5
 const drag = (model.drag ??= {})
 // To Bokeh, a drag that begins with a pause is a press and then moves of the mouse, and no pan.

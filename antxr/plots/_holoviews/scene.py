@@ -8,9 +8,9 @@ from bokeh import palettes
 from bokeh.models import ColumnDataSource, CustomJS, HoverTool, LinearColorMapper
 from bokeh.models.annotations import ColorBar
 
-from .._drawing import Panel
-from .._scene import AMBIENT, LAMP, Scene, eye_axes, projected, unlit_colours
-from .._style import channels, hexadecimal
+from .._drawing.description import Panel
+from .._drawing.scene import AMBIENT, LAMP, Scene, eye_axes, projected, unlit_colours
+from .._drawing.style import channels, hexadecimal
 
 _PALETTES = {
     "YlOrRd": palettes.interp_palette(palettes.YlOrRd9[::-1], 256),

@@ -11,9 +11,9 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from ..._errors import InputError
-from .._drawing import Drawing, Panel
-from .._scene import eye_axes
-from .._style import HEIGHT, INK
+from .._drawing.description import Drawing, Panel
+from .._drawing.scene import eye_axes
+from .._drawing.style import HEIGHT, INK
 from .panel import FONT_SIZE, FONT_SIZES, draw_panel
 
 # Journals refuse Matplotlib's default, Type 3. Unhinted, text is as wide in a PNG as in a PDF.

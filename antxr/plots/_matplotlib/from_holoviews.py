@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
-from .._drawing import Drawing, Panel, Scale
+from .._drawing.description import Drawing, Panel, Scale
+from .._drawing.graphs import turned
+from .._drawing.series import MAX_LINES
+from .._drawing.style import COLOURS
 from .._holoviews.elements import LAYOUT_FONTS
 from .._holoviews.finish import Finish
-from .._panel import turned
-from .._series import MAX_LINES
-from .._style import COLOURS
 from .layers import layer_of
 from .options import (
     AXES_OPTIONS,

@@ -8,7 +8,7 @@ import holoviews as hv
 import numpy as np
 from matplotlib import colormaps
 
-from .._drawing import Layer, Look, Panel
+from .._drawing.description import Layer, Look, Panel
 from .._holoviews.elements import TURNED_MARKERS, element_of
 from .panel import DASHES, MARKERS
 

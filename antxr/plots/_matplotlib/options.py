@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib import ticker
 
 from ..._errors import InputError
-from .._drawing import Panel
-from .._labels import WITH_SYMBOLS
+from .._drawing.description import Panel
+from .._drawing.labels import WITH_SYMBOLS
 from .panel import FONT_SIZE, FONT_SIZES, MARKERS, POINTS_PER_PIXEL, set_scale
 
 # These concern only the mouse, the window or a live update, so a file loses nothing without them.

@@ -10,11 +10,11 @@ from matplotlib.colors import Normalize, to_rgba
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from .._axes import from_signed_log, log_ticks, spread_out
-from .._drawing import Layer, Look, Panel, Scale
-from .._labels import WITH_SYMBOLS, tick_texts
-from .._scene import Scene, eye_axes, projected
-from .._style import GREY
+from .._drawing.axes import from_signed_log, log_ticks, spread_out
+from .._drawing.description import Layer, Look, Panel, Scale
+from .._drawing.labels import WITH_SYMBOLS, tick_texts
+from .._drawing.scene import Scene, eye_axes, projected
+from .._drawing.style import GREY
 
 FONT_SIZE = 8
 FONT_SIZES = {"title": FONT_SIZE + 1} | dict.fromkeys(

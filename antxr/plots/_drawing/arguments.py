@@ -9,9 +9,9 @@ from typing import Any, ParamSpec
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError
-from .._results.admission import admit, flattened
-from ._drawing import Drawing
+from ..._errors import InputError
+from ..._results.admission import admit, flattened
+from .description import Drawing
 
 MAX_POINTS = 2_000_000
 _Arguments = ParamSpec("_Arguments")
@@ -65,7 +65,7 @@ def interactive(describe: Callable[_Arguments, Drawing]) -> Callable[_Arguments,
 
     @wraps(describe)
     def plot(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Any:
-        from ._holoviews import as_holoviews
+        from .._holoviews import as_holoviews
 
         return as_holoviews(describe(*arguments, **options))
 

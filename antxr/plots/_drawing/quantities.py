@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError, unknown_name
-from .._results.convention import convention_of
-from ._series import PARTS
+from ..._errors import InputError, unknown_name
+from ..._results.convention import convention_of
+from .series import PARTS
 
 FORMS = {"real-imag": ("real", "imag"), "magnitude-phase": ("magnitude", "phase")}
 MEASURED_PARTS = {

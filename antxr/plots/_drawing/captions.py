@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError
-from .._results.convention import depends_on_convention, known_convention
-from .._results.provenance import caveats
-from .._results.variables import INPUT_NAMES, ION_PREFIX, PLACES, ion_of
-from ._drawing import Drawing, Panel
-from ._labels import estimate_text, plain, point_text
-from ._sweeps import total_error
+from ..._errors import InputError
+from ..._results.convention import depends_on_convention, known_convention
+from ..._results.provenance import caveats
+from ..._results.variables import INPUT_NAMES, ION_PREFIX, PLACES, ion_of
+from .description import Drawing, Panel
+from .labels import estimate_text, plain, point_text
+from .sweeps import total_error
 
 _CONVENTIONS = {"physics": "exp(−iωt)", "engineering": "exp(+jωt)"}
 # At these values a parameter has no effect, so it goes without saying.

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError
-from ._drawing import Look
-from ._entry import MAX_POINTS
-from ._labels import plain, point_text
-from ._style import COLOURS, INK, colours
+from ..._errors import InputError
+from .arguments import MAX_POINTS
+from .description import Look
+from .labels import plain, point_text
+from .style import COLOURS, INK, colours
 
 MAX_LINES = 24
 PARTS: dict[str, Callable[[np.ndarray], np.ndarray]] = {

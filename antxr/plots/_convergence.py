@@ -12,15 +12,15 @@ from .._inputs.methods import Galerkin
 from .._results.variables import INPUT_NAMES
 from .._solve.rerun import recorded_descriptions
 from .._solve.solve import solve_quietly
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing
-from ._entry import entered, interactive, labelled, listed
-from ._generic import abscissa
-from ._labels import FROM_CLOSED_FORM, POTENTIAL_RESIDUAL
-from ._panel import Graph, panels
-from ._series import Series, series_of
-from ._style import COLOURS, GREY, HEIGHT
+from ._drawing.arguments import entered, interactive, labelled, listed
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing
+from ._drawing.graphs import Graph, panels
+from ._drawing.labels import FROM_CLOSED_FORM, POTENTIAL_RESIDUAL
+from ._drawing.series import Series, series_of
+from ._drawing.style import COLOURS, GREY, HEIGHT
+from ._lines import abscissa
 
 _MEASURES = {
     "r_phi": (POTENTIAL_RESIDUAL, {"r_phi_real": "Re", "r_phi_imag": "Im"}),

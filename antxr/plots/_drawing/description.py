@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ._scene import Scene
+from .scene import Scene
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from .._errors import unknown_name
-from ._drawing import Scale
-from ._labels import name_of, power_of_ten, prefixed, tick_texts, unit_of, value_text, with_unit
+from ..._errors import unknown_name
+from .description import Scale
+from .labels import name_of, power_of_ten, prefixed, tick_texts, unit_of, value_text, with_unit
 
 SCALES = ("auto", "linear", "log")
 _MOST_DECADES = 5

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import xarray as xr
 
 from .._errors import InputError, unknown_name
-from ._axes import Axis
-from ._captions import captioned
-from ._drawing import Drawing
-from ._entry import entered, interactive
-from ._labels import SYMBOLS, name_of, unit_of
-from ._panel import Graph, panels
-from ._quantities import FORMS, MEASURED, MEASURED_PARTS
-from ._series import PART_NAMES, series_of
-from ._style import HEIGHT
+from ._drawing.arguments import entered, interactive
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing
+from ._drawing.graphs import Graph, panels
+from ._drawing.labels import SYMBOLS, name_of, unit_of
+from ._drawing.quantities import FORMS, MEASURED, MEASURED_PARTS
+from ._drawing.series import PART_NAMES, series_of
+from ._drawing.style import HEIGHT
 
 
 def main_variable(ds: xr.Dataset, name: str | None = None) -> str:

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import InputError
-from .._results.validity import flag_reasons
-from ._axes import Axis
-from ._drawing import Layer, Look, Panel
-from ._series import Series
-from ._style import GREY, INK, PALE
+from ..._errors import InputError
+from ..._results.validity import flag_reasons
+from .axes import Axis
+from .description import Layer, Look, Panel
+from .series import Series
+from .style import GREY, INK, PALE
 
 _FAR, _WIDER = 1e3, 2.4
 _SWAPPED = {"x": "y", "y": "x", "x1": "y1", "y1": "x1"}

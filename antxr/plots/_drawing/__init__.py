@@ -1,0 +1,1 @@
+"""The description of a plot, in terms that belong to no plotting library."""
