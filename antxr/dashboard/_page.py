@@ -12,17 +12,17 @@ import panel as pn
 import antxr as ax
 
 from .._io.files import PathLike
-from ._block import Block, box
-from ._catalog import CatalogView
-from ._convergence import Convergence
-from ._experiment import Experiment
-from ._explore import Explore
-from ._form import switch
-from ._picture import Region
-from ._published import Published
-from ._session import Session
-from ._structure import StructureView
-from ._view import View
+from .controls.block import Block, box
+from .controls.form import switch
+from .controls.picture import Region
+from .server.session import Session
+from .views.base import View
+from .views.catalog import CatalogView
+from .views.convergence import Convergence
+from .views.experiment.view import Experiment
+from .views.explore import Explore
+from .views.published import Published
+from .views.structure import StructureView
 
 _VIEWS: dict[str, type[View]] = {
     each.key: each

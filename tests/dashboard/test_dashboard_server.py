@@ -16,13 +16,13 @@ from bokeh.server.util import check_allowlist, create_hosts_allowlist
 from helpers import wait_until
 
 import antxr as ax
-from antxr.dashboard._cases import example_values
-from antxr.dashboard._geometry import shipped_cases
 from antxr.dashboard._page import _VIEWS
-from antxr.dashboard._parts import antenna_table, rows_of, shipped_rows
-from antxr.dashboard._server import _origin_names
-from antxr.dashboard._session import Session
-from antxr.dashboard._workers import Job
+from antxr.dashboard._serve import _origin_names
+from antxr.dashboard.controls.examples import example_values
+from antxr.dashboard.controls.geometry import shipped_cases
+from antxr.dashboard.controls.parts_table import antenna_table, rows_of, shipped_rows
+from antxr.dashboard.server.pool import Job
+from antxr.dashboard.server.session import Session
 
 # Release 98bc604 wrote these addresses, and showed these numbers at them.
 RELEASED = json.loads(Path(__file__).with_name("released_addresses.json").read_text())
@@ -157,7 +157,7 @@ def test_a_worker_is_kept_until_it_is_stopped_or_dies():
 def test_a_busy_worker_ends_with_a_server_that_is_killed():
     code = """
 import os, time, functools
-from antxr.dashboard._workers import Job
+from antxr.dashboard.server.pool import Job
 worker = Job(os.getpid).outcome.result()
 job = Job(functools.partial(time.sleep, 600))
 while job.is_waiting: time.sleep(0.01)

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from .._errors import InputError, unknown_name
-from .._inputs.parts import PARTS
+from ..._errors import InputError, unknown_name
+from ..._inputs.parts import PARTS
 
 Rows = list[list[str]]
 """A part is [conductor, shape, place, size], and a port is [name, plus, minus]."""

@@ -10,12 +10,12 @@ import panel as pn
 
 import antxr as ax
 
-from ._block import Block, Element, box, button, element
-from ._form import Form, Values
-from ._picture import Region
-from ._session import Session
-from ._share import Share
-from ._workers import Job
+from ..controls.block import Block, Element, box, button, element
+from ..controls.form import Form, Values
+from ..controls.picture import Region
+from ..controls.share import Share
+from ..server.pool import Job
+from ..server.session import Session
 
 _Result = TypeVar("_Result")
 _POLL_SECONDS = 0.3

@@ -9,8 +9,8 @@ from shutil import rmtree
 from tempfile import mkdtemp
 from typing import Any
 
-from .._errors import InputError
-from ._block import Element, box, element
+from ..._errors import InputError
+from .block import Element, box, element
 
 # In base64 this stays under the 20 MB message limit of a plain `panel serve`.
 MAX_BYTES = 14 * 10**6

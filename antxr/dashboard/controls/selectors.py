@@ -9,10 +9,10 @@ import xarray as xr
 
 from antxr import plots
 
-from ..plots._drawing.labels import plain, unit_of, value_text
-from ..plots._lines import main_variable
-from ._block import element
-from ._form import Form, Values, line
+from ...plots._drawing.labels import plain, unit_of, value_text
+from ...plots._lines import main_variable
+from .block import element
+from .form import Form, Values, line
 
 _PREFIX = "at."
 _AUTOMATIC, _ALL = "", "all"

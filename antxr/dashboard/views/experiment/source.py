@@ -7,10 +7,10 @@ import xarray as xr
 
 import antxr as ax
 
-from ._block import box, element
-from ._form import Field, FieldError, Form, Options, line
-from ._upload import Upload
-from ._view import View
+from ...controls.block import box, element
+from ...controls.form import Field, FieldError, Form, Options, line
+from ...controls.upload import Upload
+from ..base import View
 
 _UPLOAD = "upload"
 _MOST_LISTED = 500

@@ -9,14 +9,14 @@ from typing import Any
 
 import antxr as ax
 
-from .._recipes.presets import typical_table
-from .._recipes.shipped import shipped
-from ._block import Element, box, button, grid
-from ._entries import one, whole
-from ._form import Form, Values, line, select, text_box
-from ._parts import SHAPES, Rows, antenna_table, rows_of, shipped_rows
-from ._setup import in_medium
-from ._upload import Upload, folder_for
+from ..._recipes.presets import typical_table
+from ..._recipes.shipped import shipped
+from .block import Element, box, button, grid
+from .form import Form, Values, line, select, text_box
+from .parts_table import SHAPES, Rows, antenna_table, rows_of, shipped_rows
+from .typed_values import one, whole
+from .upload import Upload, folder_for
+from .wire import in_medium
 
 MAX_PARTS, MAX_PORTS, MAX_SURFACES = 24, 8, 4
 MAX_PANELS, MAX_SEGMENTS = 2000, 64

@@ -6,12 +6,12 @@ import xarray as xr
 
 import antxr as ax
 
-from .._recipes.presets import Preset
-from ..plots._drawing.labels import unit_of, value_text
-from ._block import Element, heading, note, when
-from ._entries import one, whole
-from ._form import FieldError, Form, Values, line
-from ._medium import medium_table, medium_values
+from ..._recipes.presets import Preset
+from ...plots._drawing.labels import unit_of, value_text
+from .block import Element, heading, note, when
+from .form import FieldError, Form, Values, line
+from .medium import medium_table, medium_values
+from .typed_values import one, whole
 
 MAX_SEGMENTS = 256
 _TYPES = ("dipole", "monopole", "rod")

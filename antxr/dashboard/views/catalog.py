@@ -9,15 +9,15 @@ import xarray as xr
 
 import antxr as ax
 
-from .._catalog.terms import KINDS, term_value
-from .._solve.models import ANTENNAS
-from ._block import Element, box, element, facts, heading, note
-from ._form import FieldError, Values, line
-from ._picture import Picture
-from ._selectors import Selectors
-from ._session import Session
-from ._share import Shown
-from ._view import View
+from ..._catalog.terms import KINDS, term_value
+from ..._solve.models import ANTENNAS
+from ..controls.block import Element, box, element, facts, heading, note
+from ..controls.form import FieldError, Values, line
+from ..controls.picture import Picture
+from ..controls.selectors import Selectors
+from ..controls.share import Shown
+from ..server.session import Session
+from .base import View
 
 MAX_BYTES = 500 * 10**6
 MAX_OVERLAID = 6

@@ -14,7 +14,7 @@ from contextlib import suppress
 from threading import Lock, Semaphore, Thread
 from typing import Any
 
-from .._errors import InputError
+from ..._errors import InputError
 
 MAX_WORKERS = min(max(os.cpu_count() or 1, 2), 8)
 _ONE_THREAD = dict.fromkeys(
@@ -28,7 +28,7 @@ _lock = Lock()
 
 def _start() -> Any:
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", f"{__package__}._worker"],
+        [sys.executable, "-P", "-m", f"{__package__}.worker_process"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},

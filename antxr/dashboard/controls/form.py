@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._errors import InputError
-from ._block import Action, Element, box, element
+from ..._errors import InputError
+from .block import Action, Element, box, element
 
 Values = dict[str, str]
 Options = Mapping[str, str] | Sequence[str]

@@ -7,12 +7,12 @@ import xarray as xr
 
 import antxr as ax
 
-from ._block import note, section, when
-from ._entries import one
-from ._form import Form, Values, line
-from ._jobs import calibrated_in_vacuum
-from ._source import Source
-from ._view import View
+from ...controls.block import note, section, when
+from ...controls.form import Form, Values, line
+from ...controls.typed_values import one
+from ...server.tasks import calibrated_in_vacuum
+from ..base import View
+from .source import Source
 
 _INSTRUMENT = {
     "gain": ("Gain", "1"),

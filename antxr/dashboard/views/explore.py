@@ -9,13 +9,13 @@ from urllib.parse import parse_qsl, urlencode
 import antxr as ax
 from antxr import plots
 
-from ._block import box, button, heading, note, when
-from ._entries import in_si, one
-from ._form import FieldError, Form, Values, line
-from ._medium import medium_controls
-from ._picture import Picture, Region
-from ._session import Session
-from ._setup import (
+from ..controls.block import box, button, heading, note, when
+from ..controls.form import FieldError, Form, Values, line
+from ..controls.medium import medium_controls
+from ..controls.picture import Picture, Region
+from ..controls.share import Shown
+from ..controls.typed_values import in_si, one
+from ..controls.wire import (
     Wires,
     band_controls,
     band_table,
@@ -24,8 +24,8 @@ from ._setup import (
     sheath_note,
     wire_tables,
 )
-from ._share import Shown
-from ._view import View
+from ..server.session import Session
+from .base import View
 
 MAX_FREQUENCIES = 2000
 MAX_PINS = 4

@@ -4,10 +4,10 @@ from typing import Any
 
 import antxr as ax
 
-from .._recipes.shipped import shipped
-from ._entries import typed
-from ._form import Values
-from ._medium import medium_values
+from ..._recipes.shipped import shipped
+from .form import Values
+from .medium import medium_values
+from .typed_values import typed
 
 _UNSTATED = {"angle": 0, "sheath": 0}
 _RENAMED = {"half_length": "length", "preset": "antenna", "scale": "spacing"}

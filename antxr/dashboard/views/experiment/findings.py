@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
-from ..plots._drawing.labels import estimate_text, typeset, unit_of, value_text
-from ._block import Element, box, element, facts, heading, note
+from ....plots._drawing.labels import estimate_text, typeset, unit_of, value_text
+from ...controls.block import Element, box, element, facts, heading, note
 
 
 def findings(sweep: xr.Dataset | None, verdict: str, measurement: xr.Dataset) -> list[Any]:

@@ -4,9 +4,9 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from .._errors import InputError
-from .._inputs.parameters import checked
-from ._form import FieldError, Values
+from ..._errors import InputError
+from ..._inputs.parameters import checked
+from .form import FieldError, Values
 
 
 def one(values: Values, key: str, name: str | None = None) -> Any:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from .._analysis.fitting.unknowns import FREE, INSTRUMENT
-from ._block import Element, box, element, heading, section
-from ._form import FieldError, Form, Values, line, select
+from ...._analysis.fitting.unknowns import FREE, INSTRUMENT
+from ...controls.block import Element, box, element, heading, section
+from ...controls.form import FieldError, Form, Values, line, select
 
 _ROLES = ("held", "free", "shared")
 _SHORT = {

@@ -9,13 +9,13 @@ import xarray as xr
 import antxr as ax
 from antxr import plots
 
-from ._block import box, heading, note
-from ._entries import one, several
-from ._form import FieldError, Values, line
-from ._picture import Picture, Region
-from ._session import Session
-from ._share import Shown
-from ._view import View
+from ..controls.block import box, heading, note
+from ..controls.form import FieldError, Values, line
+from ..controls.picture import Picture, Region
+from ..controls.share import Shown
+from ..controls.typed_values import one, several
+from ..server.session import Session
+from .base import View
 
 MAX_POINTS = 400
 MAX_SEGMENTS = 200

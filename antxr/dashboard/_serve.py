@@ -134,7 +134,7 @@ def _login(path: PathLike) -> dict[str, Any]:
             f'{file.name} must be JSON like {{"user": "password"}}, with no empty password.'
         )
     # Panel's own login page loads fonts from the internet.
-    template = Path(__file__).with_name("login.html")
+    template = Path(__file__).parent / "server" / "login.html"
     return {
         "basic_auth": users,
         "cookie_secret": secrets.token_urlsafe(32),

@@ -11,21 +11,21 @@ import xarray as xr
 import antxr as ax
 from antxr import plots
 
-from .._solve.structure_view import major_axis, view_of
-from ..plots._drawing.labels import value_text
-from ._block import box, button, grid, heading, note, when
-from ._cases import case_values
-from ._entries import in_si, one, typed
-from ._explore import FORMS, SCALES
-from ._form import Values, line
-from ._geometry import Geometry, shipped_cases
-from ._jobs import SolvedPoint, solve_point, solve_sweep
-from ._medium import medium_controls
-from ._picture import Picture, Region
-from ._session import Session
-from ._setup import band_controls, band_table, frequency_text, sheath_controls, sheath_note
-from ._share import Shown
-from ._view import View
+from ..._solve.structure_view import major_axis, view_of
+from ...plots._drawing.labels import value_text
+from ..controls.block import box, button, grid, heading, note, when
+from ..controls.examples import case_values
+from ..controls.form import Values, line
+from ..controls.geometry import Geometry, shipped_cases
+from ..controls.medium import medium_controls
+from ..controls.picture import Picture, Region
+from ..controls.share import Shown
+from ..controls.typed_values import in_si, one, typed
+from ..controls.wire import band_controls, band_table, frequency_text, sheath_controls, sheath_note
+from ..server.session import Session
+from ..server.tasks import SolvedPoint, solve_point, solve_sweep
+from .base import View
+from .explore import FORMS, SCALES
 
 MAX_FREQUENCIES = 500
 _FREQUENCIES = 200

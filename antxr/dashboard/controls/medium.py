@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .._inputs.ions import ATOMIC_WEIGHTS
-from ._block import heading, note, when
-from ._entries import number, one, typed
-from ._form import Form, Values, line
+from ..._inputs.ions import ATOMIC_WEIGHTS
+from .block import heading, note, when
+from .form import Form, Values, line
+from .typed_values import number, one, typed
 
 _MEDIA = {"Plasma": "cold_plasma", "Ionosphere": "ionosphere", "ε, η or μ": "tensor"}
 _IONS = {ion: {ion: 1} for ion in ATOMIC_WEIGHTS} | {

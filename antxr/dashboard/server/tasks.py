@@ -7,9 +7,9 @@ import xarray as xr
 
 import antxr as ax
 
-from .._solve.solve import solve_quietly
-from .._solve.structure_view import view_of
-from .._sweep.blocks import Progress
+from ..._solve.solve import solve_quietly
+from ..._solve.structure_view import view_of
+from ..._sweep.blocks import Progress
 
 
 class SolvedPoint(NamedTuple):

@@ -13,7 +13,7 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
-from .._errors import InputError
+from ..._errors import InputError
 
 _NICENESS = 5
 

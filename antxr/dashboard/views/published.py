@@ -7,11 +7,11 @@ import pandas as pd
 import antxr as ax
 from antxr import plots
 
-from ._block import Element, box, element, grid, heading, note, when
-from ._form import Values
-from ._picture import Picture
-from ._session import Session
-from ._view import View
+from ..controls.block import Element, box, element, grid, heading, note, when
+from ..controls.form import Values
+from ..controls.picture import Picture
+from ..server.session import Session
+from .base import View
 
 _COLUMNS = ("Quantity", "Measured", "antxr", "Verdict", "Flagged")
 

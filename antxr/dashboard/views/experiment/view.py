@@ -12,24 +12,24 @@ import xarray as xr
 import antxr as ax
 from antxr import plots
 
-from ..plots._drawing.labels import point_text
-from ._block import box, button, heading, note, section, when
-from ._cases import example_values
-from ._entries import whole
-from ._explore import FORMS
-from ._findings import findings
-from ._form import FieldError, Values, line
-from ._geometry import Geometry
-from ._instrument import Calibration, instrument_controls, instrument_tables
-from ._jobs import COMPARE_CALL, FIT_CALL, compared, fitted
-from ._medium import medium_controls
-from ._picture import Picture, Region
-from ._roles import Roles, fit_table
-from ._session import Session
-from ._setup import Wires, sheath_controls, wire_tables
-from ._share import Shown
-from ._source import Source, measurements
-from ._view import StoppedError, View
+from ....plots._drawing.labels import point_text
+from ...controls.block import box, button, heading, note, section, when
+from ...controls.examples import example_values
+from ...controls.form import FieldError, Values, line
+from ...controls.geometry import Geometry
+from ...controls.medium import medium_controls
+from ...controls.picture import Picture, Region
+from ...controls.share import Shown
+from ...controls.typed_values import whole
+from ...controls.wire import Wires, sheath_controls, wire_tables
+from ...server.session import Session
+from ...server.tasks import COMPARE_CALL, FIT_CALL, compared, fitted
+from ..base import StoppedError, View
+from ..explore import FORMS
+from .findings import findings
+from .instrument import Calibration, instrument_controls, instrument_tables
+from .roles import Roles, fit_table
+from .source import Source, measurements
 
 MAX_FREQUENCIES = 20_000
 MAX_FITTED_SWEEPS = 2000

@@ -12,9 +12,9 @@ import xarray as xr
 
 import antxr as ax
 
-from ._block import Element, box, button, element, heading, note
-from ._form import select, text_box
-from ._session import Session
+from ..server.session import Session
+from .block import Element, box, button, element, heading, note
+from .form import select, text_box
 
 Send = Callable[[str, bytes], None]
 _CODE = {"toml": "Recipe", "python": "Python"}

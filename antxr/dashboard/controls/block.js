@@ -1,4 +1,4 @@
-// Keeps a piece of the page equal to a tree from _block.py, and reports what the visitor does.
+// Keeps a piece of the page equal to a tree from block.py, and reports what the visitor does.
 // A node is text, or [tag, attributes, children]. Text is never parsed as HTML.
 
 export function render({ model, el }) {

@@ -1,0 +1,1 @@
+"""The controls and plot areas from which the views are built."""

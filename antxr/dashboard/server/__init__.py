@@ -1,0 +1,1 @@
+"""What runs behind the pages: sessions and worker processes."""

@@ -1,0 +1,1 @@
+"""The views, one for each button of the header."""

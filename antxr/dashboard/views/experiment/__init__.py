@@ -1,0 +1,1 @@
+"""The Experiment view, with the controls that only it has."""
