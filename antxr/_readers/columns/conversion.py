@@ -11,7 +11,7 @@ from ..._errors import InputError, unknown_name
 from ..._units import rescale
 from ..headings.factors_and_scales import LOST, Measure, measure_of, plain_text
 from ..headings.recognition import MISFIT, Role
-from ..headings.unit_spellings import COUNTS, sizes
+from ..headings.unit_spellings import COUNTS, POWER_DENSITY, sizes
 from .matching import Columns
 
 _ANGULAR = re.compile(r"(?:omega|ω|w)(?:pe?|ce)?|angular\w+")
@@ -47,7 +47,7 @@ class Converter:
             values = np.negative(values, out=values)
         # A complex cell states its own scale.
         measure = replace(unit.measure, scale="") if values.dtype.kind == "c" else unit.measure
-        return rescale(measure.linear(values), unit.size)
+        return rescale(measure.linear(values, unit.kind == POWER_DENSITY), unit.size)
 
     def further(self, role: str, default: str | None = None) -> np.ndarray | None:
         """As `value` for a column whose name is plain, and otherwise as `optional`."""

@@ -11,6 +11,7 @@ from ..hints import Reading
 from ..source import Content
 from .decompression import inflated
 from .named_arrays import Array, Arrays, Axis, damage_named, is_invalid, text_of
+from .wind_waves import with_wind_noise
 
 SIGNATURES = (b"\xcd\xf3\x00\x01", b"\xcd\xf2\x60\x02", b"\x00\x00\xff\xff")
 _UNCOMPRESSED = b"\x00\x00\xff\xff"
@@ -33,7 +34,7 @@ def cdf_arrays(reading: Reading) -> Arrays:
         file = File(reading.path, string_encoding="latin-1")
         _check_length(reading, Path(file.file))
         attrs = {name: " ".join(map(str, value)) for name, value in file.globalattsget().items()}
-        return Arrays(reading, list(_arrays(reading, file)), attrs)
+        return with_wind_noise(Arrays(reading, list(_arrays(reading, file)), attrs))
 
 
 def _check_unpacked_size(reading: Reading) -> None:

@@ -21,6 +21,8 @@ TENS = rf"(?:{POWER}|10+|0\.0*1)(?![\d.^])"
 LOGARITHM = r"log ?_?10|lg|ln|log"
 _NO_UNIT = r"|-+|none|n/?a|unitless|dimensionless|no units?|lin|linear"
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_HALF = r"\^?\(?(-)?(?:1[/⁄]\^?2|0?\.5)(?:(?<=\(.{3})\)|(?<=\(.{4})\))?"
+_ROOT_HERTZ = re.compile(rf"(?:sqrt|root|rt|√)[ _-]?(?:[({{](hz)[)}}]|(hz))|(hz){_HALF}", re.I)
 _SYMBOLS = str.maketrans(
     dict.fromkeys("−–—‐", "-")
     | dict.fromkeys("′’‘`´", "'")
@@ -38,6 +40,8 @@ def plain_text(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.translate(_SUPERSCRIPTS).translate(_SYMBOLS))
     text = re.sub(r"\*\*|![UEA](?=-?\d)", "^", text).replace("!N", "")  # IDL's superscripts
     text = re.sub(r"([_^])\{(.*?)\}|(\^)\(([+-]?\d+)\)", r"\1\2\3\4", text)
+    text = _ROOT_HERTZ.sub(lambda m: f"{'/' if m[4] else ''}√{m[1] or m[2] or m[3]}", text)
+    text = re.sub(r"\((\w*V)\)(?=\^2)", r"\1", text)
     return " ".join(text.split())
 
 
@@ -80,13 +84,15 @@ class Measure:
     def is_understood(self) -> bool:
         return self.unit in ("", LOST) or is_unit(self.unit)
 
-    def linear(self, values: np.ndarray) -> np.ndarray:
-        """In the unit."""
+    def linear(self, values: np.ndarray, is_power: bool = False) -> np.ndarray:
+        """The listed numbers in the unit. A power has 10 dB to a decade, and an amplitude 20."""
         with np.errstate(over="ignore"):
             if self.scale == "ln":
                 values = np.exp(values)
+            elif self.scale == "dB":
+                values = 10 ** (values / (10 if is_power else 20))
             elif self.scale:
-                values = 10 ** (values / 20 if self.scale == "dB" else values)
+                values = 10**values
         return rescale(values if self.sign > 0 else -values, self.factor)
 
 

@@ -6,7 +6,7 @@ from ..._inputs.ions import ATOMIC_WEIGHTS
 from ..._results.variables import ion_variable
 from .parsing import key
 from .recognition import Role
-from .unit_spellings import COUNTS
+from .unit_spellings import AMPLITUDE_DENSITY, COUNTS, POWER_DENSITY
 
 _Z = "(?:z|z11|zin|zin1|zport1?|impedance|impedancez|z11impedance)"
 _Y = "(?:y|y11|yin|admittance)"
@@ -168,6 +168,15 @@ MEASUREMENT = {
     "parallel_reactance": _ohms("xp|xpar|parallelreactance"),
     "dissipation": _number("d|df|tand|tanδ|tandelta|losstangent|dissipation(?:factor)?d?"),
     "quality": _number("q|qfactor|qualityfactorq?"),
+    "voltage_noise": Role(
+        (POWER_DENSITY, AMPLITUDE_DENSITY),
+        "voltagenoise|noisevoltage",
+        "(?:thermal)?noise(?:psd|density)?|qtn|psd|asd|(?:power|voltage)?spectraldensity",
+        r"v\^?2|",
+        "noise_unit",
+        ("V^2/Hz", "nV/sqrt(Hz)", "uV/sqrt(Hz)", "dB re 1 V^2/Hz"),
+        in_decibels=True,
+    ),
     "uncertainty": _amplitude(
         _ohms(
             f"uncertainty|{_part(_ERROR, _Z)}|dz|δz",

@@ -9,6 +9,8 @@ from ..._physics.constants import KELVIN_PER_VOLT
 
 COUNTS = "counts"
 """The kind of an uncalibrated reading."""
+POWER_DENSITY, AMPLITUDE_DENSITY = "V2 Hz-1", "V/√Hz"
+"""The two kinds of unit of a noise spectrum. The first is the square of the second."""
 
 _PREFIXES = {
     "f|femto": 1e-15,
@@ -22,7 +24,10 @@ _PREFIXES = {
     "g|giga|г": 1e9,
 }
 # Each kind's names, and the least and greatest prefix that it is ever given.
+_VOLTS = "(?:v|volts?)(?: ?rms)?"
 _PREFIXED = {
+    POWER_DENSITY: (rf"{_VOLTS}\^?2(?:rms)?(?: ?/ ?hz| per hz|[ *.]?hz\^?-1)", 1e-15, 1e9),
+    AMPLITUDE_DENSITY: (rf"{_VOLTS}(?:[ *]?/ ?| per )√hz", 1e-15, 1e9),
     "Hz": ("hz|hertz|cps|c/s|гц", 1e3, 1e9),
     "ohm": ("ohms?|ω|omega|ом", 1e-3, 1e9),
     "S": (r"s|siemens|mhos?|℧", 1e-12, 1e-3),
@@ -76,18 +81,20 @@ def spelled_sizes(unit: str, kind: str) -> tuple[float, ...]:
     names, least, greatest = _PREFIXED.get(kind, ("(?!)", 1, 1))
     if re.fullmatch(names, text):
         return (1.0,)
-    gap = "[ -]?" if kind in ("ohm", "Hz") else ""
+    gap = "[ -]?" if kind in ("ohm", "Hz", POWER_DENSITY, AMPLITUDE_DENSITY) else ""
     found = [
-        size
+        size**2 if kind == POWER_DENSITY else size
         for prefix, size in _PREFIXES.items()
         if least <= size <= greatest and re.fullmatch(f"(?:{prefix}){gap}(?:{names})", text)
     ]
-    return (found[unit[0].isupper()],) if len(found) == 2 else tuple(found)
+    # Letter case tells milli from mega, but "MV/√HZ" is merely written in capitals.
+    is_mega = unit[:1].isupper() and "HZ" not in unit
+    return (found[is_mega],) if len(found) == 2 else tuple(found)
 
 
 def sizes(unit: str, kind: str) -> tuple[float, ...]:
     """As `spelled_sizes`, for rare units too, which take a third of a second to look up."""
-    if is_unit(unit) or kind in (COUNTS, "1") or len(unit) < 2:
+    if is_unit(unit) or kind in (COUNTS, "1", AMPLITUDE_DENSITY) or len(unit) < 2:
         return spelled_sizes(unit, kind)
     size = units.factor(unit, kind)
     # pint drops brackets, and would take "R(Ω)" for ronna-ohms.

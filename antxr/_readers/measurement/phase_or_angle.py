@@ -49,6 +49,8 @@ def _varies_or_is_negative(columns: Columns, role: str) -> bool:
 
 
 def _is_phase(columns: Columns, form: Form) -> bool:
+    if form == ("voltage_noise",):
+        return False
     # As `export` writes them, these are antxr's own names.
     own_names = ("frequency (Hz)", "angle (degree)")
     is_own = (columns.heading("frequency"), columns.heading(_LOOSE)) == own_names

@@ -29,6 +29,7 @@ from ..headings.known_names import (
 from ..hints import Reading
 from ..time_convention import file_convention, to_physics
 from .impedance import UNCERTAINTIES, Spectrum
+from .noise import NOISE, has_noise_unit, voltage_noise
 from .phase_or_angle import with_angle_settled, with_phase_settled
 from .representations import Form, chosen_form, rivals_for_phase
 from .sweep_grid import gridded
@@ -36,10 +37,11 @@ from .sweep_numbers import RepeatedFrequencyError
 
 _HINTS = (
     *("frequency_unit", "impedance_unit", "phase_unit", "s11_unit", "admittance_unit"),
-    *("capacitance_unit", "inductance_unit", "angle_unit"),
+    *("capacitance_unit", "inductance_unit", "angle_unit", "noise_unit"),
     *("convention", "reference_impedance", "circuit", "port", "other_ports"),
 )
 _UNSIGNED = (
+    NOISE,
     "magnitude",
     "admittance_magnitude",
     "resistance",
@@ -100,7 +102,8 @@ def read_measurement(path: PathLike, **hints: Any) -> xr.Dataset:
             columns = Columns(source, MEASUREMENT)
             ds, comments = _from_columns(columns), columns.comments
         n_missing = _check(reading, ds)
-    summary = f"Antenna impedance, read from {reading.path.name}."
+    subject = "Voltage noise" if list(ds) == [NOISE] else "Antenna impedance"
+    summary = f"{subject}, read from {reading.path.name}."
     return reading.labelled(ds, "measurement", summary, comments).assign_attrs(n_missing=n_missing)
 
 
@@ -109,7 +112,8 @@ def _check(reading: Reading, ds: xr.Dataset) -> int:
     measured = next(iter(ds.data_vars.values())).to_numpy()
     n_missing = int(np.count_nonzero(np.isnan(measured)))
     if n_missing == measured.size:
-        raise reading.error("every impedance in it is missing.")
+        subject = "value" if list(ds) == [NOISE] else "impedance"
+        raise reading.error(f"every {subject} in it is missing.")
     if n_missing:
         reading.assume(f"{n_missing} of {measured.size} points are empty or missing, and are NaN")
     if "impedance" in ds and 2 * np.count_nonzero(measured.real < 0) > measured.size - n_missing:
@@ -149,7 +153,9 @@ def _from_columns(columns: Columns) -> xr.Dataset:
         text = "".join(f"convention {each}\n" for each in stated) + columns.source.comments
         convention = file_convention(reading, text)
     spectrum = Spectrum(converter, frequency, convention == "physics")
-    values = spectrum.values(form)
+    values = {} if form == (NOISE,) else spectrum.values(form)
+    if NOISE in columns.raw and all(x.shape == columns.raw[NOISE].shape for x in values.values()):
+        values[NOISE] = voltage_noise(converter)
     to_physics(values, convention)
     labels, time_leads = _labels(converter)
     if (rows := _rows_of_port(columns)) is not None:
@@ -189,6 +195,8 @@ def _read(columns: Columns) -> Form:
         optional += ["reference_impedance", "reference_reactance"]
     if form == ("magnitude",) and "magnitude" not in columns.named:
         extra += ["resistance", "reactance"]
+    if NOISE in columns.named or any(has_noise_unit(columns, i) for i in columns.best(NOISE)):
+        extra.append(NOISE)
     columns.read(["frequency", *form], optional, extra)
     return form
 

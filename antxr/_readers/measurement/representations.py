@@ -7,6 +7,7 @@ from ..columns.matching import Columns
 from ..headings.known_names import MEASUREMENT, subject_of
 from ..headings.parsing import key
 from ..headings.recognition import described
+from .noise import find_by_unit
 
 Form = tuple[str, ...]
 
@@ -38,6 +39,7 @@ _PARTS: tuple[Form, ...] = tuple(
     for role in (
         *("magnitude", "admittance_magnitude", "capacitance", "parallel_capacitance"),
         *("resistance", *SERIES, "impedance_phase", "admittance_phase", "phase"),
+        "voltage_noise",
     )
 )
 _LACKING = {
@@ -55,6 +57,7 @@ _PART_LIKE = re.compile(
 def chosen_form(columns: Columns) -> Form:
     """A form that the user named comes before one that was merely recognised."""
     _keep_one_port(columns)
+    find_by_unit(columns)
     _share_out_phases(columns)
     forms = [form for form in (*_WHOLE, *_PARTS) if _is_there(columns, form)]
     if not forms:
@@ -145,7 +148,7 @@ def _check_together(columns: Columns, form: Form) -> None:
         if len(columns.parts_of(index)) == 2:
             problem = f"{columns.headings[index]!r} may be two sweeps of a magnitude, or two parts."
             raise columns.needs(problem, "resistance", "reactance")
-    if form in _PARTS and not form[0].endswith("magnitude"):
+    if form in _PARTS and not form[0].endswith(("magnitude", "noise")):
         # The rest of the impedance may be there under a name that is not known.
         heading = columns.parse(form[0])
         is_guess = len(heading.key) == 1 and not heading.measure.unit
@@ -187,6 +190,6 @@ def _nothing_usable(columns: Columns) -> Exception:
                 return columns.needs(problem, partners.get(role, "s11_phase"))
             return columns.reading.error(problem)
     return columns.needs(
-        "no impedance and no S11 was recognised, nor an admittance or a capacitance.",
+        "no impedance and no S11 was recognised, nor an admittance, a capacitance or noise.",
         *("frequency", "resistance", "reactance"),
     )

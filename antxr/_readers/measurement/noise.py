@@ -1,0 +1,49 @@
+"""A noise spectrum in V²/Hz, from a power or an amplitude spectral density."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..columns.conversion import Converter
+from ..columns.matching import Columns
+from ..headings.parsing import readings_of
+from ..headings.recognition import described
+from ..headings.unit_spellings import AMPLITUDE_DENSITY, spelled_sizes
+
+NOISE = "voltage_noise"
+
+
+def has_noise_unit(columns: Columns, index: int) -> bool:
+    units = (each.measure.unit for each in readings_of(columns.all[index].titles[0]))
+    return any(spelled_sizes(unit, kind) for unit in units for kind in columns.roles[NOISE].kinds)
+
+
+def find_by_unit(columns: Columns) -> None:
+    """Takes a column in V²/Hz or V/√Hz for the noise, whatever it is called."""
+    if columns.has(NOISE) or NOISE in columns.left_out:
+        return
+    for index, column in enumerate(columns.all):
+        if (
+            column.holds == "real"
+            and index not in columns.parsed
+            and has_noise_unit(columns, index)
+        ):
+            heading = described(column.titles[0], columns.roles[NOISE])
+            columns.parsed[index] = replace(heading, role=NOISE, rank=2)
+            columns.found.setdefault(NOISE, []).append(index)
+
+
+def voltage_noise(converter: Converter) -> np.ndarray:
+    """The power spectral density in V²/Hz. An amplitude spectral density is squared."""
+    heading, unit = converter.columns.heading(NOISE), converter.unit(NOISE)
+    values = converter.converted(NOISE, unit)
+    if np.any(values < 0):
+        raise converter.reading.error(
+            f"{heading!r} has a negative value. If one stands for no data, such as -999, pass it "
+            "as missing=. If it is in dB, its unit must say so, as in 'dB re 1 V^2/Hz'."
+        )
+    converter.reading.assume(f"{heading!r} is the one-sided spectral density of the voltage")
+    with np.errstate(over="ignore"):
+        values = values**2 if unit.kind == AMPLITUDE_DENSITY else values
+    values[np.isinf(values)] = np.nan
+    return values
