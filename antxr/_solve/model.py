@@ -9,7 +9,8 @@ import numpy as np
 import xarray as xr
 
 from .._inputs.antennas import Antenna
-from .._inputs.methods import Method
+from .._inputs.media import ColdPlasma, Medium
+from .._inputs.methods import Galerkin, Method
 from .._sweep.blocks import Arrays, Stage
 from .._sweep.grid import Sweep
 
@@ -37,6 +38,11 @@ class Model(ABC, Generic[Described]):
 
     antenna: Described
     method: Method
+
+    @classmethod
+    def default_method(cls, antenna: Described, medium: Medium | ColdPlasma) -> Method:
+        """The method and mesh for a call that gives none."""
+        return Galerkin()
 
     @classmethod
     def recorded_antenna(cls, kind: type[Antenna], ds: xr.Dataset, **parameters: Any) -> Antenna:

@@ -6,7 +6,7 @@ from typing import Any
 from .._errors import InputError
 from .._inputs.antennas import Antenna, Dipole, Monopole, Rod
 from .._inputs.media import ColdPlasma, Medium
-from .._inputs.methods import Galerkin, Method
+from .._inputs.methods import Method
 from .._inputs.parameters import checked
 from .._inputs.structure import Structure
 from .._results.variables import DERIVED_COORDINATES
@@ -29,17 +29,17 @@ def model_class(kind: str) -> type[Model]:
 
 
 def model_for(antenna: Any, medium: Any, method: Any = None) -> Model:
-    """Checks that each is the description that it should be. The default method is Galerkin's."""
-    method = Galerkin() if method is None else method
+    """Checks that each is the description that it should be. The model chooses a missing method."""
     for name, value, kind, examples in (
         ("antenna", antenna, Antenna, [each.__name__ for each in ANTENNAS.values()]),
         ("medium", medium, Medium | ColdPlasma, ["Medium", "ColdPlasma"]),
-        ("method", method, Method, ["Galerkin", "Collocation"]),
+        ("method", method, Method | None, ["Galerkin", "Collocation"]),
     ):
         if not isinstance(value, kind):
             choice = f"{', '.join(examples[:-1])} or {examples[-1]}"
             raise InputError(f"{name} = {value!r:.60} must be made with antxr's {choice}.")
-    return model_class(antenna.kind)(antenna, method)
+    model = model_class(antenna.kind)
+    return model(antenna, model.default_method(antenna, medium) if method is None else method)
 
 
 def make_sweep(model: Model, medium: Medium | ColdPlasma, voltage: Any, frequency: Any) -> Sweep:
