@@ -18,6 +18,8 @@ from .._units import from_text
 
 _FORMAT_HINTS = ("columns", "delimiter", "decimal", "encoding", "sheet", "missing", "factor")
 _PLACE_HINTS = ("time_unit", "time_format", "altitude_unit", "field_unit", "synthetic")
+# Instruments and archives write such values as -1e31 and 9.91e37 for "no data".
+_FILL_SIZE = 1e30
 _CHECKSUM_AHEAD = range(2**20, 2**26)
 _NOT_SYNTHETIC = re.compile(r"\b(?:not|non)[ -]synthetic|synthetic\W+(?:false|no)\b")
 
@@ -106,6 +108,20 @@ class Reading:
         if "synthetic" in self.hints:
             return str(self.hints["synthetic"]).lower() not in ("false", "no", "0", "")
         return "synthetic" in _NOT_SYNTHETIC.sub("", text.lower())
+
+
+def without_fill(reading: Reading, name: str, values: np.ndarray) -> np.ndarray:
+    """Sets to NaN, in place, the huge values and those that `missing=` names."""
+    fill = np.zeros(values.shape, dtype=bool)
+    for part in (values.real, values.imag) if values.dtype.kind == "c" else (values,):
+        fill |= (part >= _FILL_SIZE) | (part <= -_FILL_SIZE)
+        for number in reading.missing()[0]:
+            # A binary file may hold it in single precision.
+            fill |= (part == number) | (part == np.float32(np.clip(number, -1e38, 1e38)))
+    if count := np.count_nonzero(fill):
+        reading.assume(f"{name}: {count} fill values are missing")
+        values[fill] = np.nan
+    return values
 
 
 def listed(items: Sequence[object], limit: int = 10) -> str:

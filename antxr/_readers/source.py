@@ -1,4 +1,4 @@
-"""What the readers ask of a file, whether it is a table or holds arrays."""
+"""What the readers ask of a file, whether it is a table or holds named arrays."""
 
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple, Protocol
@@ -7,27 +7,26 @@ import numpy as np
 
 from .hints import Reading
 
-Form = Literal["number", "time", "text", "vector"]
-"""How to read a column. A vector is a number, or three components that give its length."""
-
+Form = Literal["number", "time", "text", "vector"]  # a vector's components give its length
 Content = Literal["real", "complex", "time", "text", "nothing"]
-
-STATEMENTS = ("time_convention", "caveat", "synthetic")
-"""Columns, or attributes, whose text speaks of the whole file."""
+STATEMENTS = ("time_convention", "caveat", "synthetic")  # columns that describe the whole file
+N_SAMPLED = 50
 
 
 class Column(NamedTuple):
-    heading: str
-    """As users see it, and name it."""
-    titles: tuple[str, ...]
-    """What says what it holds: its own name with its unit, then any longer names."""
+    """A column of a table, or a variable of a binary file."""
+
+    heading: str  # as users see it, and name it
+    titles: tuple[str, ...]  # its own name with its unit, then any longer names
     holds: Content
     is_nested: bool = False
-    whole: int | None = None
-    """The matrix of which this is one column."""
+    matrix: int | None = None  # the index of the matrix of which it is one column
+    remarks: str = ""  # its attributes, as text
 
 
 class Source(Protocol):
+    """A file whose columns are known, and whose values can be read."""
+
     reading: Reading
 
     @property
@@ -39,6 +38,9 @@ class Source(Protocol):
     def statement(self, name: str) -> str:
         """The distinct texts under one of `STATEMENTS`, once the file has been read."""
 
+    def sample(self, column: int) -> np.ndarray:
+        """The first `N_SAMPLED` real numbers of a column, as they are stored."""
+
     def axes_of(self, column: int) -> set[int]:
         """The columns that the file declares to be this one's coordinates."""
 
@@ -46,7 +48,7 @@ class Source(Protocol):
         """The columns that have a value for each value of these."""
 
     def read(self, forms: Mapping[int, Form]) -> dict[int, np.ndarray]:
-        """Arrays that broadcast together, with the first column's axis last. The caller's own.
+        """New arrays that broadcast together, with the first column's axis last.
 
         A date is datetime64, and a time of day is timedelta64.
         """

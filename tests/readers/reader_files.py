@@ -1,10 +1,13 @@
 """One spectrum, in the instruments' convention, and ways to write and read it."""
 
+from pathlib import Path
+
 import numpy as np
 from numpy.testing import assert_allclose
 
 import antxr as ax
 
+CASES = Path(__file__).parent / "cases"
 FREQUENCY = np.array([1.5e6, 2.25e6, 4e6])
 OMEGA = 2 * np.pi * FREQUENCY
 Z = np.array([120.5 - 2400j, 5100 + 310.25j, 8.5 - 950j])

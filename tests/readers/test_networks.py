@@ -71,10 +71,34 @@ def test_a_repeated_row(read):
 
 def test_version_2_without_its_end(read):
     text = f"[Version] 2.0\n[Number of Frequencies] 3\n{ONE_PORT}"
-    refusal(read, text[:-6], "a.ts", match="cut short")
-    refusal(read, f"[Version] 2.0\n{ONE_PORT}", "a.ts", match="add [End]")
-    assert_the_points(read(f"[Version] 2.0\n{ONE_PORT}[End]", "a.ts"))
-    assert_the_points(read(text, "a.ts"))
+    for doubtful in (text.rstrip(), f"[Version] 2.0\n{ONE_PORT}"):
+        with pytest.warns(ax.ValidityWarning, match="may have been cut short"):
+            assert_the_points(read(doubtful, "a.ts"))
+    assert "holds all the frequencies" in read(text, "a.ts").assumptions
+    refusal(read, text.replace("] 3", "] 4"), "a.ts", match="promises 4 frequencies")
+
+
+@pytest.mark.parametrize("parameter", "szy")
+def test_version_1_with_a_reference_for_each_port(read, parameter):
+    made, root = network(2, [50, 75]), np.sqrt(np.outer([50, 75], [50, 75]))
+    values = {"s": made.s, "z": made.z / root, "y": made.y * root}[parameter]
+    rows = values.transpose(0, 2, 1).reshape(3, 4).copy().view(float)
+    text = table(f"# Hz {parameter} RI R 50 75", FREQUENCY, *rows.T, delimiter=" ")
+    assert_allclose(read(text, "a.s2p", port=2).impedance, made.z[:, 1, 1].conj())
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text.replace(".", ","),
+        lambda text: text.replace("-", "−").replace("1500000.0", "1.5D+06"),
+        lambda text: text.replace("# Hz S RI R 50", "Probe 2\n#R 50 ri hz"),
+        lambda text: "! Port Impedance is 50 ohm\n! Gamma ray\n! Port[7] = x\n" + text,
+        lambda text: f"[Version] 2.1\n[Begin Information]\n1 2\n[End Information]\n{text}[End]\n3",
+    ],
+)
+def test_touchstone_that_scikit_rf_alone_would_refuse(read, change):
+    assert_the_points(read(change(ONE_PORT), "a.s1p"))
 
 
 def citi(data, frequencies=None, name="DATA"):
@@ -103,6 +127,13 @@ PLAIN = {"S[1,1] RI": (S.real, S.imag)}
 )
 def test_citifile(read, text):
     assert_the_points(read(text, "DD_PROBE"))
+
+
+def test_a_citifile_longer_than_one_batch(read):
+    values = np.linspace(1, 2, 4500)
+    text = citi({"Z RI": (values, -values)}, "SEG_LIST_BEGIN\nSEG 1 4500 4500\nSEG_LIST_END\n")
+    ds = read(text.replace("MAG 3", "MAG 4500"), "a.cti")
+    assert_allclose(ds.impedance, values * (1 + 1j), rtol=1e-15)
 
 
 def test_citifile_of_two_ports(read):

@@ -146,7 +146,7 @@ def test_ion_columns(profile, header, row, expected):
 
 def test_ions_that_add_up_to_nothing_known_can_be_left_out(profile):
     text = "alt (km),Ne (m-3),O+,H+\n400,1e11,30,20\n"
-    refusal(profile, text, match="columns={'H+': None, 'O+': None}")
+    refusal(profile, text, match="Is an ion's column, or a unit, lacking?")
     ds = profile(text, columns={"H+": None, "O+": None})
     assert "not used: 'O+', 'H+'" in ds.assumptions
 

@@ -125,3 +125,30 @@ def test_each_file_gives_the_spectrum_or_a_refusal(read, seed):
             is_bare = uncalibrated and name == "impedance_magnitude"
             assert each.units == ("1" if is_bare else unit), text
     assert n_read > 50
+
+
+NOTE_WORDS = [
+    *("2.5X10^-3", "1e999", "10^", "x10^99", "3*10^+2", "0", "1,5", "²", "٣", "½", "10:61", "e-3"),
+    *("2021-13-45", "V", "dB", "ohm", "kHz", "log", "since", "in", "re", "bias", "run", "Ω", "√Hz"),
+    *("(", ")", "[", "]", "{", "/", "*", "^", "-", "=", ":", ";", ",", "\t", '"', "%", "#", "\\"),
+]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_random_notes_above_a_table_change_nothing_or_are_refused(read, seed):
+    rng, n_read = random.Random(seed), 0
+    for _ in range(100):
+        notes = [
+            "".join(rng.choice(["", " "]) + word for word in rng.choices(NOTE_WORDS, k=length))
+            for length in rng.choices(range(1, 8), k=3)
+        ]
+        delimiter = rng.choice([",", ";", "\t", "  "])
+        rows = [["f (Hz)", "R (ohm)", "X (ohm)"], *np.transpose([FREQUENCY, Z.real, Z.imag])]
+        text = "\n".join([*notes, *(delimiter.join(map(str, row)) for row in rows)])
+        try:
+            ds = read(text)
+        except ax.InputError:
+            continue
+        n_read += 1
+        assert_allclose(ds.impedance, Z.conj(), err_msg=text)
+    assert n_read > 90

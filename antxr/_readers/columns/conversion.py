@@ -90,7 +90,7 @@ class Converter:
             self.reading.assume(f"{text!r} states no unit, and is in {default}")
             return _options(replace(measure, unit=default), spec)[0]
         if not spec.hint:
-            raise self.columns.needs(f"{text!r} states no unit.", role, leave_out=True)
+            raise self.columns.needs(f"{text!r} states no unit.", role, mend="Add it")
         raise self.reading.needs(spec.hint, f"{text!r} states no unit.", spec.choices)
 
     def _stated(self, role: str) -> Measure:

@@ -12,11 +12,9 @@ from ..headings.factors_and_scales import Measure
 from ..headings.known_names import REFINEMENTS, subject_of
 from ..headings.parsing import Heading, bare_name, key, names_in
 from ..headings.recognition import MISFIT, Roles, described, recognised
-from ..hints import Reading, listed
+from ..hints import Reading, listed, without_fill
 from ..source import Column, Form, Source
 
-# Instruments and archives write such values as -1e31 and 9.91e37 for "no data".
-_FILL_SIZE = 1e30
 _TEXTS = ("port", "driven_port", "open_port")
 _FORMS: dict[str, Form] = {
     **dict.fromkeys(("time", "date"), "time"),
@@ -34,20 +32,6 @@ def header_score(reading: Reading, roles: Roles, headings: list[str]) -> float:
     weights = {each.role: 1 if each.key else 0.25 for each in found if each}
     named = [name for name in _hinted(reading, roles).values() if isinstance(name, str)]
     return sum(weights.values()) + sum(bool(_called(name, headings)) for name in named)
-
-
-def without_fill(reading: Reading, name: str, values: np.ndarray) -> np.ndarray:
-    """In place."""
-    fill = np.zeros(values.shape, dtype=bool)
-    for part in (values.real, values.imag) if values.dtype.kind == "c" else (values,):
-        fill |= (part >= _FILL_SIZE) | (part <= -_FILL_SIZE)
-        for number in reading.missing()[0]:
-            # A binary file may hold it in single precision.
-            fill |= (part == number) | (part == np.float32(np.clip(number, -1e38, 1e38)))
-    if count := np.count_nonzero(fill):
-        reading.assume(f"{name}: {count} fill values are missing")
-        values[fill] = np.nan
-    return values
 
 
 def _called(name: str, headings: list[str]) -> list[int]:
@@ -169,15 +153,14 @@ class Columns:
             self.parsed[index] = own if own and fits else described(self.all[index].titles[0], spec)
         self.named[self._role_by_content(role, index)] = index
 
-    def needs(self, problem: str, *roles: str, leave_out: bool = False) -> MissingHintError:
-        example = ", ".join(f"{role!r}: {None if leave_out else '...'}" for role in roles)
-        advice = "Leave out" if leave_out else "Name the columns, or give their numbers from 0,"
+    def needs(self, problem: str, *roles: str, mend: str = "") -> MissingHintError:
+        """The error that asks for `columns=`. With `mend`, the roles are at fault, not lacking."""
+        example = ", ".join(f"{role!r}: {None if mend else '...'}" for role in roles)
+        advice = "Name the columns, or give their numbers from 0,"
+        advice = f"{mend}; or, if it is not needed, read the rest" if mend else advice
         has = listed([f"{heading!r:.60}" for heading in self.headings], 40)
-        error = self.reading.needs(
-            "columns",
-            f"{problem} It has: {has}. {advice} with columns={{{example}}}.",
-            self.headings,
-        )
+        message = f"{problem} It has: {has}. {advice} with columns={{{example}}}."
+        error = self.reading.needs("columns", message, self.headings)
         error.roles = roles
         return error
 
@@ -283,11 +266,11 @@ class Columns:
 
     def parts_of(self, index: int) -> set[int]:
         """The columns of a matrix."""
-        return {i for i, column in enumerate(self.all) if column.whole == index}
+        return {i for i, column in enumerate(self.all) if column.matrix == index}
 
     def report_unused(self) -> None:
         unused = {index for index in self.unused if self.all[index].holds != "nothing"}
-        for whole in {column.whole for column in self.all if column.whole is not None}:
+        for whole in {column.matrix for column in self.all if column.matrix is not None}:
             parts = self.parts_of(whole)
             unused -= parts if parts <= unused else {whole}
         if names := [repr(self.headings[index]) for index in sorted(unused)]:

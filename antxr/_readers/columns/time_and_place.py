@@ -171,7 +171,7 @@ def _dates(
     if np.any(wrong) or (month is not None and np.any((month < 1) | (month > 12))):
         roles = [role for role in ("date", "year", "day_of_year", "day") if columns.has(role)]
         problem = "it has a date that does not exist, or a year without its century."
-        raise columns.needs(problem, *roles, leave_out=True)
+        raise columns.needs(problem, *roles, mend="Mend the date")
     return dates
 
 

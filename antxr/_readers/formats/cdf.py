@@ -10,12 +10,13 @@ import numpy as np
 from ..hints import Reading
 from ..source import Content
 from .decompression import inflated
-from .named_arrays import Array, Arrays, Axis, damage_named, is_invalid, text_of
+from .named_arrays import Array, Arrays, Axis, damage_named, text_of
 from .wind_waves import with_wind_noise
 
 SIGNATURES = (b"\xcd\xf3\x00\x01", b"\xcd\xf2\x60\x02", b"\x00\x00\xff\xff")
 _UNCOMPRESSED = b"\x00\x00\xff\xff"
-_SECOND = 10**9
+_SECOND = 10**9  # in the nanoseconds of TT2000
+_UNIX_EPOCH = 62_167_219_200  # 1970, in seconds from the year 0
 
 
 def cdf_arrays(reading: Reading) -> Arrays:
@@ -29,16 +30,21 @@ def cdf_arrays(reading: Reading) -> Arrays:
                 info.dim_vary = [True] * len(info.dim_sizes)
             return info
 
+        def _read_vvrs(self, vdr: Any, offsets: Any, first: Any, last: Any, *more: Any) -> Any:
+            # Only here does cdflib tell which records of a sparse variable were written.
+            self.written = list(zip(first, last, strict=True))
+            return super()._read_vvrs(vdr, offsets, first, last, *more)
+
     with damage_named(reading, "CDF"):
         _check_unpacked_size(reading)
         file = File(reading.path, string_encoding="latin-1")
         _check_length(reading, Path(file.file))
         attrs = {name: " ".join(map(str, value)) for name, value in file.globalattsget().items()}
-        return with_wind_noise(Arrays(reading, list(_arrays(reading, file)), attrs))
+        return Arrays(reading, with_wind_noise(reading, list(_arrays(reading, file))), attrs)
 
 
 def _check_unpacked_size(reading: Reading) -> None:
-    """cdflib unpacks a compressed file whole."""
+    """Refuses a compressed file that unpacks past the limit, since cdflib unpacks it whole."""
     with reading.path.open("rb") as file:
         start = file.read(8)
         file.seek(40 if start[:4] == SIGNATURES[0] else 28)
@@ -48,7 +54,7 @@ def _check_unpacked_size(reading: Reading) -> None:
 
 
 def _check_length(reading: Reading, path: Path) -> None:
-    """cdflib reads zeros past the end."""
+    """Refuses a file that is shorter than it states, since cdflib reads zeros past the end."""
     with path.open("rb") as file:
         width = 8 if file.read(4) == SIGNATURES[0] else 4
         file.seek(8 + width + 4)
@@ -83,12 +89,18 @@ def _arrays(reading: Reading, file: Any) -> Iterator[Array]:
             units = dict.fromkeys(map(text_of, np.ravel(file.varget(keys[attrs["UNIT_PTR"]]))))
             attrs = attrs | {"UNITS": " or ".join(units)}
         is_hidden = by_name and [each.lower() for each in names].count(name.lower()) > 1
-        values = partial(_values, reading, file, keys[name], attrs, is_hidden)
-        yield Array(name, tuple(axes), holds, attrs, values, tuple(depends[name].values()))
+        # The pad stands where nothing was written. A pad of zero, or of one byte, may be data.
+        pad = np.ravel(inquiry.Pad)
+        if pad.dtype.kind in "iufc" and pad.itemsize > 1 and (pad.any() or holds == "time"):
+            attrs = attrs | {"storage_fill": pad}
+        values = partial(_values, reading, file, keys[name], is_hidden)
+        to_dates = partial(_dates, reading) if holds == "time" else None
+        coordinates = tuple(depends[name].values())
+        yield Array(name, tuple(axes), holds, attrs, values, coordinates, to_dates)
 
 
 def _dependencies(attrs: Mapping[str, Any], names: list[str]) -> dict[int, str]:
-    """The variable that indexes each axis; 0 is the records'."""
+    """The variable that indexes each axis, by DEPEND_n. Axis 0 is that of the records."""
     known = {name.strip().lower(): name for name in names} | {name: name for name in names}
     stated = {index: text_of(attrs.get(f"DEPEND_{index}", "")) for index in range(10)}
     found = {index: known.get(name) or known.get(name.lower()) for index, name in stated.items()}
@@ -104,11 +116,7 @@ def _content(inquiry: Any) -> Content:
     return "text" if kind.endswith("CHAR") else "real"
 
 
-def _values(
-    reading: Reading, file: Any, key: str | int, attrs: Mapping[str, Any], is_hidden: bool
-) -> np.ndarray:
-    from cdflib import cdfepoch
-
+def _values(reading: Reading, file: Any, key: str | int, is_hidden: bool) -> np.ndarray:
     if is_hidden:
         raise reading.error(
             f"another variable differs from {key} only in letter case, and among rVariables cdflib "
@@ -116,22 +124,36 @@ def _values(
         )
     with damage_named(reading, "CDF"):
         data, inquiry = np.asarray(file.varget(key)), file.varinq(key)
-        if _content(inquiry) != "time":
-            return data
-        valid = ~is_invalid(data.real, attrs).ravel()
-        counts = data.ravel()[valid]
-        dates = np.full(data.size, np.datetime64("NaT", "ns"))
-        if valid.any():
-            dates[valid] = cdfepoch.to_datetime(counts)
-        if inquiry.Data_Type_Description == "CDF_TIME_TT2000":
-            dates[valid] = _without_leap_seconds(reading, counts, dates[valid])
-        return dates
+    if inquiry.Sparse == "No_sparse" or not inquiry.Rec_Vary or not inquiry.Last_Rec:
+        return data
+    unwritten = np.ones(data.shape, dtype=bool)
+    for first, last in file.written:
+        unwritten[first : last + 1] = False
+    if inquiry.Sparse == "Prev_sparse" and unwritten.any():
+        reading.assume(f"{inquiry.Variable}: a record that was not written repeats the one before")
+        unwritten = np.logical_and.accumulate(unwritten)
+    return np.ma.masked_array(data, unwritten)
 
 
-def _without_leap_seconds(reading: Reading, counts: np.ndarray, dates: np.ndarray) -> np.ndarray:
-    """NumPy has no 23:59:60, and cdflib gives it the time of the second after it."""
+def _dates(reading: Reading, counts: np.ndarray) -> np.ndarray:
+    """UTC from TT2000 (integers), EPOCH (milliseconds) or EPOCH16 (seconds and picoseconds)."""
+    if counts.dtype.kind == "i":
+        with damage_named(reading, "CDF"):
+            return _from_tt2000(reading, counts)
+    # cdflib divides in floating point, which puts the last moment of a day into the next day.
+    if counts.dtype.kind == "c":
+        seconds, nanoseconds = counts.real, counts.imag // 1000
+    else:
+        seconds, nanoseconds = counts // 1000, counts % 1000 // 1 * 10**6
+    since_1970 = np.where(abs(seconds - _UNIX_EPOCH) < 9e9, seconds - _UNIX_EPOCH, np.nan)
+    return np.datetime64(0, "ns") + since_1970.astype("m8[s]") + nanoseconds.astype("m8[ns]")
+
+
+def _from_tt2000(reading: Reading, counts: np.ndarray) -> np.ndarray:
     from cdflib import cdfepoch
 
+    dates = cdfepoch.to_datetime(counts) if counts.size else counts.astype("M8[ns]")
+    # NumPy has no 23:59:60, and cdflib gives it the time of the second after it.
     into_month = dates - dates.astype("datetime64[M]")
     suspects = np.flatnonzero(into_month < np.timedelta64(1, "s"))
     if suspects.size:

@@ -1,28 +1,27 @@
-"""CITIfile. This checks its structure, which scikit-rf takes on trust, and that reads its data."""
+"""CITIfile. scikit-rf parses the data; this checks the structure, which it takes on trust."""
 
-import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from math import prod
 
 import numpy as np
 
-from ..columns.matching import without_fill
 from ..hints import Reading, hinted_reference, listed
-from ..tables.cell_numbers import number
-from .network import Network, check_hints, chosen_port, port_impedance
+from .named_arrays import damage_named
+from .network import Network, as_file, check_hints, chosen_port, in_plain_numerals, port_impedance
 
-MAX_POINTS = 100_001
-"""An analyser's longest sweep. The time that scikit-rf takes grows as the square."""
-
+MAX_POINTS = 100_001  # an analyser's longest sweep
+_LINES_AT_ONCE = 2000  # The time that scikit-rf takes grows as the square of the lines.
 _ELEMENT = re.compile(r"([SZY])(?:\[?(\d)[, ]?(\d)\]?)?")
+_COMMENT_MARKS = ("#", "!", "COMMENT", "CONST")
 _FORMATS = ("RI", "MAGANGLE", "DBANGLE")
 
 
 @dataclass
 class _Package:
+    """One CITIFILE section: its VAR sizes and lists, and its DATA formats and blocks."""
+
     name: str = ""
     sizes: dict[str, int] = field(default_factory=dict)
     formats: dict[str, str] = field(default_factory=dict)
@@ -44,7 +43,7 @@ def read_citi(reading: Reading, lines: list[str]) -> Network:
     blocks = dict(zip(package.formats, package.blocks, strict=True))
 
     def values(name: str) -> np.ndarray:
-        return _values(reading, name, package.formats[name], frequency, blocks.pop(name))
+        return _values(reading, name, package.formats[name], blocks.pop(name))
 
     found = [each for name in package.formats if (each := _ELEMENT.fullmatch(name))]
     letter = min(each[1] for each in found)
@@ -58,11 +57,7 @@ def read_citi(reading: Reading, lines: list[str]) -> Network:
         ports = [port]
     matrices = np.array([[values(names[row, column]) for column in ports] for row in ports])
     stated = [f"PORTZ[{each}]" for each in ports]
-    if (
-        letter == "S"
-        and not set(stated) <= blocks.keys()
-        and "reference_impedance" not in reading.hints
-    ):
+    if letter == "S" and set(stated) - blocks.keys() and "reference_impedance" not in reading.hints:
         reading.assume("S is referred to 50 ohm (reference_impedance=)")
     usual = np.full(len(frequency), hinted_reference(reading) or 50.0)
     reference = np.transpose([values(name) if name in blocks else usual for name in stated])
@@ -75,12 +70,9 @@ def read_citi(reading: Reading, lines: list[str]) -> Network:
     labels = {}
     if variables:
         reading.assume(f"each value of {' and '.join(variables)} is a sweep")
-        labels["sweep"] = np.unique(
-            np.transpose([*variables.values()]), axis=0, return_inverse=True
-        )[1]
-    comments = (
-        line.strip("#! \t") for line in lines if re.match(r"\s*(?:[#!]|COMMENT|CONST)", line)
-    )
+        settings = np.transpose([*variables.values()])
+        labels["sweep"] = np.unique(settings, axis=0, return_inverse=True)[1]
+    comments = (x.strip("#! \t") for x in lines if x.lstrip().startswith(_COMMENT_MARKS))
     return Network(frequency, impedance, labels, "\n".join(comments))
 
 
@@ -100,9 +92,8 @@ def _packages(reading: Reading, lines: Iterator[str]) -> list[_Package]:
         elif keyword == "BEGIN":
             packages[-1].blocks.append(_until(reading, lines, "END"))
         elif keyword == "VAR_LIST_BEGIN":
-            packages[-1].lists.append(
-                _numbers(reading, _until(reading, lines, "VAR_LIST_END"), 1)[:, 0]
-            )
+            block = _until(reading, lines, "VAR_LIST_END")
+            packages[-1].lists.append(_numbers(reading, block, 1)[:, 0])
         elif keyword == "SEG_LIST_BEGIN":
             segments = _numbers(reading, [x[3:] for x in _until(reading, lines, "SEG_LIST_END")], 3)
             if not np.all(segments[:, 2] >= 1) or segments[:, 2].sum() > MAX_POINTS:
@@ -122,16 +113,22 @@ def _until(reading: Reading, lines: Iterator[str], end: str) -> list[str]:
     raise reading.error(f"a block has no {end}, so the file was cut short. Copy it again.")
 
 
-def _numbers(reading: Reading, lines: list[str], width: int) -> np.ndarray:
-    rows = [[number(word, ".") for word in line.replace(",", " ").split()] for line in lines]
+def _rows(reading: Reading, lines: list[str], width: int) -> list[list[str]]:
+    plain = in_plain_numerals(reading, [line.lower().replace(",", " ") for line in lines])
+    rows = [line.split() for line in plain]
     for line, row in zip(lines, rows, strict=True):
-        if len(row) != width or None in row:
+        if len(row) != width:
             raise reading.error(f"it has {line!r:.60} where {width} numbers belong.")
-    return np.array(rows, dtype=float).reshape(-1, width)
+    return rows
+
+
+def _numbers(reading: Reading, lines: list[str], width: int) -> np.ndarray:
+    with damage_named(reading, "CITI"):
+        return np.array(_rows(reading, lines, width), dtype=float).reshape(-1, width)
 
 
 def _measured(reading: Reading, packages: list[_Package]) -> _Package:
-    """The one with network data. Of several, the corrected data is not the raw or the memory."""
+    """The package of network data. Corrected data is preferred to raw data and to the memory."""
     usable = [each for each in packages if any(map(_ELEMENT.fullmatch, each.formats))]
     usable = [each for each in usable if "FORMAT" not in each.name]
     chosen = [each for each in usable if not re.search("MEM|RAW", each.name)] or usable
@@ -150,27 +147,26 @@ def _check_whole(reading: Reading, package: _Package) -> None:
         raise reading.error("this CITIfile lists no frequencies. Add a VAR_LIST or a SEG_LIST.")
     if n_points > MAX_POINTS:
         raise reading.error(f"it has {n_points:,} points, above the limit of {MAX_POINTS:,}.")
-    if list(map(len, package.lists)) != list(package.sizes.values()) or list(
-        map(len, package.blocks)
-    ) != [n_points] * len(package.formats):
+    held = [*map(len, package.lists), *map(len, package.blocks)]
+    if held != [*package.sizes.values(), *[n_points] * len(package.formats)]:
         raise reading.error(
             f"it promises {n_points} points of {listed(list(package.formats))}, but holds another "
             "number. Is it whole?"
         )
 
 
-def _values(
-    reading: Reading, name: str, form: str, frequency: np.ndarray, block: list[str]
-) -> np.ndarray:
+def _values(reading: Reading, name: str, form: str, block: list[str]) -> np.ndarray:
+    """The complex values of one DATA block."""
     from skrf.io.citi import Citi
 
     if form not in _FORMATS:
         raise reading.error(f"{name} is given as {form}, with no phase. Save it as RI.")
-    pairs = without_fill(reading, name, _numbers(reading, block, 2))
-    # Declared as S, so that scikit-rf only parses, whatever the parameter.
-    lines = [f"VAR freq MAG {len(pairs)}", f"DATA S {form}", "VAR_LIST_BEGIN"]
-    lines += [*map(repr, frequency.tolist()), "BEGIN", *(f"{a!r},{b!r}" for a, b in pairs.tolist())]
-    text = io.StringIO("\n".join(lines))
-    text.name = reading.path.name
-    with warnings.catch_warnings(action="ignore"):  # of frequencies that repeat
-        return Citi(text).networks[0].s[:, 0, 0]
+    pairs, parts = [",".join(words) for words in _rows(reading, block, 2)], []
+    for start in range(0, len(pairs), _LINES_AT_ONCE):
+        some = pairs[start : start + _LINES_AT_ONCE]
+        # It is declared as S over row numbers, so that scikit-rf parses and does not convert.
+        lines = [f"VAR freq MAG {len(some)}", f"DATA S {form}", "VAR_LIST_BEGIN"]
+        lines += [*map(str, range(len(some))), "BEGIN", *some]
+        with damage_named(reading, "CITI"), np.errstate(all="ignore"):
+            parts.append(Citi(as_file("a.cti", lines)).networks[0].s[:, 0, 0])
+    return np.concatenate([[], *parts])

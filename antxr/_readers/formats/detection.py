@@ -19,7 +19,7 @@ from ..hints import Reading
 from ..source import Source
 from ..tables.table import Table
 from ..time_convention import file_convention
-from . import cdf, hdf5, matlab_idl
+from . import cdf, hapi, hdf5, labview, matlab_idl
 from .analyser_4294a import trace_headings, traces_table
 from .netcdf import dataset_arrays, netcdf_arrays
 from .netcdf_classic import check_length
@@ -55,6 +55,10 @@ def opened(reading: Reading, kind: str, roles: Roles) -> xr.Dataset | TextFile |
         return Table.of_rows(reading, sheet_rows(reading), partial(header_score, reading, roles))
     text = TextFile.of(existing_file(reading.path, MAX_TEXT_BYTES), reading.hints.get("encoding"))
     reading.assume(*text.assumptions)
+    if hapi.is_hapi(text.lines()):
+        return hapi.hapi_arrays(reading, list(text.lines()))
+    if next(text.lines()).startswith(labview.SIGNATURE):
+        return labview.labview_table(reading, list(text.lines()))
     return text
 
 

@@ -9,41 +9,14 @@ import numpy as np
 
 from ..hints import Reading
 from .decompression import check_unpacked
-from .named_arrays import (
-    Array,
-    Arrays,
-    content_of,
-    damage_named,
-    text_of,
-    unnamed,
-    with_matrix_columns,
-)
+from .fill_and_scale import FILL_NAMES, as_complex, is_complex_pair
+from .named_arrays import Array, Arrays, Axis, content_of, damage_named, text_of, unnamed_axes
+from .workspace import MAX_DEPTH, workspace_arrays
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _MADRIGAL_TABLE, _MADRIGAL_PARAMETERS = "Data/Table Layout", "Metadata/Data Parameters"
 _MAX_TEXT = 4096
-_PARTS = (("r", "i"), ("re", "im"), ("real", "imag"), ("real", "imaginary"))
-
-
-def complex_fields(dtype: np.dtype) -> tuple[str, ...] | None:
-    names = dtype.names or ()
-    return names if tuple(name.lower() for name in names) in _PARTS else None
-
-
-def table_fields(dtype: np.dtype, attrs: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """Each field's attributes. A table gives its units as a list, or as NAME_units."""
-    names = dtype.names or ()
-    lower = {name.lower(): value for name, value in attrs.items()}
-    together = np.ravel(lower.get("units", []))
-    together = np.array(text_of(together).split(",")) if together.size == 1 else together
-    result = {}
-    for index, name in enumerate(names):
-        keys = (f"{name}_units", f"{name}_unit", f"field_{index}_unit", f"field_{index}_units")
-        stated = [lower[key.lower()] for key in keys if key.lower() in lower]
-        stated += [together[index]] if len(together) == len(names) else []
-        if not dtype[name].shape:
-            result[name] = {"units": stated[0]} if stated else {}
-    return result
+_BYTES_PER_CELL = 2000  # counted for each of MATLAB's cells, which limits their number
 
 
 @contextmanager
@@ -77,36 +50,50 @@ def is_netcdf_4(reading: Reading) -> bool:
 
 def hdf5_arrays(reading: Reading) -> Arrays:
     with _opened(reading) as file:
-        datasets, attrs = _datasets(file), _attributes(file)
+        datasets, texts = _datasets(file), _attributes(file)
         if _MADRIGAL_TABLE in datasets and _MADRIGAL_PARAMETERS in datasets:
-            return Arrays(reading, list(_madrigal(reading, datasets)), attrs)
-        arrays: list[Array] = []
+            return Arrays(reading, list(_madrigal(reading, datasets)), texts)
+        arrays, nested, sizes = list[Array](), {}, [0]
         for name, dataset in datasets.items():
-            own = _attributes(dataset)
-            is_matlab_text = text_of(own.get("MATLAB_class", "")) == "char"
-            if name.startswith("#") or "MATLAB_empty" in own or "MATLAB_object_decode" in own:
+            attrs = _attributes(dataset)
+            if name.startswith("#") or "MATLAB_empty" in attrs or "MATLAB_object_decode" in attrs:
                 continue
-            if dataset.size <= _MAX_TEXT and is_matlab_text:
-                attrs[name] = "".join(map(chr, np.ravel(dataset[()])))
+            if _is_matlab_text(dataset) or (_is_cells(dataset) and "#refs#" in file):
+                nested[name] = _matlab_value(reading, dataset, sizes, 0)
             elif dataset.size == 1 and dataset.dtype.kind in "SO" and dataset.nbytes <= _MAX_TEXT:
-                attrs[name] = text_of(dataset[()])
+                texts[name] = text_of(dataset[()])
             else:
-                arrays += _arrays(reading, name, dataset, own)
-    return Arrays(reading, with_matrix_columns(with_units(arrays, attrs)), attrs)
+                attrs["storage_fill"] = dataset.fillvalue if dataset.dtype.kind != "O" else ""
+                arrays += dataset_fields(reading, name, dataset, unnamed_axes(dataset.shape), attrs)
+    return workspace_arrays(reading, nested, arrays, texts)
 
 
-def with_units(arrays: list[Array], texts: Mapping[str, Any]) -> list[Array]:
-    """Where variables have no attributes, text called NAME_units gives NAME its unit."""
-    lower = {name.lower(): text for name, text in texts.items()}
-    result = []
-    for array in arrays:
-        group, slash, own = array.name.lower().rpartition("/")
-        keys = [f"{own}_units", f"{own}_unit", f"{own}units", f"{own}unit", f"units/{own}"]
-        keys += ["units", "unit"] * (own in ("data", "value", "values", "y"))
-        stated = [lower[group + slash + key] for key in keys if group + slash + key in lower]
-        units = {"units": stated[0]} if stated and "units" not in array.attrs else {}
-        result.append(array._replace(attrs={**units, **array.attrs}))
-    return result
+def _is_matlab_text(dataset: Any) -> bool:
+    return dataset.size <= _MAX_TEXT and text_of(dataset.attrs.get("MATLAB_class", "")) == "char"
+
+
+def _is_cells(dataset: Any) -> bool:
+    return "ref" in (dataset.dtype.metadata or ())
+
+
+def _matlab_value(reading: Reading, node: Any, total_bytes: list[int], depth: int) -> np.ndarray:
+    """Follows the references in which MATLAB 7.3 keeps cells and arrays of structures."""
+    total_bytes[0] += _BYTES_PER_CELL + getattr(node, "nbytes", 0)
+    check_unpacked(reading, total_bytes[0])
+    if depth > MAX_DEPTH or "MATLAB_object_decode" in node.attrs:
+        return np.array(None)
+    if isinstance(node, Mapping):
+        fields = tuple(_matlab_value(reading, x, total_bytes, depth + 1) for x in node.values())
+        return np.array([fields], [(name, object) for name in node])
+    if "MATLAB_empty" in node.attrs:
+        return np.zeros(0)
+    if _is_matlab_text(node):
+        return np.array(["".join(map(chr, np.ravel(node[()])))])
+    # MATLAB lists its dimensions in the opposite order.
+    values = as_complex(np.asarray(node[()])).T
+    for index in np.ndindex(values.shape) if _is_cells(node) else ():
+        values[index] = _matlab_value(reading, node.file[values[index]], total_bytes, depth + 1)
+    return values
 
 
 def _attributes(owner: Any) -> dict[str, Any]:
@@ -117,51 +104,66 @@ def _attributes(owner: Any) -> dict[str, Any]:
     return result
 
 
-def _arrays(reading: Reading, name: str, dataset: Any, attrs: dict[str, Any]) -> Iterator[Array]:
-    dtype, values = dataset.dtype, partial(_values, reading, name)
-    if dtype.names and not complex_fields(dtype):
-        for field, own in table_fields(dtype, attrs).items():
-            holds = "complex" if complex_fields(dtype[field]) else content_of(dtype[field])
-            yield unnamed(f"{name}/{field}", dataset.shape, holds, own, partial(values, field))
-    else:
-        holds = "complex" if dtype.names else content_of(dtype)
-        yield unnamed(name, dataset.shape, holds, attrs, values)
+def dataset_fields(
+    reading: Reading, name: str, dataset: Any, axes: tuple[Axis, ...], attrs: dict[str, Any]
+) -> Iterator[Array]:
+    """A dataset as one array, or a table of compound type as an array for each field."""
+    dtype = np.dtype(dataset.dtype)
+    is_table = dtype.names and not is_complex_pair(dtype)
+    for field in (dtype.names or ()) if is_table else ("",):
+        own_type = dtype[field] if field else dtype
+        own = _field_attributes(dtype, field, attrs) if field else dict(attrs)
+        # Zero is HDF5's default fill value, and is also data.
+        if not any(np.asarray(own.get("storage_fill", 0)).tobytes()):
+            own.pop("storage_fill", None)
+        holds = "complex" if is_complex_pair(own_type) else content_of(own_type)
+        if not own_type.shape:
+            values = partial(_values, reading, name, field, dataset.shape)
+            yield Array(f"{name}/{field}" if field else name, axes, holds, own, values)
+
+
+def _field_attributes(dtype: np.dtype, field: str, attrs: Mapping[str, Any]) -> dict[str, Any]:
+    """A table lists its units together, or gives NAME_units or FIELD_n_UNIT for each field."""
+    names = dtype.names or ()
+    index, lower = names.index(field), {name.lower(): value for name, value in attrs.items()}
+    units = np.ravel(lower.get("units", []))
+    units = np.array(text_of(units).split(",")) if units.size == 1 else units
+    result = {"units": units[index]} if len(units) == len(names) else {}
+    for key, value in lower.items():
+        if key in FILL_NAMES:
+            result[key] = value[field] if np.asarray(value).dtype.names == names else value
+        for prefix in (f"{field.lower()}_", f"field_{index}_"):
+            if key.startswith(prefix):
+                own = key.removeprefix(prefix)
+                result[{"unit": "units", "fill": "storage_fill"}.get(own, own)] = value
+    return result
 
 
 def _madrigal(reading: Reading, datasets: dict[str, Any]) -> Iterator[Array]:
-    """Its one table, with the units that its metadata lists. Its other layouts repeat that."""
+    """Madrigal's one table, with the units that its metadata lists. Its other layouts repeat it."""
     check_unpacked(reading, datasets[_MADRIGAL_PARAMETERS].nbytes)
-    parameters = datasets[_MADRIGAL_PARAMETERS][:2000]
+    parameters, table = datasets[_MADRIGAL_PARAMETERS][:2000], datasets[_MADRIGAL_TABLE]
     units = {text_of(row["mnemonic"]).lower(): text_of(row["units"]) for row in parameters}
-    for array in _arrays(reading, _MADRIGAL_TABLE, datasets[_MADRIGAL_TABLE], {}):
+    for array in dataset_fields(reading, _MADRIGAL_TABLE, table, unnamed_axes(table.shape), {}):
         field = array.name.rpartition("/")[2]
         yield array._replace(name=field, attrs={"units": units.get(field.lower(), "")})
 
 
-def _values(reading: Reading, name: str, field: str | None = None) -> np.ndarray:
+def _values(reading: Reading, name: str, field: str, shape: tuple[int, ...]) -> np.ndarray:
+    """The stored values, masked in the chunks that were never written."""
     with _opened(reading) as file:
         dataset = file[name]
-        check_unpacked(
-            reading, dataset.size * (dataset.dtype[field] if field else dataset.dtype).itemsize
-        )
-        data = np.asarray(dataset.fields(field)[()] if field else dataset[()])
-        attrs = {} if field else _attributes(dataset)
-        if parts := complex_fields(data.dtype):
-            return np.asarray(data[parts[0]] + 1j * data[parts[1]])
-        return _unpacked(reading, name, data, attrs) if data.dtype.kind in "iuf" else data
+        item_bytes = (dataset.dtype[field] if field else dataset.dtype).itemsize
+        check_unpacked(reading, dataset.size * item_bytes)
+        data = as_complex(np.asarray(dataset.fields(field)[()] if field else dataset[()]))
+        unwritten = np.full(shape, bool(dataset.chunks) or not dataset.id.get_storage_size())
 
+        def mark_written(chunk: Any) -> None:
+            ends = np.minimum(np.add(chunk.chunk_offset, dataset.chunks), data.shape)
+            unwritten[tuple(map(slice, chunk.chunk_offset, ends))] = False
 
-def _unpacked(reading: Reading, name: str, data: np.ndarray, attrs: dict[str, Any]) -> np.ndarray:
-    """By the attributes that netCDF made usual."""
-    keys = ("_FillValue", "missing_value", "valid_range", "valid_min", "valid_max")
-    if not attrs.keys() & {*keys, "scale_factor", "add_offset"}:
-        return data
-    fill, missing, both, least, most = (np.ravel(attrs.get(key, [])) for key in keys)
-    invalid = np.isin(data, np.array([*fill, *missing]).astype(data.dtype))
-    invalid |= (data < max([*both[:1], *least, -np.inf])) | (data > min([*both[1:], *most, np.inf]))
-    if count := np.count_nonzero(invalid):
-        reading.assume(f"{name}: {count} fill or out-of-range values are missing")
-    scale, offset = (
-        np.ravel(attrs.get(k, v))[0] for k, v in (("scale_factor", 1), ("add_offset", 0))
-    )
-    return np.where(invalid, np.nan, data * float(scale) + float(offset))
+        if dataset.chunks:
+            dataset.id.chunk_iter(mark_written)
+        if data.shape != shape:  # In netCDF, another variable may have lengthened a dimension.
+            data = np.pad(data, [(0, n - own) for n, own in zip(shape, data.shape, strict=True)])
+    return np.ma.masked_array(data, unwritten) if unwritten.any() else data

@@ -1,5 +1,6 @@
 """A file of named arrays, seen as a table whose columns broadcast together."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -14,21 +15,22 @@ from ..._sweep.capacity import require_memory
 from ..headings.known_names import MEASUREMENT, PLACES
 from ..headings.recognition import recognised
 from ..hints import Reading
-from ..source import Column, Content, Form
+from ..source import N_SAMPLED, Column, Content, Form
 from ..tables.cell_times import times
+from .fill_and_scale import missing_values, unpacked
 
 MAX_VALUES = 20_000_000
-_BYTES_PER_VALUE = 24
-"""For each column: as it is read, in SI, and its share of the result."""
+_BYTES_PER_VALUE = 24  # as it is read, in SI, and its share of the result
 _UNIT_NAMES = ("units", "unit")
 _LONG_NAMES = ("standard_name", "long_name", "fieldnam", "lablaxis", "description")
-_NARROW = 12
+_MAX_LISTED_COLUMNS = 12
 
 
 class Axis(NamedTuple):
+    """One dimension of an array. Where it has no name, it is paired with others by its size."""
+
     size: int
     name: str = ""
-    """Of the dimension, or of the variable that indexes it. Without one, only the size tells."""
     is_record: bool = False
 
     def matches(self, other: "Axis") -> bool:
@@ -41,15 +43,16 @@ class Axis(NamedTuple):
 
 
 class Array(NamedTuple):
-    name: str
-    """With its groups before it, as in Data/ne."""
+    """A variable of a file, whose values are read only when they are needed."""
+
+    name: str  # with its groups before it, as in Data/ne
     axes: tuple[Axis, ...]
     holds: Content
     attrs: Mapping[str, Any]
-    values: Callable[[], np.ndarray]
-    coordinates: tuple[str, ...] = ()
-    """The variables that the file declares to index it, beside those that its axes name."""
-    whole: int | None = None
+    values: Callable[[], np.ndarray]  # as stored; masked where they were never written
+    coordinates: tuple[str, ...] = ()  # the variables that the file declares to index it
+    to_dates: Callable[[np.ndarray], np.ndarray] | None = None  # for a time stored as a number
+    matrix: int | None = None  # the index of the matrix of which it is one column
 
 
 def content_of(dtype: Any) -> Content:
@@ -63,56 +66,51 @@ def text_of(value: Any) -> str:
     return " ".join(text.strip(" \0") for text in texts)
 
 
-def unnamed(
-    name: str,
-    shape: Iterable[int],
-    holds: Content,
-    attrs: Mapping[str, Any],
-    values: Callable[[], np.ndarray],
-) -> Array:
-    """An array of a format whose axes have no names, without those of one element."""
-    return Array(name, tuple(Axis(size) for size in shape if size != 1), holds, attrs, values)
+def unnamed_axes(shape: Iterable[int]) -> tuple[Axis, ...]:
+    """The axes in a format that does not name them, without those of one element."""
+    return tuple(Axis(size) for size in shape if size != 1)
 
 
-def with_matrix_columns(arrays: list[Array]) -> list[Array]:
-    """A narrow matrix whose columns no vector indexes may be a table, so they can be named."""
+def with_matrix_columns(reading: Reading, arrays: list[Array]) -> list[Array]:
+    """Adds "NAME column 0" and so on: the rows or columns that run along a matrix's longer side.
+
+    Those of a narrow matrix are always listed, and any other once `columns=` names it.
+    """
+    given = reading.hints.get("columns", {})
     lengths = {array.axes[0].size for array in arrays if len(array.axes) == 1}
+    # Column 0 of a file that holds one matrix cannot mean the whole of that matrix.
+    by_number = isinstance(given, Mapping) and len(given) > 1 and "0" in map(str, given.values())
+    by_number = by_number or (isinstance(given, list | tuple) and any(given[:1]))
     result = list(arrays)
-    for whole, array in enumerate(arrays):
-        shape = [axis.size for axis in array.axes]
-        if (
-            len(shape) != 2
-            or array.holds == "text"
-            or min(shape) in lengths
-            or min(shape) > _NARROW
-        ):
+    for index, array in enumerate(arrays):
+        if len(array.axes) != 2 or array.holds == "text":
             continue
-        across = int(shape[1] <= shape[0])
-        for index in range(shape[across]):
-
-            def values(
-                array: Array = array, index: int = index, across: int = across
-            ) -> np.ndarray:
-                return (
-                    array.values().reshape([each.size for each in array.axes]).take(index, across)
-                )
-
-            axes = (array.axes[1 - across],)
-            result.append(
-                Array(
-                    f"{array.name} column {index}",
-                    axes,
-                    array.holds,
-                    array.attrs,
-                    values,
-                    whole=whole,
-                )
-            )
+        width = min(axis.size for axis in array.axes)
+        if len(arrays) == 1 and by_number:
+            return [_matrix_column(array, column, None) for column in range(min(width, 10_000))]
+        own_name = re.escape(array.name.rpartition("/")[2])
+        wanted = set(map(int, re.findall(rf"{own_name} column (\d{{1,9}})", str(given))))
+        if width <= _MAX_LISTED_COLUMNS and width not in lengths:
+            wanted.update(range(width))
+        result += [_matrix_column(array, each, index) for each in sorted(wanted) if each < width]
     return result
+
+
+def _matrix_column(array: Array, column: int, matrix: int | None) -> Array:
+    shape = [axis.size for axis in array.axes]
+    across = int(shape[1] <= shape[0])
+    return array._replace(
+        name=f"{array.name} column {column}",
+        axes=(array.axes[1 - across],),
+        attrs={key: x for key, x in array.attrs.items() if key.lower() not in _LONG_NAMES},
+        values=lambda: array.values().reshape(shape).take(column, across),
+        matrix=matrix,
+    )
 
 
 @contextmanager
 def damage_named(reading: Reading, kind: str) -> Iterator[None]:
+    """Reports any failure of a format's library as damage to the file."""
     try:
         yield
     except (InputError, MemoryError):
@@ -123,6 +121,8 @@ def damage_named(reading: Reading, kind: str) -> Iterator[None]:
 
 @dataclass
 class Arrays:
+    """The `Source` of a binary file. `attrs` are the file's global attributes."""
+
     reading: Reading
     arrays: list[Array]
     attrs: Mapping[str, Any] = field(default_factory=dict)
@@ -141,6 +141,12 @@ class Arrays:
         owners = [self.attrs] if name in self.attrs else [array.attrs for array in self.arrays]
         return "\n".join(dict.fromkeys(text_of(each[name]) for each in owners if name in each))
 
+    def sample(self, column: int) -> np.ndarray:
+        array = self.arrays[column]
+        if array.holds != "real" or prod(axis.size for axis in array.axes) > MAX_VALUES:
+            return np.zeros(0)
+        return np.ma.getdata(array.values()).ravel()[:N_SAMPLED].astype(float)
+
     def axes_of(self, column: int) -> set[int]:
         array = self.arrays[column]
         names = {*array.coordinates, *(axis.name for axis in array.axes)}
@@ -150,14 +156,14 @@ class Arrays:
         vectors = set(vectors)
         axes = [self._axes(index, index in vectors) for index in range(len(self.arrays))]
         frame = max((axes[column] for column in columns), key=len)
-        return {index for index, each in enumerate(axes) if _places(each, frame) is not None}
+        return {index for index, each in enumerate(axes) if _positions(each, frame) is not None}
 
     def _axes(self, column: int, is_vector: bool) -> tuple[Axis, ...]:
         axes, components = self.arrays[column].axes, self._components(column) if is_vector else None
         return tuple(axis for index, axis in enumerate(axes) if index != components)
 
     def _components(self, column: int) -> int | None:
-        """The axis of three along which no time, place or frequency runs."""
+        """Finds a vector's components: an axis of three that is no time, place or frequency."""
         roles = PLACES | {"frequency": MEASUREMENT["frequency"]}
         indexed = [
             array.axes[0]
@@ -175,9 +181,18 @@ class Arrays:
         axes = {column: self._axes(column, form == "vector") for column, form in forms.items()}
         widest = max(axes, key=lambda column: len(axes[column]))
         frame = axes[widest]
-        places = {
-            column: self._placed(column, each, widest, frame) for column, each in axes.items()
+        positions = {
+            column: self._checked_positions(column, each, widest, frame)
+            for column, each in axes.items()
         }
+        labelled = {each[0] for each in positions.values() if len(each) == 1}
+        labelled.update(next(iter(positions.values())))
+        free = [axis for i, axis in enumerate(frame) if i not in labelled and not axis.name]
+        if len(set(free)) < len(free):
+            raise self.reading.error(
+                f"{self.arrays[widest].name} has two equal axes along which nothing runs, as the "
+                "matrix of a network has. Save one port's element of it, or each sweep's time."
+            )
         counts = [prod(axis.size for axis in self.arrays[column].axes) for column in forms]
         for column, count in zip(forms, counts, strict=True):
             name = self.arrays[column].name
@@ -189,18 +204,18 @@ class Arrays:
                 )
         require_memory(_BYTES_PER_VALUE * sum(counts), self.reading.path.name, "Split it.")
         # The axis of the first column, the frequency, goes last: each sweep is then a row.
-        inner = next(iter(places.values()))[-1:]
+        inner = next(iter(positions.values()))[-1:]
         return {
-            column: _as_rows(self._values(column, form), places[column], frame, inner)
+            column: _as_rows(self._values(column, form), positions[column], frame, inner)
             for column, form in forms.items()
         }
 
-    def _placed(
+    def _checked_positions(
         self, column: int, axes: tuple[Axis, ...], widest: int, frame: tuple[Axis, ...]
     ) -> list[int]:
         names = self.arrays[column].name, self.arrays[widest].name
-        places = _places(axes, frame)
-        if places is None:
+        positions = _positions(axes, frame)
+        if positions is None:
             spans = (" × ".join(map(str, each)) for each in (axes, frame))
             raise self.reading.needs(
                 "columns",
@@ -213,78 +228,73 @@ class Arrays:
                 f"{names[1]} has two axes of {axes[0].size}, and nothing says along which "
                 f"{names[0]} runs. Save it with named dimensions, or with one sweep fewer."
             )
-        return places
+        return positions
 
     def _values(self, column: int, form: Form) -> np.ndarray:
         array = self.arrays[column]
-        values = array.values().reshape([axis.size for axis in array.axes])
-        if form == "text":
-            return np.array([text_of(each) for each in values.ravel()]).reshape(values.shape)
-        if form == "time" and array.holds == "text":
-            cells = [text_of(each) for each in values.ravel()]
-            return times(self.reading, array.name, cells, range(1, len(cells) + 1)).reshape(
-                values.shape
-            )
-        if values.dtype.kind not in "iufbcM":
-            raise self.reading.error(f"{array.name} does not hold numbers.")
-        if values.dtype.kind != "M":
-            values = self._valid(array, values)
+        shape = [axis.size for axis in array.axes]
+        if form == "text" or (form == "time" and array.holds == "text"):
+            cells = [text_of(each) for each in np.ma.getdata(array.values()).ravel()]
+            if form == "text":
+                return np.reshape(cells, shape)
+            return times(self.reading, array.name, cells, range(1, len(cells) + 1)).reshape(shape)
+        values = decoded(self.reading, array, is_time=form == "time")
         if form == "vector" and (components := self._components(column)) is not None:
             self.reading.assume(f"the magnetic field is the length of the vector {array.name}")
             return np.asarray(np.linalg.norm(values, axis=components))
         return values
 
-    def _valid(self, array: Array, values: np.ndarray) -> np.ndarray:
-        is_complex = values.dtype.kind == "c"
-        invalid = is_invalid(values.real, array.attrs) if not is_complex else np.False_
-        values = np.require(values, complex if is_complex else float, "W")
-        if count := np.count_nonzero(invalid):
-            self.reading.assume(f"{array.name}: {count} fill or out-of-range values are missing")
-            values[invalid] = np.nan
-        return values
+
+def decoded(reading: Reading, array: Array, is_time: bool = False) -> np.ndarray:
+    """The array's numbers or dates, unpacked, with NaN or NaT where they are missing."""
+    stored = array.values().reshape([axis.size for axis in array.axes])
+    if stored.dtype.kind == "M":
+        return stored
+    if stored.dtype.kind not in "iufbc":
+        raise reading.error(f"{array.name} does not hold numbers.")
+    with np.errstate(all="ignore"):
+        missing = missing_values(reading, array.name, stored, array.attrs, is_time)
+        if array.to_dates is None:
+            values = unpacked(reading, array.name, stored, array.attrs)
+            values[missing] = np.nan
+            return values
+        dates = array.to_dates(np.ma.getdata(stored)[~missing])
+    values = np.full(stored.shape, "NaT", dates.dtype)
+    values[~missing] = dates
+    return values
 
 
 def _is_among(axis: Axis, others: list[Axis]) -> bool:
     return axis in others if axis.name else any(map(axis.matches, others))
 
 
-def _places(axes: tuple[Axis, ...], frame: tuple[Axis, ...]) -> list[int] | None:
-    """Where each axis lies in the frame; None if one does not."""
-    places: list[int] = []
+def _positions(axes: tuple[Axis, ...], frame: tuple[Axis, ...]) -> list[int] | None:
+    """The position of each axis among those of `frame`, or None if one is not among them."""
+    positions: list[int] = []
     for axis in axes:
-        free = [i for i, other in enumerate(frame) if i not in places and axis.matches(other)]
+        free = [i for i, other in enumerate(frame) if i not in positions and axis.matches(other)]
         if not free:
             return None
-        places.append(min(free, key=lambda index: frame[index].name != axis.name))
-    return places
+        positions.append(min(free, key=lambda index: frame[index].name != axis.name))
+    return positions
 
 
 def _as_rows(
-    values: np.ndarray, places: list[int], frame: tuple[Axis, ...], inner: list[int]
+    values: np.ndarray, positions: list[int], frame: tuple[Axis, ...], inner: list[int]
 ) -> np.ndarray:
-    """Over (all other axes, the inner one), with 1 where it is constant; flat if it is the only."""
+    """The values over (all other axes, inner axis), with a length of 1 where they are constant."""
     outer = [index for index in range(len(frame)) if index not in inner]
-    values = values.transpose([places.index(index) for index in outer + inner if index in places])
-    width = frame[inner[0]].size if set(inner) & set(places) else 1
+    values = values.transpose(
+        [positions.index(index) for index in outer + inner if index in positions]
+    )
+    width = frame[inner[0]].size if set(inner) & set(positions) else 1
     if not outer:
         return values.reshape(width)
-    if set(outer) & set(places) and not set(outer) <= set(places):
-        shape = [frame[index].size if index in places else 1 for index in outer]
+    if set(outer) & set(positions) and not set(outer) <= set(positions):
+        shape = [frame[index].size if index in positions else 1 for index in outer]
         full = [frame[index].size for index in outer]
         values = np.broadcast_to(values.reshape([*shape, width]), [*full, width]).copy()
     return values.reshape(-1, width)
-
-
-def is_invalid(values: np.ndarray, attrs: Mapping[str, Any]) -> np.ndarray:
-    invalid = np.zeros(values.shape, dtype=bool)
-    for name, beyond in (("FILLVAL", np.equal), ("VALIDMIN", np.less), ("VALIDMAX", np.greater)):
-        limit = np.asarray(attrs.get(name, ""))
-        if limit.dtype.kind in "iuf" and limit.size in (1, *values.shape[-1:]):
-            # At the data's precision, or a float32 fill value would not equal its float64 label.
-            with np.errstate(over="ignore"):
-                limit = limit.astype(values.dtype) if values.dtype.kind == "f" else limit
-            invalid |= beyond(values, limit.reshape(()) if limit.size == 1 else limit)
-    return invalid
 
 
 def _column(array: Array) -> Column:
@@ -294,8 +304,8 @@ def _column(array: Array) -> Column:
     suffix = f" ({unit})" if unit and array.holds != "time" else ""
     group, _, own = array.name.rpartition("/")
     names = [own, *(text_of(attrs[name]) for name in _LONG_NAMES if name in attrs)]
-    names = names[:1] if array.whole is not None else names
     # A group may be the quantity, and its members the parts, as in Z/real.
     names += [f"{group.rpartition('/')[2]} {own}"] if group else []
     titles = tuple(name + suffix for name in names)
-    return Column(array.name + suffix, titles, array.holds, bool(group), array.whole)
+    remarks = "\n".join(f"{key}: {text_of(value)}" for key, value in array.attrs.items())
+    return Column(array.name + suffix, titles, array.holds, bool(group), array.matrix, remarks)

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -15,14 +16,14 @@ from ..._results.admission import in_si
 from ..._results.provenance import is_computed, is_synthetic
 from ..._results.variables import PLACES
 from ..hints import Reading
-from .hdf5 import complex_fields, table_fields
+from .hdf5 import dataset_fields
 from .named_arrays import Array, Arrays, Axis, content_of
 
 _COMPLEX_DIMENSIONS = {COMPLEX, "ri", "reim", "re_im", "real_imag", "cplx"}
 
 
 def dataset_arrays(reading: Reading, ds: xr.Dataset) -> Arrays:
-    """Of a Dataset that `admit` has checked."""
+    """The variables of one of antxr's own Datasets, which `admit` has checked."""
     arrays = []
     for name, variable in ds.variables.items():
         variable = in_si(str(name), variable) if name in PLACES else variable
@@ -30,9 +31,9 @@ def dataset_arrays(reading: Reading, ds: xr.Dataset) -> Arrays:
         attrs = {"units": variable.attrs.get("units", "")}
         values = partial(np.array, variable)
         arrays.append(Array(str(name), axes, content_of(variable.dtype), attrs, values))
-    caveat = "synthetic: computed by antxr, not measured" if is_computed(ds) else ""
-    labels = {"caveat": caveat or "synthetic data" * is_synthetic(ds)}
-    return Arrays(reading, arrays, {key: text for key, text in labels.items() if text} | ds.attrs)
+    caveat = "synthetic: computed by antxr, not measured" if is_computed(ds) else "synthetic data"
+    labels = {"caveat": caveat} if is_computed(ds) or is_synthetic(ds) else {}
+    return Arrays(reading, arrays, labels | ds.attrs)
 
 
 def netcdf_arrays(reading: Reading) -> Arrays:
@@ -45,76 +46,58 @@ def _walk(reading: Reading, group: Any) -> Iterator[Array]:
         path, attrs = f"{group.path}/{name}".lstrip("/"), library.attributes_of(variable)
         dims = variable.get_dims()
         axes = tuple(Axis(len(dim), f"{dim.group().path}/{dim.name}".lstrip("/")) for dim in dims)
-        dtype = np.dtype(variable.dtype)
+        dtype, coordinates = np.dtype(variable.dtype), str(attrs.get("coordinates", "")).split()
+        if str(attrs.get("_Unsigned")).lower() == "true" and dtype.kind == "i":
+            same_type = (key for key, value in attrs.items() if np.asarray(value).dtype == dtype)
+            attrs |= {key: attrs[key].view(f"u{dtype.itemsize}") for key in same_type}
         values = partial(_values, reading, path)
-        coordinates = tuple(str(attrs.get("coordinates", "")).split())
-        if complex_fields(dtype):
-            yield Array(path, axes, "complex", attrs, values, coordinates)
-        elif dtype.names:
-            for field, field_attrs in table_fields(dtype, attrs).items():
-                holds = content_of(dtype[field])
-                yield Array(f"{path}/{field}", axes, holds, field_attrs, partial(values, field))
+        array = Array(path, axes, content_of(dtype), attrs, values, tuple(coordinates))
+        if dtype.names:  # Only netCDF-4, which is HDF5, has compound types.
+            for field in dataset_fields(reading, path, variable, axes, attrs):
+                yield field._replace(coordinates=array.coordinates)
         elif _is_split(variable) or (dtype == "S1" and axes):
-            holds = "text" if dtype == "S1" else "complex"
-            yield Array(path, axes[:-1], holds, attrs, values, coordinates)
+            yield array._replace(axes=axes[:-1], holds="text" if dtype == "S1" else "complex")
+        elif re.search(r" since \d{1,4}-\d", str(attrs.get("units", ""))):
+            yield array._replace(holds="time", to_dates=partial(_dates, reading, path, attrs))
         else:
-            holds = "time" if _is_dated(attrs) else content_of(dtype)
-            yield Array(path, axes, holds, attrs, values, coordinates)
+            yield array
     for child in group.groups.values():
         yield from _walk(reading, child)
 
 
 def _is_split(variable: Any) -> bool:
+    """Whether its last dimension holds the real and the imaginary part."""
     return bool(set(variable.dimensions[-1:]) & _COMPLEX_DIMENSIONS) and variable.shape[-1] == 2
 
 
-def _is_dated(attrs: dict[str, Any]) -> bool:
-    """As "seconds since 2020-01-01" is, and "seconds since launch" is not."""
-    return bool(re.search(r" since \d{1,4}-\d", str(attrs.get("units", ""))))
+def _values(reading: Reading, path: str) -> np.ndarray:
+    """The stored values, masked where they equal the fill value of their type."""
+    from netCDF4 import default_fillvals
 
-
-def _values(reading: Reading, path: str, field: str | None = None) -> np.ndarray:
-    with library.reading(reading.path) as file, warnings.catch_warnings(action="ignore"):
+    with library.reading(reading.path) as file:
         variable = file[path]
-        variable.set_auto_maskandscale(True)
-        data, attrs = variable[...], library.attributes_of(variable)
+        data, attrs = np.asarray(variable[...]), library.attributes_of(variable)
         is_split = _is_split(variable)
-    if isinstance(data, str):
-        return np.array(data)
-    if field:
-        return np.array(data[field])
-    if parts := complex_fields(data.dtype):
-        return np.asarray(data[parts[0]] + 1j * data[parts[1]])
     if data.dtype == "S1" and data.ndim:
-        return np.ascontiguousarray(np.ma.filled(data, b"")).view(f"S{data.shape[-1]}")
-    data = _filled(reading, path, data)
-    if _is_dated(attrs):
-        return _dates(reading, path, data, attrs)
-    return np.ascontiguousarray(data, dtype=float).view(complex) if is_split else data
+        return np.ascontiguousarray(data).view(f"S{data.shape[-1]}")
+    if data.dtype.kind not in "iuf":
+        return data
+    unwritten = data == attrs.get("_FillValue", default_fillvals[data.dtype.str[1:]])
+    if str(attrs.get("_Unsigned")).lower() == "true":
+        data = data.view(data.dtype.str.replace("i", "u"))
+    if is_split:
+        data, unwritten = data[..., 0] + 1j * data[..., 1], unwritten.any(axis=-1)
+    return np.ma.masked_array(data, unwritten) if unwritten.any() else data
 
 
-def _filled(reading: Reading, name: str, data: np.ndarray) -> np.ndarray:
-    if not np.ma.is_masked(data) or data.dtype.kind not in "iuf":
-        return np.asarray(data)
-    mask, values = np.ma.getmaskarray(data), np.require(np.ma.getdata(data), float, "W")
-    if count := np.count_nonzero(mask & ~np.isnan(values)):
-        reading.assume(f"{name}: {count} fill or out-of-range values are missing")
-    values[mask] = np.nan
-    return values
-
-
-def _dates(reading: Reading, name: str, counts: np.ndarray, attrs: dict[str, Any]) -> np.ndarray:
-    dated = {key: attrs[key] for key in ("units", "calendar") if key in attrs}
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            dates = (
-                xr.coders.CFDatetimeCoder().decode(xr.Variable("n", counts.ravel(), dated)).values
-            )
-    except (ValueError, OverflowError):
-        dates = counts
-    if dates.dtype.kind != "M":
-        raise reading.error(
-            f"{name}, in {dated['units']!r}, does not give dates of the usual calendar. Leave it "
-            "out with columns={'time': None}."
-        )
-    return dates
+def _dates(reading: Reading, name: str, attrs: dict[str, Any], counts: np.ndarray) -> np.ndarray:
+    """Decodes CF's units of time, such as "seconds since 2020-01-01"."""
+    keys = ("units", "calendar", "scale_factor", "add_offset")
+    coded = xr.Dataset({"t": ("n", counts, {key: attrs[key] for key in keys if key in attrs})})
+    with suppress(ValueError, OverflowError, TypeError), warnings.catch_warnings(action="ignore"):
+        if (dates := xr.decode_cf(coded)["t"].to_numpy()).dtype.kind == "M":
+            return dates
+    raise reading.error(
+        f"{name}, in {attrs['units']!r}, does not give dates of the usual calendar. Mend its "
+        "units, or read the rest with columns={'time': None}."
+    )

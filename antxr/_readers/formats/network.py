@@ -1,34 +1,59 @@
 """One port's impedance from the S, Z or Y matrices of a network."""
 
+import io
+import re
 from collections.abc import Mapping
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._errors import unknown_name
-from ..hints import Reading, hinted_reference
+from ..hints import Reading, hinted_reference, without_fill
+from ..tables.cell_numbers import number
 
+_UNUSUAL = re.compile(r"[^-+0-9.e\s]|e\+?0*(?:[3-9]\d|[1-9]\d\d)")  # or of 1e30 and above
 _HINTS = ("convention", "decimal", "encoding", "synthetic", "missing", "port", "other_ports")
 
 
 class Network(NamedTuple):
+    """One port's impedance in ohms, in the file's own time convention, over frequency in Hz."""
+
     frequency: np.ndarray
     impedance: np.ndarray
-    """In the file's own time convention."""
     labels: dict[str, np.ndarray]
     comments: str
 
 
+def in_plain_numerals(reading: Reading, lines: list[str], decimal: str = ".") -> list[str]:
+    """Lines of numbers as scikit-rf reads them: with decimal points, and nan for a fill value."""
+    fills, words = reading.missing()
+    if decimal == "." and not fills and not _UNUSUAL.search("\n".join(lines)):
+        return lines
+    rows = [[np.nan if x in words else number(x, decimal) for x in line.split()] for line in lines]
+    for line, row in zip(lines, rows, strict=True):
+        if None in row:
+            raise reading.error(f"the line {line!r:.60} has text where numbers belong.")
+    values = without_fill(reading, "the data", np.array([x for row in rows for x in row]))
+    texts = map(repr, values.tolist())
+    return [" ".join(islice(texts, len(row))) for row in rows]
+
+
+def as_file(name: str, lines: list[str]) -> io.StringIO:
+    file = io.StringIO("\n".join(lines))
+    file.name = name
+    return file
+
+
 def check_hints(reading: Reading, kind: str, reference: np.ndarray) -> None:
-    """Such a file states its layout, its units and its reference."""
-    hinted = hinted_reference(reading)
-    agreeing = ["reference_impedance"] * bool(np.all(reference == hinted))
+    """Refuses hints about the layout, the units or the reference, which such a file states."""
+    agreeing = ["reference_impedance"] if np.all(reference == hinted_reference(reading)) else []
     if unused := [name for name in reading.hints if name not in (*_HINTS, *agreeing)]:
         raise reading.error(f"{kind} files state their own layout. Leave out {unused[0]}=.")
 
 
 def chosen_port(reading: Reading, numbers: list[int], names: Mapping[str, int]) -> int:
-    """Counted from 1."""
+    """The number, from 1, of the only port or of the one that `port=` names."""
     known = dict(names) | {str(number): number for number in numbers}
     hinted = reading.hints.get("port")
     if hinted is None and len(numbers) > 1:
@@ -47,10 +72,11 @@ def port_impedance(
     port: int,
     power_waves: bool = False,
 ) -> np.ndarray:
-    """With the other ports open, as in antxr's results, or ended in their reference impedances.
+    """One port's impedance in ohms, with the others open or ended in their reference impedances.
 
-    `matrices` are in SI over (frequency, port, port), `reference` is over (frequency, port), and
-    `port` is counted from 0.
+    The other ports are eliminated by the Schur complement. `matrices` hold S, Z or Y in SI over
+    (frequency, port, port), `reference` is over (frequency, port), and `port` counts from 0.
+    With Kurokawa's power waves Z = (Z₀* + Z₀S)/(1 − S); otherwise Z = Z₀(1 + S)/(1 − S).
     """
     others = [index for index in range(matrices.shape[1]) if index != port]
     hinted = reading.choice("other_ports", ("open", "matched"))

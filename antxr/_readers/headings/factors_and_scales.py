@@ -98,7 +98,7 @@ class Measure:
 
 def factor_of(text: str) -> float:
     """NaN for zero, which is no factor."""
-    text = re.sub(r"^(?=[eE])", "1", re.sub(r" ?[x*]? ?10\^", "e", text))
+    text = re.sub(r"^(?=[eE])", "1", re.sub(r" ?[xX*]? ?10\^", "e", text))
     return float(text) or np.nan
 
 

@@ -210,7 +210,7 @@ MEASUREMENT = {
 QUANTITIES = {
     "electron_density": _density(
         "ne|electrondensity|edensity|plasmadensity",
-        "nel|nelec|edens?|elecdens(?:ity)?|electron(?:numberdensity|concentration|densityne)"
+        "nel|nelec|edens?|elect?dens(?:ity)?|electron(?:numberdensity|concentration|densityne)"
         "|densityne|nedensity",
         "n|density|dens",
     ),
@@ -220,19 +220,28 @@ QUANTITIES = {
     "collision_frequency": Role(
         ("s-1",), "nu|nue|ν|(?:electron)?collisionfrequency", "νe|nuen|νen|coll(?:ision)?freq"
     ),
-    "electron_temperature": _temperature("te|electrontemperature", "telec|electrontemp"),
+    "electron_temperature": _temperature("te|electrontemperature", "telec|elec(?:t|tron)?temp"),
     "ion_temperature": _temperature("ti|iontemperature", "tion|iontemp"),
     "neutral_temperature": _temperature("tn|neutraltemperature"),
     "neutral_density": _density("nn|neutraldensity"),
 }
-_AMOUNT = "(?:n|f|fraction|density)?{}(?:ions?)?(?:fraction|density)?|{}"
+_AMOUNT = "(?:n|f|fraction|density)?{}(?:ions?)?(?:fraction|density)?|{}|{}ions"
 _ION_NAMES = {
-    ion: _AMOUNT.format(re.escape(key(ion)), key(ion_variable(ion))) for ion in ATOMIC_WEIGHTS
+    ion: _AMOUNT.format(re.escape(key(ion)), key(ion_variable(ion)), key(ion).rstrip("+"))
+    for ion in ATOMIC_WEIGHTS
 }
 _ION_NAMES["cluster"] += "|clust"
 IONS = {ion: Role(("m-3", "1", COUNTS), names) for ion, names in _ION_NAMES.items()}
+# As CDAWeb's files of the solar wind name them.
+_PROTONS = r"np|protonnp(?:nonlin)?|(?:proton|p\+)(?:number)?density(?:np)?"
+_ALPHAS = r"nalpha|alphana(?:nonlin)?|(?:alpha|he\+\+)(?:number)?density(?:na)?"
+_TEMPERATURE = "te{0}|{0}electrontemperature|electron{0}temperature"
 PROFILE = {
     **QUANTITIES,
+    "proton_density": _density("protondensity", "", _PROTONS),
+    "alpha_density": _density("alphadensity", "", _ALPHAS),
+    "parallel_temperature": _temperature(_TEMPERATURE.format("(?:par|para|parallel)")),
+    "perpendicular_temperature": _temperature(_TEMPERATURE.format("(?:perp|perpendicular)")),
     "plasma_frequency": _hertz(
         "fpe?|(?:electron)?plasmafreq(?:uency)?(?:fpe?)?|fplasma", "", "fn|(?:omega|ω|w)pe?"
     ),

@@ -11,7 +11,7 @@ from ..headings.factors_and_scales import Measure
 from ..headings.known_names import MEASUREMENT, subject_of
 from ..headings.unit_spellings import COUNTS, spelled_sizes
 from .reflection import from_s11, s11_size
-from .representations import PARALLEL, S11_SIZES, SERIES, Form
+from .representations import PARALLEL, S11_SIZES, SERIES, Representation
 
 UNCERTAINTIES = (
     "uncertainty",
@@ -53,7 +53,7 @@ class Spectrum:
         is_plain = stated <= {("ohm", 1, "")} and not _OTHER_UNIT.search(columns.source.comments)
         return "ohm" if is_plain or stated == {("ohm", 1, "")} else None
 
-    def values(self, form: Form) -> dict[str, np.ndarray]:
+    def values(self, form: Representation) -> dict[str, np.ndarray]:
         with np.errstate(all="ignore"):
             values = self._of(form)
             if "impedance" not in values:
@@ -72,7 +72,7 @@ class Spectrum:
             return "ohm" if self.is_calibrated else "1"
         return "degree"
 
-    def _of(self, form: Form) -> dict[str, np.ndarray]:
+    def _of(self, form: Representation) -> dict[str, np.ndarray]:
         first, second = (*form, "")[:2]
         if form == ("resistance", "reactance"):
             return {"impedance": _complex(self._ohms(first), self._ohms(second))}
@@ -134,12 +134,12 @@ class Spectrum:
         if phase is None:
             return {"impedance_magnitude": size}
         if self.is_calibrated:
-            return {"impedance": turned(size, phase)}
+            return {"impedance": from_polar(size, phase)}
         return {"impedance_magnitude": size, "impedance_phase": phase}
 
     def _s11(self, first: str, second: str) -> np.ndarray:
         if first in S11_SIZES:
-            return turned(s11_size(self.converter, first), self.converter.value(second))
+            return from_polar(s11_size(self.converter, first), self.converter.value(second))
         value = self.converter.value(first)
         return _complex(value, self.converter.value(second)) if second else value
 
@@ -246,11 +246,11 @@ class Spectrum:
             return abs(measured * error / self._capacitance)
         if unit.kind != kind:
             problem = f"{text!r} is not in the unit of what was measured."
-            raise self.columns.needs(problem, role, leave_out=True)
+            raise self.columns.needs(problem, role, mend="Mend its heading")
         return error
 
 
-def turned(size: np.ndarray, degrees: np.ndarray) -> np.ndarray:
+def from_polar(size: np.ndarray, degrees: np.ndarray) -> np.ndarray:
     angle = np.radians(degrees)
     return _complex(size * np.cos(angle), size * np.sin(angle))
 

@@ -4,74 +4,70 @@ import numpy as np
 
 from ..columns.conversion import Converter
 from ..columns.matching import Columns
-from .impedance import turned
+from ..headings.parsing import key
+from .impedance import from_polar
 from .reflection import from_s11, s11_size
-from .representations import S11_SIZES, Form, check_phase, rivals_for_phase
+from .representations import S11_SIZES, Representation, check_phase, other_phase_owners
 
-_LOOSE = "angle_or_phase"
+_PLAIN = "angle_or_phase"
 _WITHOUT_PHASE = (("magnitude",), ("admittance_magnitude",), ("capacitance",))
 
 
-def with_angle_settled(converter: Converter, form: Form) -> Form:
-    """A plain "Angle" is the impedance's phase, or the angle to the field."""
-    columns, reading = converter.columns, converter.reading
-    is_guess = form == ("phase",) and columns.parse("phase").role == _LOOSE and not columns.named
-    if is_guess and not _varies_or_is_negative(columns, "phase"):
-        problem = f"{columns.heading('phase')!r} may be the angle to the field, and no phase."
-        raise columns.needs(problem, "magnitude", "phase")
-    if _LOOSE not in columns.raw or columns.is_misfit(_LOOSE):
+def with_angle_settled(columns: Columns, form: Representation) -> Representation:
+    """Settles a plain "Angle" by its numbers, wherever its column stands.
+
+    A negative one is a phase, and one that is constant through each sweep is the angle to the
+    field. A positive one that varies may be either, and needs a hint if a phase is lacking.
+    """
+    is_guess = form == ("phase",) and columns.parse("phase").role == _PLAIN and not columns.named
+    role = "phase" if is_guess else _PLAIN
+    if role not in columns.raw or columns.is_misfit(role):
         return form
-    text, values = columns.heading(_LOOSE), columns.raw[_LOOSE]
-    if not columns.measure(_LOOSE).unit and np.any(abs(values) > 2 * np.pi):
-        columns.state_unit(_LOOSE, "degrees")
-    if not _is_phase(columns, form):
-        if "angle" not in (*columns.raw, *columns.left_out) and "ang" in columns.parse(_LOOSE).key:
-            reading.assume(f"{text!r} is the angle to the field, and no phase (columns=)")
-            columns.recast(_LOOSE, "angle")
+    text, values, reading = columns.heading(role), columns.raw[role], columns.reading
+    if not columns.measure(role).unit and np.any(abs(values) > 2 * np.pi):
+        columns.state_unit(role, "degrees")
+    is_phase = bool(np.any(values * columns.parse(role).sign < 0) or np.any(values < 0))
+    is_field = _is_exported(columns, role, form) or form == ("voltage_noise",)
+    is_field = is_field or (not is_phase and _is_one_per_sweep(values, columns.raw["frequency"]))
+    lacks_phase = form in _WITHOUT_PHASE and not columns.has("phase")
+    if (is_guess and not is_phase) or (lacks_phase and not is_phase and not is_field):
+        problem = f"{text!r} may be the phase, or the angle to the field. Name it as one of them."
+        raise columns.needs(problem, "phase", "angle")
+    if is_field and "angle" not in (*columns.raw, *columns.left_out) and "ang" in key(text):
+        reading.assume(f"{text!r} is the angle to the field, and no phase (columns=)")
+        columns.recast(role, "angle")
+    if is_field or not lacks_phase:
         return form
-    if form not in _WITHOUT_PHASE or columns.has("phase"):
-        return form
-    if not columns.measure(_LOOSE).unit and "phase_unit" not in reading.hints:
+    if not columns.measure(role).unit and "phase_unit" not in reading.hints:
         reading.assume(f"{text!r} may be the phase, but states no unit (phase_unit=)")
         return form
     reading.assume(f"{text!r} is the phase, and not the angle to the field (columns=)")
-    columns.recast(_LOOSE, "phase")
+    columns.recast(role, "phase")
     check_phase(columns)
     return (*form, "phase")
 
 
-def _varies_or_is_negative(columns: Columns, role: str) -> bool:
-    """An angle to the field is positive, and usually one for a whole sweep."""
-    values, frequency = columns.raw[role], columns.raw["frequency"]
+def _is_one_per_sweep(values: np.ndarray, frequency: np.ndarray) -> bool:
     n_points = np.broadcast(values, frequency).size
     n_values, n_frequencies = len(np.unique(values)), len(np.unique(frequency))
-    return bool(np.any(values < 0)) or (n_values > 1 and n_values * n_frequencies > 1.5 * n_points)
+    if n_values == 1:
+        return n_points > 1
+    return n_frequencies > 1 and n_values * n_frequencies <= 1.5 * n_points and n_values < n_points
 
 
-def _is_phase(columns: Columns, form: Form) -> bool:
-    if form == ("voltage_noise",):
-        return False
-    # As `export` writes them, these are antxr's own names.
-    own_names = ("frequency (Hz)", "angle (degree)")
-    is_own = (columns.heading("frequency"), columns.heading(_LOOSE)) == own_names
-    if is_own and columns.heading(form[0]).startswith("impedance_"):
-        return False
-    values, position = columns.raw[_LOOSE], columns.index(_LOOSE)
-    follows = any(position - 1 in columns.found.get(role, ()) for role in (*form, "magnitude"))
-    if _varies_or_is_negative(columns, _LOOSE):
-        return bool(np.any(values < 0)) or follows or position > columns.index(form[0])
-    # No measured phase is the same at many frequencies.
-    is_short = values.shape == columns.raw["frequency"].shape and values.size < 4
-    return follows and is_short and len(form) == 1 and len(np.unique(values)) == 1
+def _is_exported(columns: Columns, role: str, form: Representation) -> bool:
+    """Whether the headings are those that `export` writes."""
+    names = (columns.heading("frequency"), columns.heading(role), columns.heading(form[0])[:10])
+    return names == ("frequency (Hz)", "angle (degree)", "impedance_")
 
 
-def with_phase_settled(converter: Converter, form: Form) -> Form:
+def with_phase_settled(converter: Converter, form: Representation) -> Representation:
     """Beside both |Z| and |S11|, a plain phase is the one's for which the two agree."""
     columns = converter.columns
-    rivals = rivals_for_phase(columns, form[0]) if "phase" in form else []
-    if not rivals:
+    others = other_phase_owners(columns, form[0]) if "phase" in form else []
+    if not others:
         return form
-    sizes = [role for role in (form[0], *rivals) if role in columns.raw]
+    sizes = [role for role in (form[0], *others) if role in columns.raw]
     reflected = next((role for role in sizes if role in S11_SIZES), None)
     if reflected and "magnitude" in sizes and (owner := _owner(converter, reflected)):
         columns.reading.assume(
@@ -80,15 +76,15 @@ def with_phase_settled(converter: Converter, form: Form) -> Form:
         )
         return (owner, "phase")
     own, phase = columns.index(form[0]), columns.index("phase")
-    if own + 1 == phase and all(columns.best(role)[0] > phase for role in rivals):
+    if own + 1 == phase and all(columns.best(role)[0] > phase for role in others):
         columns.reading.assume(f"{columns.heading('phase')!r} belongs to the column before it")
         return form
     names = " or ".join(
-        repr(columns.headings[columns.best(role)[0]]) for role in (form[0], *rivals)
+        repr(columns.headings[columns.best(role)[0]]) for role in (form[0], *others)
     )
-    rival = "admittance_phase" if rivals == ["admittance_magnitude"] else "s11_phase"
+    other = "admittance_phase" if others == ["admittance_magnitude"] else "s11_phase"
     problem = f"{columns.heading('phase')!r} may be the phase of {names}. Name it as one of them."
-    raise columns.needs(problem, "impedance_phase", rival)
+    raise columns.needs(problem, "impedance_phase", other)
 
 
 def _owner(converter: Converter, reflected: str) -> str | None:
@@ -100,7 +96,7 @@ def _owner(converter: Converter, reflected: str) -> str | None:
     with np.errstate(all="ignore"):
         # With S11 = 0, Z is the reference.
         reference = from_s11(converter, np.zeros(1))
-        s11, impedance = turned(reflection, phase), turned(size, phase)
+        s11, impedance = from_polar(reflection, phase), from_polar(size, phase)
         misses = {
             reflected: abs(reference * (1 + s11) / (1 - s11)) / size,
             "magnitude": np.log(abs((impedance - reference) / (impedance + reference)))

@@ -31,7 +31,7 @@ from ..time_convention import file_convention, to_physics
 from .impedance import UNCERTAINTIES, Spectrum
 from .noise import NOISE, has_noise_unit, voltage_noise
 from .phase_or_angle import with_angle_settled, with_phase_settled
-from .representations import Form, chosen_form, rivals_for_phase
+from .representations import Representation, chosen_representation, other_phase_owners
 from .sweep_grid import gridded
 from .sweep_numbers import RepeatedFrequencyError
 
@@ -134,13 +134,15 @@ def _from_network(reading: Reading, network: Network) -> xr.Dataset:
     try:
         return gridded(reading, network.frequency, values, network.labels)
     except RepeatedFrequencyError as error:
-        raise reading.error(f"{error}. Remove the repeat.") from None
+        raise reading.error(
+            f"{error}. Remove the row if it is a copy, or split the file."
+        ) from None
 
 
 def _from_columns(columns: Columns) -> xr.Dataset:
     reading, converter = columns.reading, Converter(columns)
     form = _read(columns)
-    form = with_phase_settled(converter, with_angle_settled(converter, form))
+    form = with_phase_settled(converter, with_angle_settled(columns, form))
     if re.fullmatch(SPICE_RATIO, columns.parse(form[0]).key):
         columns.state_unit("frequency", "Hz")
     if len(remarks := set(_FREQUENCY_UNIT.findall(columns.source.comments))) == 1:
@@ -170,17 +172,15 @@ def _from_columns(columns: Columns) -> xr.Dataset:
     try:
         ds = gridded(reading, frequency, values, labels, time_leads)
     except RepeatedFrequencyError as error:
-        problem = (
-            f"{error}. Remove the repeat; or, if these are several sweeps, say which is which."
-        )
+        problem = f"{error}. If a row was copied, remove it. Or number the sweeps in a column."
         raise columns.needs(problem, "sweep") from None
     for name in {"impedance_magnitude", "impedance_uncertainty"} & values.keys():
         ds[name].attrs["units"] = spectrum.unit(values)
     return ds
 
 
-def _read(columns: Columns) -> Form:
-    form = chosen_form(columns)
+def _read(columns: Columns) -> Representation:
+    form = chosen_representation(columns)
     name_calendar(columns)
     columns.along(form)
     if not columns.has("frequency"):
@@ -190,7 +190,7 @@ def _read(columns: Columns) -> Form:
     extra = [*UNCERTAINTIES, *_PORTS, *_DIRECTIONS, *CALENDAR]
     optional = ["uncertainty", "sweep", *(role for role in PLACES if role not in CALENDAR)]
     if "phase" in form:
-        extra += rivals_for_phase(columns, form[0])
+        extra += other_phase_owners(columns, form[0])
     if any(subject_of(role) == "S11" for role in (*form, *extra)):
         optional += ["reference_impedance", "reference_reactance"]
     if form == ("magnitude",) and "magnitude" not in columns.named:

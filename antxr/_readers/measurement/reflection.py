@@ -6,14 +6,21 @@ import numpy as np
 
 from ..columns.conversion import Converter, Unit
 from ..headings.factors_and_scales import Measure
+from ..headings.known_names import subject_of
+from ..headings.parsing import stated_unit
+from ..headings.unit_spellings import spelled_sizes
 from ..hints import hinted_reference
 
-_NUMBER = r"(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
+_NUMBER = r"(?<![\d.])(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
 _MENTION = re.compile(
     r"(\bz_?[0o]\b|\bz_?ref\b|reference|(?:ref\w*|system|port)[ _.]*imp\w*\.?|(?:normali[sz]ed|"
     rf"referred|referenced) to)(?: ?[(\[]?(ohms?|Ω)[)\]]?)?(?: is)?[\s=:,;\"]{{1,6}}{_NUMBER}"
     r" ?(k?(?:ohms?|Ω))?",
     re.IGNORECASE,
+)
+_OHMS = r"(?:ohms?|[ΩΩ])(?![^\W_])"
+_ANY_RESISTANCE = re.compile(
+    rf"{_NUMBER}[ _-]?(k|kilo)?{_OHMS}|(k?){_OHMS}[)\]\s=:,;\"]{{1,6}}{_NUMBER}", re.IGNORECASE
 )
 _REFERENCE_LIKE = re.compile(r"(?i)z_?0|z_?ref|(?:ref|char|port).*(?:imp|ohm|Ω)")
 
@@ -80,25 +87,32 @@ def _reference(converter: Converter) -> np.ndarray | float:
         return values
     if hinted is not None:
         return hinted
-    others = (columns.headings[index] for index in sorted(columns.unused - columns.parsed.keys()))
-    if text := next(filter(_REFERENCE_LIKE.search, others), ""):
-        problem = f"{text!r} may be the reference impedance. "
-        raise reading.needs(
-            "reference_impedance",
-            f"{problem}Pass its value as reference_impedance=, or name it in columns=.",
-        )
-    stated, firm = set(), True
-    for name, before, number, after in _MENTION.findall(columns.source.comments):
-        stated.add(float(number.replace(",", ".")) * (1e3 if after[:1] in ("k", "K") else 1))
-        firm &= bool(before or after or "imp" in name.lower())
+    unexplained = sorted(columns.unused - columns.parsed.keys())
+    for index in unexplained:
+        text, values = columns.headings[index], set[float]()
+        if spelled_sizes(stated_unit(text), "ohm"):
+            values = set(columns.source.sample(index).tolist())
+        if _REFERENCE_LIKE.search(text) or (len(values) == 1 and values != {50}):
+            advice = "Pass its value as reference_impedance=, or name it in columns=."
+            raise reading.needs("reference_impedance", f"{text!r} may be the reference. {advice}")
+    own = (columns.all[i].remarks for i, x in columns.parsed.items() if subject_of(x.role) == "S11")
+    text, stated, is_firm = "\n".join([columns.source.comments, *own]), set(), True
+    for name, before, number, after in _MENTION.findall(text):
+        stated.add(_in_ohms(number, after))
+        is_firm &= bool(before or after or "imp" in name.lower())
     stated |= {each.reference for each in columns.parsed.values() if each.reference}
-    if len(stated) == 1 and (firm or stated == {50}) and 0 < min(stated) < np.inf:
+    if len(stated) == 1 and (is_firm or stated == {50}) and 0 < min(stated) < np.inf:
         reading.assume(f"S11 is referred to {min(stated):g} ohm, as the file says")
         return stated.pop()
-    if stated:
-        choices = [
-            f"{value:g}" for value in sorted(stated, reverse=True) + [50] * (50 not in stated)
-        ]
-        raise reading.needs("reference_impedance", "its comments mention a reference.", choices)
+    # Any other resistance that the file mentions may be the reference, in unfamiliar words.
+    stated |= {_in_ohms(a or b, k or kilo) for a, k, kilo, b in _ANY_RESISTANCE.findall(text)}
+    if stated - {50}:
+        choices = [f"{value:g}" for value in [*sorted(stated - {50}, reverse=True)[:10], 50]]
+        problem = "its comments mention a resistance that may be the reference of S11."
+        raise reading.needs("reference_impedance", problem, choices)
     reading.assume("S11 is referred to 50 ohm (reference_impedance=)")
     return 50.0
+
+
+def _in_ohms(number: str, unit: str) -> float:
+    return float(number.replace(",", ".")) * (1e3 if unit[:1] in ("k", "K") else 1)

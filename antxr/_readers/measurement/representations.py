@@ -3,13 +3,15 @@
 import re
 from itertools import product
 
+import numpy as np
+
 from ..columns.matching import Columns
 from ..headings.known_names import MEASUREMENT, subject_of
 from ..headings.parsing import key
 from ..headings.recognition import described
 from .noise import find_by_unit
 
-Form = tuple[str, ...]
+Representation = tuple[str, ...]
 
 S11_SIZES = ("s11_magnitude", "return_loss", "vswr")
 SIZES = ("magnitude", *S11_SIZES, "admittance_magnitude")
@@ -18,7 +20,7 @@ PARALLEL = ("susceptance", "parallel_capacitance", "parallel_inductance", "paral
 _PHASES = {"impedance": "impedance_phase", "S11": "s11_phase", "admittance": "admittance_phase"}
 _RATIOS = ("dissipation", "quality", "impedance_phase", "phase")
 
-_WHOLE: tuple[Form, ...] = (
+_WHOLE: tuple[Representation, ...] = (
     ("resistance", "reactance"),
     ("impedance",),
     ("magnitude", "impedance_phase"),
@@ -34,7 +36,7 @@ _WHOLE: tuple[Form, ...] = (
     *product(("capacitance",), ("parallel_resistance", "conductance", "resistance", *_RATIOS)),
     *product(("resistance",), ("impedance_phase", "phase")),
 )
-_PARTS: tuple[Form, ...] = tuple(
+_PARTS: tuple[Representation, ...] = tuple(
     (role,)
     for role in (
         *("magnitude", "admittance_magnitude", "capacitance", "parallel_capacitance"),
@@ -54,7 +56,7 @@ _PART_LIKE = re.compile(
 )
 
 
-def chosen_form(columns: Columns) -> Form:
+def chosen_representation(columns: Columns) -> Representation:
     """A form that the user named comes before one that was merely recognised."""
     _keep_one_port(columns)
     find_by_unit(columns)
@@ -68,7 +70,7 @@ def chosen_form(columns: Columns) -> Form:
             -len(columns.named.keys() & each),
             each in _PARTS,
             any(map(columns.is_misfit, each)),
-            "phase" in each and bool(rivals_for_phase(columns, each[0])),
+            "phase" in each and bool(other_phase_owners(columns, each[0])),
         ),
     )
     unusable = [role for role in columns.named if role in _LACKING and role not in form]
@@ -81,7 +83,7 @@ def chosen_form(columns: Columns) -> Form:
     return form
 
 
-def _is_there(columns: Columns, form: Form) -> bool:
+def _is_there(columns: Columns, form: Representation) -> bool:
     if not all(map(columns.has, form)):
         return False
     if form[0] in PARALLEL and form[1:] == ("resistance",):
@@ -120,7 +122,7 @@ def _share_out_phases(columns: Columns) -> None:
                 found.setdefault(_PHASES[str(subject_of(sizes[index - 1]))], []).append(index)
 
 
-def rivals_for_phase(columns: Columns, owner: str) -> list[str]:
+def other_phase_owners(columns: Columns, owner: str) -> list[str]:
     """Other magnitudes that have no phase of their own, and may own the plain one."""
     if "phase" in columns.named or not columns.has("phase"):
         return []
@@ -133,14 +135,14 @@ def rivals_for_phase(columns: Columns, owner: str) -> list[str]:
     ]
 
 
-def _strangers(columns: Columns) -> list[int]:
+def _unrecognised(columns: Columns) -> list[int]:
     """Columns of numbers that no role has taken."""
     taken = {index for found in columns.found.values() for index in found}
     numeric = (i for i, each in enumerate(columns.all) if each.holds in ("real", "complex"))
     return [index for index in numeric if index not in taken]
 
 
-def _check_together(columns: Columns, form: Form) -> None:
+def _check_together(columns: Columns, form: Representation) -> None:
     if len({columns.parse(role).variation for role in form}) > 1:
         raise columns.needs("its columns belong to different runs.", *form)
     if form == ("magnitude",) and columns.parse("magnitude").role == "impedance":
@@ -148,11 +150,15 @@ def _check_together(columns: Columns, form: Form) -> None:
         if len(columns.parts_of(index)) == 2:
             problem = f"{columns.headings[index]!r} may be two sweeps of a magnitude, or two parts."
             raise columns.needs(problem, "resistance", "reactance")
+    if form[0] == "resistance" and _is_lock_in(columns, form):
+        problem = f"{columns.heading(form[0])!r} may be a magnitude, as a lock-in amplifier's r is"
+        problem += " the length of its x and y, in volts. Name what is an impedance."
+        raise columns.needs(problem, "resistance", "reactance")
     if form in _PARTS and not form[0].endswith(("magnitude", "noise")):
         # The rest of the impedance may be there under a name that is not known.
         heading = columns.parse(form[0])
         is_guess = len(heading.key) == 1 and not heading.measure.unit
-        others = [i for i in _strangers(columns) if _may_be_impedance(columns, i)]
+        others = [i for i in _unrecognised(columns) if _may_complete(columns, i, form[0])]
         if is_guess or others:
             problem = f"of the impedance, only {columns.heading(form[0])!r} was recognised."
             pair = ("magnitude", "phase") if "phase" in form[0] else ("resistance", "reactance")
@@ -163,7 +169,7 @@ def _check_together(columns: Columns, form: Form) -> None:
 def check_phase(columns: Columns) -> None:
     before = columns.index("phase") - 1
     name = key(columns.headings[before])
-    if before in _strangers(columns) and _SIZE_LIKE.search(name) and name.lstrip("|")[:1] != "z":
+    if before in _unrecognised(columns) and _SIZE_LIKE.search(name) and name.lstrip("|")[:1] != "z":
         raise columns.needs(
             f"{columns.heading('phase')!r} may be the phase of {columns.headings[before]!r}. If "
             "so, pass None for the phase.",
@@ -171,11 +177,35 @@ def check_phase(columns: Columns) -> None:
         )
 
 
-def _may_be_impedance(columns: Columns, index: int) -> bool:
+def _is_lock_in(columns: Columns, form: Representation) -> bool:
+    """Whether an r with no unit has only a phase beside it, or is √(x² + y²) or x/cos(phase)."""
+    if len(form) < 2 or columns.parse(form[0]).key != "r" or columns.measure(form[0]).unit:
+        return False
+    if form[1] != "reactance":
+        return form[1] == "phase"
+    phases = [*columns.found.get("phase", ()), *columns.found.get("angle_or_phase", ())]
+    if not (others := [*phases, *_unrecognised(columns)][:50]):
+        return False
+    r, x = (columns.source.sample(columns.index(role)) for role in form)
+    with np.errstate(all="ignore"):
+        for y in (y for y in map(columns.source.sample, others) if y.shape == x.shape == r.shape):
+            lengths = (np.hypot(x, y), x / np.cos(y), x / np.cos(np.radians(y)))
+            if any(r.size and np.mean(abs(each / r - 1) < 0.01) > 0.8 for each in lengths):
+                return True
+    return False
+
+
+def _may_complete(columns: Columns, index: int, found: str) -> bool:
+    """Whether an unrecognised column may be the other half of the one part that was found."""
     title, spec = columns.all[index].titles[0], MEASUREMENT["magnitude"]
-    measure = described(title, spec).measure
-    is_measured = bool(measure.unit or measure.scale) and spec.suits(measure)
-    return is_measured or bool(_SIZE_LIKE.search(key(title)) or _PART_LIKE.search(title.lower()))
+    measure, half = described(title, spec).measure, columns.parse(found)
+    if measure.unit or measure.scale:
+        is_alike = spec.suits(measure)
+    else:
+        # A column that is called a real or an imaginary part implies that there are two.
+        is_half = not half.measure.unit or half.key.startswith(("z", "im", "rez", "real"))
+        is_alike = is_half and found in ("resistance", "reactance")
+    return is_alike or bool(_SIZE_LIKE.search(key(title)) or _PART_LIKE.search(title.lower()))
 
 
 def _nothing_usable(columns: Columns) -> Exception:
@@ -183,7 +213,7 @@ def _nothing_usable(columns: Columns) -> Exception:
         if columns.has(role):
             text = columns.headings[columns.best(role)[0]]
             problem = f"{text!r} is {what}, which gives no impedance. Export both parts."
-            if _strangers(columns):
+            if _unrecognised(columns):
                 partners = {"s11_real": "s11_imag", "s11_imag": "s11_real"}
                 partners |= {"conductance": "susceptance", "susceptance": "conductance"}
                 partners |= {"s11_phase": "s11_magnitude"}

@@ -26,9 +26,8 @@ def gridded(
     `time_leads`, an altitude that does not repeat is the dimension.
     """
     if np.any(frequency < 0):
-        raise reading.error(
-            f"it has the negative frequency {np.nanmin(frequency):g} Hz. Remove that row."
-        )
+        advice = "If it stands for no data, pass it as missing=."
+        raise reading.error(f"it has the negative frequency {np.nanmin(frequency):g} Hz. {advice}")
     if not np.any(frequency > 0):
         raise reading.error("it has no positive frequency.")
     labels = {name: each for name, each in labels.items() if not np.all(pd.isna(each))}

@@ -37,7 +37,8 @@ def without_joins(
     if differing.any():
         raise reading.error(
             f"the frequency {frequency[joins[differing][0]]:g} Hz is repeated, with values that "
-            f"differ by over {_JOIN_TOLERANCE:.0%}. Remove one of the two rows."
+            f"differ by over {_JOIN_TOLERANCE:.0%}. If they belong to two sweeps, number those "
+            "in a column. Remove one of the two rows only if it is wrong."
         )
     reading.assume(
         f"{len(joins)} rows repeat the frequency before them, as at {frequency[joins[0]]:g} Hz "
@@ -83,6 +84,11 @@ def sweep_numbers(
     is_of_sweeps = codes and 2 * len(column) > (joint.max() + 1) * len(frequencies)
     if is_of_sweeps and not _repeats(joint * len(frequencies) + column):
         return joint
+    if 3 * np.count_nonzero(np.diff(column) == 0) > len(column) and len(frequencies) > 1:
+        reading.assume("frequencies are read several times in a row: each reading is a sweep")
+        joint = joint if is_of_sweeps else np.zeros_like(joint)
+        reading_number = pd.Series(column).groupby([joint, column]).cumcount().to_numpy()
+        return pd.factorize(joint * len(column) + reading_number)[0]
     return _by_repeats(reading, frequencies, column, joint, bool(keys))
 
 

@@ -15,6 +15,9 @@ from ..headings.known_names import IONS
 def tell_oxygen_from_nitric_oxide(columns: Columns) -> None:
     """nO+, n(O+) and N_O+ are the density of O+. So is NO+ beside NH+, where case is lost."""
     found = columns.found
+    for index in list(found.get("N+", ()) if "N+" not in columns.named else ()):
+        if columns.parsed[index].key == "nions" and columns.parsed[index].measure.unit != "%":
+            found["N+"].remove(index)  # "N_ions" is the number of all ions.
     others = [columns.parsed[i].key for ion in IONS if ion != "NO+" for i in found.get(ion, ())]
     all_prefixed = "nno+" in (columns.parsed[index].key for index in found.get("NO+", ())) or (
         bool(others) and all(re.match(r"n[^+2]", name) for name in others)
@@ -54,7 +57,8 @@ def ion_fractions(converter: Converter, density: np.ndarray | None) -> dict[str,
             columns.reading.assume("with no electron density, the ions' sum is the whole")
         return _over(amounts, total if density is None else density)
     if len(kinds) > 1:
-        raise columns.needs("some ion columns are densities, and some not.", *ions, leave_out=True)
+        problem = "some ion columns are densities, and some not. Give each its unit."
+        raise columns.needs(problem, *ions)
     typical = float(np.median(total[total > 0])) if np.any(total > 0) else 0.0
     for whole in (1, 100, 1000, 10, 0.01):
         stated = any(unit.measure.unit == "%" for unit in units.values())
@@ -68,8 +72,9 @@ def ion_fractions(converter: Converter, density: np.ndarray | None) -> dict[str,
             if abs(np.median(ratios) * size - 1) <= 2 * SUM_TOLERANCE:
                 columns.reading.assume(f"the ion columns add up to the electron density, in {unit}")
                 return _over(amounts, density / size)
+    lacking = [ion for ion in ("O+", "NO+", *IONS) if ion not in ions]
     problem = f"the ion columns add up to {typical:g}: not to 1, 100, 1000 or the electron density."
-    raise columns.needs(problem, *ions, leave_out=True)
+    raise columns.needs(f"{problem} Is an ion's column, or a unit, lacking?", *ions, *lacking[:1])
 
 
 def _over(amounts: dict[str, np.ndarray], whole: np.ndarray | float) -> dict[str, np.ndarray]:

@@ -77,7 +77,7 @@ def _of_repeats(columns: Columns, places: Rows, known: list[str], values: Rows) 
     index = pd.Index(places[known[0]]).dropna()
     raise columns.reading.error(
         f"the {known[0]} {index[index.duplicated()][0]} is repeated, with other values. A profile "
-        "needs one row for each altitude or time: remove one, or add a column of times."
+        "needs one row for each altitude or time: add a column of times, or split the file."
     )
 
 

@@ -14,7 +14,7 @@ from ..columns.matching import Columns
 from ..columns.time_and_place import field_strength, name_calendar, places
 from ..formats.detection import opened, text_table
 from ..formats.iri_listing import iri_table, is_iri_listing
-from ..headings.known_names import CALENDAR, COMPONENTS, PROFILE, QUANTITIES
+from ..headings.known_names import CALENDAR, COMPONENTS, IONS, PROFILE, QUANTITIES
 from ..hints import Reading
 from ..tables.header_search import WITHIN_ROWS
 from ..tables.table import Table
@@ -25,6 +25,7 @@ _HINTS = ("density_unit", "temperature_unit", "frequency_unit")
 _DEFAULT_UNITS = {"magnetic_dip": "degrees", "collision_frequency": "s-1"}
 _DENSITIES = ("electron_density", "ion_density", "plasma_frequency", "upper_hybrid_frequency")
 _FIELDS = (("magnetic_field",), tuple(COMPONENTS), ("gyro_frequency",))
+_TEMPERATURES = ("parallel_temperature", "perpendicular_temperature")
 _DENSITY_PER_HZ2 = (2 * np.pi / ELEMENTARY_CHARGE) ** 2 * VACUUM_PERMITTIVITY * ELECTRON_MASS
 _HZ_PER_TESLA = ELEMENTARY_CHARGE / (2 * np.pi * ELECTRON_MASS)
 
@@ -76,22 +77,32 @@ def _read(columns: Columns) -> str | None:
     tell_oxygen_from_nitric_oxide(columns)
     name_calendar(columns)
     densities = [role for role in _DENSITIES if columns.has(role)]
-    density = min(
-        densities,
-        key=lambda role: (role not in columns.named, columns.is_misfit(role)),
-        default=None,
-    )
+    densities.sort(key=lambda role: (role not in columns.named, columns.is_misfit(role)))
     fields = [roles for roles in _FIELDS if all(map(columns.has, roles))]
     field = min(fields, key=lambda roles: not columns.named.keys() & roles, default=())
+    if "proton_density" in columns.named or (not densities and _has_only_protons(columns, field)):
+        densities.insert(0, "proton_density")
+    density = densities[0] if densities else None
     main = [density] if density else list(field) or ["collision_frequency"]
     if not columns.has(main[0]):
         problem = "no electron density and no magnetic field was recognised."
         raise columns.needs(problem, "altitude", "electron_density")
     columns.along(main)
-    either = (*_DENSITIES, *(role for roles in _FIELDS for role in roles))
-    optional = [role for role in PROFILE if role not in (*either, *CALENDAR)]
-    columns.read(main, optional + ["magnetic_field"] * (field == _FIELDS[0]), [*field, *CALENDAR])
+    extra = [*CALENDAR, *_TEMPERATURES, "alpha_density"]
+    others = (*_DENSITIES, "proton_density", *(role for each in _FIELDS for role in each), *extra)
+    optional = [role for role in PROFILE if role not in others]
+    columns.read(main, [*optional, *(field if field == _FIELDS[0] else ())], [*field, *extra])
     return density
+
+
+def _has_only_protons(columns: Columns, field: tuple[str, ...]) -> bool:
+    """Whether there is one density of protons, at the field's times, and no heavier ion's."""
+    protons = columns.best("proton_density")
+    if len(protons) != 1 or not columns.measure("proton_density").unit:
+        return False
+    companions = columns.source.companions(protons, columns.found.get("magnetic_field", ()))
+    has_field = all(companions & set(columns.found[role]) for role in field)
+    return has_field and not any(map(columns.has, IONS))
 
 
 def _quantities(converter: Converter, density: str | None) -> dict[str, np.ndarray]:
@@ -108,21 +119,38 @@ def _quantities(converter: Converter, density: str | None) -> dict[str, np.ndarr
         and (field := field_strength(converter, not density)) is not None
     ):
         values["magnetic_field"] = field
+    is_wanted = "electron_temperature" not in (*values, *columns.left_out)
+    if is_wanted and all(role in columns.raw for role in _TEMPERATURES):
+        along, across = map(converter.optional, _TEMPERATURES)
+        if along is not None and across is not None:
+            reading.assume("the electron temperature is (T∥ + 2 T⊥)/3")
+            along, across = (_not_negative(reading, "temperature", x) for x in (along, across))
+            values["electron_temperature"] = (along + 2 * across) / 3
     if density in (None, "electron_density"):
         return values
-    text = columns.heading(str(density))
-    if density == "ion_density":
+    return {"electron_density": _electron_density(converter, str(density), values)} | values
+
+
+def _electron_density(converter: Converter, role: str, values: dict[str, np.ndarray]) -> np.ndarray:
+    """In m⁻³, by quasi-neutrality from ions, or as ε₀m(2πf_pe)²/e² with f_pe² = f_UH² − f_ce²."""
+    columns, reading, text = converter.columns, converter.reading, converter.columns.heading(role)
+    if role == "ion_density":
         reading.assume(f"the electron density equals {text!r}")
-        return {"electron_density": values.pop("ion_density")} | values
-    squared = _not_negative(reading, text, converter.value(str(density))) ** 2
-    if density == "upper_hybrid_frequency":
+        return values.pop(role)
+    measured = _not_negative(reading, text, converter.value(role))
+    if role == "proton_density":
+        alphas = converter.optional("alpha_density")
+        added = "" if alphas is None else f" plus twice {columns.heading('alpha_density')!r}"
+        reading.assume(f"the electron density equals {text!r}{added}")
+        return measured + (0 if alphas is None else 2 * _not_negative(reading, "alphas", alphas))
+    squared = measured**2
+    if role == "upper_hybrid_frequency":
         if "magnetic_field" not in values:
             raise columns.needs(f"{text!r} gives no density without the field.", "magnetic_field")
-        squared = _not_negative(
-            reading, text, squared - (values["magnetic_field"] * _HZ_PER_TESLA) ** 2
-        )
+        gyro = values["magnetic_field"] * _HZ_PER_TESLA
+        squared = _not_negative(reading, text, squared - gyro**2)
     reading.assume(f"the electron density follows from {text!r}")
-    return {"electron_density": squared * _DENSITY_PER_HZ2} | values
+    return squared * _DENSITY_PER_HZ2
 
 
 def _quantity(converter: Converter, role: str, is_main: bool) -> np.ndarray | None:

@@ -83,11 +83,9 @@ class Body:
         width = len(self.header.headings)
         short = is_spaces(self.delimiter) and len(row.cells) < width
         if short or len(row.cells) > width:
-            advice = (
-                "Write nan for a missing value."
-                if short
-                else "If commas are both delimiters and decimal marks, save it with semicolons."
-            )
+            advice = "Write nan for a missing value." if short else "Give each column a heading."
+            if self.delimiter == "," and re.search(r"\d,\d", row.text) and "." not in row.text:
+                advice += " If commas are also decimal marks, save it with semicolons."
             raise self.reading.error(
                 f"line {row.line} has {len(row.cells)} cells, but the table has {width} columns. "
                 + advice

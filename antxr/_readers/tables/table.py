@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._io.text import TextFile
 from ..hints import Reading, listed
-from ..source import STATEMENTS, Column, Content, Form
+from ..source import N_SAMPLED, STATEMENTS, Column, Content, Form
 from . import cell_numbers as cells
 from .cell_times import is_time, states_layout, times
 from .cell_units import Suffixes
@@ -18,6 +18,7 @@ from .data_rows import Body
 from .header_search import WITHIN_ROWS, Header, Score, find_header
 from .pandas_blocks import clean_columns, cleaned_ahead
 from .row_splitting import Row, delimiters, is_spaces, split_rows, uncommented
+from .transposed import transposed
 
 Blocks = Callable[[], Iterator[tuple[int, str]]]
 """The text after the first rows, each block with the number of its first line."""
@@ -57,7 +58,10 @@ class Table:
 
     @classmethod
     def of_rows(cls, reading: Reading, rows: list[Row], score: Score) -> Self:
-        if (header := find_header(rows, "\t", score)) is None:
+        header = find_header(rows, "\t", score)
+        if (not header or header.score < 2) and (upright := transposed(reading, rows, score)):
+            rows, header = upright, find_header(upright, "\t", score)
+        if header is None:
             raise _no_numbers(reading, (row.text for row in rows))
         return cls(reading, rows, header, "\t", score)
 
@@ -72,6 +76,9 @@ class Table:
                 best = rows, header, delimiter
             if best and best[1].score >= 2 and not is_spaces(delimiter):
                 break
+        if best and best[1].score < 2 and transposed(reading, best[0][:200], score):
+            whole = list(split_rows(file.lines(), best[2]))
+            return cls.of_rows(reading, transposed(reading, whole, score) or whole, score)
         if best is None:
             raise _no_numbers(reading, head)
         return cls(reading, *best, score, lambda: _blocks_after(file, len(head)))
@@ -104,6 +111,10 @@ class Table:
 
     def statement(self, name: str) -> str:
         return "\n".join(self._statements.get(name, ()))
+
+    def sample(self, column: int) -> np.ndarray:
+        first = _cells(self.rows[:N_SAMPLED], column)
+        return np.array([cells.number(cell, ".") for cell in first], dtype=float)
 
     def axes_of(self, column: int) -> set[int]:
         return set()
@@ -204,8 +215,8 @@ def _head(reading: Reading, file: TextFile) -> list[str]:
     for line in islice(file.lines(), _HEAD_LINES):
         if len(line) > _MAX_LINE:
             raise reading.error(
-                f"line {len(head) + 1} has over {_MAX_LINE:,} characters. A table has a row for "
-                "each point, and a column for each quantity."
+                f"line {len(head) + 1} has over {_MAX_LINE:,} characters. Is the table transposed? "
+                "Save it with a row for each point, and a column for each quantity."
             )
         head.append(line)
         if (n_characters := n_characters + len(line)) > _LARGE_BLOCK:
