@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ._errors import InputError, MissingHintError, ValidityWarning
 from ._inputs.antennas import Dipole, Monopole, Rod
 from ._inputs.instrument import Instrument
-from ._inputs.media import ColdPlasma, Medium
+from ._inputs.media import ColdPlasma, Medium, WarmPlasma
 from ._inputs.methods import Collocation, Galerkin
 from ._inputs.parts import Box, Cylinder, Plate, Sphere, Surface, Wire
 from ._inputs.structure import Structure
@@ -77,6 +77,7 @@ __all__ = [
     "Structure",
     "Surface",
     "ValidityWarning",
+    "WarmPlasma",
     "Wire",
     "__version__",
     "calibrate",

@@ -1,12 +1,13 @@
 """`compare`: a model beside a measurement."""
 
+import warnings
 from math import prod
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError
+from .._errors import InputError, ValidityWarning
 from .._inputs.instrument import Instrument, instrument_or_ideal
 from .._results.admission import users_labels
 from .._results.provenance import global_attributes, is_synthetic
@@ -15,10 +16,18 @@ from .._sweep.capacity import require_memory
 from .._sweep.grid import Sweep
 from .along import on_sweeps
 from .matching import by_preference, located, neighbours, same_labels
-from .measured import measured_values, measurement_attributes, port_number, require_gain, spectra
-from .residuals import as_read, described, residuals
+from .measured import (
+    NOISE,
+    measured_values,
+    measurement_attributes,
+    port_number,
+    require_gain,
+    spectra,
+)
+from .residuals import as_read, described, in_channels, noise_as_read, residuals
 
 _BYTES_PER_POINT = 160
+_POINTS_A_CHANNEL = 3
 _MODEL_ATTRIBUTES = (
     "antenna",
     "medium",
@@ -44,12 +53,26 @@ def compare(
     its resonances. Beyond them it is NaN, and `n_points` counts what was compared. The residual is
     of what was measured: the impedance, or its magnitude, resistance, reactance or phase.
 
+    A measurement that holds only `voltage_noise` is compared with a warm model's noise, averaged
+    over the instrument's `channel_width`. For that the model needs several frequencies a channel.
+
     Where the model runs over a coordinate of the measurement, such as altitude, each sweep meets
     the model's point with its value. A label on which the two differ is kept as `model_NAME`.
 
     Args:
-        instrument: Through which the model is read, to give `impedance_model`.
-        port: The name of the one that was measured, if the model has several.
+        model: A result of `solve`.
+        measurement: From `read_measurement`, or another result that stands in for one.
+        instrument: Through which the model is read. None reads it as it is.
+        port: The name of the port that was measured, if the model has several.
+
+    Returns:
+        A Dataset with `impedance_model` or `voltage_noise_model`, the measured values as
+        `NAME_measured`, `residual` (model minus measurement), `relative_residual`, and their rms
+        and median over frequency.
+
+    Raises:
+        InputError: If the two share no frequency, their other coordinates cannot be matched, or
+            the model lacks what was measured.
 
     >>> import antxr as ax
     >>> model = ax.solve(ax.Dipole(1, "1 mm"), ax.Medium(), [1e6, 2e6], outputs="impedance")
@@ -59,9 +82,15 @@ def compare(
     """
     measured, circuit = measured_values(measurement), instrument_or_ideal(instrument)
     require_gain(measured, circuit)
-    model = spectra("model", model)
+    is_noise = NOISE in measured
+    model = spectra("model", model, with_noise=is_noise)
     if "impedance" not in model:
         raise InputError("model holds no complex impedance. Are the two arguments swapped?")
+    if is_noise and not {NOISE, "shunt_capacitance"} <= model.variables.keys():
+        raise InputError(
+            "The measurement is of noise, and the model holds no voltage_noise with its "
+            "shunt_capacitance. Solve it in a WarmPlasma."
+        )
     is_made = is_synthetic(model)
     model = _on_port(model.drop_vars("impedance_uncertainty", errors="ignore"), port, measured)
     model = _labelled_apart(_at_measured_labels(model, measured), measured)
@@ -79,12 +108,23 @@ def compare(
             f"The model covers {known.min():g} to {known.max():g} Hz, and the measurement "
             f"{wanted.min():g} to {wanted.max():g} Hz. Solve the model at measurement.frequency."
         )
-    along = [name for name, each in model.coords.items() if "frequency" in each.dims]
-    model = model.drop_vars(along).load()
+    model = model.load()
+    if is_noise:
+        model[NOISE] = noise_as_read(model, settings.variables)
+    model = model.drop_vars(
+        [name for name, each in model.coords.items() if "frequency" in each.dims]
+    )
     lower, upper = model.isel(frequency=below), model.isel(frequency=above)
     weight = xr.DataArray(share, {"frequency": measured["frequency"].variable}, ["frequency"])
-    impedance = lower["impedance"] + weight * (upper["impedance"] - lower["impedance"])
-    result = residuals(as_read(impedance, settings.variables), measured)
+    name = NOISE if is_noise else "impedance"
+    read, notes = lower[name] + weight * (upper[name] - lower[name]), []
+    if not is_noise:
+        read = as_read(read, settings.variables)
+    elif width := _channel_width(circuit):
+        notes = _channel_notes(known, wanted[~np.isnan(share)], width)
+        if len(known) > 1:
+            read = in_channels(model[NOISE], known, wanted, width).where(weight.notnull())
+    result = residuals(read, measured)
     if "quality_flag" in model:
         flags = (flag_bits(lower) | flag_bits(upper)).where(weight.notnull(), 0).astype(np.int16)
         result["quality_flag"] = described({"quality_flag": flags.variable})["quality_flag"]
@@ -92,12 +132,34 @@ def compare(
     result = result.assign_coords({**model.coords, **recorded, **measured.coords})
 
     title = " against ".join(str(ds.attrs.get("title", "untitled")) for ds in (model, measurement))
-    summary = "A modelled impedance beside a measured one, at the measured frequencies."
+    quantity = "noise spectrum" if is_noise else "impedance"
+    summary = f"A modelled {quantity} beside a measured one, at the measured frequencies."
     result.attrs = global_attributes("comparison", title, summary, "compare")
     result.attrs |= {key: model.attrs[key] for key in _MODEL_ATTRIBUTES if key in model.attrs}
-    result.attrs |= measurement_attributes(measurement) | ({"synthetic": "true"} if is_made else {})
+    result.attrs |= measurement_attributes(measurement, *notes)
+    result.attrs |= {"synthetic": "true"} if is_made else {}
     counts = {"n_interpolated": np.sum(share > 0), "n_outside_model": np.isnan(share).sum()}
     return result.assign_attrs({name: int(count) for name, count in counts.items()})
+
+
+def _channel_width(instrument: Instrument) -> float:
+    if np.ndim(instrument.channel_width):
+        raise InputError("channel_width must be one number: a share of each channel's frequency.")
+    return float(instrument.channel_width)
+
+
+def _channel_notes(known: np.ndarray, wanted: np.ndarray, width: float) -> list[str]:
+    """Warns of the channels that the model's frequencies are too sparse to average over."""
+    low, high = (np.searchsorted(np.sort(known), wanted * (1 + s * width / 2)) for s in (-1, 1))
+    sparse = np.count_nonzero(high - low < _POINTS_A_CHANNEL)
+    if not sparse:
+        return []
+    note = (
+        f"The model has fewer than {_POINTS_A_CHANNEL} frequencies in {sparse} of {len(wanted)} "
+        "channels, so a narrow peak is averaged poorly there. Solve it on a finer grid."
+    )
+    warnings.warn(note, ValidityWarning, stacklevel=3)
+    return [note]
 
 
 def _on_port(model: xr.Dataset, port: str | None, measured: xr.Dataset) -> xr.Dataset:

@@ -12,21 +12,35 @@ from .._results.admission import admit, flattened, require_complex, users_labels
 from .._results.provenance import is_computed, is_synthetic
 from .._results.variables import PLACES, attributes, is_known, meaning
 
-QUANTITIES = ("impedance", "impedance_magnitude", "resistance", "reactance", "impedance_phase")
+NOISE = "voltage_noise"
+QUANTITIES = (
+    "impedance",
+    "impedance_magnitude",
+    "resistance",
+    "reactance",
+    "impedance_phase",
+    NOISE,
+)
 """An uncertainty and a residual are those of the first that is there."""
 SETTINGS = ("angle", "azimuth", "magnetic_field")
 """The inputs that a measurement may bring."""
 _CARRIED = ("source_file", "source_sha256", "assumptions", "calibration")
 
 
-def spectra(name: str, ds: xr.Dataset) -> xr.Dataset:
-    """In SI and the physics convention, with `frequency` a dimension."""
+def spectra(name: str, ds: xr.Dataset, with_noise: bool = False) -> xr.Dataset:
+    """The Dataset's spectra in SI and the physics convention, with `frequency` a dimension.
+
+    Noise is kept if it is the only quantity, or with `with_noise`.
+    """
     ds = admit(ds, name, convention=None, si=False)
     if not quantities(ds):
         raise InputError(f"{name} holds none of {', '.join(QUANTITIES)}.")
     require_complex(ds, name)
-    kept = ["impedance"] if "impedance" in ds else quantities(ds)
-    kept += [each for each in ("impedance_uncertainty", "quality_flag") if each in ds]
+    kept = ["impedance"] if "impedance" in ds else [n for n in quantities(ds) if n != NOISE]
+    extras = ["impedance_uncertainty", "quality_flag"] if kept else ["quality_flag"]
+    if with_noise or not kept:
+        extras.append(NOISE)
+    kept += [each for each in extras if each in ds.data_vars]
     ds = flattened(admit(ds, name, convention=None)[kept])[0]
     ds = admit(ds, name, si=False)
     if "frequency" not in ds.coords or ds["frequency"].dims not in ((), ("frequency",)):
@@ -50,8 +64,8 @@ def sweep_sizes(measured: xr.Dataset) -> dict[str, int]:
 def measured_values(measurement: xr.Dataset, name: str = "measurement") -> xr.Dataset:
     """The quantities and any `uncertainty`, over (sweeps, frequency), with only their own labels.
 
-    Two that make up the impedance are joined. A magnitude of zero is no reading: it becomes NaN,
-    and `zeros` counts those of each sweep.
+    Two that make up the impedance are joined. A magnitude or a noise of zero is no reading: it
+    becomes NaN, and `zeros` counts those of each sweep.
     """
     ds = spectra(name, measurement)
     names = quantities(ds)
@@ -67,9 +81,8 @@ def measured_values(measurement: xr.Dataset, name: str = "measurement") -> xr.Da
     result = xr.Dataset()
     for each, array in arrays.items():
         values = array.astype(complex if each == "impedance" else float).compute()
-        lost = (
-            values <= 0 if each == "impedance_magnitude" else (values == 0) & (each == "impedance")
-        )
+        is_positive = each in ("impedance_magnitude", NOISE)
+        lost = values <= 0 if is_positive else (values == 0) & (each == "impedance")
         result[each] = values.where(np.isfinite(values) & ~lost)
         result[each].attrs = {"units": unit.get(each, "ohm")}
         result["zeros"] = result.get("zeros", lost.sum("frequency"))

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._physics.instrument import reading
+from .._physics.instrument import channel_means, noise_reading, reading
 from .._results.variables import attributes
-from .measured import is_uncalibrated, quantities
+from .measured import NOISE, is_uncalibrated, quantities
 
 
 def as_read(impedance: xr.DataArray, instrument: dict[str, xr.Variable]) -> xr.DataArray:
@@ -22,11 +22,31 @@ def as_read(impedance: xr.DataArray, instrument: dict[str, xr.Variable]) -> xr.D
     )
 
 
+def noise_as_read(model: xr.Dataset, instrument: dict[str, xr.Variable]) -> xr.DataArray:
+    """A warm result's noise through the instrument, at the result's own frequencies."""
+    values = {name: each if each.ndim else each.values for name, each in instrument.items()}
+    frequency = model["frequency"].variable.to_base_variable()
+    impedance, shunt = (model[name].variable for name in ("impedance", "shunt_capacitance"))
+    with np.errstate(all="ignore"):
+        read = noise_reading(model[NOISE].variable, impedance, frequency, shunt, values)
+    return xr.DataArray(read.transpose(..., "frequency"))
+
+
+def in_channels(
+    spectrum: xr.DataArray, known: np.ndarray, wanted: np.ndarray, width: float
+) -> xr.DataArray:
+    """The mean over each channel of a spectrum whose last dimension has the frequencies `known`."""
+    order = np.argsort(known)
+    means = channel_means(known[order], spectrum.to_numpy()[..., order], wanted, width)
+    return xr.DataArray(means, dims=spectrum.dims)
+
+
 def residuals(
     model: xr.DataArray, measured: xr.Dataset, n_fitted: int = 0, outlier: Any = False
 ) -> xr.Dataset:
     """Model minus measurement, on the same grid. Summaries are over the points that both have.
 
+    `model` is the complex impedance as read, or the noise as read if noise was measured.
     A fit's outliers have residuals too, but are left out of the summaries.
     """
     name = quantities(measured)[0]
@@ -34,6 +54,9 @@ def residuals(
     if name == "impedance_phase":
         residual = (np.degrees(np.arctan2(model.imag, model.real)) - value + 180) % 360 - 180
         relative = np.radians(residual)
+    elif name == NOISE:
+        residual = model - value
+        relative = residual / value
     else:
         parts = {"impedance": model, "resistance": model.real, "reactance": model.imag}
         residual = (abs(model) if name == "impedance_magnitude" else parts[name]) - value
@@ -42,7 +65,7 @@ def residuals(
     size, share = (abs(each).where(np.logical_not(outlier)) for each in (residual, relative))
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # for empty sweeps
         result = {
-            "impedance_model": model,
+            f"{NOISE if name == NOISE else 'impedance'}_model": model,
             **{f"{each}_measured": measured[each] for each in quantities(measured)},
             "residual": residual,
             "relative_residual": relative,

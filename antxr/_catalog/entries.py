@@ -28,7 +28,7 @@ PARAMETERS = (
     "altitude",
     "latitude",
     "longitude",
-    "electron_temperature",
+    "debye_length",
     "speed",
     "plasma_frequency",
     "gyro_frequency",
@@ -48,6 +48,7 @@ _MAIN_VARIABLES = (
     "impedance_phase",
     "resistance",
     "reactance",
+    "voltage_noise",
     "electron_density",
 )
 _TEXTS = {

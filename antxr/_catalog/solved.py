@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._inputs.media import Medium
+from .._inputs.instrument import NOISE_ONLY
+from .._inputs.media import WARM_ONLY, Medium, WarmPlasma
 from .._results.variables import DERIVED_COORDINATES, INPUT_NAMES, ION_PREFIX
 from .._solve.medium_stages import medium_stages
 from .._solve.models import make_sweep, model_for
@@ -34,8 +35,10 @@ _RESIDUALS = ("r_z_real", "r_z_imag", "r_phi_real", "r_phi_imag", "discretizatio
 
 
 def is_input(name: str, medium: str) -> bool:
-    derived = ("mu",) if medium == Medium.kind else DERIVED_COORDINATES
-    return (name in INPUT_NAMES and name not in derived) or name.startswith(ION_PREFIX)
+    """Whether a coordinate of a run in this kind of medium is one that the call gave."""
+    others: tuple[str, ...] = ("mu",) if medium == Medium.kind else DERIVED_COORDINATES
+    others += NOISE_ONLY if medium == WarmPlasma.kind else (*NOISE_ONLY, *WARM_ONLY)
+    return (name in INPUT_NAMES and name not in others) or name.startswith(ION_PREFIX)
 
 
 def fingerprint(attrs: Mapping[str, Any], inputs: Mapping[str, np.ndarray]) -> str:

@@ -13,7 +13,7 @@ from .._errors import InputError, unknown_name
 from .._inputs.ions import ATOMIC_WEIGHTS
 from .._inputs.media import MEDIA
 from .._inputs.methods import METHODS
-from .._inputs.parameters import checked
+from .._inputs.parameters import TEMPERATURES, checked
 from .._recipes.shipped import shipped
 from .._results.variables import ion_variable, meaning
 from .._solve.models import ANTENNAS
@@ -121,8 +121,8 @@ def _interval(term: str, value: Any) -> tuple[float, float]:
 
 def _number(term: str, value: Any) -> float:
     unit = meaning(term).units or "s"
-    if term == "electron_temperature" and isinstance(value, str):
-        value = checked(term, value)  # it may be in electronvolts
+    if term in TEMPERATURES and not isinstance(value, Real):
+        value = np.asarray(checked(term, value)).item()  # it may be in electronvolts
     elif isinstance(value, str):
         value = units.from_text(term, value, unit)
     elif quantity := units.split_quantity(value):

@@ -13,6 +13,8 @@ class _Unstated(float):
 
 
 _UNSTATED_GAIN = _Unstated(1)
+NOISE_ONLY = ("channel_width", "background", "background_slope")
+"""The parameters that act on a noise spectrum and not on an impedance."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,8 +25,12 @@ class Instrument(Description):
     and the factor gain · (f/1 MHz)^gain_slope. With time dependence exp(−iωt), Z′ = Z + R − iωL,
     and the cable shows Z₀ (Z′ − i Z₀ tan βl)/(Z₀ − i Z′ tan βl).
 
+    Noise is a voltage, read by a receiver that draws no current. It gets the background at the
+    antenna, then passes the shunt, the cable and the square of the gain, and is averaged over the
+    channel.
+
     Args:
-        gain: What is read for one ohm at 1 MHz, in ohms or in counts.
+        gain: What is read for one ohm at 1 MHz, in ohms or in counts; for noise, for one volt.
         gain_slope: The power of the frequency in the gain.
         phase_offset: Degrees added to the phase as an instrument shows it, for exp(+jωt).
         series_resistance: R, Ω.
@@ -32,6 +38,12 @@ class Instrument(Description):
         cable_length: l, m.
         cable_impedance: Z₀, Ω.
         velocity_factor: The speed of waves in the cable, over that of light.
+        channel_width: Of a noise channel, as a share of its frequency.
+        background: Noise that the plasma's electrons do not explain, V²/Hz at 1 MHz.
+        background_slope: The power of the frequency in the background.
+
+    Raises:
+        InputError: If a value is out of range, or in a unit of another kind.
 
     >>> Instrument(cable_length="300 cm").cable_length
     3.0
@@ -47,6 +59,9 @@ class Instrument(Description):
     cable_length: Parameter = 0
     cable_impedance: Parameter = 50
     velocity_factor: Parameter = 0.66
+    channel_width: Parameter = 0
+    background: Parameter = 0
+    background_slope: Parameter = -2
 
     def __post_init__(self) -> None:
         gain = self.gain

@@ -1,7 +1,7 @@
-"""The two ways to give a medium."""
+"""The ways to give a medium: by its permittivities, or as a cold or a warm plasma."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, MISSING, dataclass, fields
 from typing import Any, Self
 
 import numpy as np
@@ -29,6 +29,7 @@ class Medium(Description):
     """
 
     kind = "tensor"
+    in_words = "a uniaxial medium"
     _optional = ("eta", "mu")
 
     epsilon: Parameter = 1
@@ -64,6 +65,7 @@ class ColdPlasma(Description):
     """
 
     kind = "cold_plasma"
+    in_words = "a cold magnetised plasma"
 
     electron_density: Parameter
     magnetic_field: Parameter
@@ -108,10 +110,56 @@ class ColdPlasma(Description):
         interpolated linearly to the density's grid. Rows that are missing, or beyond another
         profile's ends, become flagged points.
         """
-        return cls(**plasma_arguments(profile, overrides, cls.parameter_names()))
+        required = [each.name for each in fields(cls) if each.default is MISSING]
+        return cls(**plasma_arguments(profile, overrides, cls.parameter_names(), required))
 
+
+@dataclass(frozen=True, eq=False)
+class WarmPlasma(ColdPlasma):
+    """A magnetised plasma of Maxwellian electrons, a core and a halo, and cold ions.
+
+    It adds Landau and cyclotron damping, Debye screening and the Bernstein waves to a `ColdPlasma`,
+    and gives the antenna's thermal noise. Rods, dipoles and monopoles can be solved in it.
+
+    Args:
+        electron_density: Of the core and the halo together, m⁻³.
+        magnetic_field: Its magnitude, T.
+        electron_temperature: Of the core, such as "0.1 eV" or "1200 K". A bare number is kelvin,
+            and must be over 100 or zero. Zero gives the cold result.
+        halo_fraction: The halo's share of the density, from 0 to 1.
+        halo_temperature: Of the halo, given as the core's is. Needed if there is a halo.
+        collision_frequency: Of the electrons, s⁻¹.
+        ions: Fractions by name or by mass number, as for `ColdPlasma`. None is all O+.
+        ion_collision_frequency: Of every ion, s⁻¹.
+
+    Raises:
+        InputError: If a value is out of range or in a unit of another kind, or a halo has no
+            temperature.
+
+    >>> round(WarmPlasma("2e5 cm^-3", "46000 nT", "0.1 eV").electron_temperature)
+    1160
+    """
+
+    kind = "warm_plasma"
+    in_words = "a warm magnetised plasma"
+    _optional = unrecorded_when_absent = ("halo_temperature",)
+
+    electron_temperature: Parameter
+    _: KW_ONLY
+    halo_fraction: Parameter = 0
+    halo_temperature: Parameter = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.halo_temperature is None and np.any(np.asarray(self.halo_fraction) > 0):
+            raise InputError('A halo needs its temperature, as in halo_temperature="60 eV".')
+
+
+WARM_ONLY = tuple(n for n in WarmPlasma.parameter_names() if n not in ColdPlasma.parameter_names())
+"""The parameters that a cold plasma does not have."""
 
 MEDIA: dict[str, type[Medium] | type[ColdPlasma]] = {
     Medium.kind: Medium,
     ColdPlasma.kind: ColdPlasma,
+    WarmPlasma.kind: WarmPlasma,
 }

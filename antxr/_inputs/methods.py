@@ -20,8 +20,10 @@ class Collocation(Method):
 
     Args:
         n_segments: On each conductor.
-        segmentation: "uniform", "graded" or "cubic(MAX, MIN)", where MAX and MIN are the middle
-            and end segments' lengths over a uniform one's. "cubic" is "cubic(1.5, 0.5)".
+        segmentation: "uniform", "graded", "quadratic" or "cubic(MAX, MIN)". For even steps of t,
+            "graded" puts the edges at t³/(t³ + (1 − t)³), and "quadratic" at t²/(t² + (1 − t)²).
+            MAX and MIN are the middle and end segments' lengths over a uniform one's, and "cubic"
+            is "cubic(1.5, 0.5)".
     """
 
     kind = "collocation"
@@ -49,5 +51,8 @@ class Galerkin(Method):
     segmentation: Parameter = "graded"
     n_panels: Parameter = None
 
+
+WARM_DEFAULT = Galerkin(64, "quadratic")
+"""In a warm plasma waves run along the whole wire, so its middle needs shorter segments."""
 
 METHODS: dict[str, type[Method]] = {each.kind: each for each in (Galerkin, Collocation)}

@@ -11,13 +11,18 @@ import xarray as xr
 from .. import _units as units
 from .._errors import InputError, unknown_name
 from .._physics.constants import KELVIN_PER_VOLT
-from .._physics.wire.mesh import cubic_lengths
+from .._physics.wire.mesh import SEGMENTATIONS, cubic_lengths
 from .._results.variables import ION_PREFIX, meaning
 
 MAX_SEGMENTS = 2000
 MAX_RANGE = 20_000_000
-# K. No ionosphere is colder, so a lower figure is one in eV that has lost its unit.
+# K. No ionosphere is colder, so a lower bare number is one in eV that has lost its unit.
 COLDEST = 100
+TEMPERATURES = ("electron_temperature", "halo_temperature")
+LOST_ELECTRONVOLTS = (
+    f"is in kelvin, and must be above {COLDEST}. For electronvolts, write '0.1 eV', or give a "
+    "DataArray the attribute units='eV'"
+)
 
 Parameter = Any
 """A number, text with a unit, a quantity, a list or 1-D array of those, or a DataArray."""
@@ -54,12 +59,15 @@ _RULES = {
     "azimuth": _FINITE._replace(may_be_missing=True),
     "sheath": _NOT_NEGATIVE,
     "sheath_resistance": _Rule(lambda x: x > 0, "must be positive", may_be_missing=True),
-    "electron_temperature": _Rule(
-        lambda x: np.isfinite(x) & (x > COLDEST),
-        f"is in kelvin, and must be finite and above {COLDEST}. For electronvolts, write '0.1 eV', "
-        "or give a DataArray the attribute units='eV'",
-        may_be_missing=True,
+    **dict.fromkeys(TEMPERATURES, _NOT_NEGATIVE),
+    "halo_fraction": _Rule(
+        lambda x: (x >= 0) & (x <= 1), "must be from 0 to 1", may_be_missing=True
     ),
+    "channel_width": _Rule(
+        lambda x: (x >= 0) & (x <= 1), "is a share of the frequency, and must be from 0 to 1"
+    ),
+    "background": _NOT_NEGATIVE,
+    "background_slope": _FINITE._replace(may_be_missing=True),
     "speed": _NOT_NEGATIVE,
     "shunt_capacitance": _NOT_NEGATIVE,
     "gain": _POSITIVE._replace(may_be_missing=True),
@@ -100,6 +108,31 @@ _RULES = {
 
 def checked(name: str, value: Parameter) -> Any:
     """A Python scalar, a read-only 1-D array or a DataArray, in SI; or an `InputError`."""
+    result = _checked_in_si(name, value)
+    if name not in TEMPERATURES:
+        return result
+    kelvin = np.asarray(result)
+    if not (low := (kelvin > 0) & (kelvin <= COLDEST)).any():
+        return result
+    if not _has_unit(value):
+        _refuse(name, kelvin, low, LOST_ELECTRONVOLTS)
+    # So low a temperature keeps its unit, or it would be refused when it is next checked.
+    if not isinstance(result, xr.DataArray):
+        result = xr.DataArray(kelvin, dims=[name] * kelvin.ndim)
+    return result.assign_attrs(units="K")
+
+
+def _has_unit(value: Parameter) -> bool:
+    if isinstance(value, xr.DataArray):
+        return "units" in value.attrs or _has_unit(value.data)
+    if isinstance(value, str):
+        return value.strip()[-1].isalpha()
+    # The items of a list are checked one by one, so any that lacked a unit has been refused.
+    is_list = isinstance(value, Sequence) and not set(map(type, value)) <= {int, float, complex}
+    return is_list or units.split_quantity(value) is not None
+
+
+def _checked_in_si(name: str, value: Parameter) -> Any:
     if isinstance(value, xr.DataArray):
         return _checked_data_array(name, value)
     values = _values(name, value)
@@ -201,11 +234,11 @@ def _refuse(name: str, values: np.ndarray, wrong: np.ndarray, demand: str) -> No
 
 
 def _check_segmentation(segmentation: str) -> None:
-    if segmentation in ("uniform", "graded"):
+    if segmentation in SEGMENTATIONS:
         return
     lengths = cubic_lengths(segmentation)
     if lengths is None:
-        raise unknown_name("segmentation", segmentation, ["uniform", "graded", "cubic(MAX, MIN)"])
+        raise unknown_name("segmentation", segmentation, [*SEGMENTATIONS, "cubic(MAX, MIN)"])
     if not all(1e-6 <= length < np.inf for length in lengths):
         raise InputError(
             f"segmentation = {segmentation!r}: MAX and MIN are lengths in units of a uniform "

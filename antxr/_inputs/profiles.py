@@ -16,9 +16,12 @@ from .ions import ATOMIC_WEIGHTS, SUM_TOLERANCE
 
 
 def plasma_arguments(
-    profile: xr.Dataset | Sequence[xr.Dataset], overrides: dict[str, Any], names: list[str]
+    profile: xr.Dataset | Sequence[xr.Dataset],
+    overrides: dict[str, Any],
+    names: list[str],
+    required: list[str],
 ) -> dict[str, Any]:
-    """The arguments of `ColdPlasma`. Where several profiles hold one, the first is taken."""
+    """The arguments of a plasma, by their `names`. The first profile that holds one gives it."""
     arguments: dict[str, Any] = {}
     for each in reversed(_admitted(profile)):
         arguments |= {name: _sourced(each, name) for name in names if name in each}
@@ -26,7 +29,7 @@ def plasma_arguments(
             arguments["ions"] = ions
     for name, value in overrides.items():
         if name not in (*names, "ions"):
-            raise unknown_name("argument of ColdPlasma", name, [*names, "ions"])
+            raise unknown_name("argument of this plasma", name, [*names, "ions"])
         if isinstance(value, xr.Dataset):
             value = admit(value, name, convention=None)
             found = _ion_fractions(value) if name == "ions" else value.get(name)
@@ -34,7 +37,7 @@ def plasma_arguments(
                 raise InputError(f"The profile given for {name} does not hold {name}.")
             value = found if name == "ions" else _sourced(value, name)
         arguments[name] = value
-    for name in ("electron_density", "magnetic_field"):
+    for name in required:
         if name not in arguments:
             raise InputError(
                 f"The profile holds no {name}. Pass {name}= as a value or as another profile."

@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from .._errors import InputError
-from .._inputs.media import MEDIA, ColdPlasma, Medium
+from .._inputs.media import MEDIA, WARM_ONLY, ColdPlasma, Medium, WarmPlasma
 from .._ionosphere.along import ionosphere_along
 from .._ionosphere.ionosphere import ionosphere
 from .._readers.profile import read_profile
@@ -24,8 +24,8 @@ from .tables import (
 )
 
 _PLACE = ("time", "latitude", "longitude", "altitude", "f107", "ap")
-_PLASMA = (*ColdPlasma.parameter_names(), "ions")
-_SOURCES = {"profile": ("path", "hints"), "ionosphere": _PLACE}
+_PLASMA = (*WarmPlasma.parameter_names(), "ions")
+_SOURCES = {"profile": ("path", "hints", "warm"), "ionosphere": (*_PLACE, "warm")}
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,21 @@ class MediumTable:
         return type_of("medium", dict(self.table), [*MEDIA, *_SOURCES])
 
     @cached_property
+    def is_warm(self) -> bool:
+        """A profile's plasma is warm with `warm = true`, or if the table gives it a temperature."""
+        thermal = [name for name in WARM_ONLY if name in self.table]
+        if self.kind in MEDIA:
+            is_warm = self.kind == WarmPlasma.kind
+        elif not isinstance(is_warm := self.table.get("warm", bool(thermal)), bool):
+            raise InputError(f"warm = {is_warm!r:.60} must be true or false, without quotes.")
+        if thermal and not is_warm:
+            raise InputError(
+                f'{thermal[0]} stands under a cold [medium]. Make its type "warm_plasma"; or, for '
+                "the floating sheath's temperature alone, move it under [sheath]."
+            )
+        return is_warm
+
+    @cached_property
     def profiles(self) -> list[xr.Dataset]:
         """Those that the plasma comes from, if any."""
         if self.kind in MEDIA:
@@ -60,9 +75,10 @@ class MediumTable:
 
     @cached_property
     def medium(self) -> Medium | ColdPlasma:
+        plasma = WarmPlasma if self.is_warm else ColdPlasma
         if self.kind in MEDIA:
             return description("medium", MEDIA[self.kind], self._arguments)
-        return ColdPlasma.from_profile(self.profiles, **expanded_values(self._arguments))
+        return plasma.from_profile(self.profiles, **expanded_values(self._arguments))
 
     def profiles_source(self) -> str:
         if self.kind == "ionosphere":
@@ -75,7 +91,8 @@ class MediumTable:
         if self.kind in MEDIA:
             return call_source(f"ax.{MEDIA[self.kind].__name__}", self._arguments)
         given = profiles or self.profiles_source()
-        return call_source("ax.ColdPlasma.from_profile", self._arguments, given)
+        plasma = WarmPlasma if self.is_warm else ColdPlasma
+        return call_source(f"ax.{plasma.__name__}.from_profile", self._arguments, given)
 
     @property
     def _arguments(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A call of `solve`, written as TOML."""
 
+import re
 import tomllib
 import warnings
 from collections.abc import Mapping
@@ -15,9 +16,10 @@ from .._errors import InputError, MissingFileError, ValidityWarning, unknown_nam
 from .._inputs.antennas import Antenna
 from .._inputs.instrument import Instrument
 from .._inputs.media import ColdPlasma, Medium
-from .._inputs.methods import METHODS, Method
+from .._inputs.methods import METHODS, WARM_DEFAULT, Method
 from .._io.files import PathLike, existing_file
 from .._io.text import read_text
+from .._solve.models import model_for
 from .._solve.solve import solve_quietly, warn_of_flags
 from .._sweep.blocks import Progress
 from .._sweep.lazy import Chunks
@@ -91,6 +93,10 @@ class Recipe:
         return self._medium_table(along).medium
 
     def method(self) -> Method:
+        """That of [method]. Without one, it is what `solve` would choose."""
+        if not self._section("method"):
+            is_warm = self._medium_table().is_warm
+            return WARM_DEFAULT if is_warm else model_for(self._bare_antenna(), Medium()).method
         table = {"type": "galerkin"} | self._section("method")
         return description("method", METHODS[type_of("method", table, METHODS)], table)
 
@@ -150,14 +156,20 @@ class Recipe:
             steps = sheath_source(wire, self._section("sheath"), medium)
             wire, made = "antenna", "plasma"
         method = {key: value for key, value in self._section("method").items() if key != "type"}
-        parts = [wire, made, "method=" + call_source(f"ax.{type(self.method()).__name__}", method)]
+        parts = [wire, made]
+        if self._section("method"):
+            parts.append("method=" + call_source(f"ax.{type(self.method()).__name__}", method))
         parts += [
             f"{key}={as_python(key, self.table[key])}" for key in _OPTIONS if key in self.table
         ]
         call = "".join(f"    {part},\n" for part in parts)
-        imports = "from dataclasses import replace\n" * bool(steps)
-        imports += "import numpy as np\n" * ("np." in steps + call) + "import antxr as ax\n"
-        return f"{imports}\n{steps}ds = ax.solve(\n{call})\n"
+        imports = ["from dataclasses import replace"] if steps else []
+        # Python writes the floats that are not finite by these names, which it does not define.
+        if names := sorted(set(re.findall(r"\b(?:inf|nan)\b", steps + call))):
+            imports.append(f"from math import {', '.join(names)}")
+        if "np." in steps + call:
+            imports.append("import numpy as np")
+        return "\n".join([*imports, "import antxr as ax", "", f"{steps}ds = ax.solve(\n{call})\n"])
 
     def _call(self) -> tuple[dict[str, Any], str]:
         """The arguments of `solve`, and any warning about the sheath."""
@@ -193,8 +205,11 @@ class Recipe:
             raise InputError(f"{name} must be a table: a line [{name}], and its keys below.")
         for key in table.keys() & {*_OPTIONS, *_TEXTS}:
             raise InputError(f"{key} stands under [{name}]. Move it above the first table.")
-        if name != "sheath" and "electron_temperature" in table:
-            raise InputError(f"electron_temperature stands under [{name}]. Move it under [sheath].")
+        if name not in ("sheath", "medium") and "electron_temperature" in table:
+            raise InputError(
+                f"electron_temperature stands under [{name}]. Move it under [sheath], or under a "
+                "warm [medium]."
+            )
         return dict(table)
 
     def _medium_table(self, along: xr.Dataset | None = None) -> MediumTable:

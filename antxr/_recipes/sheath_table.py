@@ -1,4 +1,4 @@
-"""A recipe's [sheath]: the floating sheath, from a temperature or from the medium's profile."""
+"""A recipe's [sheath]: the floating sheath, from its own temperature or else the medium's."""
 
 from dataclasses import replace
 from typing import Any
@@ -17,7 +17,7 @@ def sheathed(antenna: Antenna, table: dict[str, Any], medium: MediumTable) -> tu
     """The antenna with its sheath, and the warning that `floating_sheath` would give, if any."""
     check_keys("[sheath]", table, (_TEMPERATURE, "speed"))
     arguments = expanded_values(table)
-    if _TEMPERATURE not in table:
+    if _TEMPERATURE not in table and not medium.is_warm:
         if not any(_TEMPERATURE in each for each in medium.profiles):
             raise InputError(
                 f"[sheath] lacks {_TEMPERATURE}, and the medium has no profile that holds it. "
@@ -32,7 +32,7 @@ def sheathed(antenna: Antenna, table: dict[str, Any], medium: MediumTable) -> tu
 
 def sheath_source(antenna: str, table: dict[str, Any], medium: MediumTable) -> str:
     """Statements that leave `antenna` and `plasma`."""
-    profile = [] if _TEMPERATURE in table else ["profile"]
+    profile = [] if _TEMPERATURE in table or medium.is_warm else ["profile"]
     lines = [
         *(f"{name} = {medium.profiles_source()}" for name in profile),
         f"plasma = {medium.source(*profile)}",

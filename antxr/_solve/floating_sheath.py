@@ -9,8 +9,8 @@ import xarray as xr
 from .._errors import InputError, ValidityWarning
 from .._inputs.antennas import Antenna
 from .._inputs.ions import atomic_weight
-from .._inputs.media import ColdPlasma
-from .._inputs.parameters import Parameter, checked
+from .._inputs.media import ColdPlasma, WarmPlasma
+from .._inputs.parameters import COLDEST, LOST_ELECTRONVOLTS, Parameter, checked
 from .._inputs.profiles import profile_variable
 from .._physics.constants import ATOMIC_MASS, KELVIN_PER_VOLT
 from .._physics.medium.sheath import floating_wire
@@ -30,7 +30,7 @@ _SUMMARY = "Estimated for a floating wire, without photoemission, bias current o
 def floating_sheath(
     antenna: Antenna,
     plasma: ColdPlasma,
-    electron_temperature: Parameter,
+    electron_temperature: Parameter = None,
     *,
     speed: Parameter = 0,
     warn: bool = True,
@@ -52,13 +52,14 @@ def floating_sheath(
 
     Zero density gives no sheath and an infinite resistance. A missing input gives NaN, which
     `solve` flags. A `ValidityWarning` counts the points where the Debye length is over a tenth of
-    the conductor's length, as cold theory fails there.
+    the conductor's length in a `ColdPlasma`, as the cold impedance is then of no use.
 
     Args:
         antenna: Only its dimensions are used.
-        plasma: Only its density and ions are used.
+        plasma: Only its density, its ions and any core temperature are used.
         electron_temperature: Such as "0.1 eV" or "1200 K". Bare numbers are kelvin. A profile, or
-            a list of them, gives its own, on the grid of the plasma's density.
+            a list of them, gives its own, on the grid of the plasma's density. None is a
+            `WarmPlasma`'s own.
         speed: u, of the plasma across the wire, m/s.
         warn: False leaves the warning's text in the attribute `warning` only.
 
@@ -85,7 +86,7 @@ def floating_sheath(
         sweep.labels | {name: sweep.variables[name] for name in parameters},
         global_attributes("sheath", "Sheath of a floating wire", _SUMMARY, "floating_sheath"),
     )
-    warning = _warning(antenna, sweep)
+    warning = _warning(antenna, sweep, isinstance(plasma, WarmPlasma))
     # A comment follows a DataArray into an antenna, and from there into the result.
     for name in _OUTPUTS[:2]:
         ds[name].attrs["comment"] = f"{_SUMMARY} {warning}".strip()
@@ -109,10 +110,20 @@ def _check_descriptions(antenna: Antenna, plasma: ColdPlasma) -> None:
 
 
 def _temperature(given: Parameter, plasma: ColdPlasma) -> Parameter:
+    if given is None and not isinstance(plasma, WarmPlasma):
+        raise InputError("A ColdPlasma has no temperature. Give electron_temperature, as '0.1 eV'.")
+    given = plasma.parameters()["electron_temperature"] if given is None else given
     items = given if isinstance(given, list | tuple) else [given]
     if any(isinstance(each, xr.Dataset) for each in items):
         given = profile_variable(given, "electron_temperature", plasma.electron_density)
-    return checked("electron_temperature", given)
+    temperature = checked("electron_temperature", given)
+    kelvin = np.asarray(temperature)
+    if (low := kelvin <= COLDEST).any():
+        raise InputError(
+            f"electron_temperature = {kelvin[low].flat[0]:.10g}, but for a floating sheath it "
+            f"{LOST_ELECTRONVOLTS}."
+        )
+    return temperature
 
 
 def _sheath(antenna: Antenna, block: Arrays) -> Arrays:
@@ -129,7 +140,7 @@ def _sheath(antenna: Antenna, block: Arrays) -> Arrays:
     return dict(zip(_OUTPUTS, values, strict=True))
 
 
-def _warning(antenna: Antenna, sweep: Sweep) -> str:
+def _warning(antenna: Antenna, sweep: Sweep, is_warm: bool) -> str:
     """In words, the points that lie outside the model. Empty if none does."""
     values = sweep.aligned(sweep.variables)[1]
     ratio = values["debye_length"] / antenna.exposed_wire(values)[1]
@@ -137,11 +148,11 @@ def _warning(antenna: Antenna, sweep: Sweep) -> str:
     known = np.isfinite(sum(each for name, each in values.items() if name not in _OUTPUTS))
     fast = known & np.isnan(values["sheath"])
     parts = []
-    if warm.any():
+    if warm.any() and not is_warm:
         parts.append(
             f"At {warm.sum():,} of {warm.size:,} points the Debye length is not small against the "
             f"antenna (up to {ratio[warm].max():.2g} of a conductor's length), and cold theory "
-            "fails there."
+            "fails there: use a WarmPlasma."
         )
     if fast.any():
         parts.append(

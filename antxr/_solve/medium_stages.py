@@ -3,8 +3,10 @@
 import numpy as np
 
 from .._inputs.ions import atomic_weight
-from .._inputs.media import ColdPlasma, Medium
+from .._inputs.media import WARM_ONLY, ColdPlasma, Medium
+from .._physics.constants import KELVIN_PER_VOLT
 from .._physics.medium import plasma
+from .._physics.medium.sheath import debye_length
 from .._physics.medium.tensor import anisotropy, resonance_cone_angle
 from .._results.variables import ION_PREFIX, ion_of
 from .._sweep.blocks import Arrays, Output, Stage
@@ -24,11 +26,17 @@ def medium_stages(medium: Medium | ColdPlasma) -> list[Stage]:
     if isinstance(medium, ColdPlasma):
         tensor = {"epsilon": _COMPLEX, "eta": _COMPLEX, "g": _COMPLEX}
         tensor |= {"mu": _REAL, "resonance_cone_angle": _REAL}
-        lossless = tuple(name for name in given if "collision" not in name)
-        return [
-            Stage(_plasma_tensor, (*given, "frequency"), tensor),
+        thermal = tuple(name for name in given if name in WARM_ONLY)
+        cold = tuple(name for name in given if name not in thermal)
+        lossless = tuple(name for name in cold if "collision" not in name)
+        stages = [
+            Stage(_plasma_tensor, (*cold, "frequency"), tensor),
             Stage(_frequencies, lossless, dict.fromkeys(CHARACTERISTIC_FREQUENCIES, _REAL)),
         ]
+        if thermal:
+            inputs = ("electron_density", *thermal)
+            stages.append(Stage(_debye_length, inputs, {"debye_length": _REAL}))
+        return stages
     outputs = {"eta": Output(np.asarray(medium.epsilon).dtype), "mu": _REAL}
     return [Stage(_tensor, given, {name: outputs[name] for name in outputs if name not in given})]
 
@@ -45,7 +53,8 @@ def _tensor(block: Arrays) -> Arrays:
     return {"eta": eta, "mu": anisotropy(epsilon, eta)}
 
 
-def _ions(block: Arrays) -> list[plasma.Ion]:
+def ions_of(block: Arrays) -> list[plasma.Ion]:
+    """The ions whose fractions the block holds."""
     names = [name for name in block if name.startswith(ION_PREFIX)]
     return [plasma.Ion(atomic_weight(ion_of(name)), block[name]) for name in names]
 
@@ -56,7 +65,7 @@ def _plasma_tensor(block: Arrays) -> Arrays:
         block["electron_density"],
         block["magnetic_field"],
         block["collision_frequency"],
-        _ions(block),
+        ions_of(block),
         block["ion_collision_frequency"],
     )
     return {
@@ -75,5 +84,15 @@ def _frequencies(block: Arrays) -> Arrays:
         "plasma_frequency": electrons,
         "gyro_frequency": gyro,
         "upper_hybrid_frequency": np.sqrt(electrons**2 + gyro**2),
-        "lower_hybrid_frequency": plasma.lower_hybrid_frequency(electrons, gyro, _ions(block)),
+        "lower_hybrid_frequency": plasma.lower_hybrid_frequency(electrons, gyro, ions_of(block)),
     }
+
+
+def _debye_length(block: Arrays) -> Arrays:
+    """The core and the halo both screen, so their values of 1/λ_D² add."""
+    share, core = block["halo_fraction"], block["electron_temperature"]
+    populations = ((1 - share, core), (share, block.get("halo_temperature", core)))
+    with np.errstate(all="ignore"):
+        inverse = sum(np.where(part == 0, 0.0, part / kelvin) for part, kelvin in populations)
+        volts = np.asarray(1 / (inverse * KELVIN_PER_VOLT))
+        return {"debye_length": debye_length(block["electron_density"], volts)}

@@ -8,6 +8,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 import numpy as np
 import xarray as xr
 
+from .._errors import InputError
 from .._inputs.antennas import Antenna
 from .._inputs.media import ColdPlasma, Medium
 from .._inputs.methods import Galerkin, Method
@@ -76,6 +77,10 @@ class Model(ABC, Generic[Described]):
 
         The stage's `constant_in_block` inputs have one value each.
         """
+
+    def spectra(self, block: Arrays, fidelity: Fidelity) -> tuple[np.ndarray, np.ndarray]:
+        """`impedance`, and the thermal noise at the terminals in V²/Hz, with the block's shape."""
+        raise InputError("Only a WarmPlasma has thermal noise. Give the plasma a temperature.")
 
     @abstractmethod
     def closed_form(self, block: Arrays) -> np.ndarray:

@@ -5,8 +5,8 @@ from typing import Any
 
 from .._errors import InputError
 from .._inputs.antennas import Antenna, Dipole, Monopole, Rod
-from .._inputs.media import ColdPlasma, Medium
-from .._inputs.methods import Method
+from .._inputs.media import ColdPlasma, Medium, WarmPlasma
+from .._inputs.methods import Collocation, Method
 from .._inputs.parameters import checked
 from .._inputs.structure import Structure
 from .._results.variables import DERIVED_COORDINATES
@@ -20,11 +20,13 @@ _MODELS: dict[type[Antenna], str] = {
     Monopole: "wire_model.WireModel",
     Structure: "structure_model.StructureModel",
 }
+_WARM_MODEL = "warm_model.WarmModel"
 ANTENNAS = {antenna.kind: antenna for antenna in _MODELS}
 
 
-def model_class(kind: str) -> type[Model]:
-    module, name = _MODELS[ANTENNAS[kind]].split(".")
+def model_class(kind: str, is_warm: bool = False) -> type[Model]:
+    """The model of the antenna whose `kind` this is."""
+    module, name = (_WARM_MODEL if is_warm else _MODELS[ANTENNAS[kind]]).split(".")
     return getattr(import_module(f".{module}", __package__), name)
 
 
@@ -32,13 +34,24 @@ def model_for(antenna: Any, medium: Any, method: Any = None) -> Model:
     """Checks that each is the description that it should be. The model chooses a missing method."""
     for name, value, kind, examples in (
         ("antenna", antenna, Antenna, [each.__name__ for each in ANTENNAS.values()]),
-        ("medium", medium, Medium | ColdPlasma, ["Medium", "ColdPlasma"]),
+        ("medium", medium, Medium | ColdPlasma, ["Medium", "ColdPlasma", "WarmPlasma"]),
         ("method", method, Method | None, ["Galerkin", "Collocation"]),
     ):
         if not isinstance(value, kind):
             choice = f"{', '.join(examples[:-1])} or {examples[-1]}"
             raise InputError(f"{name} = {value!r:.60} must be made with antxr's {choice}.")
-    model = model_class(antenna.kind)
+    is_warm = isinstance(medium, WarmPlasma)
+    if is_warm and isinstance(antenna, Structure):
+        raise InputError(
+            "A Structure cannot be solved in a WarmPlasma yet: the warm kernel is that of one "
+            "straight wire. Use a ColdPlasma, or a Rod, Dipole or Monopole."
+        )
+    if is_warm and isinstance(method, Collocation):
+        raise InputError(
+            "Collocation cannot solve a WarmPlasma: it takes the potential on the wire's axis from "
+            "the cold medium's Green function. Leave the method out, or use Galerkin."
+        )
+    model = model_class(antenna.kind, is_warm)
     return model(antenna, model.default_method(antenna, medium) if method is None else method)
 
 

@@ -84,10 +84,11 @@ def recorded_descriptions(ds: xr.Dataset) -> tuple[Antenna, Medium | ColdPlasma,
 
     antenna, method = ANTENNAS[kinds[0]], METHODS[kinds[2]]
     medium: Medium | ColdPlasma
-    if kinds[1] == ColdPlasma.kind:
+    plasma = MEDIA[kinds[1]]
+    if issubclass(plasma, ColdPlasma):
         fractions = [str(name) for name in ds.variables if str(name).startswith(ION_PREFIX)]
         ions = {ion_of(name): _recorded(ds, name) for name in fractions}
-        medium = ColdPlasma(**arguments(ColdPlasma), ions=ions)
+        medium = plasma(**arguments(plasma), ions=ions)
     else:
         medium = _recorded_medium(ds)
     recorded = model_class(antenna.kind).recorded_antenna(

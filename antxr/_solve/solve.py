@@ -138,7 +138,7 @@ def result_attributes(
     model: Model, medium: Medium | ColdPlasma, sweep: Sweep, outputs: str
 ) -> dict[str, Any]:
     antenna, method = model.antenna, model.method
-    place = "a cold magnetised plasma" if isinstance(medium, ColdPlasma) else "a uniaxial medium"
+    place = medium.in_words
     result = global_attributes(
         "run",
         f"{antenna.kind.capitalize()} in {place}",
@@ -156,7 +156,7 @@ def result_attributes(
     if any(map(says_synthetic, sweep.variables.values())):
         result["synthetic"] = "true"
     # Without this, rerun would take a coordinate that was lost for one that was never given.
-    optional = (*antenna.unrecorded_when_absent, *method.unrecorded_when_absent)
+    optional = [name for each in (antenna, medium, method) for name in each.unrecorded_when_absent]
     if given := [n for n in sweep.variables if n in optional or n.startswith(ION_PREFIX)]:
         result["optional_inputs"] = " ".join(given)
     return result | model.attributes()

@@ -15,7 +15,6 @@ from .._physics.wire.fast import solver_for
 from .._physics.wire.field import Wire, potential_around
 from .._physics.wire.mesh import Mesh, conductor_edges
 from .._physics.wire.points import Inputs, Points
-from .._physics.wire.shapes import Shape
 from .._physics.wire.solution import KERNELS, halved_mesh, solve_points
 from .._sweep.blocks import Arrays, Output, Stage
 from .._sweep.grid import Sweep, variable
@@ -63,7 +62,7 @@ class WireModel(Model[StraightAntenna]):
             }
         given = [name for name in self.antenna.parameter_names() if name in sweep.variables]
         return Stage(
-            partial(_solve_block, shape, length_name, self.method.kind, n_samples),
+            partial(self._solve_block, n_samples),
             (*given, *tensor, *_MESH, "voltage", "frequency"),
             outputs,
             constant_in_block=_MESH if shape.is_rod else (*_MESH, "gap", length_name),
@@ -87,7 +86,7 @@ class WireModel(Model[StraightAntenna]):
             return self.closed_form(block)
         coarse = fidelity == "coarse"
         settings = block | _COARSE_MESH if coarse else block
-        mesh = _mesh(self.antenna.shape, self.antenna.length_name, settings)
+        mesh = self.mesh(settings)
         kernel = KERNELS["galerkin" if coarse else self.method.kind]
         solver = solver_for(kernel(halved_mesh(mesh) if fidelity == "halved" else mesh))
         return self._impedance(block, solver.total_charge)
@@ -107,14 +106,11 @@ class WireModel(Model[StraightAntenna]):
 
     def potential(self, point: xr.Dataset, position: tuple[np.ndarray, ...]) -> np.ndarray:
         radius, names = point["radius"].item(), ("sheath", "angle", "voltage", "epsilon", "eta")
-        shape, length_name = self.antenna.shape, self.antenna.length_name
         block = {str(name): np.atleast_1d(each.values) for name, each in point.coords.items()}
-        solver = solver_for(KERNELS[self.method.kind](_mesh(shape, length_name, block)))
+        solver = solver_for(KERNELS[self.method.kind](self.mesh(block)))
         wire = Wire(
-            shape=shape,
-            sheath_permittivity=solver.sheath_permittivity(
-                _points(block, length_name).wires
-            ).item(),
+            shape=self.antenna.shape,
+            sheath_permittivity=solver.sheath_permittivity(self.points(block).wires).item(),
             edges=point["segment_edge"].to_numpy(),
             line_charge=2 * np.pi * radius * point["segment_sigma"].to_numpy(),
             radius=radius,
@@ -123,29 +119,29 @@ class WireModel(Model[StraightAntenna]):
         x, y, z = position
         return potential_around(wire, (x, y, z))
 
+    def mesh(self, block: Arrays) -> Mesh:
+        """The one mesh that all the block's points share."""
+        shape, length = self.antenna.shape, block[self.antenna.length_name]
+        gap = 0.0 if shape.is_rod else (block["gap"] / length).item()
+        return shape.mesh(block["n_segments"].item(), block["segmentation"].item(), gap)
+
+    def points(self, block: Arrays) -> Points:
+        """The block as a flat list of problems."""
+        values = {"g": np.zeros(()), **block, "length": block[self.antenna.length_name]}
+        return Points.of(
+            Inputs(**{name: values[name] for name in Inputs._fields if name in values})
+        )
+
+    def _solve_block(self, n_samples: int | None, block: Arrays) -> Arrays:
+        shape, method = self.antenna.shape, self.method.kind
+        return solve_points(shape, method, self.mesh(block), self.points(block), n_samples)
+
     def _z_dimension(self, sweep: Sweep) -> str:
         return "z_norm" if sweep.variables[self.antenna.length_name].ndim else "z"
 
     def _impedance(self, block: Arrays, total_charge: Any) -> np.ndarray:
         with np.errstate(all="ignore"):
-            points = _points(block, self.antenna.length_name)
+            points = self.points(block)
             impedance = points.impedance(self.antenna.shape, total_charge(points.wires))
         grid = np.broadcast_shapes(*(values.shape for values in block.values()))
         return np.where(points.singular, COMPLEX_NAN, impedance).reshape(grid)
-
-
-def _solve_block(
-    shape: Shape, length_name: str, method: str, n_samples: int | None, block: Arrays
-) -> Arrays:
-    mesh = _mesh(shape, length_name, block)
-    return solve_points(shape, method, mesh, _points(block, length_name), n_samples)
-
-
-def _mesh(shape: Shape, length_name: str, block: Arrays) -> Mesh:
-    gap = 0.0 if shape.is_rod else (block["gap"] / block[length_name]).item()
-    return shape.mesh(block["n_segments"].item(), block["segmentation"].item(), gap)
-
-
-def _points(block: Arrays, length_name: str) -> Points:
-    values = {"g": np.zeros(()), **block, "length": block[length_name]}
-    return Points.of(Inputs(**{name: values[name] for name in Inputs._fields if name in values}))

@@ -85,7 +85,9 @@ class Sweep:
         for key, coordinate in array.coords.items():
             label, values = str(key), coordinate.variable
             is_users = label not in self.variables and is_namesake(label, values)
-            if label in array.dims and label in INPUT_NAMES and not is_users:
+            # To a cold plasma the temperature is no parameter, and keeps its own unit.
+            is_input = label in (self.variables if label == "electron_temperature" else INPUT_NAMES)
+            if label in array.dims and is_input and not is_users:
                 if label != name:
                     self._add_swept_label(name, label, coordinate)
             elif label in self.labels and not _same_labels(self.labels[label], values):

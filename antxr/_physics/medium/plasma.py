@@ -11,6 +11,9 @@ _PLASMA_CONSTANT = ELEMENTARY_CHARGE**2 / (VACUUM_PERMITTIVITY * ELECTRON_MASS)
 _GYRO_CONSTANT = ELEMENTARY_CHARGE / ELECTRON_MASS
 _LOWER_HYBRID_ITERATIONS = 12
 
+_Species = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""X = (ω_p/ω)², Y = Ω/ω with the sign of the charge, and U = 1 + iν/ω."""
+
 
 class Ion(NamedTuple):
     """A singly charged positive ion."""
@@ -35,15 +38,35 @@ def permittivity(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """ε = 1 − Σ XU/(U² − Y²), η = 1 − Σ X/U and g = −Σ XY/(U² − Y²): Stix's S, P and −D."""
     omega = 2 * np.pi * frequency
-    electron_x = _PLASMA_CONSTANT * density / omega**2
-    electron_y = _GYRO_CONSTANT * field / omega
-    species = [(electron_x, -electron_y, _collision_factor(collisions, omega))]
-    ion_u = _collision_factor(ion_collisions, omega)
-    for ion in ions:
-        ratio = ion.mass_ratio
-        species.append((electron_x * (ion.fraction * ratio), electron_y * ratio, ion_u))
+    x, y = _PLASMA_CONSTANT * density / omega**2, _GYRO_CONSTANT * field / omega
+    electrons = (x, -y, _collision_factor(collisions, omega))
+    return _tensor(1, [electrons, *_ion_species(x, y, ions, ion_collisions, omega)])
 
-    epsilon, eta, g = np.ones((), complex), np.ones((), complex), np.zeros((), complex)
+
+def ion_susceptibility(
+    frequency: np.ndarray,
+    density: np.ndarray,
+    field: np.ndarray,
+    ions: Sequence[Ion],
+    ion_collisions: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The ions' terms of ε and η: χ⊥ and χ∥."""
+    omega = 2 * np.pi * frequency
+    x, y = _PLASMA_CONSTANT * density / omega**2, _GYRO_CONSTANT * field / omega
+    return _tensor(0, _ion_species(x, y, ions, ion_collisions, omega))[:2]
+
+
+def _ion_species(
+    x: np.ndarray, y: np.ndarray, ions: Sequence[Ion], collisions: np.ndarray, omega: np.ndarray
+) -> list[_Species]:
+    """Each ion's X, Y and U, from the electrons' X and |Y|."""
+    u = _collision_factor(collisions, omega)
+    return [(x * (ion.fraction * ion.mass_ratio), y * ion.mass_ratio, u) for ion in ions]
+
+
+def _tensor(vacuum: int, species: list[_Species]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    epsilon, eta = np.full((), vacuum, complex), np.full((), vacuum, complex)
+    g = np.zeros((), complex)
     with np.errstate(all="ignore"):
         for x, y, u in species:
             # An absent species has no gyro-resonance.

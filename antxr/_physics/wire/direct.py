@@ -1,6 +1,6 @@
 """The direct solve: build each point's matrix and factorise it. The fast paths' reference."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol, Self
@@ -79,21 +79,29 @@ class DirectSolver:
     ) -> np.ndarray:
         return self.kernel.potential(log_radius, charges, z)
 
+    def medium_matrix(self, wires: Wires, parity: int, factor: np.ndarray) -> np.ndarray:
+        """The medium's part of the matrix, A(b)/κ, times a factor at each point."""
+        matrix = self.kernel_matrix(wires.equivalent_radius, parity)
+        matrix *= (factor / wires.kappa)[:, None, None]
+        return matrix
+
+    def medium_potential(self, wires: Wires, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """The medium's part of `potential`."""
+        return self.kernel_potential(wires.equivalent_radius, charges / wires.kappa[:, None], z)
+
     def system(self, wires: Wires, parity: int) -> tuple[np.ndarray, np.ndarray]:
         """ε_s A and ε_s, where A = A(b)/κ + [A(a) − A(s)]/ε_s for a sheath from a to s.
 
         With ε_s multiplied out, a sheath that conducts costs no further pass over the matrices.
         """
-        matrix = self.kernel_matrix(wires.equivalent_radius, parity)
         if not wires.sheathed.any():
-            matrix *= (1 / wires.kappa)[:, None, None]
-            return matrix, np.ones(len(wires))
+            return self.medium_matrix(wires, parity, np.ones(len(wires))), np.ones(len(wires))
         layers, which = self._layers(wires, parity)
         if parity == self.mesh.parity:
             permittivity = self._permittivity(wires, layers, which)
         else:
             permittivity = self.sheath_permittivity(wires)
-        matrix *= (permittivity / wires.kappa)[:, None, None]
+        matrix = self.medium_matrix(wires, parity, permittivity)
         matrix += layers if len(layers) == 1 else layers[which]
         return matrix, permittivity
 
@@ -139,7 +147,7 @@ class DirectSolver:
 
     def potential(self, wires: Wires, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
         """Over (point, sample), in units of the conductor's potential."""
-        result = self.kernel_potential(wires.equivalent_radius, charges / wires.kappa[:, None], z)
+        result = self.medium_potential(wires, charges, z)
         if wires.sheathed.any():
             screened = charges / self.sheath_permittivity(wires)[:, None]
             result += self.kernel_potential(wires.metal_radius + 0j, screened, z)
@@ -165,9 +173,12 @@ class DirectSolver:
             matrix[:, :, 0] /= np.sqrt(2)
         return np.linalg.svd(np.nan_to_num(matrix, copy=False), compute_uv=False)
 
+    def batches(self, count: int) -> Iterator[slice]:
+        """Slices of the points, few enough at a time that their matrices stay small."""
+        return batches(count, self.mesh.size**2)
+
     def _batched(self, wires: Wires, work: Callable[[Wires], np.ndarray]) -> np.ndarray:
-        parts = batches(len(wires), self.mesh.size**2)
-        return np.concatenate([work(wires[part]) for part in parts])
+        return np.concatenate([work(wires[part]) for part in self.batches(len(wires))])
 
 
 def _solve(matrices: np.ndarray) -> np.ndarray:

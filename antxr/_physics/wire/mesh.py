@@ -6,6 +6,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+SEGMENTATIONS = ("uniform", "graded", "quadratic")
+"""Those that take no numbers."""
 _CUBIC = re.compile(r"cubic(?:\s*\(([^,]+),([^,]+)\))?")
 
 
@@ -29,6 +31,9 @@ def conductor_edges(n_segments: int, segmentation: str) -> np.ndarray | None:
     if segmentation == "graded":
         # t³/(t³ + (1 − t)³), moved from 0…1 to −1…1.
         return uniform * (3 + uniform**2) / (1 + 3 * uniform**2)
+    if segmentation == "quadratic":
+        # t²/(t² + (1 − t)²), moved likewise.
+        return 2 * uniform / (1 + uniform**2)
     lengths = cubic_lengths(segmentation)
     if lengths is None:
         raise ValueError(f"unknown segmentation {segmentation!r}")

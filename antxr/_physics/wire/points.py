@@ -77,6 +77,10 @@ class Points:
             voltage=flat(inputs.voltage),
         )
 
+    def at(self, index: np.ndarray) -> Self:
+        """The chosen points."""
+        return self.of(Inputs._make(self.inputs.flat(each)[index] for each in self.inputs))
+
     def charge_unit(self, shape: Shape) -> np.ndarray:
         """The solver's unit of charge, in coulombs for each volt of drive."""
         return 4 * np.pi * VACUUM_PERMITTIVITY * shape.potential * self.length

@@ -36,19 +36,23 @@ def solve_points(
 
     Where the mesh does not exist, the results that need one are left out.
     """
+    results = {}
+    if mesh.exists:
+        with np.errstate(all="ignore"):
+            results = mesh_results(shape, method, mesh, points, n_samples, make_solver)
+    return completed_results(shape, method, mesh, points, results)
+
+
+def completed_results(
+    shape: Shape, method: str, mesh: Mesh, points: Points, results: dict[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    """The moment method's results with the closed form and the flags; NaN at singular points."""
     with np.errstate(all="ignore"):
         theory = points.impedance(shape, closed_forms.total_charge(shape, points.wires))
-        results = {"impedance_theory": theory}
+        results = {"impedance_theory": theory, **results}
         if mesh.exists:
-            solver = make_solver(KERNELS[method](mesh))
-            results |= _moment_results(shape, solver, points, n_samples)
-            impedance = results["impedance"]
-            results["r_z_real"] = _relative_difference(impedance.real, theory.real)
-            results["r_z_imag"] = _relative_difference(impedance.imag, theory.imag)
-            if method == "galerkin":
-                halved = make_solver(GalerkinKernel(halved_mesh(mesh)))
-                other = points.impedance(shape, halved.total_charge(points.wires))
-                results["discretization_error"] = np.abs(impedance - other) / np.abs(impedance)
+            results["r_z_real"] = _relative_difference(results["impedance"].real, theory.real)
+            results["r_z_imag"] = _relative_difference(results["impedance"].imag, theory.imag)
 
     singular = points.singular | ~np.isfinite(results.get("impedance", 0))
     if singular.any():
@@ -60,14 +64,28 @@ def solve_points(
     return results
 
 
-def _moment_results(
-    shape: Shape, solver: DirectSolver, points: Points, n_samples: int | None
+def mesh_results(
+    shape: Shape,
+    method: str,
+    mesh: Mesh,
+    points: Points,
+    n_samples: int | None,
+    make_solver: Callable[[Kernel], DirectSolver] = solver_for,
 ) -> dict[str, np.ndarray]:
+    """What the moment method gives: Z, Galerkin's error estimate, and any distributions."""
+    solver = make_solver(KERNELS[method](mesh))
     if n_samples is None:
-        return {"impedance": points.impedance(shape, solver.total_charge(points.wires))}
-    charges = solver.charges(points.wires)
-    results = distributions(shape, solver, points, charges, n_samples)
-    return {"impedance": points.impedance(shape, charges.sum(axis=1)), **results}
+        results, total_charge = {}, solver.total_charge(points.wires)
+    else:
+        charges = solver.charges(points.wires)
+        results = distributions(shape, solver, points, charges, n_samples)
+        total_charge = charges.sum(axis=1)
+    results["impedance"] = impedance = points.impedance(shape, total_charge)
+    if method == "galerkin":
+        halved = make_solver(GalerkinKernel(halved_mesh(mesh)))
+        other = points.impedance(shape, halved.total_charge(points.wires))
+        results["discretization_error"] = np.abs(impedance - other) / np.abs(impedance)
+    return results
 
 
 def halved_mesh(mesh: Mesh) -> Mesh:

@@ -33,7 +33,8 @@ UNRESERVED = frozenset(
         *("impedance_phase", "resistance", "reactance"),
         *("impedance_phase_measured", "resistance_measured", "reactance_measured"),
         *("outlier", "resonance_in_band", "trusted", "reason"),
-        *("voltage_noise",),
+        *("voltage_noise", "voltage_noise_model", "voltage_noise_measured"),
+        *("halo_fraction", "halo_temperature", "channel_width", "background", "background_slope"),
     )
 )
 """A user's label may have one of these names. Each new name joins them, or programs would break."""

@@ -25,6 +25,8 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
         "voltage noise",
         "one-sided spectral density at the open terminals, shunt included",
     ),
+    "voltage_noise_model": ("V2 Hz-1", "model voltage noise", "as the instrument would read it"),
+    "voltage_noise_measured": ("V2 Hz-1", "measured voltage noise", "as read"),
     "floating_potential": (
         "V",
         "floating potential",
