@@ -14,6 +14,7 @@ from ._inputs.methods import Collocation, Galerkin
 from ._inputs.parts import Box, Cylinder, Plate, Sphere, Surface, Wire
 from ._inputs.structure import Structure
 from ._results.admission import to_convention
+from ._results.real import to_real
 from ._results.validity import flag_summary
 from ._solve.closed_form import closed_form
 from ._solve.floating_sheath import floating_sheath
@@ -100,6 +101,7 @@ __all__ = [
     "save",
     "solve",
     "to_convention",
+    "to_real",
 ]
 
 
