@@ -28,7 +28,7 @@ def plot(
         str | None,
         typer.Option(
             help="spectrum, distributions, errors, convergence, map, potential, segments, "
-            "comparison, profile, flight, structure, ports, axes or lines "
+            "comparison, profile, flight, spectrogram, structure, ports, axes or lines "
             "[default: what suits the file]."
         ),
     ] = None,

@@ -31,7 +31,26 @@ def distributions(
 ) -> Drawing:
     """The real and imaginary parts of σ(z), Φ̃(z) or I(z): the paper's figures 3 and 5.
 
-    A rod's σ has its closed form beside it, dashed. `together` puts both parts in one panel.
+    A rod's σ has its closed form beside it, dashed.
+
+    Args:
+        ds: A result for a rod, a dipole or a monopole, solved with `outputs="all"`.
+        variables: Any of "sigma", "potential" and "current".
+        together: Whether the real and imaginary parts share one panel.
+        columns: How many panels are in a row.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If `ds` has no distributions, or would give more than 24 lines.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(1, -2 + 0.1j), "100 kHz")
+        >>> picture = plots.distributions(ds, ["sigma", "current"], together=True)
     """
     ds = entered(ds)
     graphs = []
@@ -71,7 +90,7 @@ def _in_one_panel(parts: Mapping[str, Sequence[Series]]) -> list[Series]:
 
 
 def _without_rounding(series: Series) -> Series:
-    """A part that is only rounding would otherwise fill its panel with noise."""
+    """Zeroes a part that is only rounding error, which would fill its panel with noise."""
     floor = 1e-12 * np.abs(series.y)
     real, imaginary = (
         np.where(np.abs(part) < floor, 0, part) for part in (series.y.real, series.y.imag)
@@ -83,7 +102,24 @@ def _without_rounding(series: Series) -> Series:
 def segments(
     results: xr.Dataset | Mapping[str, xr.Dataset], *, height: int | None = 130
 ) -> Drawing:
-    """The edges of the segments: a row for each point of a result, or of several by label."""
+    """The edges of a straight antenna's segments, in a row for each mesh.
+
+    Args:
+        results: A result solved with `outputs="all"`, or several by their labels.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If a result does not record its segments.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> ds = ax.solve(ax.Rod(10, "1 mm"), ax.Medium(), 1e5, method=ax.Galerkin([4, 8, 16]))
+        >>> picture = plots.segments(ds)
+    """
     rows = {}
     datasets = labelled(results, "results")
     for name, ds in datasets.items():

@@ -13,7 +13,7 @@ from ._comparison import comparison
 from ._convergence import convergence, errors
 from ._drawing.arguments import entered, interactive
 from ._drawing.description import Drawing
-from ._drawing.quantities import MEASURED, MEASURED_PARTS
+from ._drawing.quantities import MEASURED, NOISE, SPECTRA
 from ._drawing.series import MAX_LINES
 from ._drawing.sweeps import legs
 from ._flight import flight
@@ -22,6 +22,7 @@ from ._maps import parameter_map
 from ._ports import ports
 from ._potential import potential_map
 from ._profile import profile
+from ._spectrogram import spectrogram
 from ._spectrum import spectrum
 from ._structure import effective_axes, is_structure, structure
 
@@ -40,6 +41,7 @@ KINDS: dict[str, Callable[..., Any]] = {
     "structure": structure,
     "ports": ports,
     "axes": effective_axes,
+    "spectrogram": spectrogram,
 }
 """The plotting functions, by the names that `plot` and `antxr plot --kind` take."""
 
@@ -48,7 +50,25 @@ _FEW_LINES = 8
 
 @interactive
 def plot(ds: xr.Dataset, kind: str | None = None, **options: Any) -> Drawing:
-    """The plot that suits the Dataset, or the `kind` asked for; `options` go to its function."""
+    """Draws the plot that suits the Dataset, or the kind that is asked for.
+
+    Args:
+        ds: Any result, measurement, profile, comparison or fit.
+        kind: One of the names in `KINDS`. By default it follows from the variables and dimensions.
+        **options: Arguments of that kind's function, such as `form` or `variable`.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If the kind or an option is unknown, or the Dataset does not suit the kind.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(1, -2 + 0.1j), [1e4, 1e5, 1e6])
+        >>> picture = plots.plot(ds, form="magnitude-phase")
+    """
     ds = entered(ds)
     if not kind:
         suited = _suited(ds, options)
@@ -73,7 +93,10 @@ def _options(kind: str) -> dict[str, Parameter]:
 
 
 def _suited(ds: xr.Dataset, options: dict[str, Any]) -> list[str]:
-    """The best first. A later one is taken if only it has the options that are given."""
+    """The kinds that suit the Dataset, best first.
+
+    A later one is taken if only it has the options that are given.
+    """
     name = main_variable(ds, options.get("variable"))
     swept = {str(dim): size for dim, size in ds[name].sizes.items() if size > 1}
     n_lines = prod(sorted(swept.values())[:-1])
@@ -83,15 +106,19 @@ def _suited(ds: xr.Dataset, options: dict[str, Any]) -> list[str]:
     sweeps = [dim for dim in swept if dim != "frequency"]
     has_spectra = "frequency" in swept and len(sweeps) == 1
     is_compared = any(each in ds for each in MEASURED)
-    if "free" in ds.attrs and "converged" in ds and ds["converged"].size > 1:
-        return ["flight"] * (has_spectra and is_compared) + ["profile"]
+    is_fitted_series = "free" in ds.attrs and "converged" in ds and ds["converged"].size > 1
+    is_noise = name.startswith(NOISE) or f"{NOISE}_measured" in ds
+    if is_noise and has_spectra and (is_fitted_series or n_lines > _FEW_LINES):
+        return ["spectrogram", "profile" if is_fitted_series else "map"]
+    if is_fitted_series:
+        return ["flight", "profile"] if has_spectra and is_compared else ["profile"]
     if is_compared and n_lines <= MAX_LINES:
         return ["comparison"]
     if ds.attrs.get("antxr_kind") == "profile":
         return ["profile" if by_size == "lines" else by_size]
     if is_structure(ds) and (kinds := _of_structure(ds, swept)):
         return kinds
-    if "frequency" in swept and name in ("impedance", *MEASURED_PARTS):
+    if "frequency" in swept and name in SPECTRA:
         if by_size == "lines":
             return ["spectrum"]
         is_flown = has_spectra and (
@@ -108,8 +135,9 @@ def _suited(ds: xr.Dataset, options: dict[str, Any]) -> list[str]:
 def _of_structure(ds: xr.Dataset, swept: dict[str, int]) -> list[str]:
     dims, has_ports = swept.keys() - {"port"}, "port" in swept
     if not dims:
-        best = ["axes"] * (has_ports and "effective_length" in ds and "element_sigma" not in ds)
-        return [*best, "structure", "potential", "ports"]
+        kinds = ["structure", "potential", "ports"]
+        has_axes_only = has_ports and "effective_length" in ds and "element_sigma" not in ds
+        return ["axes", *kinds] if has_axes_only else kinds
     return (
         ["ports", "spectrum"] if has_ports and len(dims) == 1 and "impedance_matrix" in ds else []
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,9 +13,9 @@ from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing
 from ._drawing.graphs import Graph, panels
-from ._drawing.quantities import MEASURED, parts_of, shown_parts
+from ._drawing.quantities import MEASURED, NOISE, Parts, parts_of, shown_parts
 from ._drawing.series import Series
-from ._drawing.style import COLOURS, HEIGHT
+from ._drawing.style import COLOURS, HEIGHT, INK
 from ._drawing.sweeps import OUTLIER_REASON, doubts
 from ._spectrum import Source, data_label, graphs_of, lines_of, marked
 
@@ -30,19 +31,38 @@ _RESIDUALS = {
 def comparison(
     ds: xr.Dataset, *, form: str = "real-imag", scale: str = "log", height: int | None = HEIGHT
 ) -> Drawing:
-    """A result of `compare` or `fit`: the model over the measurement, and the residuals below.
+    """The model over the measurement, with the residuals below.
 
-    It shows the parts that were measured, and the model as the instrument would read it. A
-    residual is the model minus the measurement. Outliers are open circles, and set no range.
+    It shows the parts that were measured, or the noise, and the model as the instrument would read
+    it. A residual is the model minus the measurement, over the measured size. A fit's smooth error
+    of the model is a line through them. Outliers are open circles, and set no range.
+
+    Args:
+        ds: A result of `antxr.compare` or `antxr.fit`, with at most 24 sweeps.
+        form: The two panels of a complex value: "real-imag" or "magnitude-phase".
+        scale: "log", which is signed where values cross zero; "linear"; or "auto".
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If `ds` holds no model beside a measurement, or too many sweeps.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> data = ax.read_measurement(ax.examples()["synthetic-spectrum"])
+        >>> plasma = ax.ColdPlasma(1.2e11, "50000 nT", collision_frequency=1e5)
+        >>> model = ax.solve(ax.preset("delta-probe", angle=45), plasma, data.frequency)
+        >>> picture = plots.comparison(ax.compare(model, data), form="magnitude-phase")
     """
     ds = entered(ds)
-    name = "impedance_model" if "impedance_model" in ds else "impedance"
-    measured = {
-        part: values
-        for each in MEASURED
-        if each in ds
-        for part, values in parts_of(ds, each).items()
-    }
+    is_noise = f"{NOISE}_measured" in ds
+    quantity = NOISE if is_noise else "impedance"
+    name = f"{quantity}_model" if f"{quantity}_model" in ds else quantity
+    names = [each for each in MEASURED if each in ds and each.startswith(NOISE) == is_noise]
+    measured = {part: values for each in names for part, values in parts_of(ds, each).items()}
     if not measured or name not in ds or "frequency" not in ds.variables:
         raise InputError("This Dataset holds no residuals. Pass a result of compare or fit.")
     whole = parts_of(ds, name)
@@ -54,13 +74,18 @@ def comparison(
     lines = partial(lines_of, ds, label="fit" if is_fit else "model")
     graphs = graphs_of([Source(measured, points), Source(model, lines)], parts, scale)
 
+    smooth = _smooth_error(ds, name, names[0]) if "model_correction" in ds else {}
     residuals = []
     for part in parts:
         difference = model[part] - measured[part]
         size = measured.get("magnitude", whole["magnitude"])
         values = (difference + 180) % 360 - 180 if part == "phase" else 100 * difference / size
         series = [replace(each, label="") for each in points(values)]
-        residuals.append(Graph(*_RESIDUALS[part], series, "linear", is_scattered=True))
+        if part in smooth:
+            style = {"colour": INK, "flags": None, "sets_range": False}
+            series += lines_of(ds, smooth[part], "model's smooth error", **style)
+        label = ("residual / measured", "%") if is_noise else _RESIDUALS[part]
+        residuals.append(Graph(*label, series, "linear", is_scattered=True))
     x = Axis.along(ds["frequency"])
     # Beside its one graph a residual is as tall; below several it is shorter.
     lower = height and (height * 2 // 3 if parts[1:] else height)
@@ -73,8 +98,32 @@ def comparison(
     return captioned(drawn, ds, columns=max(len(parts), 2), remark=remark)
 
 
+def _smooth_error(ds: xr.Dataset, model: str, measured: str) -> Parts:
+    """A fit's `model_correction`, as each part of the residual: in per cent, or degrees of phase.
+
+    The correction c is relative to the size s of the data, which without their noise would be
+    Z − c·s, where Z is the model. For complex data, |Z − c·s| = s is a quadratic equation for s.
+    """
+    correction = ds["model_correction"]
+    if measured != "impedance_measured":
+        (part,) = parts_of(ds, measured)
+        return {part: correction.real * (180 / np.pi if part == "phase" else 100)}
+    with np.errstate(all="ignore"):
+        # With Z = 1, and s in units of |Z|.
+        turned = correction * abs(ds[model]) / ds[model]
+        size = 1 / (turned.real + (1 - turned.imag**2) ** 0.5)
+        data = 1 - turned * size
+        phase: Any = -np.degrees(np.arctan2(data.imag, data.real))
+    return {
+        "real": 100 * correction.real,
+        "imag": 100 * correction.imag,
+        "magnitude": 100 * (1 / size - 1),
+        "phase": phase,
+    }
+
+
 def _points(ds: xr.Dataset, values: xr.DataArray, is_alone: bool) -> list[Series]:
-    """Dots, with the outliers apart."""
+    """The values as dots, with the outliers in a series of their own."""
     series = lines_of(ds, values, data_label(ds), style="dots", flags=None)
     if len(series) == 1:
         series = [replace(series[0], colour=COLOURS[4] if is_alone else COLOURS[-1])]

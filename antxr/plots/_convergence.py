@@ -43,10 +43,32 @@ def errors(
     columns: int = 2,
     height: int | None = HEIGHT,
 ) -> Drawing:
-    """r_Φ and |r_Z| against N, μ or any `x`: the paper's figures 2, 4 and 6.
+    """The paper's error measures, r_Φ and |r_Z|: its figures 2, 4 and 6.
 
-    Real parts are solid and imaginary parts dashed. `measures` may also name condition_number
-    and discretization_error; those that the result lacks are left out.
+    r_Φ is the rms residual of the potential on the wire, and r_Z the relative distance of Z from
+    the
+    closed form. Real parts are solid and imaginary parts dashed.
+
+    Args:
+        ds: A result of `antxr.solve`.
+        x: The dimension to plot against; by default `n_segments`, `mu` or the longest.
+        measures: Any of "r_phi", "r_z", "condition_number" and "discretization_error". Those that
+            the result lacks are left out.
+        scale: "log", which is signed where values cross zero; "linear"; or "auto".
+        columns: How many panels are in a row.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If `ds` holds none of the measures.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> ds = ax.solve(ax.Rod(10, "1 mm"), ax.Medium(), 1e5, method=ax.Galerkin([4, 8, 16]))
+        >>> picture = plots.errors(ds, scale="log")
     """
     ds, measures = entered(ds), listed(measures, "measures")
     held = [name for _, names in _MEASURES.values() for name in names if name in ds]
@@ -89,10 +111,22 @@ def convergence(
     Args:
         results: A sweep over `n_segments`, or several by their labels: one for each method, say.
         reference: The same problem on one fine mesh. By default it is solved here, by Galerkin's
-            method on four times the most segments, from 256 to 1024. Its own
-            `discretization_error` is dotted: a distance below that is not resolved.
-        x: What to plot against; by default `n_segments`, or else the longest dimension.
-        height: In pixels; None fills the container.
+            method on four times the most segments, from 256 to 1024. Its own `discretization_error`
+            is dotted: a distance below that is not resolved.
+        x: The dimension to plot against; by default `n_segments`, or else the longest.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If the reference is of another problem, or a structure has none.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> ds = ax.solve(ax.Rod(10, "1 mm"), ax.Medium(), 1e5, method=ax.Galerkin([4, 8, 16]))
+        >>> picture = plots.convergence(ds)
     """
     datasets = {
         label: entered(ds, "results", "physics")

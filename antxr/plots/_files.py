@@ -27,6 +27,7 @@ _PAGE = """
 
 
 def format_of(path: PathLike) -> str:
+    """The format that the path's ending names."""
     suffix = as_path(path).suffix.lower().removeprefix(".")
     if suffix not in FORMATS:
         raise InputError(
@@ -36,31 +37,39 @@ def format_of(path: PathLike) -> str:
 
 
 def matplotlib_figure(plot: Any, *, size: Size = None) -> "Figure":
-    """The plot as a Matplotlib figure, to adjust and then pass to `save`.
+    """Draws the plot as a Matplotlib figure, to adjust and then pass to `save`.
 
-    Its Axes are in the order of the panels' letters, in the units of their labels. Its own
-    `savefig` writes no Type 3 fonts either.
+    antxr's own layers are drawn from the description that they carry. Anything else is drawn by
+    HoloViews' Matplotlib back end.
 
     Args:
         plot: Any HoloViews object: one of antxr's plots, with or without your own layers and
-            options. An option that cannot be drawn is an error.
-        size: "single" (85 mm) or "double" (170 mm) for a journal's column, a width such as
-            "120 mm", or (width, height). Text is 8 pt at any size, and panels stack when narrow.
+            options, or one made by hvPlot.
+        size: "single" (85 mm) or "double" (170 mm) for a journal's column, a width such as "120
+            mm", or (width, height). Text is 8 pt at any size, and panels stack when narrow.
 
-    >>> import antxr as ax
-    >>> from antxr import plots
-    >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(), [1e4, 1e5])
-    >>> figure = plots.matplotlib_figure(plots.spectrum(ds), size="single")
-    >>> figure.axes[1].get_ylabel()
-    'reactance Im Z (Ω)'
+    Returns:
+        The figure. Its Axes are in the order of the panels' letters, and in the units of their
+        labels. Its own `savefig` writes no Type 3 fonts.
+
+    Raises:
+        InputError: If the plot has an element or an option that Matplotlib cannot draw.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(1, -2 + 0.1j), [1e4, 1e5, 1e6])
+        >>> figure = plots.matplotlib_figure(plots.spectrum(ds), size="single")
+        >>> figure.axes[1].get_ylabel()
+        'reactance Im Z (Ω)'
     """
     from ._matplotlib.figure import as_matplotlib
 
     inches = _inches(size)
     if not isinstance(plot, Drawing):
-        from ._matplotlib.from_holoviews import as_drawing
+        from ._matplotlib.composition import composed
 
-        plot = as_drawing(plot)
+        plot = composed(plot)
     with warnings.catch_warnings():
         # A user's label may hold letters that the font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -68,6 +77,7 @@ def matplotlib_figure(plot: Any, *, size: Size = None) -> "Figure":
 
 
 def _inches(size: Size) -> tuple[float | None, float | None]:
+    """The width and the height in inches, each None if it is not given."""
     if size is None:
         return None, None
     sides = [size] if isinstance(size, str) or not isinstance(size, Sequence) else list(size)
@@ -87,16 +97,26 @@ def _inches(size: Size) -> tuple[float | None, float | None]:
 def save(
     plot: Any, path: PathLike, *, overwrite: bool = False, dpi: int = DPI, size: Size = None
 ) -> None:
-    """As PNG, PDF or SVG, or as an interactive HTML page that needs no network.
-
-    An option that the format cannot honour is an error, whether it is given here or by `.opts`.
+    """Writes the plot as PNG, PDF or SVG, or as an interactive HTML page that needs no network.
 
     Args:
         plot: Any HoloViews object, or a Matplotlib figure.
-        path: Its ending chooses the format.
+        path: The file to write. Its ending chooses the format.
         overwrite: Whether to replace a file that is there.
-        dpi: Of a PNG, and of the colour maps in a PDF or SVG.
-        size: As for `matplotlib_figure`.
+        dpi: The dots per inch of a PNG, and of the colour maps in a PDF or SVG.
+        size: The figure's size, as for `matplotlib_figure`.
+
+    Raises:
+        InputError: If the file exists, or the format cannot honour an option, whether that is given
+            here or by `.opts`.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> from tempfile import TemporaryDirectory
+        >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(1, -2 + 0.1j), [1e4, 1e5, 1e6])
+        >>> with TemporaryDirectory() as folder:
+        ...     plots.save(plots.spectrum(ds), f"{folder}/z.pdf", size="single")
     """
     suffix = format_of(path)
     is_figure = isinstance(plot, getattr(sys.modules.get("matplotlib.figure"), "Figure", ()))
@@ -126,14 +146,14 @@ def save(
 
 
 def _page(plot: Any) -> str:
-    """By Bokeh alone: a page saved by Panel asks a server for its styles."""
+    """The plot as HTML, made by Bokeh alone: a page saved by Panel asks a server for its styles."""
     import holoviews as hv
     from bokeh.embed import file_html
     from bokeh.models import Toolbar
     from bokeh.resources import INLINE
 
     from ._holoviews import as_holoviews
-    from ._matplotlib.from_holoviews import finishes, require_holoviews
+    from ._matplotlib.composition import attached, require_holoviews
 
     plot = as_holoviews(plot) if isinstance(plot, Drawing) else require_holoviews(plot)
     if isinstance(plot, hv.HoloMap) and not isinstance(plot, hv.DynamicMap):
@@ -141,5 +161,5 @@ def _page(plot: Any) -> str:
     model = hv.render(plot, backend="bokeh")
     for toolbar in model.select({"type": Toolbar}):
         toolbar.logo = None
-    note = " ".join(dict.fromkeys(each.drawing.note for each in finishes(plot)))
+    note = " ".join(dict.fromkeys(each.drawing.note for each in attached(plot)))
     return file_html(model, INLINE, "antxr", template=_PAGE, template_variables={"note": note})

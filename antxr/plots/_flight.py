@@ -7,13 +7,12 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError
 from ._drawing.arguments import entered, interactive
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing, Layer, Look, Panel
 from ._drawing.labels import value_text
-from ._drawing.quantities import MEASURED, MEASURED_PARTS, parts_of
+from ._drawing.quantities import in_colour, spectra_of
 from ._drawing.style import COLOURS, GREY, INK
 from ._drawing.sweeps import OUTLIER_REASON, doubts, legs
 from ._lines import main_variable
@@ -37,31 +36,30 @@ def flight(
     on_click: Callable[[int], None] | None = None,
     height: int | None = 400,
 ) -> Drawing:
-    """The measured spectrogram with the fitted resonances on it, beside the density.
+    """A flight's spectrogram with the fitted resonances on it, beside the density.
 
     Altitude is vertical, and each leg has a spectrogram of its own. Where altitude cannot order
     the sweeps, time or their number does. A measurement alone gives just the spectrogram.
 
     Args:
         ds: A fit, a measurement or a run, over frequency and one more dimension.
-        variable: To show in place of the density.
+        variable: What to show in place of the density.
         selected: The index of a sweep to mark.
         on_click: Called with the index of the sweep that is clicked, in a live page.
-        height: In pixels; None fills the container.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If `ds` does not hold spectra over just one other dimension.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> picture = plots.flight(ax.read_measurement(ax.examples()["synthetic-flight"]))
     """
-    ds = entered(ds)
-    name = next((each for each in (*MEASURED, "impedance", *MEASURED_PARTS) if each in ds), None)
-    if name:
-        ds = ds.squeeze([dim for dim, size in ds[name].sizes.items() if size == 1])
-    if not name or ds[name].ndim != 2 or "frequency" not in ds[name].dims:
-        raise InputError(
-            "A flight needs spectra over frequency and one more dimension, such as altitude or "
-            "time. Select first, with ds.sel or --select NAME=VALUE."
-        )
-    (dim,) = (str(each) for each in ds[name].dims if each != "frequency")
-    for each in ("trusted", "converged", "upper_hybrid_frequency", *_LINES):
-        if each in ds and not set(ds[each].dims) <= {dim}:
-            raise InputError(f"{each} must have one value for each sweep, but runs over more.")
+    ds, name, dim = spectra_of(entered(ds), "A flight")
     y, levels, groups = _vertical(ds, dim)
     stride = -(-ds.sizes[dim] // _MOST_SWEEPS)
     levelled = ds.assign_coords(level=(dim, levels))
@@ -77,7 +75,7 @@ def flight(
         panel = replace(drawn[at], y=y.scale(limits))
         if selected is not None:
             (chosen,) = np.arange(len(levels))[checked_index(selected, len(levels))]
-            count = 2 * (chosen in rows)
+            count = 2 if chosen in rows else 0
             columns = {"x": np.array(panel.x.limits[:count]), "y": np.full(count, levels[chosen])}
             panel = replace(
                 panel, layers=[*panel.layers, Layer("line", columns, Look("white", 1.5))]
@@ -90,7 +88,7 @@ def flight(
     variable = variable or next(
         (each for each in candidates if each in ds.variables and dim in ds[each].dims), None
     )
-    remarks = [f"one sweep in {stride} is in colour"] * (stride > 1)
+    remarks = [f"one sweep in {stride} is in colour"] if stride > 1 else []
     if variable:
         panel = profile_panel(
             ds, main_variable(ds, variable), None, True, selected, on_click, height
@@ -113,7 +111,7 @@ def _clicked(
 
 
 def _vertical(ds: xr.Dataset, dim: str) -> tuple[Axis, np.ndarray, dict[str, np.ndarray]]:
-    """The axis, each sweep's position on it, and the sweeps of each spectrogram."""
+    """The vertical axis, each sweep's position on it, and the sweeps of each spectrogram."""
     every = np.arange(ds.sizes[dim])
     for name in ("altitude", "time", dim):
         if name not in ds.coords or ds[name].dims != (dim,) or ds[name].dtype.kind not in "iufM":
@@ -142,20 +140,9 @@ def _vertical(ds: xr.Dataset, dim: str) -> tuple[Axis, np.ndarray, dict[str, np.
 def _spectrograms(
     shown: dict[str, xr.Dataset], name: str, y: Axis, height: int | None
 ) -> list[Panel]:
-    """On one colour scale, which a few spikes do not set."""
-    arrays = []
-    for ds in shown.values():
-        parts = parts_of(ds, name)
-        arrays.append(
-            parts.get("magnitude", next(iter(parts.values()))).transpose(..., "frequency")
-        )
-    label, unit = arrays[0].attrs["long_name"], arrays[0].attrs["units"]
-    values = [each.to_numpy() for each in arrays]
-    if "|" in label:
-        values = [np.where(each > 0, each, np.nan) for each in values]
-    together = np.concatenate(values)
-    colour = Axis.of(label, unit, together, "linear" if unit == "°" else "log", signed=True)
-    colours = colour_scale(colour, colour.position(together), _SPARED)
+    """A panel for each leg, all on one colour scale, which a few spikes do not set."""
+    values, colour = in_colour(list(shown.values()), name)
+    colours = colour_scale(colour, colour.position(np.concatenate(values)), _SPARED)
     drawn: list[Panel] = []
     for (leg, ds), each in zip(shown.items(), values, strict=True):
         x = Axis.along(ds["frequency"])
@@ -179,7 +166,7 @@ def _spectrograms(
 
 
 def _fitted(ds: xr.Dataset, x: Axis, frequencies: np.ndarray, levels: np.ndarray) -> list[Layer]:
-    """The resonances, and the points that were set aside."""
+    """The layers that mark the fitted resonances, and the points that the fit set aside."""
     sizes = ds["level"].sizes
     reasons = doubts(ds, "electron_density")
     why = (

@@ -11,20 +11,20 @@ from ._drawing.captions import captioned
 from ._drawing.description import Drawing
 from ._drawing.graphs import Graph, panels
 from ._drawing.labels import SYMBOLS, name_of, unit_of
-from ._drawing.quantities import FORMS, MEASURED, MEASURED_PARTS
-from ._drawing.series import PART_NAMES, series_of
+from ._drawing.quantities import FORMS, MEASURED, SPECTRA
+from ._drawing.series import PART_NAMES, USUAL_ABSCISSAE, series_of
 from ._drawing.style import HEIGHT
 
 
 def main_variable(ds: xr.Dataset, name: str | None = None) -> str:
-    """The one that is named; by default the impedance, or failing that the first."""
+    """Checks the name of the variable to draw; by default that is the spectrum, or the first."""
     names = [str(each) for each, values in ds.items() if values.dtype.kind in "biufc"]
     if name is None and not names:
         raise InputError("This Dataset holds no numbers to plot.")
     if name in ds.coords and ds[name].dtype.kind in "iufc" and name not in ds.dims:
         return str(name)
     if name is None:
-        preferred = ("impedance", *MEASURED_PARTS, "impedance_model", *MEASURED, "electron_density")
+        preferred = (*SPECTRA, "impedance_model", *MEASURED, "electron_density")
         return next((each for each in preferred if each in names), names[0])
     if name not in names:
         raise unknown_name("variable", name, names)
@@ -32,7 +32,7 @@ def main_variable(ds: xr.Dataset, name: str | None = None) -> str:
 
 
 def abscissa(ds: xr.Dataset, name: str, x: str | None, preferred: Sequence[str] = ()) -> str:
-    """`x`; by default the first preferred dimension that the variable has, or its longest."""
+    """Checks `x`; by default it is the first preferred dimension that is swept, or the longest."""
     dims = [str(dim) for dim in ds[name].dims]
     if not dims:
         raise InputError(f"{name} is a single value, so there is nothing to plot it against.")
@@ -63,12 +63,33 @@ def lines(
     scale: str = "auto",
     height: int | None = HEIGHT,
 ) -> Drawing:
-    """One variable against `x`. A complex one gets two panels, by `form` as in `spectrum`."""
+    """Any variable against one dimension, with a line for each point of the others.
+
+    Args:
+        ds: Any Dataset.
+        variable: Its name; by default the impedance, or else the first.
+        x: The dimension or coordinate to plot against; by default z, frequency or the longest.
+        form: The two panels of a complex value: "real-imag" or "magnitude-phase".
+        scale: "log", which is signed where values cross zero; "linear"; or "auto".
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If a name is unknown, or there would be more than 24 lines.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(1, -2 + 0.1j), [1e4, 1e5, 1e6])
+        >>> picture = plots.lines(ds, "electrical_length")
+    """
     if form not in FORMS:
         raise unknown_name("form", form, FORMS)
     ds = entered(ds)
     name = main_variable(ds, variable)
-    x = abscissa(ds, name, x, preferred=("z", "z_norm", "frequency"))
+    x = abscissa(ds, name, x, preferred=USUAL_ABSCISSAE)
     is_dense = ds[x].size > 12 and ds.attrs.get("antxr_kind") != "measurement"
     series = series_of(ds, name, x, style="solid" if is_dense else "dots")
     graphs = [

@@ -31,9 +31,32 @@ def parameter_map(
     scale: str = "log",
     height: int | None = 400,
 ) -> Drawing:
-    """A variable over two dimensions, with their own spacing: a spectrogram, say.
+    """Any variable in colour over two dimensions, which keep their own spacing.
 
-    `part` is real, imag, magnitude or phase. Flagged regions are hatched.
+    Flagged regions are hatched.
+
+    Args:
+        ds: Any Dataset.
+        variable: Its name; by default the impedance, or else the first.
+        x: The horizontal coordinate; by default frequency, or the longest.
+        y: The vertical coordinate; by default the other dimension.
+        part: Of a complex variable: "real", "imag", "magnitude" or "phase".
+        scale: "log", which is signed where values cross zero; "linear"; or "auto".
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If the variable does not run over two dimensions, has over two million points,
+            or a coordinate repeats a value.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> antenna = ax.Dipole(10, "1 mm", angle=[0, 30, 60, 90])
+        >>> ds = ax.solve(antenna, ax.Medium(1, 3), [1e4, 1e5, 1e6])
+        >>> picture = plots.parameter_map(ds, part="imag")
     """
     ds = entered(ds)
     name = main_variable(ds, variable)
@@ -76,7 +99,10 @@ def part_of(values: np.ndarray, part: str) -> np.ndarray:
 
 
 def colour_scale(colour: Axis, shades: np.ndarray, spared: float = 0) -> Scale:
-    """It diverges if the signs differ. The share `spared`, at each end, does not set its range."""
+    """The colour bar for these shades, which diverges if their signs differ.
+
+    The share `spared` of them, at each end, does not set its range.
+    """
     finite = shades[np.isfinite(shades)] if np.isfinite(shades).any() else np.zeros(1)
     low, high = map(float, np.quantile(finite, [spared, 1 - spared]))
     if low < 0 < high:
@@ -92,7 +118,7 @@ def mesh_panel(
     height: int | None,
     spared: float = 0,
 ) -> Panel:
-    """`values` are over (y, x), at rising positions."""
+    """A panel of coloured cells. `values` are over (y, x), at the rising positions `at`."""
     # Cells end midway between points, on the axis as it is drawn.
     edges = [_edges(each, axis.is_log) for each, axis in zip(at, axes, strict=True)]
     shades = colour.position(values)
@@ -116,7 +142,7 @@ def _edges(centres: np.ndarray, is_log: bool) -> np.ndarray:
 
 
 def _hatch(mesh: Layer, flags: np.ndarray) -> Layer:
-    """A box for each run of like flags in a row. On a fine grid, cells are taken in blocks."""
+    """Hatches each run of like flags in a row. On a fine grid, cells are taken in blocks."""
     edges = [mesh.columns["y"], mesh.columns["x"]]
     for axis, size in enumerate(flags.shape):
         starts = np.arange(0, size, -(-size // _MOST_HATCHED_CELLS))

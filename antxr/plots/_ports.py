@@ -31,8 +31,28 @@ def ports(
 ) -> Drawing:
     """Each port's own impedance, and below it the mutual impedance of each pair.
 
-    They are against `x`: by default frequency, or else what was swept. The matrix is symmetric, so
-    a pair is drawn once. `form` and `scale` are as in `spectrum`.
+    The matrix is symmetric, so a pair is drawn once.
+
+    Args:
+        ds: A result for a `Structure`.
+        x: The dimension to plot against; by default frequency, or else what was swept.
+        form: The two panels of a complex value: "real-imag" or "magnitude-phase".
+        scale: "log", which is signed where values cross zero; "linear"; or "auto".
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If `ds` holds no `impedance_matrix`.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> spheres = {"a": ax.Sphere(0.1, (0, 0, 1)), "b": ax.Sphere(0.1, (0, 0, -1))}
+        >>> pair = ax.Structure(spheres, {"gap": ("a", "b")})
+        >>> ds = ax.solve(pair, ax.Medium(), [1e5, 1e6], method=ax.Galerkin(n_panels=80))
+        >>> picture = plots.ports(ds)
     """
     ds = entered(ds)
     if "impedance_matrix" not in ds or not all(end in ds.coords for end in _ENDS):
@@ -58,7 +78,8 @@ def ports(
             along, group = "ports", group.assign_coords(ports=names)
         else:
             along = abscissa(group.isel(ports=0), "impedance_matrix", x, ("frequency",))
-            group = group.assign_coords(ports=[f"port{'s' * (size - 1)} {each}" for each in names])
+            noun = "port" if size == 1 else "ports"
+            group = group.assign_coords(ports=[f"{noun} {each}" for each in names])
         graphs = _graphs(group, along, kind, form, scale, n_earlier)
         # Colours go on from row to row, as one legend serves all the panels of a file.
         n_earlier += len(graphs[0].series)

@@ -37,17 +37,31 @@ def potential_grid(
     offset: float | None = None,
     port: str | None = None,
 ) -> xr.DataArray:
-    """`antxr.potential_map` on a square around the antenna.
+    """Computes the potential on a square around the antenna, by `antxr.potential_map`.
 
     Args:
-        ds: One solved point.
-        extent: How far it reaches each way, in metres: by default 2.5 lengths of a straight
-            antenna, or 0.85 of a structure's greatest span.
-        n_points: Along each side.
+        ds: One solved point, in a cold medium.
+        extent: How far the square reaches from its centre, in metres: by default 2.5 lengths of a
+            straight antenna, or 0.85 of a structure's greatest span.
+        n_points: The number along each side.
         plane: "xz", "xy" or "yz"; "field", which holds the field and the antenna's axis; or a
             normal vector. By default xz, or for a structure the one in which it is widest.
-        offset: From the origin along the normal, in metres. By default the plane meets the feed.
-        port: Of a structure, the one that is driven; by default the first.
+        offset: The plane's distance from the origin along its normal, in metres. By default it
+            meets the feed.
+        port: The port of a structure that is driven; by default the first.
+
+    Returns:
+        The complex potential in volts, over the two directions of the plane.
+
+    Raises:
+        InputError: If `ds` is not one solved point, is of a warm plasma, or the plane is invalid.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(1, -2 + 0.1j), "100 kHz")
+        >>> plots.potential_grid(ds, n_points=20).shape
+        (20, 20)
     """
     point = at_port(entered(ds), port)
     if is_structure(point):
@@ -98,6 +112,7 @@ def potential_grid(
 def _axes_of(
     plane: Orientation, field: np.ndarray | None, antenna: np.ndarray | None
 ) -> np.ndarray:
+    """The plane's unit vectors, as rows: rightwards, upwards, and along the normal."""
     if isinstance(plane, str) and plane in _PLANES:
         return np.eye(3)[_PLANES[plane]]
     if isinstance(plane, str) and plane == "field" and field is not None:
@@ -146,11 +161,30 @@ def potential_map(
     the plane holds the field.
 
     Args:
-        ds: One solved point.
-        potential: A result of `antxr.potential_map` over any plane. By default it is that of
-            `potential_grid`, which takes `plane`, `offset`, `extent` and `port`.
-        part: real, imag, magnitude or phase.
-        height: In pixels; None fills the container.
+        ds: One solved point, in a cold medium.
+        potential: A result of `antxr.potential_map` over any plane. By default it is computed by
+            `potential_grid`.
+        part: "real", "imag", "magnitude" or "phase".
+        plane: "xz", "xy" or "yz"; "field", which holds the field and the antenna's axis; or a
+            normal vector. By default xz, or for a structure the one in which it is widest.
+        offset: The plane's distance from the origin along its normal, in metres. By default it
+            meets the feed.
+        extent: How far the square reaches from its centre, in metres: by default 2.5 lengths of a
+            straight antenna, or 0.85 of a structure's greatest span.
+        port: The port of a structure that is driven; by default the first.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: As `potential_grid` does, or if `potential` is not a rectangular grid.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(1, -2 + 0.1j), "100 kHz")
+        >>> picture = plots.potential_map(ds, plots.potential_grid(ds, n_points=20), part="real")
     """
     ds = entered(ds)
     if potential is None:
@@ -188,7 +222,9 @@ def potential_map(
 def _flat(
     potential: xr.DataArray, convention: str | None
 ) -> tuple[xr.DataArray, Plane, list[np.ndarray]]:
-    """Over (up, across) with both rising, and the plane that it lies in."""
+    """The potential over (up, across), the plane that it lies in, and its rising grid in that
+    plane.
+    """
     needed = {*"xyz", "frequency", "angle", "epsilon", "eta"}
     if (
         not isinstance(potential, xr.DataArray)
@@ -232,7 +268,7 @@ def _direction_text(direction: np.ndarray, in_field_axes: bool) -> str:
 def _antenna(
     ds: xr.Dataset, potential: xr.DataArray, in_field_axes: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Its elements' corners and radii, its feed and the field's direction, in the map's axes."""
+    """The elements' corners and radii, the feed and the field's direction, in the map's axes."""
     angle, along_z = float(potential["angle"]), np.eye(3)[2]
     if is_structure(ds):
         shape, frame = structure_view(ds), field_frame(angle, float(potential["azimuth"]))
@@ -246,6 +282,7 @@ def _antenna(
 
 
 def _metal(corners: np.ndarray, radii: np.ndarray, cell: float) -> list[Layer]:
+    """Thin lines for the metal behind the plane, and heavy ones for the metal in it."""
     wires, triangles = corners[radii > 0, :2], corners[radii == 0]
     is_near = np.abs(wires[..., 2]).min(axis=1) <= radii[radii > 0] + cell / 2
     behind = np.concatenate([wires[~is_near, :, :2], silhouette(triangles, 1e-5 * cell)])
@@ -257,21 +294,21 @@ def _metal(corners: np.ndarray, radii: np.ndarray, cell: float) -> list[Layer]:
 
 
 def _field_arrow(panel: Panel, field: np.ndarray) -> Layer:
-    """In a corner, shortened as the field leaves the plane."""
+    """An arrow in a corner, which is shortened as the field leaves the plane."""
     size = np.ptp(panel.x.limits) / 14
     centre = np.array([panel.x.limits[0] + 1.5 * size, panel.y.limits[1] - 1.5 * size])
     shaft, side = size * field[:2], size * np.array([-field[1], field[0]]) / 4
     tip = centre + shaft
     strokes = np.array(
-        [[centre - shaft, tip], *([tip, tip - shaft / 2 + way * side] for way in (1, -1))]
+        [[centre - shaft, tip], *([tip, tip - shaft / 2 + sign * side] for sign in (1, -1))]
     )
     tilt = np.degrees(np.arcsin(min(abs(field[2]), 1)))
-    label = "field" + f", {tilt:.0f}° out of the plane" * bool(tilt >= 0.5)
+    label = f"field, {tilt:.0f}° out of the plane" if tilt >= 0.5 else "field"
     return Layer("line", as_line(strokes), Look(_MARK, 2), label)
 
 
 def _cone(potential: xr.DataArray, panel: Panel, feed: np.ndarray, field: np.ndarray) -> Layer:
-    """Its rays from the feed, as far as there is a potential."""
+    """The resonance cone's rays from the feed, at arctan √(−ε/η) to the field."""
     epsilon, eta = (potential[name].item().real for name in ("epsilon", "eta"))
     low, high = np.transpose([panel.x.limits, panel.y.limits])
     size = np.linalg.norm(high - low)

@@ -42,12 +42,24 @@ def profile(
 
     Args:
         ds: A profile, or a fit of several sweeps.
-        variables: By default, a fit's free parameters or a profile's plasma.
-        x: The coordinate to plot against.
+        variables: Their names; by default a fit's free parameters, or a profile's plasma.
+        x: The coordinate to plot against; by default altitude or time.
         upright: Whether that is the vertical axis. It is then the altitude, if there is one.
-        selected: The index of a sweep to ring.
+        selected: The index of a sweep to mark.
         on_click: Called with the index of the sweep that is clicked, in a live page.
-        height: In pixels; None fills the container.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If a variable is unknown, complex or a single value.
+
+    Examples:
+        >>> from antxr import plots
+        >>> import xarray as xr
+        >>> density = {"electron_density": ("altitude", [1e10, 1e11, 3e11])}
+        >>> picture = plots.profile(xr.Dataset(density, {"altitude": [1e5, 2e5, 3e5]}))
     """
     ds = entered(ds)
     if variables is None:
@@ -65,7 +77,7 @@ def profile(
 
 
 def intervals_remark(ds: xr.Dataset, names: Sequence[str]) -> str:
-    return "bars are 95 % intervals" * any(f"{name}_std" in ds for name in names)
+    return "bars are 95 % intervals" if any(f"{name}_std" in ds for name in names) else ""
 
 
 def profile_panel(
@@ -77,6 +89,7 @@ def profile_panel(
     on_click: Callable[[int], None] | None,
     height: int | None,
 ) -> Panel:
+    """One variable's panel, with the arguments of `profile`."""
     if ds[name].dtype.kind == "c":
         raise InputError(f"{name} is complex. Draw it with kind='lines'.")
     if x is None and upright and "altitude" in ds.coords and ds["altitude"].ndim == 1:
@@ -97,12 +110,12 @@ def profile_panel(
 
 
 def _series(ds: xr.Dataset, name: str, x: str) -> list[Series]:
-    """For each line and leg, the trusted points, and then the others."""
+    """The points that are not trusted, and then the trusted ones of each line and leg."""
     is_fit = f"{name}_std" in ds
     lines = series_of(ds, name, x, style="dots" if is_fit else "solid")
 
     def beside(values: xr.DataArray) -> list[np.ndarray]:
-        """Other values, in the order of the lines' points."""
+        """Puts other values of the sweeps in the order of the lines' points."""
         numbers = ds[name].copy(data=np.arange(ds[name].size).reshape(ds[name].shape))
         flat = values.variable.set_dims(ds[name].sizes).values.ravel()
         return [flat[each.y] for each in series_of(ds.assign({name: numbers}), name, x)]
@@ -146,7 +159,7 @@ def _with_sweeps(
     selected: int | None,
     on_click: Callable[[int], None] | None,
 ) -> Panel:
-    """With a cross at the edge for each sweep that has no value, a ring, and clicks."""
+    """Adds a cross at the edge for each sweep with no value, a ring for `selected`, and clicks."""
     scaled = np.log if panel.y.is_log else np.asarray
     low, high = scaled(panel.y.limits)
     edge = (np.exp if panel.y.is_log else float)(low + 0.02 * (high - low))

@@ -32,6 +32,17 @@ def published(
         table: Rows of `antxr.published_comparisons()`; by default all, solved anew.
         columns: How many panels are in a row.
         height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If `table` is another table, or none of its rows has a number.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> picture = plots.published(ax.published_comparisons().head(2))
     """
     table = published_comparisons() if table is None else table
     if not isinstance(table, pd.DataFrame) or not {*_ENDS, *_TEXTS} <= set(table.columns):

@@ -1,4 +1,4 @@
-"""Impedance against frequency."""
+"""Impedance or noise against frequency."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing, Layer, Look, Panel
 from ._drawing.graphs import Graph, panels
-from ._drawing.quantities import MEASURED_PARTS, Parts, is_spectrum, parts_of, shown_parts
+from ._drawing.quantities import IMPEDANCES, NOISE, Parts, is_spectrum, parts_of, shown_parts
 from ._drawing.series import Series, as_closed_form, noted, series_of
 from ._drawing.style import COLOURS, HEIGHT, INK, SHADE
 
@@ -26,6 +26,13 @@ RESONANCES = {
     "plasma_frequency": "pe",
     "upper_hybrid_frequency": "UH",
 }
+_OWN_VARIABLES = {
+    "effective_length": "Solve a dipole or a monopole with outputs='all', or a structure.",
+    NOISE: "Solve in a WarmPlasma, or read a measured noise spectrum.",
+}
+"""The quantities that do not follow from the impedance, and how to get each."""
+# More gyroharmonics than this lie too close together to tell apart.
+_MOST_HARMONICS = 30
 
 
 class Source(NamedTuple):
@@ -48,28 +55,47 @@ def spectrum(
     on_click: Callable[[float], None] | None = None,
     height: int | None = HEIGHT,
 ) -> Drawing:
-    """Two panels of impedance, with the characteristic frequencies and hyperbolic bands marked.
+    """Impedance or noise against frequency, with the characteristic frequencies marked.
+
+    Bands in which the cold medium is hyperbolic are shaded. For a warm plasma, the harmonics of the
+    gyrofrequency are marked too.
 
     Args:
         ds: A run, a fit or a measurement over frequency. A measurement shows the parts it has.
-        quantity: "impedance", "admittance", "capacitance" or "effective_length". Capacitance is
-            C and G of Y = G − iωC, or in the other form the equivalent capacitance 1/(ω|Z|).
-        form: "real-imag" or "magnitude-phase".
-        scale: "log", which is signed where values cross zero, or "linear".
-        theory: Whether to draw the closed form too, dashed.
-        others: More results by their labels, drawn in the time convention of `ds`.
-        cursor: A frequency to mark, Hz.
-        on_click: Called with the frequency that is clicked, in a live notebook or Panel page.
-        height: In pixels; None fills the container.
+        quantity: "impedance", "admittance", "capacitance", "effective_length" or "voltage_noise".
+            Capacitance is C and G of Y = G − iωC, or in the other form the equivalent capacitance
+            1/(ω|Z|). Where the Datasets have only noise in common, that replaces the impedance.
+        form: The two panels of a complex value: "real-imag" or "magnitude-phase".
+        scale: "log", which is signed where values cross zero; "linear"; or "auto".
+        theory: Whether to draw the closed form too, dashed. It is that of the cold limit.
+        others: More results by their labels, drawn in the time convention of `ds`. This is how a
+            cold result is set beside a warm one, or a measurement beside a model.
+        cursor: A frequency to mark, in Hz.
+        on_click: Called with the frequency that is clicked, in Hz, in a live page.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If a Dataset lacks the quantity, or would give more than 24 lines.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(1, -2 + 0.1j), [1e4, 1e5, 1e6])
+        >>> picture = plots.spectrum(ds, quantity="admittance", form="magnitude-phase")
     """
     ds = entered(ds)
     if others is not None and not isinstance(others, Mapping):
         raise InputError("others must map labels to Datasets, as in others={'measured': ds}.")
     more = _in_one_convention(ds, others or {})
-    has_theory = theory and "impedance_theory" in ds and quantity != "effective_length"
+    if quantity == "impedance" and _share_only_noise([ds, *more.values()]):
+        quantity = NOISE
+    has_theory = theory and "impedance_theory" in ds and quantity not in _OWN_VARIABLES
     label = "" if is_computed(ds) or "run" in ds.coords else data_label(ds)
     if more:
-        label = label or "model"
+        label = label or ("warm" if is_warm(ds) else "model")
     elif has_theory and all(
         size == 1 or dim == "frequency" for dim, size in ds["impedance_theory"].sizes.items()
     ):
@@ -82,7 +108,8 @@ def spectrum(
         sources += _sources(other, quantity, noted(name, "; ".join(own_caveats)), colour=colour)
     if has_theory:
         parts = parts_of(ds, "impedance_theory", quantity)
-        sources.append(Source(parts, lambda part: as_closed_form(lines_of(ds, part))))
+        name = "cold closed form" if is_warm(ds) else "closed form"
+        sources.append(Source(parts, lambda part: as_closed_form(lines_of(ds, part), name)))
     parts_shown = shown_parts(form, [each.parts for each in sources])
     if quantity == "capacitance" and parts_shown == ["real", "imag"]:
         parts_shown.reverse()
@@ -91,6 +118,16 @@ def spectrum(
     if on_click:
         drawn = [replace(each, on_click=lambda at, _: on_click(x.value(at))) for each in drawn]
     return captioned(drawn, ds, *more.values())
+
+
+def _share_only_noise(datasets: Sequence[xr.Dataset]) -> bool:
+    has_noise = all(NOISE in ds or f"{NOISE}_model" in ds for ds in datasets)
+    return has_noise and not all(map(is_spectrum, datasets))
+
+
+def is_warm(ds: xr.Dataset) -> bool:
+    """Whether it holds a model of a warm plasma."""
+    return ds.attrs.get("medium") == "warm_plasma"
 
 
 def data_label(ds: xr.Dataset) -> str:
@@ -108,26 +145,24 @@ def _in_one_convention(ds: xr.Dataset, others: Mapping[str, xr.Dataset]) -> dict
 
 
 def lines_of(ds: xr.Dataset, part: xr.DataArray, label: str = "", **style: object) -> list[Series]:
+    """The values of `part` against frequency, with the flags of the Dataset that they come from."""
     kept = ds[[name for name in ("quality_flag",) if name in ds]].assign_coords(ds.coords)
     return series_of(kept.assign(spectrum=part), "spectrum", "frequency", label, **style)
 
 
 def _sources(ds: xr.Dataset, quantity: str, label: str, **style: object) -> list[Source]:
-    if quantity == "effective_length":
-        if quantity not in ds or "frequency" not in ds.variables:
-            raise InputError(
-                "This Dataset holds no effective_length. Solve a dipole or a monopole with "
-                "outputs='all', or a structure."
-            )
-        names = [quantity]
+    if quantity in _OWN_VARIABLES:
+        names = [name for name in (quantity, f"{quantity}_model") if name in ds][-1:]
+        if not names or "frequency" not in ds.variables:
+            raise InputError(f"This Dataset holds no {quantity}. {_OWN_VARIABLES[quantity]}")
     elif is_spectrum(ds):
-        names = [name for name in ("impedance", *MEASURED_PARTS) if name in ds]
+        names = [name for name in IMPEDANCES if name in ds]
         # Combined runs may each hold another of them.
         names = names[:1] if names[0] == "impedance" and "run" not in ds.dims else names
     else:
         raise InputError(
-            "A spectrum needs a frequency, and an impedance or a part of one. This Dataset lacks "
-            "one of them."
+            "A spectrum needs a frequency, and an impedance, a part of one or a voltage_noise. "
+            "This Dataset lacks one of them."
         )
     if ds.attrs.get("antxr_kind") == "measurement":
         style |= {"style": "dots"}
@@ -152,12 +187,15 @@ def graphs_of(sources: Sequence[Source], parts: Sequence[str], scale: str) -> li
 
 
 def marked(drawn: Sequence[Panel], ds: xr.Dataset, x: Axis, cursor: float | None) -> list[Panel]:
-    """With the hyperbolic bands and characteristic frequencies that every line shares."""
+    """Adds the hyperbolic bands and characteristic frequencies that every line shares."""
     behind = []
     if "resonance_cone_angle" in ds and "frequency" in ds["resonance_cone_angle"].dims:
         starts, ends = x.position(_hyperbolic_bands(ds))
         look = Look(SHADE, alpha=0.25)
         behind.append(Layer("bands", {"x": starts, "x1": ends}, look, "hyperbolic"))
+    if is_warm(ds):
+        look = Look(COLOURS[2], 1, "dotted")
+        behind.append(Layer("rules", {"x": x.position(_gyroharmonics(ds))}, look, "gyroharmonics"))
     if cursor is not None:
         behind.append(
             Layer(
@@ -177,8 +215,18 @@ def marked(drawn: Sequence[Panel], ds: xr.Dataset, x: Axis, cursor: float | None
     ]
 
 
+def _gyroharmonics(ds: xr.Dataset) -> np.ndarray:
+    """The multiples n·f_ce in the band, from n = 2, if every line has the same field."""
+    gyro = np.unique(ds["gyro_frequency"]) if "gyro_frequency" in ds else ()
+    if len(gyro) != 1 or not gyro[0] > 0:
+        return np.empty(0)
+    first = max(np.ceil(float(ds["frequency"].min()) / gyro[0]), 2)
+    last = np.floor(float(ds["frequency"].max()) / gyro[0])
+    return gyro[0] * np.arange(first, last + 1) if last - first < _MOST_HARMONICS else np.empty(0)
+
+
 def _hyperbolic_bands(ds: xr.Dataset) -> np.ndarray:
-    """The starts and the ends of where Re ε and Re η differ in sign."""
+    """The starts and the ends, in Hz, of the bands in which Re ε and Re η differ in sign."""
     cone = ds["resonance_cone_angle"].transpose(..., "frequency").to_numpy()
     order = np.argsort(ds["frequency"].to_numpy())
     inside = np.isfinite(cone).reshape(-1, len(order))[:, order]

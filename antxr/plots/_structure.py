@@ -31,6 +31,7 @@ def is_structure(ds: xr.Dataset) -> bool:
 
 
 def structure_view(ds: xr.Dataset) -> StructureView:
+    """The structure's mesh and ports. In an isotropic medium it has no field's direction."""
     if not is_structure(ds):
         raise InputError("This Dataset records no structure. Pass a result of solving one.")
     view = view_of(ds)
@@ -41,7 +42,7 @@ def structure_view(ds: xr.Dataset) -> StructureView:
 
 
 def at_port(ds: xr.Dataset, port: str | None) -> xr.Dataset:
-    """By default the first."""
+    """Selects the port that is driven; by default the first."""
     names = np.atleast_1d(ds["port"]).tolist() if "port" in ds.coords else []
     if port is not None and str(port) not in names:
         raise unknown_name("port", port, names or ["(none)"])
@@ -49,6 +50,7 @@ def at_port(ds: xr.Dataset, port: str | None) -> xr.Dataset:
 
 
 def points_of(view: StructureView, conductor: str | None = None) -> np.ndarray:
+    """The corners of one conductor's elements, or of all, over (point, xyz)."""
     own = slice(None) if conductor is None else view.conductor == view.conductors.index(conductor)
     points = view.corners[own].reshape(-1, 3)
     return points[np.isfinite(points[:, 0])]
@@ -73,15 +75,28 @@ def structure(
     view: Sequence[float] = _VIEW,
     height: int | None = 450,
 ) -> Drawing:
-    """The geometry, with the field's direction and the charge in colour. Drag to turn it.
+    """The geometry in 3-D, with the field's direction and the charge in colour. Drag to turn it.
 
     Args:
-        ds: A `Structure`, or a result of solving one. The charge needs one point of a result
-            with `outputs="all"`; without it the metal is bare.
-        port: Which is driven; by default the first.
-        part: Of the surface charge density: real, imag, magnitude or phase.
+        ds: A `Structure`, or a result of solving one. The charge needs one point of a result with
+            `outputs="all"`; without it the metal is bare.
+        port: The port of a structure that is driven; by default the first.
+        part: Of the surface charge density: "real", "imag", "magnitude" or "phase".
         view: The eye's azimuth from +x and its elevation, in degrees.
-        height: In pixels; None fills the container.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If `ds` records no structure, or holds the charge at more than one point.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> spheres = {"a": ax.Sphere(0.1, (0, 0, 1)), "b": ax.Sphere(0.1, (0, 0, -1))}
+        >>> pair = ax.Structure(spheres, {"gap": ("a", "b")})
+        >>> picture = plots.structure(pair, view=(30, 10))
     """
     if isinstance(ds, Structure):
         shape, origin = view_of(ds), ds.origin
@@ -130,7 +145,21 @@ def effective_axes(
     Args:
         ds: One point of a structure's result.
         view: The eye's azimuth from +x and its elevation, in degrees.
-        height: In pixels; None fills the container.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If `ds` is not one point, or a port has no effective length.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> spheres = {"a": ax.Sphere(0.1, (0, 0, 1)), "b": ax.Sphere(0.1, (0, 0, -1))}
+        >>> pair = ax.Structure(spheres, {"gap": ("a", "b")})
+        >>> ds = ax.solve(pair, ax.Medium(), 1e5, method=ax.Galerkin(n_panels=80))
+        >>> picture = plots.effective_axes(ds)
     """
     ds = entered(ds)
     if "effective_length" not in ds or ds.sizes.get("axis") != 3 or "port" not in ds.coords:
@@ -173,6 +202,7 @@ def effective_axes(
 
 
 def _directions(vectors: Sequence[np.ndarray], look: Look, label: str) -> Layer:
+    """Dots at each vector's azimuth and polar angle."""
     x, y, z = np.transpose(vectors)
     phi, theta = np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(np.hypot(x, y), z))
     columns = {"x": phi, "y": theta, "at": phi, "value": theta}
@@ -187,6 +217,7 @@ def _scene_panel(
     view: Sequence[float],
     height: int | None,
 ) -> Panel:
+    """The structure as a 3-D panel. `shades` and `tips` give each element's colour and tooltip."""
     try:
         azimuth, elevation = (float(each) for each in np.asarray(view, dtype=float))
     except (TypeError, ValueError):
@@ -220,7 +251,7 @@ def _scene_panel(
 
 
 def _tubes(segments: np.ndarray, radii: np.ndarray) -> np.ndarray:
-    """Triangles around each segment."""
+    """Triangles that form a tube around each segment, over (triangle, corner, xyz)."""
     along = segments[:, 1] - segments[:, 0]
     first = np.cross(along, np.eye(3)[np.abs(along).argmin(axis=1)])
     across = [
@@ -235,7 +266,10 @@ def _tubes(segments: np.ndarray, radii: np.ndarray) -> np.ndarray:
 
 
 def _compass(scene: Scene, field: np.ndarray | None, span: float) -> list[Arrow]:
-    """The axes, which give the scale too, and the field: in the first view's emptiest corners."""
+    """Arrows for the axes, which give the scale too, and for the field.
+
+    They go in the emptiest corners of the first view.
+    """
     eye = eye_axes(scene.view)[:2]
     along = np.linspace(0, 1, 9)[:, None]
     shafts = [each.start + along * (each.end - each.start) for each in scene.arrows]

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import holoviews as hv
+import hvplot
 import numpy as np
 import pytest
 import xarray as xr
@@ -13,6 +14,7 @@ from numpy.testing import assert_allclose
 
 import antxr as ax
 from antxr import plots
+from antxr.plots._matplotlib.composition import composed
 
 
 @pytest.fixture
@@ -118,6 +120,29 @@ def test_elements_that_antxr_never_makes_are_drawn(curve, spectrum):
     assert [each.get_title("left") for each in figure.axes[3:]] == ["power: 1", "power: 2"]
     assert figure.axes[0].get_xlabel() == "frequency (MHz)"
     assert "synthetic" in words(figure)
+
+
+def test_hvplots_pictures_are_drawn(tmp_path):
+    values = np.arange(1.0, 7).reshape(2, 3)
+    size = xr.DataArray(values, {"angle": [0, 45], "step": [1, 2, 3]}, name="size")
+    draw = hvplot.hvPlot(size.assign_attrs(units="m"))
+    (axes,) = axes_of(draw.line(x="step", by="angle", logy=True))
+    assert_allclose([each.get_ydata() for each in axes.lines], values)
+    assert (axes.get_ylabel(), axes.get_yscale()) == ("size (m)", "log")
+    (mesh,) = axes_of(draw.quadmesh(x="step", y="angle"))[0].collections
+    assert_allclose(mesh.get_array().reshape(2, 3), values)
+    assert mesh.get_alpha() != 0
+    assert mesh.colorbar.ax.get_ylabel() == "size (m)"
+    assert len(axes_of(draw.line(x="step", col="angle"))) == 2
+    for kind in ("line", "scatter", "area", "bar"):
+        plots.save(draw(kind=kind, x="step", by="angle"), tmp_path / f"{kind}.png", dpi=30)
+
+
+def test_our_own_layers_are_drawn_from_their_description(spectrum):
+    resistance, _ = plots.spectrum(spectrum)
+    (panel,) = composed(resistance * hv.HLine(3)).panels
+    (described, _) = plots.spectrum.__wrapped__(spectrum).panels
+    assert [each.look for each in panel.layers] == [each.look for each in described.layers]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""How a Dataset enters a plot, and how the plot leaves as a HoloViews object."""
+"""Checks a plot's arguments, and makes a description's function into a public plot."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
@@ -18,7 +18,10 @@ _Arguments = ParamSpec("_Arguments")
 
 
 def entered(ds: Any, name: str = "ds", convention: str | None = None) -> xr.Dataset:
-    """Checked by `admit`, by default in its own time convention, and with nothing stacked."""
+    """The Dataset as every plot takes it: checked by `admit`, unstacked, with durations in seconds.
+
+    It keeps its own time convention, unless `convention` names one.
+    """
     ds = admit(ds, name, convention=convention)
     if empty := [str(dim) for dim, size in ds.sizes.items() if not size and dim in ds.coords]:
         raise InputError(f"{name} has no points along {empty[0]}, so there is nothing to plot.")
@@ -42,7 +45,7 @@ def labelled(results: xr.Dataset | Mapping[str, xr.Dataset], name: str) -> dict[
 
 
 def listed(names: str | Sequence[str], argument: str) -> list[str]:
-    """The shell gives one name, or several with commas, as text."""
+    """A list of names. The shell gives one name, or several with commas, as text."""
     names = names.split(",") if isinstance(names, str) else names
     if not isinstance(names, Sequence | np.ndarray) or not len(names):
         raise InputError(f"{argument} = {names!r} must give at least one name.")
@@ -50,7 +53,7 @@ def listed(names: str | Sequence[str], argument: str) -> list[str]:
 
 
 def one_point(ds: xr.Dataset, name: str, own: tuple[str, ...], what: str) -> xr.Dataset:
-    """Without the variable's dimensions other than `own`, which must have one point each."""
+    """Drops the variable's dimensions other than `own`, which must have one point each."""
     swept = {str(dim): size for dim, size in ds[name].sizes.items() if dim not in own}
     if many := [dim for dim, size in swept.items() if size > 1]:
         raise InputError(
@@ -61,7 +64,10 @@ def one_point(ds: xr.Dataset, name: str, own: tuple[str, ...], what: str) -> xr.
 
 
 def interactive(describe: Callable[_Arguments, Drawing]) -> Callable[_Arguments, Any]:
-    """Makes a public function, which returns a HoloViews object. `__wrapped__` is the Drawing's."""
+    """Makes a function that returns a Drawing into one that returns a HoloViews object.
+
+    The original stays as `__wrapped__`, with which a file can be written without loading HoloViews.
+    """
 
     @wraps(describe)
     def plot(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Any:

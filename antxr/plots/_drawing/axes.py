@@ -17,6 +17,8 @@ _MOST_DECADES = 5
 
 @dataclass(frozen=True)
 class Axis:
+    """Turns values into positions: divided by a unit's prefix, or through a signed logarithm."""
+
     name: str
     unit: str
     divisor: float = 1.0
@@ -24,14 +26,14 @@ class Axis:
     """The divisor, as it is written before the unit."""
     is_log: bool = False
     threshold: float | None = None
-    """Of a signed logarithm, which is linear below it."""
+    """Set for a signed logarithm, which is linear below it."""
     ticks: tuple[tuple[float, str], ...] = ()
 
     @classmethod
     def of(
         cls, name: str, unit: str, values: np.ndarray, scale: str = "auto", signed: bool = False
     ) -> Self:
-        """A "log" axis is signed if it has to be, or if `signed` asks for it."""
+        """The axis for these values. A "log" one is signed if they need it, or `signed` asks."""
         if scale not in SCALES:
             raise unknown_name("scale", scale, SCALES)
         if values.dtype.kind == "M":
@@ -59,7 +61,7 @@ class Axis:
 
     @classmethod
     def along(cls, coordinate: xr.DataArray, values: np.ndarray | None = None) -> Self:
-        """Logarithmic if the points are spaced more that way than evenly."""
+        """The axis for a coordinate: logarithmic if its points are spaced more so than evenly."""
         values = coordinate.to_numpy() if values is None else values
         name, unit = name_of(coordinate), unit_of(coordinate)
         if values.dtype.kind == "M":
@@ -105,7 +107,7 @@ class Axis:
         return Scale(self.label, limits, self.is_log, ticks, self.threshold)
 
     def limits(self, positions: np.ndarray, margin: float) -> tuple[Any, Any]:
-        """Around the positions, with this share of their span to spare on each side."""
+        """Limits around the positions, with a share of their span to spare at each end."""
         known = positions[np.isfinite(positions)]
         known = np.log(known[known > 0]) if self.is_log else known
         if not known.size:
@@ -131,13 +133,14 @@ def _scaling(size: float, unit: str) -> tuple[float, str]:
 
 
 def log_ticks(low: float, high: float) -> list[float]:
-    """Decades, and round values between them where decades are few and there is room to write."""
+    """Ticks at the decades, and at round values between them if the decades are few."""
     exponents = np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
     exponents = exponents[exponents % (1 + len(exponents) // 10) == 0]
     is_brief = low > 0.009 and high < min(150 * low, 1100)
-    for steps in ([1], [1, 3], [1, 2, 5], range(1, 10))[2 * is_brief :]:
+    choices = ([1], [1, 3], [1, 2, 5], range(1, 10))
+    for steps in choices[2:] if is_brief else choices:
         values = np.outer(10.0**exponents, steps).ravel()
-        if len(inside := values[(values >= low) & (values <= high)]) >= 2 + is_brief:
+        if len(inside := values[(values >= low) & (values <= high)]) >= (3 if is_brief else 2):
             return inside.tolist()
     step = 10 ** np.floor(np.log10((high - low) / 2))
     values = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
@@ -145,7 +148,7 @@ def log_ticks(low: float, high: float) -> list[float]:
 
 
 def _signed_ticks(limits: tuple[float, float], threshold: float) -> tuple[tuple[float, str], ...]:
-    """Decades; every other one where they crowd, and 2 and 5 besides where they are few."""
+    """Ticks at the decades: every other one if they crowd, and 2 and 5 too if they are few."""
     count, span = int(np.abs(limits).max()) + 1, limits[1] - limits[0]
     decades = 10.0 ** np.arange(count)
     sizes = np.outer(decades, [1, 2, 5]).ravel() if span < 1.8 else decades
@@ -164,7 +167,10 @@ def _signed_ticks(limits: tuple[float, float], threshold: float) -> tuple[tuple[
 
 
 def signed_log(values: Any, threshold: float) -> Any:
-    """About 1 at the threshold, and one more for each decade."""
+    """The position asinh(5·value/threshold)/ln 10.
+
+    It is linear near zero, about 1 at the threshold, and grows by 1 for each decade beyond.
+    """
     return np.arcsinh(5 * values / threshold) / np.log(10)
 
 
@@ -173,7 +179,7 @@ def from_signed_log(positions: Any, threshold: float) -> Any:
 
 
 def spread_out(places: Mapping[str, float], scale: Scale, width: float) -> dict[str, float]:
-    """For labels along an axis: moved apart until each has `width`, a share of the axis.
+    """Moves labels along an axis apart, until each has `width`, a share of the axis.
 
     Those beyond its limits are left out.
     """

@@ -31,19 +31,25 @@ def captioned(
     remark: str = "",
     is_signed: bool = True,
 ) -> Drawing:
-    """Under the first Dataset's title, and what must be said wherever any of them is shown.
+    """The panels as a Drawing, with a title and a note of the fixed parameters.
 
     `is_signed` is whether anything that is drawn could change with the time convention.
     """
     if not isinstance(columns, int) or columns < 1:
         raise InputError(f"columns = {columns!r} must be a whole number, 1 or more.")
+    title = title_of(*datasets, remark=remark, is_signed=is_signed)
+    note = " ".join(filter(None, [_estimates(datasets[0]), _fixed_parameters(*datasets)]))
+    return Drawing(panels, title, note, columns)
+
+
+def title_of(*datasets: xr.Dataset, remark: str = "", is_signed: bool = True) -> str:
+    """The first Dataset's title, the caveats of them all, the remark and the time convention."""
     ds = datasets[0]
     notes = dict.fromkeys(note.replace("_", " ") for each in datasets for note in caveats(each))
     heading, said = str(ds.attrs.get("title", ""))[:200], "; ".join(notes)
     heading = f"{heading} ({said})" if heading and said else heading or said
-    title = " · ".join(filter(None, [heading.strip(), remark, _convention(ds) * is_signed]))
-    note = " ".join(filter(None, [_estimates(ds), _fixed_parameters(*datasets)]))
-    return Drawing(panels, plain(title), note, columns)
+    convention = _convention(ds) if is_signed else ""
+    return plain(" · ".join(filter(None, [heading.strip(), remark, convention])))
 
 
 def _convention(ds: xr.Dataset) -> str:
@@ -57,17 +63,18 @@ def _fitted(ds: xr.Dataset) -> list[str]:
 
 
 def _estimates(ds: xr.Dataset) -> str:
+    """A sentence with each fitted value and its total error; empty for anything but one fit."""
     texts = [
         f"{name.replace('_', ' ')} = "
         + estimate_text(ds[name].squeeze(), total_error(ds, name).squeeze()).strip()
         for name in _fitted(ds)
         if ds[name].size == ds[f"{name}_std"].size == 1
     ]
-    return f"Fitted, with one standard deviation: {'; '.join(texts)}." * bool(texts)
+    return f"Fitted, with one standard deviation: {'; '.join(texts)}." if texts else ""
 
 
 def _fixed_parameters(ds: xr.Dataset, *others: xr.Dataset) -> str:
-    """Those that no line differs in."""
+    """A sentence with the parameters that are the same for every line."""
     single = {
         str(name): ds[name]
         for name, each in ds.coords.items()
@@ -103,4 +110,4 @@ def _fixed_parameters(ds: xr.Dataset, *others: xr.Dataset) -> str:
     methods = {str(each.attrs["method"]) for each in (ds, *others) if "method" in each.attrs}
     if texts and len(methods) == 1:
         texts.append(f"{plain(*methods).capitalize()} method")
-    return f"Fixed: {'; '.join(texts)}." * bool(texts)
+    return f"Fixed: {'; '.join(texts)}." if texts else ""

@@ -22,12 +22,14 @@ class Scale:
     is_log: bool = False
     ticks: tuple[tuple[float, str], ...] = ()
     threshold: float | None = None
-    """Of a signed logarithm, whose positions are then not the values."""
+    """Set for a signed logarithm, which is linear below it. Positions are then not values."""
     palette: str = "viridis"
 
 
 @dataclass(frozen=True)
 class Look:
+    """The colour, size and style of a layer."""
+
     colour: str = "black"
     size: float = 2
     """A line's width, or a marker's."""
@@ -35,15 +37,16 @@ class Look:
     alpha: float = 1
     marker: str = "circle"
     fill: str | None = None
-    """Of a marker, if it differs from its outline."""
+    """The colour inside a marker, if it differs from its outline."""
 
 
 @dataclass(frozen=True)
 class Layer:
-    """Columns beyond those that the kind needs are for the tooltip.
+    """Marks of one kind and one look, as a table of columns.
 
     A line or dots have x and y; segments and hatched boxes x, y, x1 and y1; upright bands x and
-    x1; upright rules x. A mesh has the edges x and y, and shade over (y, x).
+    x1; upright rules x. A mesh has the edges x and y, and shade over (y, x). Any other columns are
+    for the tooltip, whose lines are `tips`.
     """
 
     kind: Literal["line", "dots", "segments", "hatch", "bands", "rules", "mesh"]
@@ -54,12 +57,14 @@ class Layer:
 
     @property
     def is_empty(self) -> bool:
-        """It is still there, so that a live plot can fill it without being rebuilt."""
+        """An empty layer is kept, so that a live plot can fill it without being rebuilt."""
         return not len(self.columns["x"])
 
 
 @dataclass(frozen=True)
 class Panel:
+    """One pair of axes, with its layers from the back to the front."""
+
     layers: Sequence[Layer] = ()
     x: Scale = Scale()
     y: Scale = Scale()
@@ -72,17 +77,19 @@ class Panel:
     grid: bool = True
     equal_scales: bool = False
     frequencies: Mapping[str, float] = field(default_factory=dict)
-    """Marked along the top, by the subscript of each."""
+    """The positions of the frequencies that are marked along the top, by their subscripts."""
     scene: Scene | None = None
     on_click: Callable[[float, float], None] | None = None
     font_sizes: Mapping[str, float] = field(default_factory=dict)
-    """In points, where a user has set them."""
-    additions: Sequence[Callable[[Any], object]] = ()
-    """A user's own layers and options, each applied to the Matplotlib Axes."""
+    """The sizes in points that a user has set."""
+    after_drawing: Callable[[Any], None] | None = None
+    """Called with the Matplotlib Axes, to draw what a user has added or changed."""
 
 
 @dataclass(frozen=True)
 class Drawing:
+    """A whole figure. `width` is in pixels, where a user has set it."""
+
     panels: Sequence[Panel]
     title: str = ""
     note: str = ""

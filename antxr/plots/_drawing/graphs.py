@@ -13,13 +13,16 @@ from .description import Layer, Look, Panel
 from .series import Series
 from .style import GREY, INK, PALE
 
-_FAR, _WIDER = 1e3, 2.4
+# An endless error bar stops this factor beyond a logarithmic axis.
+_FAR = 1e3
+# Pixels added to a line for each later one that hides it.
+_WIDER = 2.4
 _SWAPPED = {"x": "y", "y": "x", "x1": "y1", "y1": "x1"}
 _TURNED = {"triangle": "right", "inverted_triangle": "left"}
 
 
 class Graph(NamedTuple):
-    """One panel's worth."""
+    """The series that share one panel, with the name and unit of their values."""
 
     name: str
     unit: str
@@ -32,6 +35,7 @@ class Graph(NamedTuple):
 
 
 def panels(graphs: Sequence[Graph], x: Axis, height: int | None, **options: Any) -> list[Panel]:
+    """A panel for each graph, all against the axis `x`."""
     axes = value_axes(graphs)
     widths = _widths(graphs, axes)
     return [
@@ -47,7 +51,7 @@ def checked_height(height: int | None) -> int | None:
 
 
 def turned(panel: Panel) -> Panel:
-    """With its axes exchanged."""
+    """The panel with its axes exchanged."""
     layers = [
         replace(
             each,
@@ -62,7 +66,7 @@ def turned(panel: Panel) -> Panel:
 
 
 def range_values(graph: Graph) -> np.ndarray:
-    """Those that set the range."""
+    """The values that set a graph's vertical range."""
     leading, others = (
         np.concatenate([[], *(each.y for each in graph.series if each.sets_range == sets)])
         for sets in (True, False)
@@ -81,6 +85,7 @@ def range_values(graph: Graph) -> np.ndarray:
 
 
 def value_axes(graphs: Sequence[Graph]) -> list[Axis]:
+    """The vertical axis of each graph."""
     values = [range_values(graph) for graph in graphs]
     axes = []
     for graph, each in zip(graphs, values, strict=True):
@@ -98,7 +103,10 @@ def value_axes(graphs: Sequence[Graph]) -> list[Axis]:
 
 
 def _widths(graphs: Sequence[Graph], axes: Sequence[Axis]) -> dict[tuple[str, str], float]:
-    """By colour and style, the pixels by which a line is widened, to show under later ones."""
+    """The pixels by which a line is widened, to show under later ones that coincide with it.
+
+    The keys are the line's colour and style.
+    """
     hidden: dict[tuple[str, str], float] = {}
     for graph, y in zip(graphs, axes, strict=True):
         series = [each for each in graph.series if each.sets_range and each.spread is None]
@@ -117,7 +125,9 @@ def _widths(graphs: Sequence[Graph], axes: Sequence[Axis]) -> dict[tuple[str, st
             ]
             # One that is hidden for only part of its length needs less, as it shows elsewhere.
             extra = sum(
-                _WIDER * ((share > 0.6) + int(share > 0.9)) / 2 for share in sorted(shares)[-3:]
+                _WIDER if share > 0.9 else _WIDER / 2
+                for share in sorted(shares)[-3:]
+                if share > 0.6
             )
             key = each.colour, each.style
             hidden[key] = max(hidden.get(key, 0), float(extra))
@@ -136,7 +146,8 @@ def _panel(graph: Graph, x: Axis, y: Axis, hidden: dict[tuple[str, str], float])
         if extra := hidden.get((each.colour, each.style)):
             look = replace(look, size=look.size + extra, alpha=0.7)
         tips = [*([("", each.label.replace("@", "＠"))] if each.label else []), *_tips(x, y)]
-        tips += [("why", "@reason")] * (each.reasons is not None)
+        if each.reasons is not None:
+            tips.append(("why", "@reason"))
         layers.append(
             Layer("dots" if each.is_dots else "line", _table(each, x, y), look, each.label, tips)
         )
@@ -169,7 +180,7 @@ def _tips(x: Axis, y: Axis) -> list[tuple[str, str]]:
 
 
 def _bar_ends(graph: Graph, y: Axis) -> np.ndarray:
-    """The positions of those that are near enough to the points to be worth the room."""
+    """The positions of the error bars' ends that are near enough to be worth the room."""
     barred = [each for each in graph.series if each.spread is not None and each.sets_range]
     ends = [each.y + sign * np.asarray(each.spread) for each in barred for sign in (-1, 1)]
     positions = y.position(np.concatenate([[], *ends]))
@@ -182,7 +193,7 @@ def _bar_ends(graph: Graph, y: Axis) -> np.ndarray:
 
 
 def _error_bars(series: Series, x: Axis, y: Axis, limits: tuple[float, float]) -> Layer:
-    """One that reaches zero on a logarithmic axis, or has no end, runs off the panel."""
+    """A series' bars. One with no end, or that reaches zero on a logarithm, runs off the panel."""
     low, high = limits
     far = (
         (low / _FAR, high * _FAR) if y.is_log else (low - 5 * (high - low), high + 5 * (high - low))
@@ -198,7 +209,7 @@ def _error_bars(series: Series, x: Axis, y: Axis, limits: tuple[float, float]) -
 
 
 def _beyond(series: Sequence[Series], x: Axis, y: Axis, limits: tuple[float, float]) -> list[Layer]:
-    """Pointers at the edge, for the dots that lie outside the range."""
+    """Triangles at the edge, which point to the dots that lie outside the range."""
     tables = []
     for each in series:
         reasons = np.full(len(each.x), "", object) if each.reasons is None else each.reasons
@@ -216,7 +227,7 @@ def _beyond(series: Sequence[Series], x: Axis, y: Axis, limits: tuple[float, flo
                 "dots",
                 columns | {"y": np.full(where.sum(), edge)},
                 Look(INK, 7, marker=marker, fill=GREY),
-                "off the scale" * is_named,
+                "off the scale" if is_named else "",
                 [*_tips(x, y), ("", "@reason")],
             )
         )

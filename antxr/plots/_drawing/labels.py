@@ -39,6 +39,7 @@ _UNITS = {
     "m-3": "m⁻³",
     "s-1": "s⁻¹",
     "C m-2": "C/m²",
+    "V2 Hz-1": "V²/Hz",
     "1": "",
     "degrees_north": "°N",
     "degrees_east": "°E",
@@ -85,19 +86,20 @@ def power_of_ten(exponent: int) -> str:
 
 
 def tick_texts(values: Sequence[float]) -> list[str]:
-    """For a logarithmic axis: all as decimals, or all as powers of ten."""
+    """Labels for a logarithmic axis's ticks: all as decimals, or all as powers of ten."""
     if all(not each or 0.00999 < abs(each) < 1001 for each in values):
         return [typeset(f"{each:g}") for each in values]
     return [typeset(re.sub(r"\.?0*e", "e", f"{each:.2e}")) if each else "0" for each in values]
 
 
 def typeset(number: str) -> str:
-    """From "-1.2e11" to "−1.2×10¹¹"."""
+    """Writes a number as print does: "-1.2e11" becomes "−1.2×10¹¹"."""
     number = re.sub(r"e([+-]?\d+)", lambda found: "×" + power_of_ten(int(found[1])), number)
     return re.sub(r"(?<![\d.])1×", "", number).replace("-", "−")
 
 
 def value_text(value: Any, unit: str = "") -> str:
+    """A value with its prefixed unit, to four figures, such as "7.5 mm"."""
     if isinstance(value, np.datetime64):
         return str(value.astype("datetime64[ms]")).removesuffix(".000").replace("T", " ")
     if not isinstance(value, int | float | complex | np.number):
@@ -108,7 +110,7 @@ def value_text(value: Any, unit: str = "") -> str:
 
 
 def point_text(coordinate: xr.DataArray) -> str:
-    """Such as "η = -100" or "angle = 45°"."""
+    """A coordinate's name and value, such as "η = −100" or "angle = 45°"."""
     value = np.asarray(coordinate.values).ravel()[0]
     text = value_text(value, unit_of(coordinate))
     name = str(coordinate.name)
@@ -119,7 +121,7 @@ def point_text(coordinate: xr.DataArray) -> str:
 
 
 def estimate_text(value: xr.DataArray, std: xr.DataArray) -> str:
-    """Such as "(1.1996 ± 0.0003)×10¹¹ m⁻³", to two figures of the uncertainty."""
+    """A value to two figures of its error, such as "(1.19960 ± 0.00031)×10¹¹ m⁻³"."""
     middle, spread = float(value), float(std)
     if not (np.isfinite(middle) and 0 < spread < np.inf):
         return f"{value_text(middle, unit_of(value))} ± {spread:g}"

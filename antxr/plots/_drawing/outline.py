@@ -12,7 +12,7 @@ class Plane(NamedTuple):
     """Along the normal, from the origin."""
 
     def seen(self, points: np.ndarray) -> np.ndarray:
-        """Across, up, and the distance from the plane."""
+        """Each point's distances across the plane, up it, and from it."""
         return points @ self.axes.T - [0, 0, self.offset]
 
 
@@ -32,7 +32,7 @@ def cut(triangles: np.ndarray, tolerance: float) -> np.ndarray:
 
 
 def silhouette(triangles: np.ndarray, tolerance: float) -> np.ndarray:
-    """The edges whose triangles all lie to one side, seen along the normal."""
+    """The outline seen along the normal: the edges whose triangles all lie to one side."""
     start, end, apex = (np.roll(triangles, -turn, axis=1).reshape(-1, 3) for turn in range(3))
     keys = np.rint(np.stack([start, end], axis=1) / tolerance).astype(np.int64)
     difference = keys[:, 1] - keys[:, 0]

@@ -1,4 +1,4 @@
-"""The parts of an impedance that a Dataset knows, and what follows from them."""
+"""The parts of a spectrum that a Dataset holds, and the quantities that follow from them."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..._errors import InputError, unknown_name
 from ..._results.convention import convention_of
+from .axes import Axis
 from .series import PARTS
 
 FORMS = {"real-imag": ("real", "imag"), "magnitude-phase": ("magnitude", "phase")}
@@ -17,7 +18,11 @@ MEASURED_PARTS = {
     "resistance": "real",
     "reactance": "imag",
 }
-MEASURED = tuple(f"{name}_measured" for name in ("impedance", *MEASURED_PARTS))
+NOISE = "voltage_noise"
+IMPEDANCES = ("impedance", *MEASURED_PARTS)
+SPECTRA = (*IMPEDANCES, NOISE)
+MEASURED = tuple(f"{name}_measured" for name in SPECTRA)
+"""The names under which a comparison or a fit holds the measurement."""
 # The names and units of the real part, the imaginary part, the magnitude and the phase.
 _LABELS = {
     "impedance": ("resistance Re Z", "reactance Im Z", "|Z|", "phase of Z"),
@@ -41,26 +46,75 @@ _UNITS: dict[str, Sequence[str]] = {
     "capacitance": ("S", "pF", "pF", "°"),
     "effective_length": "mmm°",
 }
-QUANTITIES = tuple(_LABELS)
+QUANTITIES = (*_LABELS, NOISE)
 
 Parts = dict[str, xr.DataArray]
 
 
 def is_spectrum(ds: xr.Dataset) -> bool:
-    return "frequency" in ds.variables and any(
-        name in ds for name in ("impedance", *MEASURED_PARTS)
-    )
+    return "frequency" in ds.variables and any(name in ds for name in IMPEDANCES)
+
+
+def is_noise(ds: xr.Dataset) -> bool:
+    """Whether it is a measurement of noise alone, or a comparison or a fit of one."""
+    return f"{NOISE}_measured" in ds or (NOISE in ds and not is_spectrum(ds))
+
+
+def spectra_of(ds: xr.Dataset, what: str) -> tuple[xr.Dataset, str, str]:
+    """Finds a series of spectra, preferring measured ones. `what` names the plot, for the error.
+
+    Returns the Dataset without dimensions of one point, the variable's name, and the dimension
+    along which the sweeps lie.
+    """
+    name = next((each for each in (*MEASURED, *SPECTRA) if each in ds), None)
+    if name:
+        ds = ds.squeeze([dim for dim, size in ds[name].sizes.items() if size == 1])
+    if not name or ds[name].ndim != 2 or "frequency" not in ds[name].dims:
+        raise InputError(
+            f"{what} needs spectra over frequency and one more dimension, such as altitude or "
+            "time. Select first, with ds.sel or --select NAME=VALUE."
+        )
+    (dim,) = (str(each) for each in ds[name].dims if each != "frequency")
+    for each in (
+        "trusted",
+        "converged",
+        "upper_hybrid_frequency",
+        "plasma_frequency",
+        "gyro_frequency",
+    ):
+        if each in ds and not set(ds[each].dims) <= {dim}:
+            raise InputError(f"{each} must have one value for each sweep, but runs over more.")
+    return ds, name, dim
+
+
+def in_colour(datasets: Sequence[xr.Dataset], name: str) -> tuple[list[np.ndarray], Axis]:
+    """The values that each spectrogram shows, over (sweep, frequency), and their one colour axis.
+
+    They are the magnitude if it is known, and otherwise the part that was measured.
+    """
+    values = []
+    for ds in datasets:
+        parts = parts_of(ds, name)
+        shown = parts.get("magnitude", next(iter(parts.values())))
+        shown = shown.where(shown > 0) if "magnitude" in parts else shown
+        values.append(shown.transpose(..., "frequency").to_numpy().astype(float))
+    label, unit = shown.attrs["long_name"], shown.attrs["units"]
+    scale = "linear" if unit == "°" else "log"
+    return values, Axis.of(label, unit, np.concatenate(values), scale, signed=True)
 
 
 def parts_of(ds: xr.Dataset, name: str, quantity: str = "impedance") -> Parts:
-    """From the variable `name`, which is complex, or one part as its name says.
+    """The known parts of `quantity`, from the variable `name`, which is complex or is one part.
 
     Each has the `long_name` and `units` that its axis shows. A measured part that does not
-    determine any part of the quantity gives none.
+    determine any part of the quantity gives none. Noise counts as a magnitude.
     """
-    if quantity not in _LABELS:
+    if quantity not in QUANTITIES:
         raise unknown_name("quantity", quantity, QUANTITIES)
     values = ds[name]
+    if name.startswith(NOISE):
+        noise = values.drop_attrs(deep=False)
+        return {"magnitude": noise.assign_attrs(long_name="voltage noise", units="V²/Hz")}
     own = MEASURED_PARTS.get(name.removesuffix("_measured").removesuffix("_model"))
     if not own and values.dtype.kind != "c":
         raise InputError(
@@ -97,6 +151,7 @@ def _split(values: xr.DataArray) -> Parts:
 
 
 def _inverse(parts: Parts) -> Parts:
+    """The parts of Y = 1/Z that follow from single parts of Z."""
     return {
         part: 1 / each if part == "magnitude" else -each
         for part, each in parts.items()
@@ -105,7 +160,7 @@ def _inverse(parts: Parts) -> Parts:
 
 
 def _as_capacitance(admittance: Parts, ds: xr.Dataset) -> Parts:
-    """Y = G − iωC with exp(−iωt). The equivalent capacitance is |Y|/ω. Both are in pF."""
+    """G and C of Y = G − iωC, with exp(−iωt), and the equivalent capacitance |Y|/ω, in pF."""
     per_pf = 2e-12 * np.pi * ds["frequency"]
     factors: dict[str, Any] = {"real": 1, "magnitude": 1 / per_pf, "phase": -1}
     if "imag" in admittance:
@@ -114,7 +169,7 @@ def _as_capacitance(admittance: Parts, ds: xr.Dataset) -> Parts:
 
 
 def shown_parts(form: str, sources: Sequence[Collection[str]]) -> list[str]:
-    """Those of the form; or, where a source has neither of them, what shows every source."""
+    """The form's two parts; or, if a source has neither of them, parts that show every source."""
     if form not in FORMS:
         raise unknown_name("form", form, FORMS)
     for parts in (FORMS[form], *FORMS.values()):

@@ -14,17 +14,19 @@ class Arrow(NamedTuple):
     start: np.ndarray
     end: np.ndarray
     text: str = ""
-    """Written at its tip."""
+    """The label at its tip."""
     colour: str = "black"
     dash: str = "solid"
 
 
 @dataclass(frozen=True)
 class Scene:
+    """Triangles, wires and arrows about the origin, in metres."""
+
     corners: np.ndarray
     """Over (element, 3 corners, xyz). A wire's segment repeats its end as the third corner."""
     widths: np.ndarray
-    """Of each wire's segment, in pixels; 0 for a triangle."""
+    """The width of each wire's segment, in pixels; 0 for a triangle."""
     shades: np.ndarray
     """From 0 to 1 along the palette; NaN is bare metal."""
     tips: Sequence[str]
@@ -39,7 +41,7 @@ class Scene:
 
 class Projection(NamedTuple):
     order: np.ndarray
-    """Of the elements, from far to near."""
+    """The elements' indices, from far to near."""
     outlines: np.ndarray
     """Over (element in that order, corner, xy)."""
     colours: np.ndarray
@@ -52,7 +54,7 @@ AMBIENT, LAMP = 0.75, (-0.36, 0.48, 0.8)
 
 
 def eye_axes(view: tuple[float, float]) -> np.ndarray:
-    """Rows: rightwards, upwards, and towards the eye."""
+    """The eye's unit vectors, as rows: rightwards, upwards, and towards the eye."""
     (cos_a, cos_e), (sin_a, sin_e) = np.cos(np.radians(view)), np.sin(np.radians(view))
     return np.array(
         [
@@ -64,13 +66,14 @@ def eye_axes(view: tuple[float, float]) -> np.ndarray:
 
 
 def unlit_colours(scene: Scene, palette: np.ndarray) -> np.ndarray:
-    """`palette` is over (step, rgb)."""
+    """Each element's colour before shading. It and `palette` are rows of red, green and blue."""
     steps = np.rint(np.nan_to_num(scene.shades).clip(0, 1) * (len(palette) - 1)).astype(int)
     metal = np.outer(np.where(scene.widths > 0, 0.45, 1), METAL)
     return np.where(np.isnan(scene.shades)[:, None], metal, palette[steps])
 
 
 def projected(scene: Scene, palette: np.ndarray) -> Projection:
+    """The orthographic view, with Lambert shading, sorted for the painter's algorithm."""
     seen = scene.corners @ eye_axes(scene.view).T
     normals = np.cross(seen[:, 1] - seen[:, 0], seen[:, 2] - seen[:, 0])
     facing = np.abs(normals @ LAMP) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)

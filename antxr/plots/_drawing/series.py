@@ -15,6 +15,8 @@ from .labels import plain, point_text
 from .style import COLOURS, INK, colours
 
 MAX_LINES = 24
+USUAL_ABSCISSAE = ("z", "z_norm", "frequency")
+"""The dimensions that a variable is drawn against by default, the likeliest first."""
 PARTS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "real": np.real,
     "imag": np.imag,
@@ -26,6 +28,8 @@ PART_NAMES = {"real": "Re {}", "imag": "Im {}", "magnitude": "|{}|", "phase": "p
 
 @dataclass(frozen=True)
 class Series:
+    """One line or set of dots, in true values."""
+
     x: np.ndarray
     y: np.ndarray
     label: str = ""
@@ -94,7 +98,7 @@ def points_over(ds: xr.Dataset, name: str, along: str) -> Iterator[tuple[str, xr
 
 
 def _points_of_runs(ds: xr.Dataset, name: str, along: str) -> Iterator[tuple[str, xr.Dataset]]:
-    """A combined run is repeated along the other runs' dimensions, and is drawn only once."""
+    """As `points_over`. A combined run repeats along the others' dimensions, and comes once."""
     for index in range(ds.sizes["run"]):
         run = ds.isel(run=index)
         values = run[name].variable
@@ -139,16 +143,17 @@ def series_of(ds: xr.Dataset, name: str, along: str, label: str = "", **style: A
 
 
 def noted(label: str, caveat: str) -> str:
+    """The label with a caveat, such as that its data are synthetic, in brackets."""
     short = str(caveat).replace("synthetic data", "synthetic").replace("_", " ")
     return f"{label} ({short})" if short else label
 
 
-def as_closed_form(series: list[Series]) -> list[Series]:
-    """Thin, dark and dashed, so that it shows on a line that it agrees with."""
+def as_closed_form(series: list[Series], label: str = "closed form") -> list[Series]:
+    """Restyles the series as thin dark dashes, which show on a line that agrees with them."""
     return [
         replace(
             each,
-            label="" if index else "closed form",
+            label="" if index else label,
             colour=INK,
             style="dashed",
             flags=None,

@@ -13,7 +13,7 @@ _SEQUENCE = ("#440154", "#453781", "#32648E", "#238A8D", "#29AF7F", "#73D056", "
 
 
 def colours(count: int) -> Sequence[str]:
-    """Many lines are an ordered sweep, which a sequential scale shows better."""
+    """At least `count` colours. Many lines are an ordered sweep, and get a sequential scale."""
     if count <= len(COLOURS):
         return COLOURS
     known, at = channels(_SEQUENCE), np.linspace(0, len(_SEQUENCE) - 1, count)
@@ -21,7 +21,7 @@ def colours(count: int) -> Sequence[str]:
 
 
 def channels(texts: Sequence[str]) -> np.ndarray:
-    """From "#rrggbb" to rows of red, green and blue, each from 0 to 1."""
+    """Turns "#rrggbb" into rows of red, green and blue, each from 0 to 1."""
     return np.array([list(bytes.fromhex(text[1:7])) for text in texts]) / 255
 
 

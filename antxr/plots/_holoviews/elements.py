@@ -16,13 +16,21 @@ if not getattr(hv.extension, "_loaded", False):
 
 LAYOUT_FONTS = {"title": "10pt"}
 _FONTS = {"title": "10pt", "labels": "9pt", "ticks": "8pt"}
-TURNED_MARKERS = {"right": -90, "left": 90}
+_TURNED_MARKERS = {"right": -90, "left": 90}
+_ELEMENTS = {
+    "line": (hv.Curve, ["x"]),
+    "dots": (hv.Scatter, ["x"]),
+    "segments": (hv.Segments, ["x", "y", "x1", "y1"]),
+    "hatch": (hv.Rectangles, ["x", "y", "x1", "y1"]),
+    "bands": (hv.VSpans, ["x", "x1"]),
+    "rules": (hv.VLines, ["x"]),
+}
 # Above this many cells a mesh is sent as an image, which a browser draws far more quickly.
 _MOST_CELLS, _IMAGE_SIDE = 10_000, 1200
 
 
 def as_holoviews(drawing: Drawing) -> Any:
-    """Each panel keeps its own axes, as their scales differ."""
+    """An Overlay, or a Layout of them. Each panel keeps its own axes, as their scales differ."""
     if len(drawing.panels) == 1:
         (panel,) = drawing.panels
         # A canvas cuts off a title that is too long for it.
@@ -60,16 +68,16 @@ def _overlay(panel: Panel, drawing: Drawing, title: str) -> Any:
         "show_legend": panel.legend and any(each.label for each in panel.layers),
         "legend_position": "top",
     }
-    frame["hooks"] = [Finish(panel, drawing, frame | legend)]
+    elements = [_element(layer, panel) for layer in panel.layers]
+    made = [(type(each), each.data) for each in elements]
+    frame["hooks"] = [Finish(panel, drawing, frame | legend, made)]
     # The first layer has the frame too, since `plot * curve` keeps only the layers' options.
     # Without framewise, HoloViews keeps the ranges of a live plot's first frame.
-    elements = []
-    for index, layer in enumerate(panel.layers):
-        element, options = element_of(layer, panel)
-        first = frame if index == 0 else {}
+    for index, (element, layer) in enumerate(zip(elements, panel.layers, strict=True)):
+        options = element_options(layer, panel) | (frame if index == 0 else {})
         if layer.tips:
             options["hover_tooltips"] = list(layer.tips)
-        elements.append(element.opts(backend="bokeh", framewise=True, **options, **first))
+        element.opts(backend="bokeh", framewise=True, **options)
     return hv.Overlay(elements).opts(backend="bokeh", framewise=True, **frame, **legend)
 
 
@@ -88,42 +96,45 @@ def _axis_options(which: str, scale: Scale) -> dict[str, Any]:
     return options | ({f"{which}ticks": ticks} if ticks else {})
 
 
-def element_of(layer: Layer, panel: Panel) -> tuple[Any, dict[str, Any]]:
-    columns, look = dict(layer.columns), layer.look
+def _element(layer: Layer, panel: Panel) -> Any:
+    if layer.kind == "mesh":
+        return _mesh(layer, panel)
+    kind, keys = _ELEMENTS[layer.kind]
+    others = [key for key in layer.columns if key not in keys]
+    return kind(dict(layer.columns), keys, others, label=layer.label, datatype=["dictionary"])
+
+
+def element_options(layer: Layer, panel: Panel) -> dict[str, Any]:
+    """The Bokeh options that give a layer's element its look."""
+    look = layer.look
     options: dict[str, Any] = {"color": look.colour, "alpha": look.alpha}
-
-    def made(kind: Any, *keys: str) -> Any:
-        others = [key for key in columns if key not in keys]
-        return kind(columns, list(keys), others, label=layer.label, datatype=["dictionary"])
-
     stroke = {"line_width": look.size, "line_dash": look.dash}
     match layer.kind:
         case "line":
-            return made(hv.Curve, "x"), options | stroke | {
-                "line_cap": "round" if look.dash == "solid" else "butt",
-                "line_join": "round",
-            }
+            cap = "round" if look.dash == "solid" else "butt"
+            return options | stroke | {"line_cap": cap, "line_join": "round"}
         case "dots":
             options |= {"size": look.size, "marker": look.marker}
-            if look.marker in TURNED_MARKERS:
-                options |= {"marker": "triangle", "angle": TURNED_MARKERS[look.marker]}
+            if look.marker in _TURNED_MARKERS:
+                options |= {"marker": "triangle", "angle": _TURNED_MARKERS[look.marker]}
             if look.fill:
                 options |= {"fill_alpha": 0} if look.fill == "none" else {"fill_color": look.fill}
-            return made(hv.Scatter, "x"), options
+            return options
         case "segments":
-            return made(hv.Segments, "x", "y", "x1", "y1"), options | stroke
-        case "hatch":
-            return made(hv.Rectangles, "x", "y", "x1", "y1"), {"fill_alpha": 0, "line_alpha": 0}
-        case "bands":
-            return made(hv.VSpans, "x", "x1"), options | {"line_alpha": 0, "show_legend": True}
+            return options | stroke
         case "rules":
-            return made(hv.VLines, "x"), options | stroke
+            return options | stroke | {"show_legend": True}
+        case "hatch":
+            return {"fill_alpha": 0, "line_alpha": 0}
+        case "bands":
+            return options | {"line_alpha": 0, "show_legend": True}
     colours = panel.colours or Scale()
     options = {"cmap": colours.palette, "clim": colours.limits, "clabel": colours.label}
-    return _mesh(layer, panel), options | {"colorbar": panel.colour_bar}
+    return options | {"colorbar": panel.colour_bar}
 
 
 def _mesh(layer: Layer, panel: Panel) -> Any:
+    """A QuadMesh, or an Image where there are too many cells to draw one by one."""
     x, y, shade, value = (layer.columns[key] for key in ("x", "y", "shade", "value"))
     if shade.size <= _MOST_CELLS or "M" in (x.dtype.kind, y.dtype.kind):
         return hv.QuadMesh((x, y, shade, value), ["x", "y"], ["shade", "value"])

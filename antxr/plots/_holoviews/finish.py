@@ -1,6 +1,6 @@
 """Finishes a Bokeh figure with what HoloViews has no option for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ from bokeh.models import CustomJS, FixedTicker, Node, Quad
 from bokeh.models.annotations import ColorBar, Label, Span
 
 from .._drawing.axes import spread_out
-from .._drawing.description import Drawing, Panel
+from .._drawing.description import Drawing, Layer, Panel
 from .._drawing.style import GREY, INK
 from .scene import SceneView
 
@@ -25,6 +25,8 @@ _LEGEND = {
     "location": "top_left",
     "orientation": "horizontal",
     "click_policy": "mute",
+    "title_text_font_style": "normal",
+    "title_text_font_size": "9pt",
     # It wraps within the figure, whatever that one's width is.
     "stylesheets": [
         ".bk-grid {display: flex; flex-wrap: wrap; row-gap: 0 !important;"
@@ -72,25 +74,44 @@ for (const [range, middle, size] of [
 
 @dataclass(frozen=True, eq=False)
 class Finish:
-    """A HoloViews hook. It runs again with each frame of a live plot, and mends what it made.
+    """A HoloViews hook. It runs again with each frame of a live plot, and updates what it made.
 
-    `save` finds the panel's description here, and in `options` what a user has not changed.
+    It also keeps the description attached to the plot: `save` draws from `panel`, and compares
+    `options` with the plot's own to find what a user has changed.
     """
 
     panel: Panel
     drawing: Drawing
     options: Mapping[str, Any]
+    made: Sequence[tuple[type, Any]]
+    """For each of the panel's layers, the type and data of the element that was made from it."""
+
+    def layer_of(self, element: Any) -> Layer | None:
+        """The layer whose data the element still holds, or None if it holds other data."""
+        for layer, (kind, data) in zip(self.panel.layers, self.made, strict=True):
+            if type(element) is kind and _is_same_data(data, element.data):
+                return layer
+        return None
 
     def __call__(self, plot: Any, _: Any) -> None:
         figure = plot.state
         if not hasattr(figure, "_extras"):
             figure._extras = _Extras(figure, self.panel)
         figure._extras.show(figure, self.panel)
-        _restyle(figure, self.panel)
+        apply_style(figure)
+        if self.panel.colours:
+            _set_colour_ticks(figure, dict(self.panel.colours.ticks))
+
+
+def _is_same_data(one: Any, other: Any) -> bool:
+    """A copy of an element has a new table of columns, but shares the arrays in it."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() == other.keys() and all(one[key] is other[key] for key in one)
+    return one is other
 
 
 class _Extras:
-    """What is added to one figure."""
+    """What is added to one figure: frequency marks, a 3-D scene, equal scales and clicks."""
 
     def __init__(self, figure: Any, panel: Panel) -> None:
         self._marks: dict[str, tuple[Any, Any, Any]] = {}
@@ -159,7 +180,8 @@ def with_room_for_labels(panel: Panel) -> tuple[Any, Any]:
     return low, high + _LABEL_ROOM * (high - low)
 
 
-def _restyle(figure: Any, panel: Panel) -> None:
+def apply_style(figure: Any) -> None:
+    """Gives any Bokeh figure antxr's grid, lettering and legend."""
     # WebGL roughens dashed lines, and is slow on a machine with no graphics card.
     figure.output_backend = "canvas"
     figure.toolbar.logo = None
@@ -169,23 +191,30 @@ def _restyle(figure: Any, panel: Panel) -> None:
     figure.axis.minor_tick_line_color = None
     for renderer in figure.renderers:
         cells = renderer.glyph
-        if isinstance(cells, Quad) and "shade" in renderer.data_source.data:
+        if isinstance(cells, Quad) and "reason" in renderer.data_source.data:
+            cells.update(**_HATCH)
+        elif isinstance(cells, Quad):
             # Outlined in their own colour, or pale seams show between them.
             cells.update(line_color=cells.fill_color, line_alpha=1, line_width=0.7)
-        elif isinstance(cells, Quad) and "reason" in renderer.data_source.data:
-            cells.update(**_HATCH)
     for legend in figure.legend:
         legend.update(**_LEGEND)
         for item in legend.items:
             sources = [each.data_source.data for each in item.renderers]
             item.visible = any(np.size(column) for data in sources for column in data.values())
-    for bar in figure.right:
-        if isinstance(bar, ColorBar) and panel.colours:
-            bar.update(**_COLOUR_BAR)
-            if ticks := dict(panel.colours.ticks):
-                if not isinstance(bar.ticker, FixedTicker):
-                    bar.ticker = FixedTicker()
-                bar.ticker.ticks = list(ticks)
-                bar.update(major_label_overrides=ticks)
-            elif isinstance(bar.ticker, FixedTicker):
-                bar.update(ticker="auto", major_label_overrides={})
+    for bar in _colour_bars(figure):
+        bar.update(**_COLOUR_BAR)
+
+
+def _colour_bars(figure: Any) -> list[Any]:
+    return [each for each in figure.right if isinstance(each, ColorBar)]
+
+
+def _set_colour_ticks(figure: Any, ticks: dict[float, str]) -> None:
+    for bar in _colour_bars(figure):
+        if ticks:
+            if not isinstance(bar.ticker, FixedTicker):
+                bar.ticker = FixedTicker()
+            bar.ticker.ticks = list(ticks)
+            bar.update(major_label_overrides=ticks)
+        elif isinstance(bar.ticker, FixedTicker):
+            bar.update(ticker="auto", major_label_overrides={})

@@ -20,7 +20,7 @@ _CODE = Path(__file__).with_name("scene.js").read_text(encoding="utf-8")
 
 
 class SceneView:
-    """Python draws the first view, so that it shows before any script has run."""
+    """The glyphs of one scene. Python draws the first view, which shows before any script runs."""
 
     def __init__(self, figure: Any) -> None:
         self._model, self._shapes, self._arrows, self._ends = (ColumnDataSource() for _ in range(4))

@@ -28,7 +28,7 @@ _MARGIN = 0.05
 
 
 class JournalFigure(Figure):
-    """Its own `savefig` writes no Type 3 fonts."""
+    """A figure whose own `savefig` writes no Type 3 fonts."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with mpl.rc_context(SETTINGS):
@@ -36,7 +36,7 @@ class JournalFigure(Figure):
 
 
 def as_matplotlib(drawing: Drawing, width: float | None, height: float | None) -> Figure:
-    """The title and one legend over lettered panels, and the note below. Sizes are in inches."""
+    """Sets the title and one legend over lettered panels, and the note below. Sizes are inches."""
     count = len(drawing.panels)
     if width is None:
         width = (
@@ -118,11 +118,13 @@ def as_matplotlib(drawing: Drawing, width: float | None, height: float | None) -
 
 
 def _width(text: str, size: float) -> float:
+    """The width in inches of the text, at this size in points."""
     font = FontProperties(size=size)
     return text_to_path.get_text_width_height_descent(text, font, False)[0] / 72
 
 
 def _height(panel: Panel, width: float) -> float:
+    """The height that suits a panel of this width, both in inches."""
     if panel.scene:
         across, up = np.ptp(panel.scene.points() @ eye_axes(panel.scene.view)[:2].T, axis=0)
         margin = 0.18 * max(across, up)
@@ -153,7 +155,7 @@ def _letter(axes: Any, index: int, panel: Panel) -> None:
 
 
 def _wrapped(text: str, room: float, size: float) -> list[str]:
-    """It breaks between a title's parts, or between parameters, where it can."""
+    """Breaks text into lines of `room` inches: between a title's parts or parameters if it can."""
     lines: list[str] = []
     for paragraph in text.splitlines():
         lines.append("")
@@ -172,7 +174,7 @@ def _wrapped(text: str, room: float, size: float) -> list[str]:
 
 
 def _legend_columns(widths: Sequence[float], room: float) -> int:
-    """The fewest that give the fewest rows."""
+    """The fewest columns that give the legend its fewest rows."""
     handle = 4 * FONT_SIZE / 72
     fitting = [
         count

@@ -39,7 +39,7 @@ _MOST_VECTOR_POINTS = 20_000
 
 
 def draw_panel(axes: Any, panel: Panel, width: float) -> None:
-    """`width` is the panel's, in inches."""
+    """Draws the layers, axes and marks of a panel that is `width` inches wide."""
     axes.tick_params(length=3, width=0.6)
     axes.tick_params(which="minor", length=1.6, width=0.5)
     axes.spines[:].set_linewidth(0.6)
@@ -50,17 +50,14 @@ def draw_panel(axes: Any, panel: Panel, width: float) -> None:
                 layer.label.replace("_", "\u200b_", 1) if layer.label[:1] == "_" else layer.label
             )
             _draw_layer(axes, layer, panel, zorder=1.6 + order / 1000).set_label(label)
-    set_scale(axes, "x", panel.x)
-    set_scale(axes, "y", panel.y)
+    _set_scale(axes, "x", panel.x)
+    _set_scale(axes, "y", panel.y)
     if panel.scene:
         _draw_scene(axes, panel.scene, panel.colours)
-    elif panel.grid:
-        axes.grid(color="#E4E4E4", linewidth=0.5)
-        axes.set_axisbelow(True)
     if panel.equal_scales:
         axes.set_aspect("equal")
     if panel.colours and panel.colour_bar:
-        _add_colour_bar(axes, panel.colours, 0.6 if panel.scene else 1)
+        _draw_colour_scale(axes, panel.colours, 0.6 if panel.scene else 1)
     places = spread_out(panel.frequencies, panel.x, 0.26 / (width - 0.6))
     for subscript, place in places.items():
         axes.axvline(
@@ -75,8 +72,11 @@ def draw_panel(axes: Any, panel: Panel, width: float) -> None:
             ha="center",
             fontsize=FONT_SIZE,
         )
-    for addition in panel.additions:
-        addition(axes)
+    if panel.after_drawing:
+        panel.after_drawing(axes)
+    if panel.grid:
+        axes.grid(color="#E4E4E4", linewidth=0.5)
+        axes.set_axisbelow(True)
     sizes = FONT_SIZES | dict(panel.font_sizes)
     for which, axis in zip("xy", (axes.xaxis, axes.yaxis), strict=True):
         axis.label.set_fontsize(sizes[f"{which}label"])
@@ -84,7 +84,7 @@ def draw_panel(axes: Any, panel: Panel, width: float) -> None:
 
 
 def _values(positions: Any, scale: Scale) -> Any:
-    """A signed logarithm is a scale here, so that a user adds to the Axes in its own unit."""
+    """Turns positions back into values, so that a user adds to the Axes in its own unit."""
     return positions if scale.threshold is None else from_signed_log(positions, scale.threshold)
 
 
@@ -148,7 +148,7 @@ def _draw_layer(axes: Any, layer: Layer, panel: Panel, **common: Any) -> Any:
     )
 
 
-def set_scale(axes: Any, which: str, scale: Scale) -> None:
+def _set_scale(axes: Any, which: str, scale: Scale) -> None:
     axis = getattr(axes, f"{which}axis")
     axis.set_label_text(WITH_SYMBOLS.get(scale.label, scale.label))
     if scale.threshold is not None:
@@ -189,14 +189,20 @@ class _LogTexts(ticker.Formatter):
         return tick_texts(values)
 
 
-def _add_colour_bar(axes: Any, colours: Scale, share: float) -> None:
-    shades = ScalarMappable(Normalize(*colours.limits), colours.palette)
+def add_colour_bar(axes: Any, shades: Any, label: str, share: float = 1) -> Any:
+    """Puts a bar for these shades beside the Axes, over this share of their height."""
     # Inside the Axes' own box, so that it keeps the height of a map with equal scales.
     beside = axes.inset_axes([1.03, (1 - share) / 2, 0.035, share])
     bar = axes.figure.colorbar(shades, cax=beside)
-    bar.set_label(colours.label, fontsize=FONT_SIZE)
+    bar.set_label(label, fontsize=FONT_SIZE)
     bar.outline.set_linewidth(0.6)
     beside.tick_params(labelsize=FONT_SIZE, length=2, width=0.6)
+    return bar
+
+
+def _draw_colour_scale(axes: Any, colours: Scale, share: float) -> None:
+    shades = ScalarMappable(Normalize(*colours.limits), colours.palette)
+    bar = add_colour_bar(axes, shades, colours.label, share)
     low, high = colours.limits
     if ticks := {at: text for at, text in colours.ticks if low <= at <= high}:
         bar.set_ticks(list(ticks), labels=list(ticks.values()))

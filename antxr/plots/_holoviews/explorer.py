@@ -1,0 +1,105 @@
+"""hvPlot's explorer, with a menu for a complex variable's part and limits on what it draws."""
+
+from collections.abc import Mapping
+from math import prod
+from typing import Any
+
+import numpy as np
+import param
+import xarray as xr
+from hvplot.ui import KINDS, hvGridExplorer
+
+from ..._results.real import to_real
+from .._drawing.labels import plain
+from .._drawing.series import MAX_LINES, PARTS, USUAL_ABSCISSAE
+from .._drawing.thinning import every_nth, thinning_text
+
+# These send a browser one array, or a summary. Every other kind sends a shape for each point.
+_COMPACT_KINDS = ("line", "step", "area", "image", "hist", "box", "hexbin")
+_MOST_SHAPES = 250_000
+_MOST_BARS_OR_LABELS = 5_000
+
+
+class VariableExplorer(hvGridExplorer):
+    """Explores one part of one variable at a time, so that each has its own label and unit."""
+
+    part = param.Selector(objects=list(PARTS), doc="The part of a complex variable that is drawn.")
+
+    def __init__(self, variable: xr.DataArray, steps: Mapping[str, int], title: str) -> None:
+        selection = every_nth(steps) | {dim: 0 for dim, n in variable.sizes.items() if n == 1}
+        self._source = f"ds[{variable.name!r}]" + (f".isel({selection!r})" if selection else "")
+        self._parts = to_real(variable.isel(selection).compute()).reset_coords(drop=True)
+        self._is_complex = variable.dtype.kind == "c"
+        if not self._is_complex:
+            self._parts["real"].attrs["long_name"] = variable.attrs.get("long_name", variable.name)
+        sizes = self._parts["real"].sizes
+        x = next(
+            (dim for dim in USUAL_ABSCISSAE if dim in sizes), max(sizes, key=sizes.__getitem__)
+        )
+        super().__init__(
+            self._parts["real"],
+            kind="line",
+            x=x,
+            groupby=[dim for dim in sizes if dim != x],
+            title=" · ".join(filter(None, [title, plain(thinning_text(steps))])),
+        )
+
+    def _populate(self) -> None:
+        """Offers the dimensions for each role. hvPlot's own method needs at least two."""
+        dims = list(self._data.dims)
+        for role in ("x", "y", "by", "groupby"):
+            self.param[role].objects = dims
+        self.param.y_multi.precedence = -1  # hidden, as the part is the only value to draw
+        self.y = next((dim for dim in dims if dim != self.x), self.x)
+
+    @param.depends("y", "part")
+    def ylim(self) -> tuple[float, float] | None:
+        """The range of the vertical axis's slider. hvPlot's own method fails on text."""
+        values = (self._data[self.y] if self._single_y else self._parts[self.part]).to_numpy()
+        known = values[np.isfinite(values)] if values.dtype.kind in "iuf" else ()
+        return (np.min(known), np.max(known)) if len(known) else None
+
+    def _toggle_controls(self, event: Any = None) -> None:
+        super()._toggle_controls(event)
+        if self._is_complex:
+            self._controls.parameters = ["part", *self._controls.parameters]
+
+    @property
+    def _var_name(self) -> str:
+        return f"ax.to_real({self._source})[{self.part!r}].reset_coords(drop=True)"
+
+    def settings(self) -> dict[str, Any]:
+        """The arguments of the hvPlot call that makes the picture."""
+        return {key: value for key, value in super().settings().items() if key != "part"}
+
+    def _plot(self) -> None:
+        self._data = self._parts[self.part]
+        axes = [self.x, self.y] if self._single_y else [self.x]
+        if self.x is not None and self.kind not in KINDS["stats"]:
+            # A dimension with no role would be strung into one zigzag line.
+            rest = [dim for dim in self._data.dims if dim not in (*axes, *self.by)]
+            if set(rest) != set(self.groupby):
+                self.groupby = rest  # which plots again
+                return
+        if refusal := self._refusal():
+            self._alert.param.update(object=refusal, visible=True)
+            return
+        super()._plot()
+
+    def _refusal(self) -> str:
+        """Why the present choices are too much to draw; empty if they are not."""
+        sizes = self._data.sizes
+        if (n_lines := prod(sizes[dim] for dim in self.by)) > MAX_LINES:
+            return (
+                f"This asks for {n_lines:,} lines, and one plot holds {MAX_LINES}. Take a "
+                "dimension out of By, or select part of it first with ds.sel."
+            )
+        n_points = prod(size for dim, size in sizes.items() if dim not in self.groupby)
+        is_lettered = self.kind in ("bar", "barh", "labels", "heatmap")
+        most = _MOST_BARS_OR_LABELS if is_lettered else _MOST_SHAPES
+        if self.kind not in _COMPACT_KINDS and n_points > most:
+            return (
+                f"This asks for {n_points:,} marks, and a {self.kind} plot holds {most:,}. Choose "
+                "line or image, or select part of the data first with ds.sel."
+            )
+        return ""

@@ -1,0 +1,159 @@
+"""A series of spectra in colour, with time running across: a measured day, say."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from ._drawing.arguments import entered, interactive
+from ._drawing.axes import Axis
+from ._drawing.captions import captioned
+from ._drawing.description import Drawing, Layer, Look, Panel
+from ._drawing.labels import value_text
+from ._drawing.quantities import in_colour, spectra_of
+from ._drawing.style import COLOURS, GREY, HEIGHT
+from ._drawing.sweeps import doubts
+from ._lines import main_variable
+from ._maps import mesh_panel
+from ._profile import checked_index, intervals_remark, profile_panel
+
+_MOST_SWEEPS = 3000
+_SPARED = 0.01
+# A pause of this many usual steps is a gap in the data, and is left blank.
+_GAP = 3
+_ELAPSED = "elapsed"
+
+
+@interactive
+def spectrogram(
+    ds: xr.Dataset,
+    variable: str | None = None,
+    *,
+    columns: int = 1,
+    selected: int | None = None,
+    on_click: Callable[[int], None] | None = None,
+    height: int | None = HEIGHT,
+) -> Drawing:
+    """Noise or impedance in colour, against time and frequency.
+
+    For a fit, the fitted plasma frequency is drawn over it, and a second panel shows the density.
+    Sweeps that are not trusted are open circles. Missing values and gaps in time are blank. The
+    colour bar leaves out 1 % of the values at each end.
+
+    Args:
+        ds: A measurement, a comparison, a fit or a run, over frequency and one more dimension.
+            The horizontal axis is its time if it has one, and otherwise that dimension.
+        variable: What the second panel shows, in place of the fitted density.
+        columns: 1 puts the second panel below the first, and 2 beside it.
+        selected: The index of a sweep to mark.
+        on_click: Called with the index of the sweep that is clicked, in a live page.
+        height: Of each panel, in pixels; None fills the container.
+
+    Returns:
+        A HoloViews object.
+
+    Raises:
+        InputError: If `ds` does not hold spectra over just one other dimension.
+
+    Examples:
+        >>> import antxr as ax
+        >>> from antxr import plots
+        >>> picture = plots.spectrogram(ax.read_measurement(ax.examples()["synthetic-flight"]))
+    """
+    ds, name, dim = spectra_of(entered(ds), "A spectrogram")
+    ds = ds.assign_coords({_ELAPSED: _horizontal(ds, dim)})
+    x = Axis.along(ds[_ELAPSED])
+    places = x.position(ds[_ELAPSED])
+    stride = -(-len(places) // _MOST_SWEEPS)
+    shown = ds.isel({dim: np.argsort(places)[::stride]}).sortby("frequency")
+    values, colour = in_colour([shown], name)
+    y = Axis.along(shown["frequency"])
+    across, shades = _with_gaps(x.position(shown[_ELAPSED]), values[0], x.is_log)
+    panel = mesh_panel(
+        (across, y.position(shown["frequency"])), (x, y), shades.T, colour, height, _SPARED
+    )
+
+    layers = [*panel.layers, *_plasma_frequency(ds, places, y, panel)]
+    if selected is not None:
+        at = places[checked_index(selected, len(places))]
+        layers.append(Layer("rules", {"x": at}, Look("white", 1.5)))
+    drawn = [replace(panel, layers=layers)]
+    if on_click:
+        drawn[0] = replace(
+            drawn[0], on_click=lambda at, _: on_click(int(np.abs(places - at).argmin()))
+        )
+
+    remarks = [f"one sweep in {stride} is in colour"] if stride > 1 else []
+    if variable or dim in ds.get("electron_density_std", xr.DataArray()).dims:
+        variable = main_variable(ds, variable or "electron_density")
+        below = profile_panel(ds, variable, _ELAPSED, False, selected, on_click, height)
+        drawn.append(replace(below, x=panel.x))
+        remarks += filter(None, [intervals_remark(ds, [variable])])
+    is_signed = "phase" in name or "reactance" in name
+    return captioned(drawn, ds, columns=columns, remark=" · ".join(remarks), is_signed=is_signed)
+
+
+def _horizontal(ds: xr.Dataset, dim: str) -> xr.Variable:
+    """A distinct number for each sweep, with its label: the time if possible, else the index."""
+    for name in ("time", dim):
+        if name not in ds.coords or ds[name].dims != (dim,) or ds[name].dtype.kind not in "iufM":
+            continue
+        coordinate = ds[name].variable
+        if coordinate.isnull().any() or len(np.unique(coordinate)) < coordinate.size:
+            continue
+        if coordinate.dtype.kind != "M":
+            return xr.Variable(dim, coordinate.values, {"long_name": name} | coordinate.attrs)
+        times = coordinate.to_numpy()
+        if np.ptp(times) < np.timedelta64(1, "h"):
+            start, step, unit = times.min(), np.timedelta64(1, "s"), "s"
+            label = f"time after {value_text(start)} UTC"
+        else:
+            start, step, unit = times.min().astype("datetime64[D]"), np.timedelta64(1, "h"), "h"
+            label = f"time after {start} 00:00 UTC"
+        return xr.Variable(dim, (times - start) / step, {"long_name": label, "units": unit})
+    return xr.Variable(dim, np.arange(ds.sizes[dim]), {"long_name": "sweep"})
+
+
+def _with_gaps(
+    places: np.ndarray, values: np.ndarray, is_log: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Puts a blank sweep at each end of a gap, so that its neighbours are not stretched over it.
+
+    `places` rise, and `values` are over (sweep, frequency).
+    """
+    if is_log:
+        return places, values
+    steps = np.diff(places)
+    usual = np.median(steps)
+    gaps = np.flatnonzero(steps > _GAP * usual)
+    ends = np.stack([places[gaps] + usual, places[gaps + 1] - usual], axis=1).ravel()
+    before = np.repeat(gaps + 1, 2)
+    return np.insert(places, before, ends), np.insert(values, before, np.nan, axis=0)
+
+
+def _plasma_frequency(ds: xr.Dataset, places: np.ndarray, y: Axis, panel: Panel) -> list[Layer]:
+    """The model's plasma frequency for each sweep, with those that are not trusted apart."""
+    if "plasma_frequency" not in ds:
+        return []
+    sizes = ds[_ELAPSED].sizes
+    values = ds["plasma_frequency"].variable.set_dims(sizes).values
+    reasons = doubts(ds, "electron_density")
+    why = (
+        np.full(len(places), "", object)
+        if reasons is None
+        else reasons.variable.set_dims(sizes).values
+    )
+    table = {"x": places, "y": y.position(values), "at": places, "value": values, "reason": why}
+    size = 4 if len(places) < 200 else 1.6
+    label = "plasma frequency" if reasons is None else "fitted plasma frequency"
+    trusted = {key: column[why == ""] for key, column in table.items()}
+    layers = [Layer("dots", trusted, Look(COLOURS[1], size), label, [(label, "@value Hz")])]
+    if reasons is not None:
+        # One with no value in the band is marked at the band's edge.
+        low, high = y.limits(np.array(panel.y.limits), -0.02)
+        table["y"] = np.nan_to_num(table["y"], nan=high).clip(low, high)
+        others = {key: column[why != ""] for key, column in table.items()}
+        look = Look(GREY, size + 2, fill="white")
+        layers.append(Layer("dots", others, look, "not trusted", [("why", "@reason")]))
+    return layers
