@@ -52,9 +52,7 @@ def running(command, cwd=None):
             finally:
                 server.terminate()
         log = Path(output.name).read_text()
-        # Panel logs the first two whenever a tab is closed in mid-message.
-        errors = set(re.findall(r"^[\w.]*?(\w+(?:Error|Exception))\b", log, re.MULTILINE))
-        assert errors <= {"WebSocketClosedError", "StreamClosedError"}, log
+        assert not re.search(r"^(Traceback|[\w.]*(Error|Exception)\b)", log, re.MULTILINE), log
 
 
 @contextmanager
@@ -118,13 +116,13 @@ class Tab:
         messages = "".join(self.page.locator(".wrong").all_inner_texts())
         raise AssertionError(f"the page never got there: {self.page.url} {messages}")
 
-    def shows(self, plot, values):
+    def shows(self, plot, values, column="value"):
         """Whether some line, or map, of the plot has just these values."""
         values = np.ravel(values)
         return any(
             len(each["value"]) == len(values)
             and np.allclose(np.array(each["value"], float), values, 1e-6, 0, equal_nan=True)
-            for each in self.series(plot)
+            for each in self.series(plot, column)
         )
 
     def draws(self, plot, values):

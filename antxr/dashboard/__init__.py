@@ -1,4 +1,10 @@
-"""The dashboard. `serve` runs it; `page` is one browser session, for `panel serve` scripts."""
+"""The dashboard. `serve` runs it; `page` is one browser session, for `panel serve` scripts.
+
+A page (`_page`) has a header that chooses one of the `views`. A view builds its sidebar from the
+`controls`, whose values are all text, so that the page's address can hold them. At each change the
+view turns those values into a recipe, solves it in a thread or in one of the worker processes of
+`server`, and draws the result with `antxr.plots`.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

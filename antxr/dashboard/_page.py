@@ -15,18 +15,20 @@ from .._io.files import PathLike
 from .controls.block import Block, box
 from .controls.form import switch
 from .controls.picture import Region
+from .server.log import ignore_closed_connections
 from .server.session import Session
 from .views.base import View
 from .views.catalog import CatalogView
 from .views.convergence import Convergence
 from .views.experiment.view import Experiment
 from .views.explore import Explore
+from .views.free_plot.view import FreePlot
 from .views.published import Published
 from .views.structure import StructureView
 
 _VIEWS: dict[str, type[View]] = {
     each.key: each
-    for each in (Explore, StructureView, Convergence, Experiment, Published, CatalogView)
+    for each in (Explore, StructureView, Convergence, Experiment, Published, CatalogView, FreePlot)
 }
 _CONVENTIONS = {"exp(−iωt)": "physics", "exp(+jωt)": "engineering"}
 _PAGE_STYLE = """
@@ -43,10 +45,27 @@ _MAIN_HEIGHT = "calc(100vh - 54px)"
 def page(
     folder: PathLike = "results", *, writable: bool | None = None
 ) -> pn.template.BootstrapTemplate:
-    """A new session's page, over the catalog in `folder`.
+    """Makes a new session's page, for a script that is run by `panel serve`.
 
-    By default it can save to the catalog only if it was opened on the server's own machine.
+    Args:
+        folder: The catalog's folder. It is made when something is first saved.
+        writable: Whether the page may add to the catalog. By default it may only if it was opened
+            on the server's own machine.
+
+    Returns:
+        A Panel template. Call its `servable()`.
+
+    Raises:
+        InputError: If `folder` exists and is not a folder.
+
+    Examples:
+        >>> from tempfile import TemporaryDirectory
+        >>> from antxr import dashboard
+        >>> with TemporaryDirectory() as folder:
+        ...     dashboard.page(folder, writable=False).title
+        'antxr'
     """
+    ignore_closed_connections()
     return _Page(
         _catalog(Path(folder).absolute()), _is_local_visitor() if writable is None else writable
     ).template
@@ -54,7 +73,7 @@ def page(
 
 @lru_cache(maxsize=8)
 def _catalog(folder: Path) -> ax.Catalog:
-    """One for all sessions, so that its index stays warm."""
+    """The catalog in this folder. All sessions share it, so that its index is read only once."""
     return ax.Catalog(folder)
 
 
@@ -65,6 +84,7 @@ def is_loopback(host: str | None) -> bool:
 
 
 def _is_local_visitor() -> bool:
+    """Whether the page was opened on the server's own machine, and not through a proxy."""
     context: Any = pn.state.curdoc and pn.state.curdoc.session_context
     if not context:
         return True
@@ -127,7 +147,7 @@ class _Page:
         )
 
     def _made(self, key: str) -> View:
-        """Each view is made when it is first shown."""
+        """The view with this key, which is made when it is first shown."""
         if key not in self._views:
             view = _VIEWS[key](self._session)
             self._views[key] = view, Region(view.block(view.status), *view.body, name=f"view-{key}")
@@ -135,7 +155,10 @@ class _Page:
 
     def _show(self, key: str) -> None:
         self._view.is_visible = False
+        if not isinstance(self._view, FreePlot):
+            self._session.keep_results(self._view.title, self._view.share.results)
         self._view = self._made(key)
+        self._view.on_shown()
         self._view.is_visible = True
         self._view.refresh()
 

@@ -34,15 +34,28 @@ def serve(
     show: bool = False,
     announce: Callable[[str], None] = print,
 ) -> None:
-    """Serve the dashboard over the catalog in `folder`, until interrupted.
+    """Serves the dashboard over a catalog, until it is interrupted. This is `antxr serve`.
 
     Args:
-        port: 0 takes any free one.
-        address: To listen on. On any but loopback the catalog is read-only by default.
+        folder: The catalog's folder. It is made when something is first saved.
+        port: The port to listen on; 0 takes any free one.
+        address: The address to listen on; "0.0.0.0" is every one.
         origins: More names, as HOST, HOST:PORT or a URL, under which browsers reach the server.
-        writable: Whether pages may save to the catalog.
+        writable: Whether pages may add to the catalog. By default they may only if the address is
+            loopback and there are no `origins`.
         basic_auth: A JSON file of user names and passwords, which turns on Panel's login.
         show: Whether to open a browser.
+        announce: Called with a message that gives the server's address, once it listens.
+
+    Raises:
+        InputError: If the port is taken, or an origin or the file of passwords is invalid.
+
+    Examples:
+        The server runs until Ctrl-C, which this example presses as soon as it is listening.
+
+        >>> import signal
+        >>> from antxr import dashboard
+        >>> dashboard.serve(port=0, announce=lambda _: signal.raise_signal(signal.SIGINT))
     """
     catalog = ax.Catalog(folder)
     origins = [origins] if isinstance(origins, str) else origins
@@ -71,25 +84,28 @@ def serve(
         verbose=False,
         **options,
     )
-    server.start()
     host = "localhost" if address in ("127.0.0.1", *_EVERY_ADDRESS) else address
     access = "catalog" if writable else "read-only catalog"
-    announce(
-        f"antxr is at http://{host}:{port}/\nIts {access} is {catalog.folder}. Ctrl-C stops it."
-    )
-    # A page that no one sees loads the libraries, while the user reaches for the browser.
-    server.io_loop.add_callback(lambda: session().server_doc(Document()))
-    if current_thread() is main_thread():
-        # Told to end, it ends as on Ctrl-C, and so removes what visitors have uploaded.
-        signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
     try:
+        server.start()
+        announce(
+            f"antxr is at http://{host}:{port}/\nIts {access} is {catalog.folder}. Ctrl-C stops it."
+        )
+        # A page that no one sees loads the libraries, while the user reaches for the browser.
+        server.io_loop.add_callback(lambda: session().server_doc(Document()))
+        if current_thread() is main_thread():
+            # Told to end, it ends as on Ctrl-C, and so removes what visitors have uploaded.
+            signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
         server.io_loop.start()
     except KeyboardInterrupt:
         server.stop()
 
 
 def _origin_names(origin: str, port: int) -> list[str]:
-    """As Bokeh compares them with a browser's Origin header, where no port counts as 80."""
+    """The HOST:PORT names that admit this origin.
+
+    Bokeh compares them with a browser's Origin header, where no port counts as 80.
+    """
     try:
         url = urlsplit(origin.strip() if "://" in origin else f"//{origin.strip()}")
         host, given = (url.hostname or "").encode("idna").decode().rstrip("."), url.port
@@ -120,6 +136,7 @@ def _free_port(address: str, port: int) -> int:
 
 
 def _login(path: PathLike) -> dict[str, Any]:
+    """The options of Panel's server that ask for one of the file's names and passwords."""
     file = existing_file(path, 10**6)
     try:
         users = json.loads(file.read_bytes())

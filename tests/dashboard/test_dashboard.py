@@ -42,6 +42,11 @@ def test_explore(tab, address):
     assert any("thick_wire" in " ".join(each["reason"]) for each in tab.series("spectrum"))
     tab.draws("wire", probe(frequency=8e5, n_samples=400).current.real)
     tab.until(lambda: tab.series("potential"))
+    n_flagged = np.count_nonzero(probe().quality_flag)
+    tab.sees(f"{n_flagged} of 500 points are doubtful, mostly because the ground plane")
+    assert not tab.page.get_by_text("tilted_plane").is_visible()
+    tab.page.locator(".flags summary").click()
+    tab.sees("tilted_plane", ".flags")
 
     tab.page.locator(".plot-spectrum").click(position={"x": 300, "y": 120})
     box = tab.page.locator(".field-at input")
@@ -179,12 +184,55 @@ def test_convergence(tab, address):
     for name, method in {"collocation": ax.Collocation, "galerkin": ax.Galerkin}.items():
         ds = ax.solve(rod, medium, 1e5, method=method(range(1, 51)))
         tab.draws(name, ds.r_phi_real)
-        tab.draws(name, ds.condition_number)
         tab.draws("distance", abs(ds.impedance / converged - 1))
+    assert tab.page.locator(".plot-galerkin .bk-Figure").first.bounding_box()["width"] > 280
+    tab.press("Condition number")
+    tab.draws("galerkin", ds.condition_number)
     tab.choose("field-figure", "Figure 5: σ and Φ, cubic")
     tab.draws("collocation", ax.Recipe.read("paper-fig5").solve().sigma.squeeze().real)
     tab.type("n_segments", "1..500")
     tab.sees("limit", "#sidebar .wrong")
+
+
+def test_free_plot(tab, address, catalog):
+    def draws(values, column):
+        tab.until(lambda: tab.shows("free", values, column))
+
+    tab.open(address, num=40).until(lambda: tab.series("spectrum"))
+    tab.press("Free plot")
+    draws(abs(probe(frequency=np.linspace(0.3e6, 10.3e6, 40)).impedance), "magnitude")
+
+    counts, etas = [4, 6, 8, 10, 15, 20, 25, 30, 40, 50], [-100, -10, -1, 1, 10, 100]
+    method = ax.Collocation(counts, ["uniform", "graded"])
+    rod = ax.solve(ax.Rod(10, 1e-3), ax.Medium([1, 2], etas), 1e5, method=method, n_samples=200)
+    tab.press("σ(z)")
+    sigma = rod.sigma.sel(n_segments=20, segmentation="uniform")
+    draws(sigma.sel(epsilon=1, eta=-10).real, "real")
+    tab.page.locator(".field-at-epsilon input").fill("1")
+    tab.press("Im")
+    draws(sigma.sel(epsilon=2, eta=-10).imag, "imag")
+    tab.sees("ε = 2, N = 20, uniform segments", ".caption")
+    tab.press("Map")
+    draws(sigma.sel(epsilon=2).imag.T, "imag")
+
+    tab.press("Error of Φ̃")
+    errors = rod.r_phi_real.sel(epsilon=2)
+    draws(errors.sel(eta=10, segmentation="graded"), "real")
+    tab.choose("field-x", "permittivity along the field η")
+    tab.choose("field-colour", "number of segments N")
+    tab.press("Log")
+    draws(errors.sel(n_segments=8, segmentation="graded"), "real")
+    tab.until(lambda: "logy=True" in tab.page.locator(".code-hvplot").input_value())
+    tab.until(tab.fits)
+    tab.page.reload()
+    draws(errors.sel(n_segments=8, segmentation="graded"), "real")
+
+    (key,) = catalog.search(name="rocket-probe")["id"]
+    tab.page.locator(".field-source select").select_option(key)
+    tab.choose("field-variable", "closed-form impedance (impedance_theory)")
+    tab.choose("field-x", "frequency")
+    tab.choose("field-panels", "angle to the field")
+    draws(catalog[key].impedance_theory.sel(angle=90).imag, "imag")
 
 
 def test_catalog(tab, address, catalog, tmp_path):
@@ -195,6 +243,10 @@ def test_catalog(tab, address, catalog, tmp_path):
     tab.open(address).until(lambda: tab.series("spectrum"))
     tab.press("Catalog")
     tab.draws("entry", rocket.sel(angle=90).real)
+    sizes = tab.page.locator(".entries.scroll").evaluate(
+        "e => [e.clientHeight, ...Array.from(e.querySelectorAll('tr'), row => row.offsetHeight)]"
+    )
+    assert all(sizes[0] % height == 0 for height in sizes[1:])
     names = sorted(catalog.search()["name"])
     for expected in (names[0], names[-1]):
         tab.page.locator(".entries th", has_text="name").click()

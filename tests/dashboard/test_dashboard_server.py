@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -14,6 +15,8 @@ import psutil
 import pytest
 from bokeh.server.util import check_allowlist, create_hosts_allowlist
 from helpers import wait_until
+from tornado.iostream import StreamClosedError
+from tornado.websocket import WebSocketClosedError
 
 import antxr as ax
 from antxr.dashboard._page import _VIEWS
@@ -21,6 +24,7 @@ from antxr.dashboard._serve import _origin_names
 from antxr.dashboard.controls.examples import example_values
 from antxr.dashboard.controls.geometry import shipped_cases
 from antxr.dashboard.controls.parts_table import antenna_table, rows_of, shipped_rows
+from antxr.dashboard.server.log import ignore_closed_connections
 from antxr.dashboard.server.pool import Job
 from antxr.dashboard.server.session import Session
 
@@ -42,7 +46,7 @@ def drawn(folder, **query):
 def test_a_released_address_shows_the_same_numbers(case, tmp_path):
     view = drawn(tmp_path, **dict(parse_qsl(case["address"][1:], keep_blank_values=True)))
     for name, (variable, size, real, imag) in case["shown"].items():
-        values = view.session.shown(view.share._results[name].ds)[variable].values.ravel()
+        values = view.session.shown(view.share.results[name].ds)[variable].values.ravel()
         assert len(values) == size
         # A fit may move within its error, which is 7e-4 here.
         tolerance = 7e-4 if name == "Fit" else 1e-9
@@ -84,7 +88,7 @@ def test_the_catalog_view_draws_each_kind_of_entry(make, tmp_path):
     key = ax.Catalog(tmp_path / "catalog").add(ds)
     view = drawn(tmp_path / "catalog", view="catalogue", entries=key)
     assert view._picture._panes
-    shown = view.share._results["As shown"].ds
+    shown = view.share.results["As shown"].ds
     assert shown.sizes.get("frequency") == ds.sizes.get("frequency")
     assert shown.sizes.get("open_port") == ds.sizes.get("open_port")
 
@@ -92,7 +96,7 @@ def test_the_catalog_view_draws_each_kind_of_entry(make, tmp_path):
 def test_the_laboratory_example_brings_its_standards(tmp_path):
     name = "synthetic-lab-probe"
     view = drawn(tmp_path, view="experiment", source=name, fitted="yes", **example_values(name))
-    fit = view.share._results["Fit"]
+    fit = view.share.results["Fit"]
     assert fit.ds.trusted
     assert float(fit.ds.electron_density) == pytest.approx(2e11, rel=0.005)
     exec(fit.python, script := {})
@@ -152,6 +156,24 @@ def test_a_worker_is_kept_until_it_is_stopped_or_dies():
     with pytest.raises(ax.InputError, match="ended early"):
         outcome(partial(os._exit, 1))
     assert outcome(partial(abs, -1)) == 1
+
+
+def test_a_worker_leaves_its_standard_input_alone():
+    assert outcome(partial(os.read, 0, 1)) == b""
+
+
+def test_only_a_closed_connection_is_left_out_of_the_log(caplog):
+    ignore_closed_connections()
+    for error in (WebSocketClosedError(), StreamClosedError(), KeyError("mine")):
+        logging.getLogger("asyncio").error("Task exception was never retrieved", exc_info=error)
+    assert [each.exc_info[0] for each in caplog.records] == [KeyError]
+
+
+def test_a_later_visitor_finds_the_converged_reference_solved(tmp_path):
+    first, second = (drawn(tmp_path, view="convergence", n_segments="2, 4") for _ in range(2))
+    assert first.share.results["Converged"].ds is second.share.results["Converged"].ds
+    other = drawn(tmp_path, view="convergence", n_segments="2, 4", radius="2 mm")
+    assert other.share.results["Converged"].ds.radius == 0.002
 
 
 def test_a_busy_worker_ends_with_a_server_that_is_killed():

@@ -17,7 +17,10 @@ Action = Callable[[Any], Any]
 
 
 class Element(NamedTuple):
-    """A child is text, an Element, a list of children, or a function that gives one when shown."""
+    """An HTML element, with what to call when the visitor uses it.
+
+    A child is text, an Element, a list of children, or a function that gives one when it is shown.
+    """
 
     tag: str
     attributes: dict[str, Any]
@@ -28,7 +31,10 @@ class Element(NamedTuple):
 def element(
     tag: str, *children: Any, on: tuple[str, Action] | None = None, **attributes: Any
 ) -> Element:
-    """`on` is a name that is unique in its block, and what to call with the control's value."""
+    """Makes an Element. Attributes are written with underscores, as in `class_` or `aria_label`.
+
+    `on` is a name that is unique in its block, and what to call with the control's value.
+    """
     named = {
         name.rstrip("_").replace("_", "-"): "" if value is True else str(value)
         for name, value in attributes.items()
@@ -38,6 +44,8 @@ def element(
 
 
 class Block(JSComponent):
+    """A Panel component that shows a tree of Elements, and passes on what the visitor does."""
+
     tree = param.String(doc="JSON: how many messages were seen, and the elements.")
 
     _esm = Path(__file__).with_name("block.js").read_text(encoding="utf-8")
@@ -70,15 +78,17 @@ class Block(JSComponent):
         self._after_action()
 
     def send_file(self, name: str, contents: bytes) -> None:
+        """Has the browser download these contents."""
         self._send_msg({"name": name, "data": base64.b64encode(contents).decode()})
 
 
 def box(kind: str, *children: Any) -> Element:
-    """`kind` is its classes in block.css."""
+    """A div, with the classes of block.css that `kind` names."""
     return element("div", *children, class_=kind)
 
 
 def when(condition: Callable[[], Any], *children: Any) -> Callable[[], Any]:
+    """Shows the children only while the condition holds."""
     return lambda: element("div", *children) if condition() else None
 
 
@@ -91,7 +101,7 @@ def note(text: Any) -> Element:
 
 
 def section(title: str, summary: Any, *children: Any) -> Element:
-    """Folded until it is clicked."""
+    """A title and a summary, which unfold to the children when they are clicked."""
     head = element("summary", title, element("span", summary, class_="note"))
     return element("details", head, *children)
 
@@ -110,6 +120,7 @@ def facts(rows: Iterable[Sequence[Any]], kind: str = "") -> Element:
 
 
 def grid(headings: Iterable[Any], rows: Iterable[Iterable[Any]], kind: str = "grid") -> Element:
+    """A table with a row of headings."""
     head = element("tr", [element("th", each) for each in headings])
     lines = [element("tr", [element("td", cell) for cell in row]) for row in rows]
     return element("table", element("thead", head), element("tbody", lines), class_=kind)

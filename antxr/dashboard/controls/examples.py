@@ -18,14 +18,20 @@ _LABORATORY = {
 }
 
 
+def preset_values(name: str) -> Values:
+    """The controls' values for a preset that has a recipe of its own name; empty for any other."""
+    return example_values(name) if name in ax.presets() else {}
+
+
 def example_values(name: str) -> Values:
-    """The start of a fit to an example."""
+    """The controls' values from which the fit of a shipped example starts."""
     if name in shipped("recipes"):
         return case_values(ax.Recipe.read(shipped("recipes")[name]).table)
     return _LABORATORY if name == "synthetic-lab-probe" else {}
 
 
 def case_values(table: dict[str, Any]) -> Values:
+    """The controls' values that stand for a recipe's table."""
     antenna, band, fit = table["antenna"], table.get("frequency"), table.get("fit", {})
     if "preset" in antenna:
         antenna = ax.presets()[antenna["preset"]].antenna | antenna

@@ -13,7 +13,10 @@ Values = dict[str, str]
 Options = Mapping[str, str] | Sequence[str]
 """Values, or values by their labels."""
 
+FORMS = {"Re and Im": "real-imag", "Size and phase": "magnitude-phase"}
+SCALES = {"Log": "log", "Linear": "linear"}
 _MAX_LENGTH = 300
+_VALUE = "{}"
 
 
 class FieldError(InputError):
@@ -29,7 +32,7 @@ class FieldError(InputError):
 
 @dataclass
 class Field:
-    """Called, it gives its element."""
+    """One control and its value. Calling it gives its Element."""
 
     key: str
     kind: str
@@ -38,7 +41,7 @@ class Field:
     on_change: Callable[[str], None]
     options: dict[str, str] = field(default_factory=dict)
     limits: tuple[int, int] = (0, _MAX_LENGTH)
-    """Of a slider's value, or of a text's length."""
+    """The range of a slider's value, or of a text's length."""
     hint: str = ""
     error: str = ""
 
@@ -46,7 +49,7 @@ class Field:
         self.value = self.default
 
     def set(self, text: str) -> None:
-        """A value that the control does not offer is ignored: an address can hold anything."""
+        """Sets the value, unless the control does not offer it: an address can hold anything."""
         if self.kind == "slider":
             with suppress(ValueError):
                 self.value = str(min(max(int(text), self.limits[0]), self.limits[1]))
@@ -56,7 +59,7 @@ class Field:
             self.value = text
 
     def enter(self, text: Any) -> None:
-        """As the visitor does."""
+        """Sets the value as the visitor does, so that a change is acted on."""
         before = self.value
         self.set(str(text))
         if self.value != before:
@@ -70,7 +73,7 @@ class Field:
         if self.kind == "choice":
             control = select(self.options, self.value, on)
         elif self.kind == "slider":
-            label, (low, high) = f"{label}: {self.value}°", self.limits
+            label, (low, high) = label.replace(_VALUE, self.value), self.limits
             control = element("input", on=on, type="range", min=low, max=high, value=self.value)
         else:
             invalid = "true" if self.error else None
@@ -84,6 +87,8 @@ class Field:
 
 
 class Form:
+    """The fields of one view, by their keys in its address."""
+
     def __init__(self, on_change: Callable[[str], None]) -> None:
         self.fields: dict[str, Field] = {}
         self.message = ""
@@ -93,17 +98,21 @@ class Form:
         return self._add(key, "text", label, default, hint=hint)
 
     def choice(self, key: str, label: str, options: Options, default: str | None = None) -> Field:
-        """The first option is the default, unless one is named."""
+        """A menu. The first option is the default, unless one is named."""
         return self._choice(key, "choice", label, options, default)
 
     def buttons(self, key: str, options: Options) -> Field:
         return self._choice(key, "buttons", "", options, None)
 
     def degrees(self, key: str, label: str, most: int, default: int) -> Field:
+        return self.slider(key, f"{label}: {_VALUE}°", most, default)
+
+    def slider(self, key: str, label: str, most: int, default: int) -> Field:
+        """A whole number from 0 to `most`. It is shown in place of any {} in the label."""
         return self._add(key, "slider", label, str(default), limits=(0, most))
 
     def hidden(self, key: str, default: str = "", length: int = _MAX_LENGTH) -> Field:
-        """State that belongs in the address, and has no one control."""
+        """A field for state that belongs in the address, and has no one control."""
         return self._add(key, "text", "", default, limits=(0, length))
 
     def _choice(
@@ -131,7 +140,7 @@ class Form:
         return {key: self[key] for key, each in self.fields.items() if self[key] != each.default}
 
     def update(self, values: Mapping[str, str]) -> None:
-        """For changes that the view makes itself."""
+        """Sets values without acting on them, for changes that the view makes itself."""
         for key in values.keys() & self.fields.keys():
             self.fields[key].set(values[key])
 
@@ -153,7 +162,7 @@ def _labelled(options: Options) -> dict[str, str]:
 
 
 def line(*fields: Field) -> Element:
-    """Controls side by side, with their messages below."""
+    """Sets controls side by side, with their messages below."""
     return element("div", box("line", *fields), [each.message for each in fields])
 
 
@@ -171,7 +180,7 @@ def select(options: Options, value: str, on: tuple[str, Action], **attributes: A
 
 
 def switch(name: str, options: Options, value: str, action: Action) -> Element:
-    """Buttons of which one is pressed."""
+    """A row of buttons, of which one is pressed."""
     buttons = [
         element(
             "button",

@@ -50,12 +50,15 @@ def _shipped_note(name: str) -> str:
     if "preset" not in case["antenna"]:
         return " ".join(filter(None, [case.get("title", "") + ".", case.get("summary")]))
     entry = ax.presets()[case["antenna"]["preset"]]
-    assumed = f" Assumed: {', '.join(entry.assumed).replace('_', ' ')}." * bool(entry.assumed)
+    assumed = f" Assumed: {', '.join(entry.assumed).replace('_', ' ')}." if entry.assumed else ""
     return f"{entry.title}. {entry.source}.{assumed} {entry.note}"
 
 
 class Geometry:
-    """Its state is in the form: `parts` and `ports` are JSON, or empty while as shipped."""
+    """The controls that choose and edit a structure.
+
+    Its state is in the form: `parts` and `ports` are JSON, or empty while they are as shipped.
+    """
 
     def __init__(self, form: Form, on_change: Callable[[], None]) -> None:
         self._form, self._on_change = form, on_change
@@ -82,6 +85,7 @@ class Geometry:
         return bool(self._form["parts"] or self._form["ports"])
 
     def rows(self) -> tuple[Rows, Rows]:
+        """The rows of the parts' table, and of the ports'."""
         if not self.is_edited:
             return shipped_rows(_shipped_antenna(self._form["structure"]))
         return rows_of(self._form["parts"], 4, MAX_PARTS), rows_of(
@@ -93,7 +97,8 @@ class Geometry:
         return self._form["port"] if self._form["port"] in names else next(iter(names), "")
 
     def note(self) -> str:
-        return "Changed by you, from: " * self.is_edited + _shipped_note(self._form["structure"])
+        about = _shipped_note(self._form["structure"])
+        return f"Changed by you, from: {about}" if self.is_edited else about
 
     def reset(self) -> None:
         self._form.update({"parts": "", "ports": "", "port": ""})
@@ -128,7 +133,7 @@ class Geometry:
         return tables | {"method": method}
 
     def for_visitor(self, python: str) -> str:
-        """With each surface under its own name, and not the server's."""
+        """The script with each surface under its own name, and not its path on the server."""
         return python.replace(repr(f"{self.folder}{os.sep}")[1:-1], "")
 
     def port_control(self) -> Element | None:
@@ -182,6 +187,8 @@ class Geometry:
         ]
 
     def _on(self, table: int, index: int, column: int) -> tuple[str, Callable[[Any], None]]:
+        """The name and the action of one cell. `table` is 0 for the parts, and 1 for the ports."""
+
         def enter(text: Any) -> None:
             parts, ports = tables = self.rows()
             old, new = tables[table][index][column], str(text).strip()[:_MAX_CELL]
@@ -210,7 +217,7 @@ class Geometry:
         self._store(parts, [*ports, [f"port {len(ports) + 1}", plus, ports[0][2] if ports else ""]])
 
     def _add_surface(self) -> None:
-        """It takes the place of an earlier upload of the same name."""
+        """Adds the uploaded surface as a part, in place of an earlier upload of the same name."""
         assert self._upload.file
         path, (parts, ports) = self._upload.file.path, self.rows()
         if all(row[1:3] != ["surface", path.name] for row in parts):

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..._inputs.ions import ATOMIC_WEIGHTS
-from .block import heading, note, when
-from .form import Form, Values, line
+from .block import element, heading, note, when
+from .form import FieldError, Form, Values, line
 from .typed_values import number, one, typed
 
 _MEDIA = {"Plasma": "cold_plasma", "Ionosphere": "ionosphere", "ε, η or μ": "tensor"}
@@ -20,6 +20,24 @@ _UNSTATED: dict[str, dict[str, Any]] = {
     "ionosphere": dict.fromkeys(("time", *_PLACE), ""),
     "tensor": {"epsilon": 1, "eta": 1},
 }
+
+
+def is_warm(values: Values) -> bool:
+    """Whether the controls ask for a warm plasma. A view with no such control never does."""
+    return values.get("electrons") == "warm" and values["medium"] != "tensor"
+
+
+def warm_controls(form: Form) -> Any:
+    """Cold or warm electrons. The temperature's field is the one that `sheath_controls` made."""
+    choice = line(form.buttons("electrons", {"Cold electrons": "cold", "Warm electrons": "warm"}))
+    thermal = line(
+        form.fields["electron_temperature"],
+        form.text("halo_fraction", "Halo's share", "0"),
+        form.text("halo_temperature", "Its temperature", hint="60 eV"),
+    )
+    return when(
+        lambda: form["medium"] != "tensor", choice, when(lambda: is_warm(form.values()), thermal)
+    )
 
 
 def medium_controls(form: Form) -> list[Any]:
@@ -44,7 +62,7 @@ def medium_controls(form: Form) -> list[Any]:
                 form.text("longitude", "Longitude (°E)", "19"),
                 form.text("f107", "F10.7", "70"),
             ),
-            note("A model. Assumed: all ions O+, and electrons at the neutral temperature."),
+            note("A model. Assumed: all ions O+, and collisions at the neutral temperature."),
         ],
         "tensor": [
             line(
@@ -58,29 +76,45 @@ def medium_controls(form: Form) -> list[Any]:
     return [
         heading("Medium"),
         line(form.buttons("medium", _MEDIA)),
-        when(lambda: True, lambda: kinds[form["medium"]]),
+        element("div", lambda: kinds[form["medium"]]),
     ]
 
 
 def medium_table(values: Values) -> dict[str, Any]:
-    kind = values["medium"]
+    """The [medium] of a recipe."""
+    kind, thermal = values["medium"], _thermal_table(values)
     if kind == "ionosphere":
         place = {key: one(values, key) for key in _PLACE if values[key]}
         time = {"time": values["time"]} if values["time"] else {}
-        return {"type": kind, **time, **place, "f107": number(values, "f107")}
+        return {"type": kind, **time, **place, "f107": number(values, "f107"), **thermal}
     if kind == "tensor":
         keys = ("epsilon", "mu" if values["mu"] else "eta")
         return {"type": kind, **{key: one(values, key) for key in keys if values[key]}}
     # Never the kind as it was given: a profile would name a file.
     plasma = {key: one(values, key) for key in _PLASMA}
-    return {"type": "cold_plasma", **plasma, "ions": _IONS[values["ions"]]}
+    kind = "warm_plasma" if thermal else "cold_plasma"
+    return {"type": kind, **plasma, **thermal, "ions": _IONS[values["ions"]]}
+
+
+def _thermal_table(values: Values) -> dict[str, Any]:
+    if not is_warm(values):
+        return {}
+    table = {"electron_temperature": one(values, "electron_temperature")}
+    if one(values, "halo_fraction") or values["halo_temperature"]:
+        if not values["halo_temperature"]:
+            raise FieldError("halo_temperature", "Give the halo's temperature, such as 60 eV.")
+        table |= {key: one(values, key) for key in ("halo_fraction", "halo_temperature")}
+    return table
 
 
 def medium_values(table: Mapping[str, Any]) -> Values:
     """A shipped medium, as it would be typed."""
-    given = _UNSTATED[table["type"]] | dict(table)
+    electrons = "warm" if table["type"] == "warm_plasma" else "cold"
+    kind = table["type"].replace("warm", "cold")  # one button stands for both
+    given = {"halo_fraction": 0, "halo_temperature": ""} | _UNSTATED[kind] | dict(table)
     ions = given.pop("ions", _IONS["O+"])
     return {key: typed(value) for key, value in given.items()} | {
-        "medium": table["type"],
+        "medium": kind,
+        "electrons": electrons,
         "ions": next(name for name, shares in _IONS.items() if shares == ions),
     }

@@ -14,6 +14,8 @@ Rows = list[list[str]]
 
 
 class Shape(NamedTuple):
+    """How a kind of part is typed: its arguments for the points and the size, and their hints."""
+
     place: tuple[str, ...]
     """The arguments that its points fill."""
     size: str
@@ -34,7 +36,7 @@ _LENGTH = re.compile(rf"({_NUMBER})(?:\s*([^\W\d]+))?(?:[\s,]+|$)")
 
 
 def rows_of(text: str, width: int, most: int) -> Rows:
-    """From the JSON in an address, which can hold anything."""
+    """Reads rows from the JSON in an address, which can hold anything. Damaged JSON gives none."""
     with suppress(ValueError, RecursionError):
         rows = json.loads(text)
         if isinstance(rows, list) and len(rows) <= most and all(_is_row(r, width) for r in rows):
@@ -72,7 +74,7 @@ def _part_row(conductor: str, part: dict[str, Any]) -> list[str]:
 
 
 def antenna_table(parts: Rows, ports: Rows, files: Collection[str]) -> dict[str, Any]:
-    """`files` are the names of the uploaded surfaces: a row can name no other."""
+    """The rows as a recipe's [antenna]. A row can name no file but the uploaded `files`."""
     if not parts or not ports:
         raise InputError("A structure needs at least one part and one port.")
     conductors: dict[str, list[Any]] = {}

@@ -10,6 +10,8 @@ from bokeh.layouts import gridplot
 from bokeh.models import GridPlot, Plot, Toolbar
 from bokeh.models.widgets import Div
 
+from ...plots._holoviews.finish import apply_style
+
 # Options that a live plot can change in place.
 _LIVE = {"xlim", "ylim", "clim", "xticks", "yticks", "title", "hooks"}
 
@@ -46,10 +48,14 @@ class Region(pn.Column):
 
 
 class Picture(Region):
-    """A plot with the same layers as the last only sends its numbers, which is much quicker."""
+    """The place of one plot. A plot with the same layers as the last sends only its numbers."""
 
     def __init__(
-        self, name: str, rows: Sequence[int] = (), has_tools: bool = True, **options: Any
+        self,
+        name: str,
+        rows: Sequence[int] = (),
+        has_tools: bool = True,
+        **options: Any,
     ) -> None:
         """`rows` are the shares of the height, for a plot with that many rows of panels."""
         super().__init__(name=f"plot-{name}", **options)
@@ -59,7 +65,7 @@ class Picture(Region):
         self._panes: list[Any] = []
 
     def draw(self, plot: Any) -> None:
-        """`plot` is made with height=None, to fill its place."""
+        """Draws one of antxr's plots, which was made with height=None to fill its place."""
         outline = plot.traverse(_outline)
         if outline == self._outline:
             # Frozen, or Bokeh lists all of the page's models again for each new axis ticker.
@@ -69,12 +75,26 @@ class Picture(Region):
             return
         frames = hv.streams.Pipe(data=plot)
         live = hv.DynamicMap(lambda data: data, streams=[frames])
-        model = self._fitted(hv.renderer("bokeh").get_plot(live).state)
+        self._place(hv.renderer("bokeh").get_plot(live).state)
         self._outline, self._frames = outline, frames
-        self._panes = [pn.pane.Bokeh(model, sizing_mode="stretch_both", margin=0)]
+
+    def draw_anew(self, plot: Any) -> None:
+        """Draws a plot that antxr did not make. It states no limits, so no figure can be reused."""
+        model = hv.render(plot, backend="bokeh")
+        figures = [each[0] for each in model.children] if isinstance(model, GridPlot) else [model]
+        for figure in figures:
+            apply_style(figure)
+        # Small multiples have the same lines, so the first one's legend serves them all.
+        for legend in (legend for figure in figures[1:] for legend in figure.legend):
+            legend.visible = False
+        self._outline = None
+        self._place(model)
+
+    def _place(self, model: Any) -> None:
+        self._panes = [pn.pane.Bokeh(self._fitted(model), sizing_mode="stretch_both", margin=0)]
 
     def _fitted(self, model: Any) -> Any:
-        """To its place on the page."""
+        """Makes a Bokeh figure or grid fill its place on the page."""
         if isinstance(model, Plot):
             # Beside a bare figure, Bokeh 3.9 never lays out the axes of a nested grid.
             model = gridplot([[model]], sizing_mode="stretch_both", toolbar_location="right")
@@ -88,6 +108,7 @@ class Picture(Region):
                 part.sizing_mode = "stretch_width"
             elif isinstance(part, GridPlot):
                 part.toolbar_location = "right" if self._has_tools else None
+                part.sizing_mode = "stretch_both"
                 if len({child[1] for child in part.children}) == len(self._rows):
                     part.update(rows=[f"{share}fr" for share in self._rows])
         return model
@@ -102,7 +123,7 @@ class Picture(Region):
 
 
 def _outline(part: Any) -> Any:
-    """All but the numbers, of one layer or panel."""
+    """Everything about a layer or a panel but its numbers."""
     options = part.opts.get(backend="bokeh", defaults=False).kwargs
     fixed = {name: None if name in _LIVE else value for name, value in options.items()}
     return type(part), part.label, fixed

@@ -21,6 +21,8 @@ _MOST_OPTIONS = 500
 
 
 class Selectors:
+    """The Catalog view's menus for the variable, the kind of plot and each dimension."""
+
     def __init__(self, form: Form) -> None:
         self._form = form
         self._made_for: Any = None
@@ -39,6 +41,7 @@ class Selectors:
         }
 
     def fit_to(self, ds: xr.Dataset, identity: Any) -> None:
+        """Makes the menus anew if the Dataset, known by `identity`, or its variable has changed."""
         form = self._form
         if identity != self._made_for:
             names = [str(name) for name, each in ds.items() if each.dtype.kind in "biufc"]
@@ -63,6 +66,7 @@ class Selectors:
         self._made_for, self._wanted = identity, {}
 
     def chosen(self) -> dict[str, int]:
+        """The index that is chosen along each dimension that is not shown whole."""
         values = self._form.values()
         return {
             key.removeprefix(_PREFIX): int(text)
@@ -86,7 +90,7 @@ def _kept_whole(sizes: dict[str, int]) -> list[str]:
         (dim for dim in ("z", "z_norm", "frequency") if dim in sizes),
         max(sizes, key=sizes.__getitem__),
     )
-    lines = ["run"] * ("run" in sizes and axis != "run")
+    lines = ["run"] if "run" in sizes and axis != "run" else []
     for dim in sorted(sizes.keys() - {axis, "run"}, key=sizes.__getitem__):
         if prod(sizes[each] for each in (*lines, dim)) <= _MOST_LINES:
             lines.append(dim)

@@ -29,7 +29,7 @@ class Shown(NamedTuple):
     export: Mapping[str, Any] | None = None
     """Options for its CSV file."""
     file: Path | None = None
-    """To download as it is, in place of `ds`."""
+    """A file to download as it is, in place of `ds`."""
 
     @classmethod
     def of(cls, recipe: ax.Recipe, ds: xr.Dataset) -> "Shown":
@@ -37,20 +37,27 @@ class Shown(NamedTuple):
 
 
 class Share:
+    """The Share menu of one view."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
         self._results: dict[str, Shown] = {}
         self._which = self._name = self._message = self._error = ""
 
     def offer(self, results: Mapping[str, Shown]) -> None:
+        """Replaces all the results that can be shared."""
         if results.get(self._which) is not self._results.get(self._which):
             self._message = self._error = ""
         if list(results) != list(self._results):
             self._which = next(iter(results), "")
         self._results = dict(results)
 
+    @property
+    def results(self) -> Mapping[str, Shown]:
+        return self._results
+
     def renew(self, results: Mapping[str, Shown]) -> None:
-        """Replaces these, and keeps the others."""
+        """Replaces the results of these names, and keeps the others."""
         self.offer(self._results | dict(results))
 
     def menu(self, send: Send) -> list[Element]:
@@ -84,7 +91,7 @@ class Share:
             box("line", box("share-name", name), save),
             note(self._message),
             box("wrong", self._error),
-            [_code(key, getattr(shown, key)) for key in _CODE],
+            [code_box(key, title, getattr(shown, key)) for key, title in _CODE.items()],
         ]
 
     def _choose(self, which: str) -> None:
@@ -95,6 +102,8 @@ class Share:
         self._name = str(name)[:200]
 
     def _later(self, action: Callable[..., Any], *arguments: Any) -> Callable[[], None]:
+        """A button's action, which runs on the chosen result and shows any error in the menu."""
+
         async def run() -> None:
             self._message = self._error = ""
             try:
@@ -128,12 +137,13 @@ class Share:
 
 
 def _along_the_wire(ds: xr.Dataset) -> dict[str, Any]:
-    """A point's picture is its distributions, so that is what its table holds."""
+    """The options that export one point's distributions, which are what its picture shows."""
     along = [str(name) for name in ds if "z" in ds[name].dims]
     return {"variables": along} if along and ds[along[0]].ndim == 1 else {}
 
 
-def _code(key: str, text: str) -> Element | None:
+def code_box(key: str, title: str, text: str) -> Element | None:
+    """Text to read and copy, under its title; None if there is no text."""
     copy = element("button", "Copy", data_copy=f".code-{key}")
     area = element("textarea", class_=f"code-{key}", readonly=True, value=text)
-    return element("div", box("bar", heading(_CODE[key]), copy), area) if text else None
+    return element("div", box("bar", heading(title), copy), area) if text else None

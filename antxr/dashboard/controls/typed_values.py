@@ -45,7 +45,7 @@ def in_si(name: str, value: Any) -> float:
 
 
 def typed(value: Any) -> str:
-    """A recipe's value, as it would be typed. Of a sweep, that is the first."""
+    """A recipe's value, as it would be typed. A sweep gives its first value."""
     if isinstance(value, dict):
         return typed(value["start"])
     if isinstance(value, list):

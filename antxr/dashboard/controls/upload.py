@@ -17,14 +17,14 @@ MAX_BYTES = 14 * 10**6
 
 
 def folder_for(owner: object) -> Path:
-    """A temporary one, which lasts as long as its owner."""
+    """A temporary folder, which lasts as long as its owner."""
     folder = Path(mkdtemp(prefix="antxr-"))
     weakref.finalize(owner, rmtree, folder, ignore_errors=True)
     return folder
 
 
 class UploadedFile:
-    """On disk under a safe name, for as long as this object lives."""
+    """A visitor's file, on disk under a safe name for as long as this object lives."""
 
     def __init__(self, file: dict[str, Any]) -> None:
         data = base64.b64decode(file["data"]) if file["size"] else b""
@@ -39,7 +39,7 @@ class UploadedFile:
 
 
 class Upload:
-    """A button that holds the last file chosen with it. Called, it gives its element."""
+    """A button that holds the last file chosen with it. Calling it gives its Element."""
 
     def __init__(self, name: str, label: str, on_file: Callable[[], None]) -> None:
         self._name, self._label, self._on_file = name, label, on_file

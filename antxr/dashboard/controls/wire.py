@@ -6,11 +6,12 @@ import xarray as xr
 
 import antxr as ax
 
+from ..._inputs.methods import WARM_DEFAULT
 from ..._recipes.presets import Preset
 from ...plots._drawing.labels import unit_of, value_text
-from .block import Element, heading, note, when
+from .block import Element, element, heading, note, when
 from .form import FieldError, Form, Values, line
-from .medium import medium_table, medium_values
+from .medium import is_warm, medium_table, medium_values
 from .typed_values import one, whole
 
 MAX_SEGMENTS = 256
@@ -19,7 +20,10 @@ _SHEATHS = {"Sheath by thickness": "thickness", "from temperature": "temperature
 
 
 class Wires:
-    """A dipole, monopole or rod. `others` are more choices, which have no such dimensions."""
+    """The controls for a dipole, a monopole or a rod.
+
+    `others` are more choices of antenna, which have no length or radius.
+    """
 
     def __init__(self, form: Form, others: dict[str, str] | None = None) -> None:
         self._form, self._presets = form, _presets()
@@ -35,9 +39,14 @@ class Wires:
             line(form.choice("antenna", "", antennas | others, "delta-probe")),
             when(lambda: form["antenna"] not in others.values(), sizes, note(self._source)),
         ]
-        self.method = line(
+        cold_mesh = (
             form.choice("method", "Method", {"Galerkin": "galerkin", "Collocation": "collocation"}),
-            form.text("n_segments", f"Segments (≤ {MAX_SEGMENTS})", "32"),
+            form.text("n_segments", "Segments", "32"),
+        )
+        warm_mesh = form.text("n_warm", "Segments, warm", str(WARM_DEFAULT.n_segments))
+        self.method = element(
+            "div",
+            lambda: line(*cold_mesh, warm_mesh) if is_warm(form.values()) else line(*cold_mesh),
         )
 
     def take_preset(self, with_case: bool) -> None:
@@ -63,10 +72,8 @@ class Wires:
         plasma = medium_values({"type": "cold_plasma", **entry.typical.plasma})
         is_kept = all(self._form[key] == plasma[key] for key in ("medium", "electron_density"))
         has_band = (self._form["start"], self._form["stop"]) == entry.typical.band != entry.band
-        return (
-            f"Assumed: a plasma typical of {entry.typical.place}{', and the band' * has_band}."
-            * is_kept
-        )
+        band = ", and the band" if has_band else ""
+        return f"Assumed: a plasma typical of {entry.typical.place}{band}." if is_kept else ""
 
 
 def _presets() -> dict[str, Preset]:
@@ -74,32 +81,37 @@ def _presets() -> dict[str, Preset]:
 
 
 def typical_values(entry: Preset) -> Values:
+    """The controls' values for a preset's typical plasma and band."""
     if not (typical := entry.typical):
         return dict(zip(("start", "stop"), entry.band, strict=False))
+    kind = "warm_plasma" if "ionosphere" in typical.place else "cold_plasma"
     return (
-        medium_values({"type": "cold_plasma", **typical.plasma})
+        medium_values({"type": kind, **typical.plasma})
         | dict(zip(("start", "stop"), typical.band, strict=True))
         | {"electron_temperature": typical.electron_temperature}
     )
 
 
 def sheath_controls(form: Form, thickness: str = "0") -> list[Any]:
-    kinds = {
-        "thickness": line(
-            form.text("sheath", "Sheath (m)", thickness),
-            form.text("sheath_resistance", "Resistance", hint="none, or 50 kohm"),
-        ),
-        "temperature": line(
-            form.text("electron_temperature", "Electron temperature", "0.1 eV"),
-            form.text("speed", "Speed (m/s)", "0"),
-        ),
-    }
-    return [line(form.buttons("sheath_from", _SHEATHS)), lambda: kinds[form["sheath_from"]]]
+    given = line(
+        form.text("sheath", "Sheath (m)", thickness),
+        form.text("sheath_resistance", "Resistance", hint="none, or 50 kohm"),
+    )
+    temperature = form.text("electron_temperature", "Temperature", "0.1 eV")
+    speed = form.text("speed", "Speed (m/s)", "0")
+
+    def fields() -> Element:
+        if form["sheath_from"] == "thickness":
+            return given
+        # A warm plasma shows the temperature among its own controls.
+        return line(speed) if is_warm(form.values()) else line(temperature, speed)
+
+    return [line(form.buttons("sheath_from", _SHEATHS)), fields]
 
 
-def sheath_note(ds: xr.Dataset) -> str:
-    """Of a sheath that follows from the temperature."""
-    if "electron_temperature" not in ds.variables or ds["sheath"].size > 1:
+def sheath_note(ds: xr.Dataset, values: Values) -> str:
+    """Describes a sheath that follows from the temperature; empty for any other."""
+    if values["sheath_from"] != "temperature" or ds["sheath"].size > 1:
         return ""
     thickness, resistance = (
         value_text(float(f"{ds[name].item():.3g}"), unit_of(ds[name]))
@@ -143,6 +155,13 @@ def wire_tables(values: Values) -> dict[str, Any]:
         changed = {key: size for key, size in sizes.items() if size != entry.antenna[key]}
         antenna = {"preset": values["antenna"], **changed}
     method = {"type": values["method"], "n_segments": whole(values, "n_segments", 1, MAX_SEGMENTS)}
+    if is_warm(values):
+        count = whole(values, "n_warm", 1, MAX_SEGMENTS)
+        method = {
+            "type": "galerkin",
+            "n_segments": count,
+            "segmentation": WARM_DEFAULT.segmentation,
+        }
     return in_medium(antenna, values) | {"method": method}
 
 

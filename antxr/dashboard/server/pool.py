@@ -10,7 +10,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import suppress
+from multiprocessing import Pipe
 from threading import Lock, Semaphore, Thread
 from typing import Any
 
@@ -22,47 +22,68 @@ _ONE_THREAD = dict.fromkeys(
 )
 _places = Semaphore(MAX_WORKERS)
 # The last one used is taken first, as it may still hold the visitor's matrices.
-_idle: list[Any] = []
+_idle: list["_Worker"] = []
 _lock = Lock()
 
 
-def _start() -> Any:
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", f"{__package__}.worker_process"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
-    )
+class _Worker:
+    """A process, and the pipe through which it takes calls and answers them.
+
+    The pipe is not its standard input: on Windows, a thread that waits on that can hang the import
+    of SciPy (NumPy's issue 24290).
+    """
+
+    def __init__(self) -> None:
+        self.pipe, theirs = Pipe()
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", f"{__package__}.worker_process", str(theirs.fileno())],
+                stdin=subprocess.DEVNULL,
+                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                **_inheriting(theirs.fileno()),
+            )
+
+    @property
+    def is_alive(self) -> bool:
+        return self.process.poll() is None
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.pipe.close()
 
 
-def _end(worker: Any) -> None:
-    worker.kill()
-    with suppress(OSError), worker:  # closes its pipes, and waits for it
-        pass
+def _inheriting(handle: int) -> dict[str, Any]:
+    """The arguments of Popen with which the new process inherits this handle, and no other."""
+    if sys.platform == "win32":
+        os.set_handle_inheritable(handle, True)
+        return {"startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]})}
+    return {"pass_fds": [handle]}
 
 
 @atexit.register
 def _end_idle() -> None:
     while _idle:
-        _end(_idle.pop())
+        _idle.pop().end()
 
 
-def _take() -> Any:
+def _take() -> _Worker:
+    """An idle worker that is still alive, or else a new one."""
     while _idle:
-        if (worker := _idle.pop()).poll() is None:
+        if (worker := _idle.pop()).is_alive:
             return worker
-        _end(worker)
-    return _start()
+        worker.end()
+    return _Worker()
 
 
 class Job:
-    """One call in a worker. If it `reports`, the function is given `progress=`."""
+    """One call in a worker process. If it `reports`, the function is given `progress=`."""
 
     def __init__(self, function: Callable[..., Any], reports: bool = False) -> None:
         self.outcome: Future[Any] = Future()
         self.share_done: float | None = None
         self.is_waiting = True
-        self._worker: Any = None
+        self._worker: _Worker | None = None
         self._is_stopped = False
         # A daemon, or the server would wait for the job before it ends.
         Thread(target=self._run, args=[function, reports], daemon=True).start()
@@ -71,7 +92,7 @@ class Job:
         with _lock:
             self._is_stopped = True
             if self._worker:
-                self._worker.kill()
+                self._worker.process.kill()
 
     def _run(self, function: Callable[..., Any], reports: bool) -> None:
         try:
@@ -83,23 +104,23 @@ class Job:
         (self.outcome.set_result if kind == "result" else self.outcome.set_exception)(value)
 
     def _ask(self, call: bytes) -> tuple[str, Any]:
+        """Sends the call to a worker, and waits for "result" or "error" with its value."""
         with _lock:
             if self._is_stopped:
                 return "result", None
             self._worker = worker = _take()
         self.is_waiting = False
         try:
-            pickle.dump(call, worker.stdin)
-            worker.stdin.flush()
-            while (answer := pickle.load(worker.stdout))[0] == "progress":
+            worker.pipe.send_bytes(call)
+            while (answer := worker.pipe.recv())[0] == "progress":
                 self.share_done = answer[1]
         except (OSError, EOFError, pickle.UnpicklingError):
-            _end(worker)
+            worker.end()
             answer = "error", InputError("The work ended early. It may have run out of memory.")
         with _lock:
             self._worker = None
-            if self._is_stopped or worker.returncode is not None:
-                _end(worker)
+            if self._is_stopped or not worker.is_alive:
+                worker.end()
             else:
                 _idle.append(worker)
         return ("result", None) if self._is_stopped else answer

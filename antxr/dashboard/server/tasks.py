@@ -20,7 +20,7 @@ class SolvedPoint(NamedTuple):
 
 
 def solve_point(recipe: ax.Recipe) -> SolvedPoint:
-    """A structure at one frequency."""
+    """Solves a structure at one frequency, and finds the Monopole like each of its probes."""
     ds = recipe.solve(warn=False)
     structure: Any = recipe.antenna()
     field = view_of(ds).field
@@ -47,7 +47,7 @@ def solve_point(recipe: ax.Recipe) -> SolvedPoint:
 
 
 def solve_sweep(recipe: ax.Recipe, progress: Progress) -> tuple[xr.Dataset, str]:
-    """With its script, which takes reading any surfaces."""
+    """Solves the recipe, and writes its script, which needs any surfaces to be read."""
     return recipe.solve(progress=progress, warn=False), recipe.to_python()
 
 
@@ -89,7 +89,7 @@ ds = ax.compare(model, measurement, instrument=recipe.instrument(), **recipe.fit
 
 
 def compared(sweep: xr.Dataset, recipe: ax.Recipe) -> xr.Dataset:
-    """The recipe's [fit] holds a port, or nothing."""
+    """Compares one sweep with the recipe's model. Its [fit] holds at most a port."""
     model = solve_quietly(
         recipe.antenna(sweep),
         recipe.medium(sweep),

@@ -1,6 +1,7 @@
-"""A worker process: it takes calls from the server on stdin, and answers on stdout.
+"""A worker process. It takes calls from the server through a pipe, and answers through it.
 
-Only these two processes write the pickles, through pipes that no one else holds.
+Its one argument is the pipe's handle. Only these two processes hold the pipe, so only they write
+the pickles that pass through it.
 """
 
 import os
@@ -15,31 +16,34 @@ from typing import Any
 
 from ..._errors import InputError
 
+if sys.platform == "win32":
+    from multiprocessing.connection import PipeConnection as Connection
+else:
+    from multiprocessing.connection import Connection
+
 _NICENESS = 5
 
 
-def _listen(calls: SimpleQueue[bytes]) -> None:
+def _listen(pipe: Connection, calls: SimpleQueue[bytes]) -> None:
     """The pipe closes when the server ends, however it ends, and then so does this process."""
     try:
         while True:
-            calls.put(pickle.load(sys.stdin.buffer))
+            calls.put(pipe.recv_bytes())
     finally:
         os._exit(0)
 
 
 def main() -> None:
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a library prints is no answer
+    pipe = Connection(int(sys.argv[1]))
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore")  # the page shows flags and verdicts from the results
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     calls: SimpleQueue[bytes] = SimpleQueue()
-    Thread(target=_listen, args=[calls], daemon=True).start()
+    Thread(target=_listen, args=[pipe, calls], daemon=True).start()
 
     def answer(kind: str, value: Any) -> None:
-        answers.write(pickle.dumps((kind, value)))
-        answers.flush()
+        pipe.send((kind, value))
 
     def progress(done: int, total: int) -> None:
         answer("progress", done / max(total, 1))

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 import panel as pn
+from cachetools import LRUCache
 
 import antxr as ax
 
@@ -25,6 +26,7 @@ _GRACE_POLLS = 3
 _PAINT_SECONDS = 0.35
 # Long enough for a new visitor's browser to fetch its scripts, before the server is busy drawing.
 _FETCH_SECONDS = 0.2
+_solved: LRUCache[str, Any] = LRUCache(200 * 10**6, getsizeof=lambda ds: ds.nbytes)
 _log = logging.getLogger(__name__)
 
 
@@ -37,6 +39,8 @@ class StoppedError(ax.InputError):
 
 
 class View:
+    """One view of one session. `key` names it in an address, and `title` in the header."""
+
     key: ClassVar[str]
     title: ClassVar[str]
 
@@ -64,7 +68,7 @@ class View:
         return Region(filled, share=share)
 
     def status(self) -> list[Any]:
-        """What is wrong, and what is under way."""
+        """The message about wrong input, and the bar for work under way."""
         return [box("wrong", self.form.message), self._activity and self._progress_bar()]
 
     def _progress_bar(self) -> Element:
@@ -74,10 +78,15 @@ class View:
         return box("bar busy", self._activity, bar, button("Stop", self._stop))
 
     def restore(self, query: Mapping[str, str]) -> None:
+        """Sets the controls from an address."""
         self.form.update(query)
 
     def address(self) -> Values:
+        """The values from which `restore` would set the controls as they are now."""
         return self.form.changes()
+
+    def on_shown(self) -> None:
+        """Called when the visitor comes to this view, before it is drawn."""
 
     def react(self, key: str) -> None:
         """Adjusts other controls to the one that changed."""
@@ -94,13 +103,14 @@ class View:
         self._is_stopped = True
 
     def refresh(self) -> None:
+        """Has the view drawn again, now or when it is next shown."""
         self._is_stale = True
         if self.is_visible and not self._is_busy:
             self._is_busy = True
             pn.state.execute(self._refresh)
 
     async def _refresh(self) -> None:
-        """Changes that come while it works are served together, by one more round."""
+        """Draws until nothing is stale. One more round serves all changes that come meanwhile."""
         try:
             if not self.session.loaded.is_set():
                 await asyncio.sleep(_FETCH_SECONDS)
@@ -143,7 +153,7 @@ class View:
             self._check_wanted()
 
     async def work(self, function: Callable[[], _Result]) -> _Result:
-        """Brief work, in a thread. Plots must be made outside it."""
+        """Does brief work in a thread. Plots must be made outside it."""
         return await self._wait(asyncio.ensure_future(asyncio.to_thread(function)), "Working")
 
     async def work_apart(
@@ -154,7 +164,7 @@ class View:
         activity: str = "Solving",
         reports: bool = False,
     ) -> _Result:
-        """Long work, in a worker process. If it `reports`, the function is given `progress=`.
+        """Does long work in a worker process. If it `reports`, the function is given `progress=`.
 
         The last job under this name is used again, finished or not, unless its inputs have changed.
         """
@@ -174,6 +184,7 @@ class View:
                 del self._jobs[name]
 
     async def _wait(self, task: asyncio.Future[Any], activity: str, job: Job | None = None) -> Any:
+        """Awaits the task, and meanwhile shows its progress and heeds Stop."""
         self._share_done, n_polls = None, 0
         try:
             while not (await asyncio.wait([task], timeout=_POLL_SECONDS))[0]:
@@ -195,7 +206,17 @@ class View:
             self._kept[name] = inputs, await self.work(function)
         return self._kept[name][1]
 
-    async def solve(self, name: str, recipe: ax.Recipe) -> Any:
-        return await self.kept(
-            name, recipe, partial(recipe.solve, progress=self._progress, warn=False)
-        )
+    async def solve(self, name: str, recipe: ax.Recipe, for_all_visitors: bool = False) -> Any:
+        """Solves the recipe in a thread, unless it is the last one solved under this name.
+
+        A result `for_all_visitors` is also kept by the server, so that later visits find it solved.
+        """
+        solve = partial(recipe.solve, progress=self._progress, warn=False)
+        if not for_all_visitors:
+            return await self.kept(name, recipe, solve)
+        key = recipe.to_toml()
+        if (ds := _solved.get(key)) is None:
+            ds = await self.kept(name, recipe, solve)
+            if ds.nbytes <= _solved.maxsize:
+                _solved[key] = ds
+        return ds

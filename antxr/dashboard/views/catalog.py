@@ -22,7 +22,7 @@ from .base import View
 MAX_BYTES = 500 * 10**6
 MAX_OVERLAID = 6
 MAX_ROWS = 2000
-_WIDTHS = {"name": 20, "kind": 15, "antenna": 16, "dimensions": 27, "tags": 13, "date": 9}
+_WIDTHS = {"name": 21, "kind": 18, "antenna": 16, "dimensions": 27, "tags": 9, "date": 9}
 _HIDDEN_ATTRIBUTES = ("Conventions", "keywords", "complex_storage", "geometry")
 
 
@@ -66,10 +66,11 @@ class CatalogView(View):
         self._selectors.restore(query)
 
     def _table(self) -> Element:
+        arrow = " ▾" if self._is_reversed else " ▴"
         headings = [
             element(
                 "th",
-                name + (" ▾" if self._is_reversed else " ▴") * (name == self._order),
+                name + arrow if name == self._order else name,
                 on=(f"sort {name}", partial(self._sort, name)),
                 style=f"width: {width}%",
             )
@@ -81,7 +82,7 @@ class CatalogView(View):
         rows = [
             element(
                 "tr",
-                [element("td", cell) for cell in self._rows[key].values()],
+                [element("td", cell, title=cell) for cell in self._rows[key].values()],
                 on=(key, partial(self._select, key)),
                 aria_selected=str(key in self._keys).lower(),
             )
@@ -111,7 +112,7 @@ class CatalogView(View):
         self._problems = "\n".join(f"Left out: {text}" for text in list(problems.values())[:5])
         if not keys:
             return
-        whole = await self.kept("entry", keys, partial(_open, catalog, keys))
+        whole = await self.kept("entry", keys, partial(open_entries, catalog, keys))
         self._selectors.fit_to(whole, keys)
         chosen = self._selectors.chosen()
         ds = whole.isel(chosen)
@@ -127,15 +128,13 @@ class CatalogView(View):
             if key not in _HIDDEN_ATTRIBUTES
         ]
         self._provenance = [pair for pair in (*labels, *attributes) if pair[1]]
-        index = keys[0] if len(keys) == 1 else keys
-        python = f"import antxr as ax\n\nds = ax.Catalog({catalog.folder.name!r})[{index!r}]"
+        python = entry_python(catalog, keys)
         recipe = str(whole.attrs.get("recipe", ""))
-        offered = {
-            "As shown": Shown(ds, python + f".isel({chosen!r})" * bool(chosen) + "\n", recipe)
-        }
+        selecting = f"ds = ds.isel({chosen!r})\n" if chosen else ""
+        offered = {"As shown": Shown(ds, python + selecting, recipe)}
         if len(keys) == 1:
             file = catalog.path(keys[0])
-            offered["The whole entry"] = Shown(whole, python + "\n", recipe, file=file)
+            offered["The whole entry"] = Shown(whole, python, recipe, file=file)
         self.share.offer(offered)
         try:
             self._picture.draw(self._selectors.plot(self.session.shown(ds)))
@@ -147,8 +146,8 @@ class CatalogView(View):
 def _cells(row: Any) -> dict[str, str]:
     return {
         "name": row.name or row.title,
-        "kind": row.kind + " (synthetic)" * row.synthetic,
-        "antenna": row.antenna + f" ({row.assumed} assumed)" * bool(row.assumed),
+        "kind": f"{row.kind} (synthetic)" if row.synthetic else row.kind,
+        "antenna": f"{row.antenna} ({row.assumed} assumed)" if row.assumed else row.antenna,
         "dimensions": str(row.dimensions),
         "tags": _cell(row.tags),
         "date": row.date[:10],
@@ -158,7 +157,7 @@ def _cells(row: Any) -> dict[str, str]:
 def _count_text(count: int) -> str:
     if not count:
         return "Nothing found. Save a result from another view, or run: antxr catalog build FOLDER"
-    more = f", of which the newest {MAX_ROWS:,} are listed" * (count > MAX_ROWS)
+    more = f", of which the newest {MAX_ROWS:,} are listed" if count > MAX_ROWS else ""
     return (
         f"{count:,} found{more}. Click a row to open it; "
         f"Ctrl-click to overlay up to {MAX_OVERLAID}."
@@ -182,8 +181,14 @@ def _search(catalog: ax.Catalog, values: Values) -> pd.DataFrame:
         raise FieldError("terms", str(error)) from None
 
 
-def _open(catalog: ax.Catalog, keys: list[str]) -> xr.Dataset:
-    """Keys are looked up among the entries, so none can name another file."""
+def entry_python(catalog: ax.Catalog, keys: list[str]) -> str:
+    """Statements that open these entries as `ds`."""
+    index = keys[0] if len(keys) == 1 else keys
+    return f"import antxr as ax\n\nds = ax.Catalog({catalog.folder.name!r})[{index!r}]\n"
+
+
+def open_entries(catalog: ax.Catalog, keys: list[str]) -> xr.Dataset:
+    """Opens one entry, or several combined. Keys are looked up, so none can name another file."""
     if len(keys) > MAX_OVERLAID:
         raise ax.InputError(f"Overlay at most {MAX_OVERLAID} entries.")
     if not all(key in catalog for key in keys):

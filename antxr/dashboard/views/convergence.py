@@ -9,7 +9,8 @@ import xarray as xr
 import antxr as ax
 from antxr import plots
 
-from ..controls.block import box, heading, note
+from ..controls.block import box, heading, note, when
+from ..controls.flags import flags_line
 from ..controls.form import FieldError, Values, line
 from ..controls.picture import Picture, Region
 from ..controls.share import Shown
@@ -28,7 +29,8 @@ _FIGURES = {
 }
 _METHODS = {"collocation": "Collocation, the paper's method", "galerkin": "Galerkin, the default"}
 _CONVERGED = {"type": "galerkin", "n_segments": 400, "segmentation": "graded"}
-_DISTANCE = "Distance from the converged impedance"
+_DISTANCE = "Distance from converged Z"
+_MEASURES = {"The paper's errors": "r_phi,r_z", "Condition number": "condition_number"}
 _STUDIED = {"n_segments", "mu"}
 
 
@@ -65,21 +67,24 @@ class Convergence(View):
                 f"N = {MAX_SEGMENTS} and {MAX_POINTS} points.\n\n"
                 "With one N and one μ you see σ and Φ along the rod. With several you see how far "
                 "each method is from the converged impedance, which is Galerkin's on "
-                f"{_CONVERGED['n_segments']} graded segments. Beside that are the paper's "
+                f"{_CONVERGED['n_segments']} graded segments. On the left are the paper's "
                 "measures: the error of the potential, and the distance from the closed form. "
                 "That form is itself about 3 % off, so this distance does not tend to zero."
             ),
         ]
-        self._notes, self._is_study = "", True
-        self._distance = Picture("distance", share=2, when=lambda: self._is_study)
+        self._notes: list[Any] = []
+        self._is_study = True
+        self._distance = Picture("distance", share=1.1, when=lambda: self._is_study)
         self._pictures = {method: Picture(method, least=200) for method in _METHODS}
-        self._segments = Picture("segments", has_tools=False, share=0.1, least=100)
+        self._segments = Picture("segments", has_tools=False, share=0.1, least=85)
+        measures = box("bar", form.buttons("measures", _MEASURES))
         self.body = [
+            self.block(when(lambda: self._is_study, measures)),
             Region(
-                self._distance, Region(*self._pictures.values(), share=3), least=400, across=True
+                Region(*self._pictures.values(), share=2), self._distance, least=400, across=True
             ),
             self._segments,
-            self.block(box("note flags", lambda: self._notes)),
+            self.block(lambda: self._notes),
         ]
 
     def react(self, key: str) -> None:
@@ -87,25 +92,31 @@ class Convergence(View):
             self.form.update(_values_of(self.form["figure"]))
 
     async def draw(self, values: Values) -> None:
+        """Draws the paper's own curves first, and the rest once the browser has shown them."""
         recipes = {method: _recipe(values, method) for method in _METHODS}
-        results = {method: await self.solve(method, recipe) for method, recipe in recipes.items()}
+        results = {}
+        for method, recipe in recipes.items():
+            results[method] = ds = await self.solve(method, recipe, for_all_visitors=True)
+            self._is_study = bool(_STUDIED & ds.sizes.keys())
+            self._pictures[method].draw(_figure(self.session.shown(ds), values["measures"]))
+            if method == "collocation":
+                await self.show_so_far()
         shown = {
             method.capitalize(): Shown.of(recipes[method], ds) for method, ds in results.items()
         }
-        figures = {method: _figure(self.session.shown(ds)) for method, ds in results.items()}
-        self._is_study = bool(_STUDIED & results["galerkin"].sizes.keys())
+        meshes = {method.capitalize(): _finest(ds) for method, ds in results.items()}
+        self._segments.draw(plots.segments(meshes, height=None))
+        self._notes = [
+            note(" ".join(_condition_note(name, ds) for name, ds in meshes.items())),
+            [flags_line(each.ds, f"{name} points") for name, each in shown.items()],
+        ]
         if self._is_study:
             finest = {"title": "Converged", "method": _CONVERGED, "outputs": "impedance"}
             recipe = ax.Recipe(recipes["galerkin"].table | finest)
-            converged = await self.solve("converged", recipe)
+            converged = await self.solve("converged", recipe, for_all_visitors=True)
             both = {name: each.ds.assign_attrs(title=_DISTANCE) for name, each in shown.items()}
             self._distance.draw(plots.convergence(both, converged, height=None))
             shown["Converged"] = Shown.of(recipe, converged)
-        for method, figure in figures.items():
-            self._pictures[method].draw(figure)
-        meshes = {method.capitalize(): _finest(ds) for method, ds in results.items()}
-        self._segments.draw(plots.segments(meshes, height=None))
-        self._notes = "\n".join(_note(method, ds) for method, ds in results.items())
         self.share.offer(shown)
 
 
@@ -171,12 +182,10 @@ def _recipe(values: Values, method: str) -> ax.Recipe:
     return recipe
 
 
-def _figure(ds: xr.Dataset) -> Any:
+def _figure(ds: xr.Dataset, measures: str) -> Any:
     sizes = ds["impedance"].sizes
     if _STUDIED & sizes.keys() or max(sizes.values(), default=1) > 6:
-        return plots.errors(
-            ds, measures=("r_phi", "r_z", "condition_number"), columns=3, height=None
-        )
+        return plots.errors(ds, measures=measures, height=None)
     return plots.distributions(ds, columns=4, height=None)
 
 
@@ -188,8 +197,6 @@ def _finest(ds: xr.Dataset) -> xr.Dataset:
     return ds.sel(n_segments=ds["n_segments"].max()) if "n_segments" in ds.dims else ds
 
 
-def _note(method: str, ds: xr.Dataset) -> str:
-    finest = _finest(ds)
-    condition = ", ".join(f"{value:.3g}" for value in finest["condition_number"].to_numpy().ravel())
-    drawn = f"{method.capitalize()}, as drawn at N = {int(finest['n_segments'])}"
-    return f"{drawn}: condition number {condition}. {ax.flag_summary(ds) or ''}"
+def _condition_note(method: str, finest: xr.Dataset) -> str:
+    numbers = ", ".join(f"{value:.3g}" for value in finest["condition_number"].to_numpy().ravel())
+    return f"{method} at N = {int(finest['n_segments'])} has condition number {numbers}."

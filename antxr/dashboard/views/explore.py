@@ -6,12 +6,16 @@ from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+import xarray as xr
+
 import antxr as ax
 from antxr import plots
 
 from ..controls.block import box, button, heading, note, when
-from ..controls.form import FieldError, Form, Values, line
-from ..controls.medium import medium_controls
+from ..controls.examples import preset_values
+from ..controls.flags import flags_line
+from ..controls.form import FORMS, SCALES, FieldError, Form, Values, line
+from ..controls.medium import is_warm, medium_controls, warm_controls
 from ..controls.picture import Picture, Region
 from ..controls.share import Shown
 from ..controls.typed_values import in_si, one
@@ -29,12 +33,16 @@ from .base import View
 
 MAX_FREQUENCIES = 2000
 MAX_PINS = 4
+_NOISE = "voltage_noise"
 _MAP_FREQUENCIES = 250
+# A warm point costs far more than a cold one, so its maps take every third row.
+_WARM_MAP_STRIDE = 3
 _QUANTITIES = {
     "Impedance": "impedance",
     "Admittance": "admittance",
     "Capacitance": "capacitance",
     "Effective length": "effective_length",
+    "Noise": _NOISE,
 }
 _LOWER = {
     "At one frequency": "point",
@@ -43,8 +51,6 @@ _LOWER = {
     "over altitude": "altitude",
 }
 _DISPLAY = ("quantity", "form", "scale", "lower", "at")
-FORMS = {"Re and Im": "real-imag", "Size and phase": "magnitude-phase"}
-SCALES = {"Log": "log", "Linear": "linear"}
 
 
 class Explore(View):
@@ -56,7 +62,8 @@ class Explore(View):
         self._wires = Wires(form)
         self._pins: list[Values] = []
         self._last_good: Values | None = None
-        self._flags = self._sheath = ""
+        self._flags: Any = None
+        self._sheath = ""
         self._lower = "point"
         self.controls = [
             self._wires.controls,
@@ -67,6 +74,7 @@ class Explore(View):
             sheath_controls(form),
             note(lambda: self._sheath),
             medium_controls(form),
+            warm_controls(form),
             note(self._wires.typical_note),
             heading("Sweep"),
             band_controls(form, 500, MAX_FREQUENCIES),
@@ -99,16 +107,19 @@ class Explore(View):
                 when=lambda: self._lower == "point",
             ),
             self._map,
-            self.block(box("note flags", lambda: self._flags)),
+            self.block(lambda: self._flags),
         ]
+        form.update({"electrons": "warm"})
 
     def restore(self, query: Mapping[str, str]) -> None:
-        super().restore(query)
+        # An address that sets up a case is of a cold plasma, unless it says otherwise.
+        if query.keys() & {*self.form.fields, "pin0"}:
+            super().restore({"electrons": "cold", **query})
         pins = (query.get(f"pin{index}") for index in range(MAX_PINS))
         self._pins = [self._pin_values(pin) for pin in pins if pin is not None]
 
     def _pin_values(self, pin: str) -> Values:
-        """By way of copies of the controls, which ignore what they do not offer."""
+        """Reads a pin from an address, through copies of the controls, which check its values."""
         form = Form(lambda _: None)
         form.fields = {key: replace(each) for key, each in self.form.fields.items()}
         form.update(dict(parse_qsl(pin, keep_blank_values=True)))
@@ -126,11 +137,19 @@ class Explore(View):
             )
             for pin in self._pins
         )
-        return super().address() | {f"pin{index}": pin for index, pin in enumerate(pins)}
+        changes = super().address() | {"electrons": self.form["electrons"]}
+        return changes | {f"pin{index}": pin for index, pin in enumerate(pins)}
 
     def react(self, key: str) -> None:
+        form = self.form
         if key == "antenna":
+            form.update(preset_values(form["antenna"]))
             self._wires.take_preset(with_case=True)
+        # Only a warm plasma has noise.
+        if key == "quantity" and form[key] == _NOISE:
+            form.update({"electrons": "warm"})
+        elif form["quantity"] == _NOISE and not is_warm(form.values()):
+            form.update({"quantity": "impedance"})
 
     def _pin(self) -> None:
         if self._last_good and self._last_good not in self._pins:
@@ -147,84 +166,118 @@ class Explore(View):
             self.refresh()
 
     async def draw(self, values: Values) -> None:
-        recipe = _recipe(values, values["quantity"])
-        at = one(values, "at", "frequency")
-        cursor = in_si("frequency", at)
-        ds = await self.solve("spectrum", recipe)
-        band = ds["frequency"].to_numpy()
-        if not band.min() <= cursor <= band.max():
-            cursor = float(band[len(band) // 2])
-            self.form.update({"at": (at := frequency_text(cursor))})
-        others = {
-            _pin_label(index, pin, values): await self.solve(
-                f"pin {index}", _recipe(pin, values["quantity"])
-            )
-            for index, pin in enumerate(self._pins)
-        }
-        is_point = values["lower"] == "point"
-        options: dict[str, Any] = {key: values[key] for key in ("quantity", "form", "scale")}
-        options |= {"cursor": cursor if is_point else None, "on_click": self._choose}
-        self._spectrum.draw(
-            plots.spectrum(self.session.shown(ds), others=others, height=None, **options)
-        )
+        quantity = values["quantity"]
+        recipe = _recipe(values, quantity)
+        others: dict[str, xr.Dataset] = {}
+        results: dict[str, Shown] = {}
+        if is_warm(values) and quantity != _NOISE:
+            cold = _recipe(_as_cold(values), quantity)
+            others["cold"] = await self.solve("spectrum", cold)
+            results["Cold spectrum"] = Shown.of(cold, others["cold"])
+            if self._last_good is None:
+                # A new visitor sees this while the slower warm plasma is solved.
+                self._draw_spectrum(others["cold"], {}, values)
+                await self.show_so_far()
+        ds = await self._solved("spectrum", recipe)
+        for index, pin in enumerate(self._pins):
+            if quantity != _NOISE or is_warm(pin):
+                pinned = await self._solved(f"pin {index}", _recipe(pin, quantity))
+                others[_pin_label(index, pin, values)] = pinned
+        at = self._draw_spectrum(ds, others, values)
         self._last_good = values
-        self._flags, self._sheath = ax.flag_summary(ds) or "", sheath_note(ds)
-        results = {"Spectrum": Shown.of(recipe, ds)}
+        self._flags, self._sheath = flags_line(ds), sheath_note(ds, values)
+        results = {"Spectrum": Shown.of(recipe, ds)} | results
         self.share.renew(results)
 
         await self.show_so_far()
-        lower = self._draw_point(recipe, at) if is_point else self._draw_map(values)
+        lower = (
+            self._draw_point(values, at) if values["lower"] == "point" else self._draw_map(values)
+        )
         self.share.offer(results | await lower)
         self._lower = values["lower"]
 
-    async def _draw_point(self, spectrum: ax.Recipe, frequency: Any) -> dict[str, Shown]:
-        recipe = ax.Recipe(
-            spectrum.table | {"frequency": frequency, "outputs": "all", "n_samples": 400}
+    async def _solved(self, name: str, recipe: ax.Recipe) -> xr.Dataset:
+        """A warm plasma is solved in a worker, as it may take seconds, and a cold one here."""
+        if "electron_temperature" not in recipe.table["medium"]:
+            return await self.solve(name, recipe)
+        solve = partial(recipe.solve, warn=False)
+        return await self.work_apart(name, recipe, solve, "Solving the warm plasma", reports=True)
+
+    def _draw_spectrum(self, ds: xr.Dataset, others: dict[str, xr.Dataset], values: Values) -> Any:
+        """Returns the marked frequency, which moves to the band's middle if it lay outside."""
+        at = one(values, "at", "frequency")
+        cursor, band = in_si("frequency", at), ds["frequency"].to_numpy()
+        if not band.min() <= cursor <= band.max():
+            cursor = float(band[len(band) // 2])
+            self.form.update({"at": (at := frequency_text(cursor))})
+        options: dict[str, Any] = {key: values[key] for key in ("quantity", "form", "scale")}
+        options |= {"cursor": cursor if values["lower"] == "point" else None}
+        options |= {"theory": not is_warm(values), "on_click": self._choose, "height": None}
+        self._spectrum.draw(plots.spectrum(self.session.shown(ds), others=others, **options))
+        return at
+
+    async def _draw_point(self, values: Values, frequency: Any) -> dict[str, Shown]:
+        point = {"frequency": frequency, "outputs": "all", "n_samples": 400}
+        recipe, cold = (
+            ax.Recipe(_recipe(each, "impedance").table | point)
+            for each in (values, _as_cold(values))
         )
-        ds = await self.solve("point", recipe)
-        shown = self.session.shown(ds).assign_attrs(title="Along the wire")
-        potential = await self.work(partial(plots.potential_grid, shown, n_points=110))
+        ds = await self._solved("point", recipe)
+        # The potential around the antenna is known only for a cold plasma.
+        around = self.session.shown(await self.solve("point", cold))
+        potential = await self.work(partial(plots.potential_grid, around, n_points=110))
+        titles = ("Along the wire", "Around it")
+        if is_warm(values):
+            titles = ("Along the wire, warm", "Cold plasma only")
+        along = self.session.shown(ds).assign_attrs(title=titles[0])
         self._wire.draw(
             plots.distributions(
-                shown, ("sigma", "potential", "current"), together=True, columns=3, height=None
+                along, ("sigma", "potential", "current"), together=True, columns=3, height=None
             )
         )
         self._potential.draw(
-            plots.potential_map(shown.assign_attrs(title="Around it"), potential, height=None)
+            plots.potential_map(around.assign_attrs(title=titles[1]), potential, height=None)
         )
         return {"At one frequency": Shown.of(recipe, ds)}
 
     async def _draw_map(self, values: Values) -> dict[str, Shown]:
         recipe, over = _recipe(values, "impedance"), values["lower"]
-        table = recipe.table
+        table, stride = recipe.table, _WARM_MAP_STRIDE if is_warm(values) else 1
         table["frequency"]["num"] = min(table["frequency"]["num"], _MAP_FREQUENCIES)
         if over == "angle":
-            table["antenna"]["angle"] = {"start": 0, "stop": 90, "step": 2}
+            table["antenna"]["angle"] = {"start": 0, "stop": 90, "step": 2 * stride}
         elif over not in table["medium"]:
             needed = "Ionosphere" if over == "altitude" else "Plasma"
             raise FieldError("lower", f"For this map, choose the medium {needed}.")
         elif over == "altitude":
-            table["medium"][over] = {"start": "80 km", "stop": "600 km", "num": 53}
+            table["medium"][over] = {"start": "80 km", "stop": "600 km", "num": 52 // stride + 1}
         else:
             centre = max(float(recipe.medium().parameters()[over]), 1e6)
             table["medium"][over] = {
                 "start": centre / 30,
                 "stop": centre * 30,
-                "num": 49,
+                "num": 48 // stride + 1,
                 "scale": "log",
             }
         solve = partial(recipe.solve, warn=False)
         ds = await self.work_apart("map", recipe, solve, reports=True)
         part = "real" if values["form"] == "real-imag" else "magnitude"
+        variable = _NOISE if values["quantity"] == _NOISE else None
         self._map.draw(
             plots.parameter_map(
-                self.session.shown(ds), part=part, scale=values["scale"], height=None
+                self.session.shown(ds), variable, part=part, scale=values["scale"], height=None
             )
         )
         return {"Map": Shown.of(recipe, ds)}
 
 
+def _as_cold(values: Values) -> Values:
+    return values | {"electrons": "cold"}
+
+
 def _recipe(values: Values, quantity: str) -> ax.Recipe:
+    if quantity == _NOISE and not is_warm(values):
+        raise FieldError("quantity", "Only a warm plasma has noise. Choose Warm electrons.")
     outputs: dict[str, Any] = {"outputs": "impedance"}
     if quantity == "effective_length":
         if values["antenna"] == "rod":
@@ -241,8 +294,5 @@ def _pin_label(index: int, pin: Values, current: Values) -> str:
         for key in current
         if pin[key] != current[key] and key not in _DISPLAY
     ]
-    return (
-        f"pin {index + 1}"
-        + (f": {', '.join(changed[:2])[:50]}" if changed else "")
-        + "…" * (len(changed) > 2)
-    )
+    differences = f": {', '.join(changed[:2])[:50]}" if changed else ""
+    return f"pin {index + 1}{differences}{'…' if changed[2:] else ''}"

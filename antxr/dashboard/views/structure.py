@@ -15,7 +15,8 @@ from ..._solve.structure_view import major_axis, view_of
 from ...plots._drawing.labels import value_text
 from ..controls.block import box, button, grid, heading, note, when
 from ..controls.examples import case_values
-from ..controls.form import Values, line
+from ..controls.flags import flags_line
+from ..controls.form import FORMS, SCALES, Values, line
 from ..controls.geometry import Geometry, shipped_cases
 from ..controls.medium import medium_controls
 from ..controls.picture import Picture, Region
@@ -25,7 +26,6 @@ from ..controls.wire import band_controls, band_table, frequency_text, sheath_co
 from ..server.session import Session
 from ..server.tasks import SolvedPoint, solve_point, solve_sweep
 from .base import View
-from .explore import FORMS, SCALES
 
 MAX_FREQUENCIES = 500
 _FREQUENCIES = 200
@@ -41,7 +41,8 @@ class StructureView(View):
         super().__init__(session)
         form = self.form
         self._geometry = session.geometry = geometry = Geometry(form, self.refresh)
-        self._flags = self._sheath = ""
+        self._remarks: list[Any] = []
+        self._sheath = ""
         self._numbers: Any = None
         self._lower = "impedance"
         self.controls = [
@@ -90,12 +91,12 @@ class StructureView(View):
                 across=True,
                 when=lambda: self._lower == "point",
             ),
-            self.block(box("note flags", lambda: self._flags)),
+            self.block(lambda: self._remarks),
         ]
         form.update(self._start())
 
     def _start(self) -> Values:
-        """Every control, as the chosen shipped structure has it."""
+        """The value of every control, as the chosen shipped structure has it."""
         name = self.form["structure"]
         return self.form.defaults() | _start_values(shipped_cases()[name]) | {"structure": name}
 
@@ -136,7 +137,10 @@ class StructureView(View):
         shown = self.session.shown(point.ds)
         titled = shown.assign_attrs(title="Drag to turn")
         self._body.draw(plots.structure(titled, port=port, height=None))
-        self._numbers, self._sheath = _numbers(shown, outline.physical_axes), sheath_note(shown)
+        self._numbers, self._sheath = (
+            _numbers(shown, outline.physical_axes),
+            sheath_note(shown, values),
+        )
         results = {"At one frequency": self._shown(recipe, point.ds, point.python)}
         self.share.renew(results)
         await self.show_so_far()
@@ -157,8 +161,7 @@ class StructureView(View):
             results = await self._draw_sweep(values, point, port) | results
         self._lower = values["lower"]
         ds = next(iter(results.values())).ds
-        remarks = ds.attrs.get("surface_changes"), ax.flag_summary(ds)
-        self._flags = " ".join(filter(None, remarks))
+        self._remarks = [note(ds.attrs.get("surface_changes")), flags_line(ds)]
         self.share.offer(results)
 
     async def _draw_sweep(self, values: Values, point: SolvedPoint, port: str) -> dict[str, Shown]:
@@ -211,12 +214,14 @@ def _start_values(case: dict[str, Any]) -> Values:
 
 
 def _tilt(length: np.ndarray, physical: np.ndarray) -> str:
+    """The angle between the effective length's long axis and the physical axis."""
     major = major_axis(length)
     across = np.linalg.norm(np.cross(major, physical))
     return f"{np.degrees(np.arctan2(across, abs(major @ physical))):.1f}°"
 
 
 def _numbers(ds: xr.Dataset, physical_axes: dict[str, np.ndarray]) -> Any:
+    """A table of each port's impedance and effective length at one frequency."""
     rows = []
     for port in np.atleast_1d(ds["port"]).tolist():
         own = _of_port(ds, port)
@@ -233,4 +238,4 @@ def _numbers(ds: xr.Dataset, physical_axes: dict[str, np.ndarray]) -> Any:
     at = value_text(ds["frequency"].item(), "Hz")
     headings = (f"At {at}", "Re Z (Ω)", "Im Z (Ω)", "Effective length (m)", "Off its own axis")
     error = f"The mesh's error is about {100 * float(ds['discretization_error']):.2g} %."
-    return box("numbers", grid(headings, rows), note(f"{error} {ax.flag_summary(ds) or ''}"))
+    return box("numbers", grid(headings, rows), note(error), flags_line(ds, "ports"))

@@ -23,6 +23,9 @@ _INSTRUMENT = {
     "cable_length": ("Cable length", "0 m"),
     "cable_impedance": ("Cable impedance", "50 ohm"),
     "velocity_factor": ("Velocity factor", "0.66"),
+    "channel_width": ("Noise: channel's width / f", "0"),
+    "background": ("Background (V²/Hz at 1 MHz)", "0"),
+    "background_slope": ("Its slope, in log f", "-2"),
 }
 _CALIBRATIONS = {"none": "none", "open, short, load": "standards", "in vacuum": "vacuum"}
 _STANDARDS = {"none": (), "standards": ("open", "short", "load"), "vacuum": ("vacuum",)}
@@ -35,7 +38,9 @@ def instrument_controls(form: Form) -> Any:
         changed = [f"{key.replace('_', ' ')} {form[key]}" for key in _changed(form.values())]
         return ", ".join(changed) or "ideal"
 
-    return section("Instrument", summary, [line(*fields[i : i + 2]) for i in range(0, 8, 2)])
+    return section(
+        "Instrument", summary, [line(*fields[i : i + 2]) for i in range(0, len(fields), 2)]
+    )
 
 
 def _changed(values: Values) -> list[str]:
@@ -48,6 +53,8 @@ def instrument_tables(values: Values) -> dict[str, Any]:
 
 
 class Calibration:
+    """The controls that choose a calibration and its sweeps."""
+
     def __init__(self, view: View, options: dict[str, str]) -> None:
         self._view, form = view, view.form
         kind = form.buttons("calibration", _CALIBRATIONS)

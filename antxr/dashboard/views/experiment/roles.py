@@ -5,11 +5,17 @@ from functools import partial
 from typing import Any
 
 from ...._analysis.fitting.unknowns import FREE, INSTRUMENT
+from ...._inputs.media import WARM_ONLY
 from ...controls.block import Element, box, element, heading, section
 from ...controls.form import FieldError, Form, Values, line, select
+from ...controls.medium import is_warm
 
 _ROLES = ("held", "free", "shared")
+_OF_NOISE = ("channel_width", "background", "background_slope")
 _SHORT = {
+    "electron_temperature": "temperature",
+    "halo_fraction": "halo's share",
+    "halo_temperature": "halo's T",
     "electron_density": "density",
     "collision_frequency": "collisions",
     "magnetic_field": "field",
@@ -22,7 +28,7 @@ _SHORT = {
 
 
 class Roles:
-    """The form's `free` and `shared` list the parameters that have those roles."""
+    """A menu for each parameter. The form's `free` and `shared` list those with these roles."""
 
     def __init__(self, form: Form, on_change: Callable[[], None]) -> None:
         self._form, self._on_change = form, on_change
@@ -44,8 +50,9 @@ class Roles:
             )
             for name, role in roles.items()
         }
-        fitted = [f"{_label(name)} {roles[name]}" for name in INSTRUMENT if roles[name] != "held"]
-        folded = [lines.pop(name) for name in INSTRUMENT]
+        names = [name for name in INSTRUMENT if name in roles]
+        fitted = [f"{_label(name)} {roles[name]}" for name in names if roles[name] != "held"]
+        folded = [lines.pop(name) for name in names]
         return [
             box("roles", *lines.values()),
             section("The instrument's", ", ".join(fitted) or "all held", box("roles", folded)),
@@ -54,12 +61,16 @@ class Roles:
     def _assign(self, name: str, role: str) -> None:
         for key in _ROLES[1:]:
             others = [each for each in _named(self._form.values(), key) if each != name]
-            self._form.update({key: ",".join(others + [name] * (role == key))})
+            self._form.update({key: ",".join([*others, name] if role == key else others)})
         self._on_change()
 
 
 def _offered(values: Values) -> list[str]:
-    return [name for name in FREE if name != "azimuth" or values["antenna"] == "structure"]
+    """The parameters that the chosen antenna and plasma have."""
+    absent = set() if is_warm(values) else {*WARM_ONLY, *_OF_NOISE}
+    if values["antenna"] != "structure":
+        absent.add("azimuth")
+    return [name for name in FREE if name not in absent]
 
 
 def _named(values: Values, role: str) -> list[str]:
@@ -67,7 +78,7 @@ def _named(values: Values, role: str) -> list[str]:
 
 
 def fit_table(values: Values) -> dict[str, Any]:
-    """A recipe's [fit]."""
+    """The [fit] of a recipe, from the controls' values."""
     table: dict[str, Any] = {role: _named(values, role) for role in _ROLES[1:]}
     if not any(table.values()):
         raise FieldError("free", "Make at least one parameter free or shared.")

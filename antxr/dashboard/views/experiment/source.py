@@ -25,15 +25,19 @@ _CONVENTIONS = {
 
 
 def measurements(catalog: ax.Catalog) -> dict[str, str]:
-    """What can be chosen without an upload, by its label."""
+    """The measurements that can be chosen without an upload, by their labels."""
     options = {f"{name} (example)": name for name in ax.examples()}
     for row in catalog.search(kind="measurement").head(_MOST_LISTED).itertuples():
-        options[f"{row.name or row.title}{' (synthetic)' * row.synthetic} · {row.id[:6]}"] = row.id
+        synthetic = " (synthetic)" if row.synthetic else ""
+        options[f"{row.name or row.title}{synthetic} · {row.id[:6]}"] = row.id
     return options
 
 
 class Source:
-    """Its value in the form is one of its own options, and never a path."""
+    """The controls that choose or upload one measurement.
+
+    Its value in the form is one of its own options, and never a path.
+    """
 
     def __init__(self, view: View, key: str, label: str, options: Options, default: str) -> None:
         self._view, self._key = view, key
@@ -70,6 +74,7 @@ class Source:
         return self._hints.choice(hint, label, options)
 
     def _ask_for(self, error: ax.MissingHintError) -> None:
+        """Adds controls for the hint that the reader lacked."""
         if error.hint == "columns":
             columns = {"(recognise it)": "", "(none)": _NO_COLUMN} | {
                 f"{index}: {text}": str(index) for index, text in enumerate(error.choices)
@@ -94,7 +99,7 @@ class Source:
 
     @property
     def identity(self) -> Any:
-        """Equal for as long as `read` gives the same."""
+        """A value that stays equal for as long as `read` would give the same Dataset."""
         is_upload = self._choice.value == _UPLOAD
         return (self._upload.file, self._given_hints()) if is_upload else self._choice.value
 
@@ -116,6 +121,7 @@ class Source:
             raise FieldError(self._key, str(error)) from None
 
     def python(self) -> str:
+        """The expression that reads the same measurement in a script."""
         name, file = self._choice.value, self._upload.file
         if name == _UPLOAD and file:
             hints = "".join(f", {key}={value!r}" for key, value in self._given_hints().items())

@@ -13,11 +13,12 @@ import antxr as ax
 from antxr import plots
 
 from ....plots._drawing.labels import point_text
+from ....plots._drawing.quantities import is_noise
 from ...controls.block import box, button, heading, note, section, when
-from ...controls.examples import example_values
-from ...controls.form import FieldError, Values, line
+from ...controls.examples import example_values, preset_values
+from ...controls.form import FORMS, FieldError, Values, line
 from ...controls.geometry import Geometry
-from ...controls.medium import medium_controls
+from ...controls.medium import is_warm, medium_controls, warm_controls
 from ...controls.picture import Picture, Region
 from ...controls.share import Shown
 from ...controls.typed_values import whole
@@ -25,7 +26,6 @@ from ...controls.wire import Wires, sheath_controls, wire_tables
 from ...server.session import Session
 from ...server.tasks import COMPARE_CALL, FIT_CALL, compared, fitted
 from ..base import StoppedError, View
-from ..explore import FORMS
 from .findings import findings
 from .instrument import Calibration, instrument_controls, instrument_tables
 from .roles import Roles, fit_table
@@ -36,10 +36,7 @@ MAX_FITTED_SWEEPS = 2000
 _MODES = {"Fit": "yes", "Compare, as typed": "no"}
 _OPENING = {"fitted": "yes", "form": "magnitude-phase"}
 _STRUCTURE = "structure"
-_AS_TYPED = (
-    "The model has the values on the left, but for an angle or a field that the file gives. "
-    "Fit adjusts the free and shared ones."
-)
+_WIND, _WIND_FILES = "wind-tnr", "wi_h1_wav"
 
 
 class Experiment(View):
@@ -55,6 +52,7 @@ class Experiment(View):
         self._findings: list[Any] = []
         self._count, self._place = 1, ""
         self._shown: Any = None
+        self._is_new_source = False
 
         def is_structure() -> bool:
             return form["antenna"] == _STRUCTURE
@@ -79,6 +77,7 @@ class Experiment(View):
             ),
             sheath_controls(form, "0.005"),
             medium_controls(form),
+            warm_controls(form),
             when(
                 lambda: form["medium"] == "ionosphere",
                 note("What you leave empty is taken from each sweep's own time and place."),
@@ -91,19 +90,19 @@ class Experiment(View):
             note(lambda: f"of {self._count}, at {self._place}. Click another below."),
         )
         modes = form.buttons("fitted", _MODES), form.buttons("form", FORMS)
-        self._flight = Picture("flight", least=250, when=lambda: self._count > 1)
-        self._comparison = Picture("comparison", rows=(3, 2), share=5)
-        beside = self.pane(box("scroll", lambda: self._findings), share=2)
+        self._flight = Picture("flight", share=0.85, least=250, when=lambda: self._count > 1)
+        self._comparison = Picture("comparison", rows=(3, 2), least=300)
+        beside = self.pane(box("scroll", lambda: self._findings), share=1.75)
         self.body = [
             self.block(box("bar", modes, when(lambda: self._count > 1, sweep))),
-            self._flight,
-            Region(self._comparison, beside, least=300, across=True),
+            Region(Region(self._flight, self._comparison, share=5), beside, across=True),
         ]
+        form.update(_OPENING)
 
     def restore(self, query: Mapping[str, str]) -> None:
         # An address that sets up a model asks for a fit only if it says so.
-        has_setup = query.keys() & self.form.fields.keys()
-        super().restore({"fitted": "no", **query} if has_setup else _OPENING)
+        if query.keys() & self.form.fields.keys():
+            super().restore(self.form.defaults() | {"fitted": "no", **query})
 
     def address(self) -> Values:
         return super().address() | {"fitted": self.form["fitted"]}
@@ -112,6 +111,7 @@ class Experiment(View):
         form = self.form
         if key == "antenna":
             self._wires.take_preset(with_case=False)
+            form.update(preset_values(form[key]))
         elif key == "structure":
             self._geometry.reset()
         elif key == "source":
@@ -122,6 +122,17 @@ class Experiment(View):
             elif form["open"] in ax.examples():  # which calibrates no other measurement
                 form.update({"calibration": "none", "open": "", "short": "", "load": ""})
             form.update({"fitted": "yes", "sweep": ""})
+            self._is_new_source = True
+
+    def _set_up_for(self, measurement: xr.Dataset) -> Values:
+        """Noise needs a warm plasma. Wind's own files also bring that spacecraft's recipe."""
+        if is_noise(measurement):
+            name = str(measurement.attrs.get("source_file", "")).lower()
+            if name.startswith(_WIND_FILES) and self.form["antenna"] != _WIND:
+                kept = {key: self.form[key] for key in ("source", "fitted", "form")}
+                self.form.update(self.form.defaults() | preset_values(_WIND) | kept)
+            self.form.update({"electrons": "warm"})
+        return self.form.values()
 
     def _take_button(self) -> Any:
         def take() -> None:
@@ -153,6 +164,9 @@ class Experiment(View):
             raise FieldError(
                 "source", f"This page's limit is {MAX_FREQUENCIES:,} frequencies. Use antxr fit."
             )
+        if self._is_new_source:
+            self._is_new_source = False
+            values = self._set_up_for(read)
         recipe = self._recipe(values)
         inputs = identity, self._calibration.identity, recipe, self._geometry.files
         measurement, calibrating = await self._calibration.applied(read, inputs, recipe)
@@ -163,7 +177,7 @@ class Experiment(View):
 
         if identity != self._shown:
             # So that another measurement's result does not stand there meanwhile.
-            self._shown, self._findings = identity, findings(None, "", measurement)
+            self._shown, self._findings = identity, findings(measurement)
             self._comparison.empty()
             self._draw_flight(measurement, index)
 
@@ -173,23 +187,21 @@ class Experiment(View):
                 number = int(result["trusted"].transpose(*sizes).to_numpy().argmax())
                 index = _index(number, sizes)
             sweep, call = result.isel(index), FIT_CALL
-            verdict = result.attrs.get("verdict", "")
         else:
             recipe = _at_sweep(recipe, measurement.isel(index))
             job = partial(compared, measurement.isel(index), recipe)
-            is_long = values["antenna"] == _STRUCTURE
+            is_long = values["antenna"] == _STRUCTURE or is_warm(values)
             result = sweep = await (
                 self.work_apart("model", (inputs, index), job) if is_long else self.work(job)
             )
-            call = f"measurement = measurement.isel({index!r})\n" * bool(index) + COMPARE_CALL
-            verdict = _AS_TYPED
+            call = (f"measurement = measurement.isel({index!r})\n" if index else "") + COMPARE_CALL
 
         if not self.form["sweep"]:
             self.form.update({"sweep": str(number + 1)})
         shown = self.session.shown(sweep)
         self._comparison.draw(plots.comparison(shown, form=values["form"], height=None))
         self._draw_flight(result if is_fit else measurement, index)
-        self._findings = findings(sweep, verdict, measurement)
+        self._findings = findings(measurement, sweep, result if is_fit else None)
         python = f"import antxr as ax\n\nmeasurement = {reading}\n"
         python += f"recipe = ax.Recipe({pformat(recipe.table, sort_dicts=False)})\n{calibrating}"
         per_sweep = {"per_sweep": True} if is_fit and count > 1 else None
@@ -222,17 +234,19 @@ class Experiment(View):
         if len(index) == 1 and self._count > 1:
             options: dict[str, Any] = {"on_click": self._open_sweep, "height": None}
             (selected,) = index.values()
-            self._flight.draw(plots.flight(self.session.shown(ds), selected=selected, **options))
+            draw = partial(plots.spectrogram, columns=2) if is_noise(ds) else plots.flight
+            self._flight.draw(draw(self.session.shown(ds), selected=selected, **options))
         else:
             self._flight.empty()
 
 
 def _index(number: int, sizes: dict[str, int]) -> dict[str, int]:
+    """The index along each dimension of the sweep with this number."""
     return dict(zip(sizes, map(int, np.unravel_index(number, [*sizes.values()])), strict=True))
 
 
 def _at_sweep(recipe: ax.Recipe, sweep: xr.Dataset) -> ax.Recipe:
-    """With the sweep's own angle and field, which a fit takes by itself."""
+    """The recipe with the sweep's own angle and field, which a fit would take by itself."""
     recipe = ax.Recipe(recipe.table, recipe.folder)
     antenna, medium = recipe.table["antenna"], recipe.table["medium"]
     tables = {name: antenna for name in ("angle", "azimuth") if name in antenna}
