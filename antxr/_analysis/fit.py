@@ -23,15 +23,15 @@ from .._sweep.capacity import require_memory
 from .._sweep.lazy import Chunks, chunk_sizes, dask_array
 from .._sweep.progress import reporting
 from .along import on_sweeps
-from .fitting.causes import likely_causes
-from .fitting.checkpoint import checkpoint_at
-from .fitting.estimate import estimate
-from .fitting.result import JUDGED, assembled, checks, parameters, upper_hybrid, with_values
-from .fitting.runner import Runner
-from .fitting.setup import GAIN_UNCERTAINTY, fitted_names, flight_of
-from .fitting.shared import solve_flight
-from .fitting.valley import valley_doubts
-from .fitting.verdict import require_a_sweep, resonance_in_band, verdict
+from .fitting.constants import GAIN_UNCERTAINTY
+from .fitting.inference.causes import likely_causes
+from .fitting.inference.estimate import estimate
+from .fitting.inference.verdict import require_a_sweep, resonance_in_band, verdict
+from .fitting.run.checkpoint import checkpoint_at
+from .fitting.run.passes import fit_flight
+from .fitting.run.result import JUDGED, assembled, checks, parameters, upper_hybrid, with_values
+from .fitting.run.runner import Runner
+from .fitting.run.setup import fitted_names, flight_of
 from .measured import measured_values, measurement_attributes, port_number, sweep_sizes
 
 _BYTES_PER_POINT = 350
@@ -104,7 +104,6 @@ def fit(
         )
     stated = _stated(uncertainty)
     uncertainty = ({} if "gain" in fitted else {"gain": GAIN_UNCERTAINTY}) | stated
-    presumed = _presumed(measurement, antenna, instrument) - stated.keys()
     count = prod(measured.sizes.values())
     require_memory(count * _BYTES_PER_POINT, f"A fit of {count:,} points", "Fit it in parts.")
     order = np.argsort(measured["frequency"].to_numpy(), kind="stable")
@@ -116,11 +115,9 @@ def fit(
 
     with reporting(progress, "Fitting") as report, checkpoint_at(checkpoint, flight) as store:
         runner = Runner(len(flight), report, chunk, store)
-        solution = solve_flight(flight, runner)
-        records, found = solution.records, estimate(flight, solution)
-        causes = likely_causes(flight, records, runner.pulse)
-        doubts = valley_doubts(flight, solution, found, presumed, runner.pulse)
-        records["describes_data"][list(doubts.refuted)] = False
+        records, joint = fit_flight(flight, runner)
+        found = estimate(flight, records, joint)
+        causes = likely_causes(flight.with_shared(joint.coordinates), records, runner.pulse)
         values = parameters(flight, found, sizes)
         best = solve_quietly(
             with_values(antenna, values),
@@ -135,7 +132,7 @@ def fit(
         runner.report(finished=True)
 
     in_band = resonance_in_band(flight, records["outlier"], upper_hybrid(best, sizes))
-    judged = verdict(flight, solution, found, in_band, causes, doubts)
+    judged = verdict(flight, records, found, in_band, causes)
     values = values.assign(checks(records, judged, in_band, np.argsort(order), sizes))
     best = best.isel(port=number) if len(model.ports) > 1 else best
     result = assembled(best, measured, instrument, values, len(flight.free))
@@ -163,15 +160,6 @@ def _stated(uncertainty: Any) -> dict[str, Any]:
             "as in {'radius': '0.5 mm'}."
         )
     return dict(uncertainty or {})
-
-
-def _presumed(measurement: xr.Dataset, antenna: Antenna, instrument: Instrument) -> set[str]:
-    """The gain and the shunt, where they are ideal only because nothing else was given."""
-    is_given = {
-        "gain": instrument.states_gain or "calibration" in measurement.attrs,
-        "shunt_capacitance": np.any(antenna.parameters()["shunt_capacitance"]),
-    }
-    return {name for name, given in is_given.items() if not given}
 
 
 def _sweeps_in_a_chunk(chunks: Chunks, sizes: dict[str, int]) -> int | None:

@@ -33,6 +33,7 @@ UNRESERVED = frozenset(
         *("impedance_phase", "resistance", "reactance"),
         *("impedance_phase_measured", "resistance_measured", "reactance_measured"),
         *("outlier", "resonance_in_band", "trusted", "reason"),
+        *("model_error", "model_correction"),
         *("voltage_noise", "voltage_noise_model", "voltage_noise_measured"),
         *("halo_fraction", "halo_temperature", "channel_width", "background", "background_slope"),
     )
@@ -42,7 +43,7 @@ _ERRORS = {
     "_std": ("uncertainty of {}", "one standard deviation"),
     "_systematic": (
         "systematic uncertainty of {}",
-        "one standard deviation, from the uncertainty of the held parameters",
+        "one standard deviation, from the held parameters' uncertainty and the model's own error",
     ),
 }
 

@@ -25,9 +25,15 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "parameter": (None, "fitted parameter", "its name"),
     "other_parameter": (None, "other fitted parameter", "its name"),
     "correlation": ("1", "correlation", "between the errors of two fitted parameters"),
-    "converged": (None, "converged", "whether least squares reached a minimum"),
+    "converged": (None, "converged", "whether the fit reached a minimum"),
     "determined": (None, "determined", "whether the data fix this parameter"),
-    "describes_data": (None, "model describes the data", "whether the residuals look like noise"),
+    "describes_data": (None, "model describes the data", "whether the uncorrected model leaves only noise"),
+    "model_error": ("1", "model error", "rms size of the smooth correction that the data needed"),
+    "model_correction": (
+        "1",
+        "smooth error of the model",
+        "the part of relative_residual that the fit ascribes to the model, and not to noise",
+    ),
     "outlier": (None, "outlier", "whether the fit set this point aside"),
     "resonance_in_band": (
         None,
@@ -37,7 +43,7 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "trusted": (
         None,
         "trusted",
-        "converged, describes the data, has its resonance in the band, and determines the density",
+        "undamaged and converged, with its resonance in the band and the density within 5 %",
     ),
     "reason": (None, "why not trusted", "empty for a trusted sweep"),
 }

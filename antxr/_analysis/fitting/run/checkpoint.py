@@ -7,10 +7,11 @@ from hashlib import sha256
 
 import numpy as np
 
-from ..._errors import InputError
-from ..._io.files import PathLike, writable_target
-from ..._version import __version__
-from .flight import Flight
+from ...._errors import InputError
+from ...._io.files import PathLike, writable_target
+from ...._version import __version__
+from ..inference.records import record_type
+from ..model.flight import Flight
 
 _APPLICATION = int.from_bytes(b"AXCP")
 
@@ -63,10 +64,17 @@ def checkpoint_at(path: PathLike | None, flight: Flight) -> Iterator[Checkpoint 
 
 
 def _fingerprint(flight: Flight) -> str:
-    model, data = flight.forward.model, flight.data
-    kinds = (model.antenna.kind, model.method.kind, model.attributes(), flight.forward.port)
+    model, data = flight.prediction.model, flight.data
+    kinds = (model.antenna.kind, model.method.kind, model.attributes(), flight.prediction.port)
     names = (flight.free, flight.shared, list(flight.inputs), list(flight.spreads))
-    about = (__version__, flight.record, kinds, names, data.channels, data.phase_error_is_angle)
+    about = (
+        __version__,
+        record_type(flight),
+        kinds,
+        names,
+        data.channels,
+        data.phase_error_is_angle,
+    )
     digest = sha256(repr(about).encode())
     arrays = (data.frequency, data.values, data.uncertainty, flight.zeros)
     for array in (*arrays, *flight.inputs.values(), *flight.spreads.values()):

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..._inputs.instrument import Instrument
-from ..._sweep.grid import Sweep
-from ..residuals import as_read, described, residuals
-from .estimate import Estimate
-from .flight import Flight
-from .verdict import Verdict
+from ...._inputs.instrument import Instrument
+from ...._sweep.grid import Sweep
+from ...measured import quantities
+from ...residuals import as_read, described, residuals
+from ..inference.estimate import Estimate
+from ..inference.verdict import Verdict
+from ..model.flight import Flight
 
-JUDGED = ("resonance_in_band", "trusted", "reason", "outlier")
+JUDGED = ("resonance_in_band", "trusted", "reason", "outlier", "model_error", "model_correction")
 
 
 def parameters(flight: Flight, found: Estimate, sizes: dict[str, int]) -> xr.Dataset:
@@ -37,12 +38,12 @@ def checks(
     sizes: dict[str, int],
 ) -> xr.Dataset:
     """`points` restores the measurement's order of frequencies."""
-    columns = {name: records[name] for name in ("converged", "describes_data")}
+    columns = {name: records[name] for name in ("converged", "describes_data", "model_error")}
     columns |= {"resonance_in_band": in_band, "trusted": judged.trusted, "reason": judged.reason}
-    outlier = _along(records["outlier"][:, points], sizes, "frequency")
-    return described(
-        {name: _along(each, sizes) for name, each in columns.items()} | {"outlier": outlier}
-    )
+    variables = {name: _along(each, sizes) for name, each in columns.items()}
+    for name, field in (("outlier", "outlier"), ("model_correction", "correction")):
+        variables[name] = _along(records[field][:, points], sizes, "frequency")
+    return described(variables)
 
 
 def with_values(description: Any, values: xr.Dataset) -> Any:
@@ -68,7 +69,29 @@ def assembled(
     result = result.drop_vars(values.data_vars, errors="ignore")
     read = as_read(best["impedance"], settings)
     summaries = residuals(read, measured, n_free, values["outlier"].variable)
-    return result.assign(values).assign({name: each.variable for name, each in summaries.items()})
+    correction = values["model_correction"]
+    shown = _as_relative_residual(correction.variable, read.variable, quantities(measured)[0])
+    shown.attrs = correction.attrs | summaries["relative_residual"].attrs | correction.attrs
+    return (
+        result.assign(values)
+        .assign(model_correction=shown)
+        .assign({name: each.variable for name, each in summaries.items()})
+    )
+
+
+def _as_relative_residual(ratio: xr.Variable, read: xr.Variable, quantity: str) -> xr.Variable:
+    """The relative residual that the model would have if the corrected model had been measured.
+
+    `ratio` is the model's reading over the corrected one.
+    """
+    ratio = ratio.astype(complex)
+    with np.errstate(all="ignore"):
+        if quantity in ("resistance", "reactance"):
+            change = (1 - 1 / ratio) * read / abs(read)
+            return change.real if quantity == "resistance" else change.imag
+        if quantity == "impedance_phase":
+            return np.arctan2(ratio.imag, ratio.real)
+        return ratio - 1 if quantity == "impedance" else abs(ratio) - 1
 
 
 def _along(rows: np.ndarray, sizes: dict[str, int], *own: str) -> xr.Variable:

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..._sweep.blocks import Progress
+from ...._sweep.blocks import Progress
+from ..inference.records import fit_rows, record_type
+from ..model.flight import Flight
 from .checkpoint import Checkpoint
-from .flight import Flight
 
 _PULSE_SECONDS = 0.1
 
@@ -46,11 +47,10 @@ class Runner:
         rows: np.ndarray,
         until: float,
         earlier: np.ndarray | None = None,
-        search_again: bool = True,
     ) -> np.ndarray:
         """The records of these rows. `until` is the share of all the work that is then done."""
-        records, begun = np.zeros(len(rows), flight.record), self._share
-        stored = self.checkpoint.records(stage, flight.record) if self.checkpoint else {}
+        records, begun = np.zeros(len(rows), record_type(flight)), self._share
+        stored = self.checkpoint.records(stage, record_type(flight)) if self.checkpoint else {}
         done = np.isin(rows, list(stored))
         for place in np.flatnonzero(done):
             records[place] = stored[rows[place]]
@@ -63,7 +63,7 @@ class Runner:
 
         def work(places: np.ndarray) -> Any:
             last = None if earlier is None else earlier[places]
-            return partial(flight[rows[places]].fit_rows, last, search_again)
+            return partial(fit_rows, flight[rows[places]], last)
 
         missing = np.flatnonzero(~done)
         if self.chunk and len(missing):
@@ -71,9 +71,7 @@ class Runner:
             jobs = [_delayed(partial(_gathered, work(part)))() for part in parts]
             self._on_dask(jobs, lambda index, found: keep(parts[index], found))
         elif len(missing):
-            sound = records[: missing[0]][records["sound"][: missing[0]]]
-            neighbour = sound["coordinates"][-1] if len(sound) else None
-            for place, record in zip(missing, work(missing)(neighbour, self.pulse), strict=True):
+            for place, record in zip(missing, work(missing)(self.pulse), strict=True):
                 keep(np.array([place]), record[None])
         self.report(until)
         return records

@@ -6,17 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._errors import InputError
-from ..._results.variables import meaning
+from ...._errors import InputError
+from ...._results.variables import meaning
+from ..constants import WIDEST_DENSITY_ERROR
+from ..model.flight import Flight
+from ..model.screening import Damage
 from .causes import CONVENTION, Cause
 from .estimate import Estimate
-from .flight import Flight, fitted_whole
-from .screening import Damage
-from .shared import Solution
-from .sweep_fit import WIDEST_DENSITY_ERROR
-from .valley import Doubts
+from .records import fitted_whole
 
-_NOT_NOISE = "residuals are not noise"
 _DAMAGE = {
     Damage.empty: ("empty", "The measurement is empty"),
     Damage.dropped: ("dropped", "The signal dropped out"),
@@ -58,50 +56,47 @@ def resonance_in_band(flight: Flight, outlier: np.ndarray, resonance: np.ndarray
 
 def verdict(
     flight: Flight,
-    solution: Solution,
+    records: np.ndarray,
     found: Estimate,
     in_band: np.ndarray,
-    causes: dict[int, Cause | None],
-    doubts: Doubts,
+    causes: Mapping[int, Cause | None],
 ) -> Verdict:
-    """`causes` has the sweeps that were tried for a misfit."""
-    troubles, hidden = _troubles(flight, solution, found, in_band), doubts.refuted
-    passed = ~np.any([each.where for each in troubles if each.reason], axis=0)
-    troubles = [each for each in (*troubles, *_in_valley(doubts, passed)) if each.where.any()]
+    """`causes` has the sweeps in which the cause of a misfit was sought."""
+
+    def count(where: np.ndarray) -> str:
+        return f" in {where.sum():,} of {len(flight):,} sweeps" if len(flight) > 1 else ""
+
     reasons: list[list[str]] = [[] for _ in range(len(flight))]
     sentences = []
-    for where, reason, sentence, advice in troubles:
-        count = f" in {where.sum():,} of {len(flight):,} sweeps" if len(flight) > 1 else ""
-        sentences.append(f"{sentence}{count}. {advice}".strip())
-        if reason == _NOT_NOISE:
-            sentences += _cause_sentences(causes or hidden, len(flight) > 1 and bool(causes))
+    for where, reason, sentence, advice in _troubles(flight, records, found, in_band):
+        if where.any():
+            sentences.append(f"{sentence}{count(where)}. {advice}".strip())
         for row in np.flatnonzero(where).tolist() if reason else ():
             reasons[row].append(reason)
-            if reason == _NOT_NOISE and (cause := causes.get(row) or hidden.get(row)):
-                reasons[row].append(f"try {_in_words([cause])}")
+    misfitted = fitted_whole(records) & ~records["no_plasma"] & ~records["describes_data"]
+    if misfitted.any():
+        sentences.append(
+            f"The residuals are not noise{count(misfitted)}, so the model misses something. The "
+            "systematic errors allow for a smooth correction of "
+            f"{100 * np.median(records['model_error'][misfitted]):.2g} %."
+        )
+        sentences += _cause_sentences(causes, len(flight) > 1)
+    for row, cause in causes.items():
+        if cause and reasons[row]:
+            reasons[row].append(f"try {_in_words([cause])}")
     text = np.array(["; ".join(each) for each in reasons])
     return Verdict(text == "", text, sentences)
 
 
 def _troubles(
-    flight: Flight, solution: Solution, found: Estimate, in_band: np.ndarray
+    flight: Flight, records: np.ndarray, found: Estimate, in_band: np.ndarray
 ) -> list[Trouble]:
-    records = solution.records
     troubles = [Trouble(records["damage"] & bit != 0, *words) for bit, words in _DAMAGE.items()]
-    whole = fitted_whole(records)
-    vacuum = whole & records["no_plasma"]
-    whole &= ~vacuum
-    disagrees = whole & solution.joint.disagrees
-    shared = " or ".join(flight.shared)
+    vacuum = fitted_whole(records) & records["no_plasma"]
+    whole = fitted_whole(records) & ~vacuum
     troubles += [
         Trouble(vacuum, "no plasma", "The antenna with no plasma around it fits as well"),
         Trouble(whole & ~records["converged"], "not converged", "The fit did not converge"),
-        Trouble(
-            whole & ~records["describes_data"],
-            _NOT_NOISE,
-            "The residuals are not noise, so the model misses something",
-        ),
-        Trouble(disagrees, f"needs another {shared}", f"The data ask for another {shared}"),
     ]
     has_density = "electron_density" in flight.fitted
     for index, name in enumerate(flight.fitted):
@@ -109,49 +104,30 @@ def _troubles(
         reason = f"{name} is not determined" if decisive else ""
         undetermined = ~found.determined[:, index] & (whole | vacuum & decisive)
         troubles.append(Trouble(undetermined, reason, f"The data do not determine {name}"))
-        if name == "electron_density" and name in flight.free:
-            rival = whole & records["ambiguous"][:, index]
-            troubles.append(
-                Trouble(rival, "another value fits as well", "Another density fits as well")
-            )
-    if has_density:
-        index, percent = flight.fitted.index("electron_density"), 100 * WIDEST_DENSITY_ERROR
-        error = found.relative_error(index)
-        troubles += [
-            Trouble(
-                whole & ~in_band,
-                "resonance outside the band",
-                "The upper-hybrid resonance lies outside the band that was measured",
-            ),
-            Trouble(
-                whole & found.determined[:, index] & ~(error < WIDEST_DENSITY_ERROR),
-                f"density uncertain by over {percent:g} %",
-                f"With its systematic error, the density is uncertain by over {percent:g} %",
-            ),
-        ]
-    return troubles
-
-
-def _in_valley(doubts: Doubts, passed: np.ndarray) -> list[Trouble]:
-    name = doubts.unconfirmed
+    if not has_density:
+        return troubles
+    index, percent = flight.fitted.index("electron_density"), 100 * WIDEST_DENSITY_ERROR
+    wide = (
+        whole & found.determined[:, index] & ~(found.relative_error(index) < WIDEST_DENSITY_ERROR)
+    )
+    ambiguous = np.zeros(len(flight), bool)
+    if "electron_density" in flight.free:
+        ambiguous = whole & (
+            records["minima_covariance"][:, index, index] > WIDEST_DENSITY_ERROR**2
+        )
     return [
+        *troubles,
+        Trouble(ambiguous, "another value fits as well", "Another density fits as well"),
         Trouble(
-            passed & doubts.loose,
-            "gain, shunt and density trade off",
-            "The data hardly tell the density from the gain and the shunt",
-            "Share those over more sweeps, or give one of them with its uncertainty.",
+            whole & ~in_band,
+            "resonance outside the band",
+            "The upper-hybrid resonance lies outside the band that was measured",
         ),
         Trouble(
-            passed & doubts.outvoted,
-            "many sweeps contradict the shared values",
-            "The density rests on shared values that leave many other sweeps misfitted",
-            "Mend that misfit, or give the gain or the shunt with its uncertainty.",
-        ),
-        Trouble(
-            passed & bool(name),
-            f"rests on a presumed {name}",
-            f"The density rests on an ideal {name}, which the data cannot confirm",
-            f"If you know the {name}, give it or its uncertainty.",
+            wide & ~ambiguous,
+            f"density uncertain by over {percent:g} %",
+            f"With its systematic error, the density is uncertain by over {percent:g} %",
+            "Hold or share more parameters, or give them an uncertainty.",
         ),
     ]
 

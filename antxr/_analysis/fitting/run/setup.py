@@ -7,24 +7,22 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ... import _units as units
-from ..._errors import InputError, unknown_name
-from ..._inputs.instrument import Instrument
-from ..._inputs.media import ColdPlasma, Medium
-from ..._inputs.parameters import checked
-from ..._results.variables import meaning
-from ..._solve.medium_stages import medium_stages, tensor_names
-from ..._solve.model import Model
-from ..._solve.models import make_sweep
-from ..._sweep.grid import Sweep
-from ..along import along_sweeps
-from ..measured import quantities, require_gain, sweep_sizes
-from .flight import Flight
-from .spectrum import Spectrum
-from .spectrum_model import Forward
-from .unknowns import FREE, fittable, unknown
-
-GAIN_UNCERTAINTY = "2 %"
+from .... import _units as units
+from ...._errors import InputError, unknown_name
+from ...._inputs.instrument import Instrument
+from ...._inputs.media import ColdPlasma, Medium
+from ...._inputs.parameters import checked
+from ...._results.variables import meaning
+from ...._solve.medium_stages import medium_stages, tensor_names
+from ...._solve.model import Model
+from ...._solve.models import make_sweep
+from ...._sweep.grid import Sweep
+from ...along import along_sweeps
+from ...measured import quantities, require_gain, sweep_sizes
+from ..model.flight import Flight
+from ..model.parameters import FREE, fittable, unknown
+from ..model.prediction import Prediction
+from ..model.spectrum import Spectrum
 
 
 def fitted_names(
@@ -99,7 +97,9 @@ def flight_of(
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # for empty sweeps
         typical_value = float(np.nanmedian(np.abs(data.values[:, 0])))
     return Flight(
-        Forward(model, medium_stages(medium)[0], port, stage.constant_in_block, gap),
+        Prediction(
+            model, medium_stages(medium)[0], port, stage.constant_in_block, size, gap, False
+        ),
         data,
         measured["zeros"].to_numpy().ravel(),
         typical_value,

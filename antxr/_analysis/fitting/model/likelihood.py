@@ -1,0 +1,63 @@
+"""The noise's distribution: heavy tails, and a variance that is a sum of components.
+
+The data choose the size of each component, so a sweep needs no stated uncertainty.
+"""
+
+import numpy as np
+
+from ..constants import GAUSSIAN_CORE, LEAST_NOISE
+from .sweep_model import Linearization, SweepModel
+
+COMPONENTS = ("relative", "floor", "ceiling", "part", "sharp features")
+
+
+def point_costs(squares: np.ndarray) -> np.ndarray:
+    """−ln p of residuals z, from z²: z²/2 up to k, and k²/2 + k² ln(z/k) beyond it.
+
+    That is a Gaussian core with the tails of Student's t for k² − 1 degrees of freedom.
+    """
+    core = np.minimum(squares, GAUSSIAN_CORE**2)
+    return (core + GAUSSIAN_CORE**2 * np.log(np.maximum(squares / GAUSSIAN_CORE**2, 1))) / 2
+
+
+def point_weights(squares: np.ndarray) -> np.ndarray:
+    """The weights with which reweighted least squares minimizes `point_costs`."""
+    return GAUSSIAN_CORE**2 / np.maximum(squares, GAUSSIAN_CORE**2)
+
+
+def variance_components(
+    model: SweepModel, linear: Linearization, reading: np.ndarray, level: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The known variance of each residual, and the shapes of those whose size is to be found.
+
+    The first runs over (candidate, channel and point): the stated uncertainty and the mesh's error.
+    The second has an axis for the `COMPONENTS` after the candidate's. They are a constant share of
+    the reading (or a multiple of the stated variance); a detector's floor in ohms; one in siemens;
+    a share of a resistance or a reactance itself; and the model's error at its sharp features,
+    which a real plasma blurs.
+    """
+    spectrum, count = model.spectrum, len(level)
+    stated = spectrum.uncertainty / (1.0 if spectrum.phase_error_is_angle else level[:, None])
+    unstated = np.isnan(spectrum.uncertainty[:, :1])
+    stated = np.where(unstated, 0, stated) ** 2
+    height = np.exp(2 * (np.log(level) - np.log(level).mean(axis=1, keepdims=True)))[:, None]
+    shapes = np.zeros((count, len(COMPONENTS), *spectrum.values.shape))
+    shapes[:, 0] = np.where(unstated, 1, stated / (stated.mean() or 1))
+    shapes[:, 1], shapes[:, 2] = unstated / height, unstated * height
+    if spectrum.has_parts:
+        shapes[:, 3] = unstated * spectrum.changes(np.ones(level.shape), reading / level) ** 2
+    if len(model.basis):
+        shapes[:, 4] = linear.sharpness**2
+    known = stated + spectrum.roughness + linear.mesh_error**2 + LEAST_NOISE**2
+    return known.reshape(count, -1), shapes.reshape(count, len(COMPONENTS), -1)
+
+
+def correlation_factor(scaled: np.ndarray) -> float:
+    """By how much neighbouring residuals that run together multiply a variance.
+
+    It is (1 + ρ)/(1 − ρ), as for a first-order autoregression, and at least 1. `scaled` runs over
+    (channel, point), in standard deviations.
+    """
+    clipped = scaled.clip(-GAUSSIAN_CORE, GAUSSIAN_CORE)
+    rho = (clipped[:, 1:] * clipped[:, :-1]).sum() / ((clipped**2).sum() or 1)
+    return max(1.0, (1 + rho) / (1 - rho))
