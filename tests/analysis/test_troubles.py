@@ -130,10 +130,6 @@ def test_another_model_never_gives_a_trusted_density_far_off(other):
     assert ds.trusted or "n_segments" not in other
 
 
-def test_white_noise_passes_and_a_ripple_does_not():
-    noise, none = np.random.default_rng(0).normal(size=(1000, 257)), np.zeros(257)
-
-
 def test_a_held_error_moves_the_density_by_its_systematic():
     data = measured(exact(n_segments=32), "impedance")
     for name, value, step, text in (

@@ -23,7 +23,7 @@ ERROR_ROLL_OFF = 4.0
 """The cosine beyond which the prior amplitude falls, so an error varies over a quarter band."""
 ERROR_SCALE = (0.1, 0.03, 0.1, 0.1)
 """Of the half-normal prior on a smooth error's size. A model far worse than this is no model."""
-HIDDEN_ERROR_SHARE = 0.3
+HIDDEN_ERROR_SHARE = 0.25
 """A model error that only shifts the resonances cannot be seen. It is taken to be this share of the
 antenna's visible error, which is the size of an average one of its cosines."""
 LEAST_ERROR = 0.5

@@ -27,7 +27,11 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "correlation": ("1", "correlation", "between the errors of two fitted parameters"),
     "converged": (None, "converged", "whether the fit reached a minimum"),
     "determined": (None, "determined", "whether the data fix this parameter"),
-    "describes_data": (None, "model describes the data", "whether the uncorrected model leaves only noise"),
+    "describes_data": (
+        None,
+        "model describes the data",
+        "whether the uncorrected model leaves only noise",
+    ),
     "model_error": ("1", "model error", "rms size of the smooth correction that the data needed"),
     "model_correction": (
         "1",

@@ -57,7 +57,9 @@ class Candidates:
         return cls(
             points,
             np.tile(PINNED * (np.arange(size) >= model.n_free), (count, 1)),
-            np.tile(np.array([1, 1e-3, 1e-3, 1, 0]) * noise**2 + [0, 0, 0, 0, 0.1], (count, 1)),
+            np.tile(
+                np.array([1, 1e-3, 1e-3, 1, 0, 0]) * noise**2 + [0, 0, 0, 0, 0.1, 1], (count, 1)
+            ),
             np.full((count, kinds), noise**2),
             np.full(count, np.inf),
             np.zeros(count, bool),

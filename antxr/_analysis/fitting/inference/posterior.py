@@ -79,8 +79,7 @@ def _summary(model: SweepModel, minima: list[Minimum]) -> Posterior:
     covariance = factor * corrected.covariance
     if chosen is best and "electron_density" in model.names[: model.n_free]:
         axis = model.names.index("electron_density")
-        in_antenna = best.candidate.error_variances[0, np.less(model.error_kinds, 2)]
-        covariance[axis, axis] += HIDDEN_ERROR_SHARE**2 * in_antenna.sum()
+        covariance[axis, axis] += HIDDEN_ERROR_SHARE**2 * best.candidate.error_variances.sum()
 
     points = np.stack([chosen.point, chosen.point * (np.arange(len(chosen.point)) < size)])
     with_errors, reading = (model if chosen is best else exact_model).reading(

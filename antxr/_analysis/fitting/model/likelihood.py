@@ -8,7 +8,7 @@ import numpy as np
 from ..constants import GAUSSIAN_CORE, LEAST_NOISE
 from .sweep_model import Linearization, SweepModel
 
-COMPONENTS = ("relative", "floor", "ceiling", "part", "sharp features")
+COMPONENTS = ("relative", "floor", "ceiling", "part", "sharp features", "jagged data")
 
 
 def point_costs(squares: np.ndarray) -> np.ndarray:
@@ -47,8 +47,8 @@ def variance_components(
     if spectrum.has_parts:
         shapes[:, 3] = unstated * spectrum.changes(np.ones(level.shape), reading / level) ** 2
     if len(model.basis):
-        shapes[:, 4] = linear.sharpness**2
-    known = stated + spectrum.roughness + linear.mesh_error**2 + LEAST_NOISE**2
+        shapes[:, 4], shapes[:, 5] = linear.sharpness**2, spectrum.roughness
+    known = stated + linear.mesh_error**2 + LEAST_NOISE**2
     return known.reshape(count, -1), shapes.reshape(count, len(COMPONENTS), -1)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...._analysis.fitting.unknowns import FREE, INSTRUMENT
+from ...._analysis.fitting.model.parameters import FREE, INSTRUMENT
 from ...._inputs.media import WARM_ONLY
 from ...controls.block import Element, box, element, heading, section
 from ...controls.form import FieldError, Form, Values, line, select
