@@ -10,7 +10,7 @@ from helpers import ROOT
 import antxr as ax
 from antxr import plots
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def anchors(page):

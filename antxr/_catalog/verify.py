@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 from .._errors import InputError
 from .._io.netcdf.library import reading
@@ -42,9 +43,26 @@ def _difference(path: Path) -> str | None:
                 old, new = old.isel(shared), new.isel(shared)
             if any(old.sizes.get(dim) != size for dim, size in new.sizes.items()):
                 return f"Solved again, {name} has other dimensions, so it cannot be compared."
-            agree = (abs(old - new) <= TOLERANCE * abs(new)) | (old.isnull() & new.isnull())
+            allowed = TOLERANCE * abs(new)
+            if "surface_mesh" in again.attrs and "surface_mesh" not in stored.attrs:
+                allowed = _allowed_on_another_mesh(new, stored, again)
+            agree = (abs(old - new) <= allowed) | (old.isnull() & new.isnull())
             if count := np.count_nonzero(~agree.values):
                 return (
                     f"Solved again, {name} differs by more than {TOLERANCE:g} at {count:,} points."
                 )
     return None
+
+
+def _allowed_on_another_mesh(
+    new: xr.Variable, stored: xr.Dataset, again: xr.Dataset
+) -> xr.Variable:
+    """Version 0.2 meshed imported surfaces differently, so its values agree only within errors.
+
+    A mutual impedance may vanish, so each value is held to a share of the largest at its point.
+    """
+    error = again["discretization_error"].variable
+    if "discretization_error" in stored:
+        error = error + stored["discretization_error"].variable
+    own = [dim for dim in new.dims if dim not in error.dims]
+    return (0.01 + 2 * error) * abs(new).max(own)

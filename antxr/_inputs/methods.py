@@ -40,7 +40,8 @@ class Galerkin(Method):
 
     Args:
         n_segments: On each conductor; in a `Structure`, on each straight piece of wire.
-        segmentation: As for `Collocation`.
+        segmentation: As for `Collocation`; or "by_length", which is graded, with `n_segments` on
+            a `Structure`'s longest piece and fewer on shorter ones.
         n_panels: About how many triangles a `Structure`'s bodies get. The default is 500.
     """
 

@@ -103,7 +103,7 @@ def test_ways_to_write_a_temperature(temperature):
         ((PROBE, PLASMA, 0.1), "write '0.1 eV'"),
         ((PROBE, PLASMA, xr.DataArray([30.0], dims="row")), "units='eV'"),
         ((PROBE, PLASMA, "1 m"), "same kind as K"),
-        ((PROBE, PLASMA, None), "not a number"),
+        ((PROBE, PLASMA, None), "has no temperature"),
         ((PROBE, ax.Medium(), 1000), "must be a ColdPlasma"),
         ((PLASMA, PROBE, 1000), "antenna = "),
         ((PROBE, replace(PLASMA, ions={}), 1000), "Give the plasma ions"),

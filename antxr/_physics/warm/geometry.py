@@ -12,7 +12,7 @@ that are reflected at a sharp sheath edge.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import j1, y1
+from scipy.special import j1, roots_sh_legendre, y1
 
 from ..jit import compiled, inlined
 from ..memory import remembered
@@ -50,11 +50,12 @@ def isotropic_weights(
     low, width = kappa[:, :-1], np.diff(kappa)
     whole, rising = np.zeros((2, *width.shape))
     table = _form_table(form_factor)
-    for position in _GAUSS:
+    # Where ps is large, F falls steeply across the first cell, so this rule has more points.
+    for position, share in zip(*roots_sh_legendre(4), strict=True):
         inside = low + position * width
         t, square = radius * inside, inside**2 + p**2
         weight = np.interp(t / (1 + t), np.linspace(0, 1, len(table)), table)
-        weight *= inside * width / square
+        weight *= 2 * share * inside * width / square
         whole += weight
         rising += weight * ((square - edges[:-1]) / np.diff(edges)).clip(0, 1)
     # The cell that holds the first p is wider than p, and its logarithm is taken exactly.

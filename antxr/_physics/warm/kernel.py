@@ -192,7 +192,7 @@ def _with_collisions(response: np.ndarray, plasma: Plasma) -> np.ndarray:
 
     This is the collision operator of Bhatnagar, Gross and Krook (1954).
     """
-    if not plasma.collisions.any():
+    if not np.count_nonzero(plasma.collisions):
         return response
     share = 1j * plasma.collisions / (plasma.omega + 1j * plasma.collisions)
     return response / (share * response + (1 - share))

@@ -75,7 +75,7 @@ class Plasma(NamedTuple):
         """The core, and the halo if any point has one."""
         core = Population(self.core_speed, self.core_screening, self.core_temperature)
         halo = Population(self.halo_speed, self.halo_screening, self.halo_temperature)
-        return [core, halo] if self.halo_screening.any() else [core]
+        return [core, halo] if np.count_nonzero(self.halo_screening) else [core]
 
     @property
     def is_warm(self) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..constants import BOLTZMANN
 from ..medium.tensor import anisotropy
+from ..memory import remembered
 from ..wire.direct import DirectSolver, Wires
 from ..wire.distributions import distributions
 from ..wire.galerkin import GalerkinKernel
@@ -36,6 +37,12 @@ class WarmSolver(DirectSolver):
     step: float
     # A fine mesh's tables are too large for the shared cache.
     _tables: dict[int, np.ndarray] = field(default_factory=dict, compare=False)
+
+    def kernel_matrix(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
+        """The sheath's vacuum matrices. Those that all points share are made once."""
+        if len(log_radius) > 1:
+            return super().kernel_matrix(log_radius, parity)
+        return _vacuum_matrix(self.kernel, log_radius.item(), parity)
 
     def medium_matrix(self, wires: Wires, parity: int, factor: np.ndarray) -> np.ndarray:
         spectrum = _spectrum_of(wires)
@@ -132,6 +139,11 @@ def _solved(
     if n_samples is None:
         return results
     return results | distributions(shape, solver, points, charges, n_samples)
+
+
+@remembered
+def _vacuum_matrix(kernel: GalerkinKernel, log_radius: complex, parity: int) -> np.ndarray:
+    return kernel.matrix(np.array([log_radius]), parity)
 
 
 def _spectrum_of(wires: Wires) -> np.ndarray:

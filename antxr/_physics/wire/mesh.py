@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-SEGMENTATIONS = ("uniform", "graded", "quadratic")
-"""Those that take no numbers."""
+SEGMENTATIONS = ("uniform", "graded", "quadratic", "by_length")
+"""Those that take no numbers. On one straight conductor "by_length" is "graded"."""
 _CUBIC = re.compile(r"cubic(?:\s*\(([^,]+),([^,]+)\))?")
 
 
@@ -28,7 +28,7 @@ def conductor_edges(n_segments: int, segmentation: str) -> np.ndarray | None:
     uniform = np.arange(-n_segments, n_segments + 1, 2) / n_segments
     if segmentation == "uniform":
         return uniform
-    if segmentation == "graded":
+    if segmentation in ("graded", "by_length"):
         # t³/(t³ + (1 − t)³), moved from 0…1 to −1…1.
         return uniform * (3 + uniform**2) / (1 + 3 * uniform**2)
     if segmentation == "quadratic":

@@ -45,7 +45,11 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "ion_collision_frequency": ("s-1", "ion collision frequency", "the same for every ion"),
     "n_segments": ("1", "number of segments", "N, on each conductor"),
     "n_panels": ("1", "number of panels", "about how many triangles a structure's bodies get"),
-    "segmentation": (None, "segmentation", "uniform, graded, quadratic or cubic(MAX, MIN)"),
+    "segmentation": (
+        None,
+        "segmentation",
+        "uniform, graded, quadratic, by_length or cubic(MAX, MIN)",
+    ),
     "voltage": ("V", "voltage", "a rod's potential, or the voltage across the feed gap"),
     "n_samples": ("1", "number of samples", "M, along the antenna"),
     "frequency": ("Hz", "frequency", "omega/(2*pi)"),
