@@ -12,6 +12,7 @@ import antxr as ax
 
 GROUPS = (
     "sweeps",
+    "warm",
     "scaling",
     "startup",
     "streaming",

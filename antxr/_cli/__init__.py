@@ -10,7 +10,7 @@ import typer
 
 from .._errors import InputError
 from .._version import __version__
-from . import calibrate, catalog, fit, plot, published, results, run, serve
+from . import calibrate, catalog, compare, fit, plot, published, results, run, serve
 from .terminal import say
 
 app = typer.Typer(
@@ -30,6 +30,7 @@ for command in (
     plot.plot,
     results.export,
     calibrate.calibrate,
+    compare.compare,
     fit.fit,
     serve.serve,
 ):

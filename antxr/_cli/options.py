@@ -23,7 +23,8 @@ Select = Annotated[
         "--select",
         "-s",
         metavar="NAME=VALUE",
-        help="Keep the nearest point of a dimension, as in -s angle=45 or -s 'frequency=2 MHz'.",
+        help="Keep the nearest point of a dimension, as in -s angle=45 or -s 'frequency=2 MHz'. "
+        "Repeat a name to keep several.",
     ),
 ]
 Convention = Annotated[
@@ -75,13 +76,18 @@ def opened(file: Path, select: list[str] | None, convention: str | None) -> xr.D
 
 
 def selected(ds: xr.Dataset, texts: Iterable[str] | None) -> xr.Dataset:
+    """The points nearest to each NAME=VALUE. A name that is given once loses its dimension."""
+    wanted: dict[str, list[str]] = {}
     for name, text in pairs(texts):
+        wanted.setdefault(name, []).append(text.strip())
+    for name, values in wanted.items():
         along = [str(key) for key, each in ds.coords.items() if each.ndim == 1]
         if name not in (*along, *ds.dims):
             raise unknown_name(
                 "dimension", name, dict.fromkeys([*along, *map(str, ds.dims)]) or ["(none)"]
             )
-        ds = ds.isel({ds[name].dims[0]: _nearest(ds[name], text.strip())})
+        rows = list(dict.fromkeys(_nearest(ds[name], text) for text in values))
+        ds = ds.isel({ds[name].dims[0]: rows if len(values) > 1 else rows[0]})
     return ds
 
 

@@ -10,16 +10,19 @@ from .._io.files import writable_target
 from .._io.netcdf.load import load_any_size
 from .._io.netcdf.save import save
 from .._physics.flags import Flag
+from .._recipes.fitting import changed_recipe
 from .._recipes.presets import Preset, Typical, typical_table
 from .._recipes.presets import presets as known_presets
 from .._recipes.recipe import Recipe
+from .calibrate import Changes
 from .cluster import cluster
-from .options import Name, Overwrite, Tags
+from .options import Name, Overwrite, Tags, settings
 from .terminal import say, say_flags, say_table
 
 
 def run(
     recipe: Annotated[str, typer.Argument(help="A TOML file, or a shipped recipe's name.")],
+    changes: Changes = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -45,7 +48,7 @@ def run(
     ] = None,
 ) -> None:
     """Solve a recipe and save the result."""
-    parsed, stem = Recipe.read(recipe), Path(recipe).stem
+    parsed, stem = changed_recipe(recipe, settings(changes)), Path(recipe).stem
     if output is None and catalog is None:
         output = Path(f"{stem}.nc")
     store = Catalog(catalog) if catalog else None

@@ -16,8 +16,8 @@ from .provenance import TIME_CONVENTIONS, is_synthetic
 from .variables import PLACES, is_known, is_namesake, meaning
 from .variables.structure import ROWS as STRUCTURE_ROWS
 
-# An uncalibrated magnitude has no unit, and a phase's residual and uncertainty are angles.
-_BESIDE_OHMS = {"1": "1", "counts": "1", "degree": "degree"}
+# An uncalibrated magnitude has no unit, and a residual has the unit of the phase or noise measured.
+_BESIDE_OHMS = {"1": "1", "counts": "1", "degree": "degree", "V2 Hz-1": "V2 Hz-1"}
 _ALWAYS_OHMS = ("impedance", "impedance_theory", "impedance_matrix", "resistance", "reactance")
 
 

@@ -48,10 +48,10 @@ def test_a_short_cable_is_a_shunt(model):
 
 
 def test_the_model_is_averaged_over_each_channel(model):
-    fine = spectrum(WIND, SOLAR_WIND, np.geomspace(1e5, 7e3, 1500), QUICK)
+    fine = spectrum(WIND, SOLAR_WIND, np.geomspace(1e5, 7e3, 4000), QUICK)
     ds = ax.compare(fine, only_noise(model), instrument=ax.Instrument(channel_width=0.1))
     across = xr.DataArray(
-        np.outer(CHANNELS, 1 + np.linspace(-0.049, 0.049, 50)), dims=["one", "in"]
+        np.outer(CHANNELS, 1 + np.linspace(-0.04975, 0.04975, 200)), dims=["one", "in"]
     )
     expected = spectrum(WIND, SOLAR_WIND, across, QUICK).voltage_noise.mean("in")
     assert_allclose(ds.voltage_noise_model, expected, rtol=2e-3)
@@ -83,24 +83,48 @@ def test_noise_is_exported_read_back_and_catalogued(model, in_tmp):
     assert catalog.search().dimensions.tolist() == ["frequency: 24"] * 2
 
 
-def test_winds_spectra_lie_on_the_model_at_the_particles_density_and_temperature(samples, cli):
-    folder, minute = samples / "wind", "1995-06-25T12:00:30"
+def test_the_shell_compares_chosen_spectra_with_a_recipe(cli):
+    times = xr.DataArray([0.0, 60, 120], dims="time", attrs={"units": "s"})
+    plasma = replace(SOLAR_WIND, electron_density=xr.DataArray([1e7, 2e7, 3e7], {"time": times}))
+    ax.export(only_noise(spectrum(WIND, replace(plasma, ions="H+"), CHANNELS)), "day.csv")
+    settings = ["--set", "medium.electron_density=20 cm^-3", "--set", "instrument.channel_width=0"]
+    printed = cli(
+        "compare", "day.csv", "wind-tnr", *settings, "-s", "time=0", "-s", "time=60", "-o", "two.nc"
+    )
+    misfit = ax.load("two.nc").rms_relative_residual
+    assert misfit[0] > 0.1 > 1e-9 > misfit[1]
+    assert "median misfit" in printed
+    cli("run", "wind-tnr", *settings[:2], "--set", "frequency=3e4")
+    assert ax.load("wind-tnr.nc").electron_density == 2e7
+
+
+@pytest.mark.parametrize("hour", [4, 12, 20])
+def test_winds_spectra_lie_near_the_model_at_the_particles_density_and_temperature(
+    samples, cli, in_tmp, hour
+):
+    folder, minute = samples / "wind", np.datetime64("1995-06-25") + np.timedelta64(hour, "h")
 
     def particles(data_set, name, column):
         profile = ax.read_profile(folder / f"{data_set}_19950625_v01.cdf", columns={name: column})
         values = profile["electron_density" if name == "ion_density" else name]
-        return float(values.sel(time=slice("1995-06-25T11:55", "1995-06-25T12:05")).median())
+        return float(values.where(abs(values.time - minute) < np.timedelta64(5, "m")).median())
 
     density = particles("wi_h1_swe", "ion_density", "Proton_Np_nonlin")
     density += 2 * particles("wi_h1_swe", "ion_density", "Alpha_Na_nonlin")
     kelvin = particles("wi_emfits_e0_3dp", "electron_temperature", "T_e_perp_wi_3dp")
-    print(
-        density,
-        kelvin,
-        minute,
-        cli("--help"),
-        cli("compare", "--help"),
-        cli("run", "--help"),
-        cli("plot", "--help"),
+    cli(
+        *("compare", folder / "wi_h1_wav_19950625_v01.cdf", "wind-tnr", "-s", f"time={minute}"),
+        *("--set", f"medium.electron_density={density}"),
+        *("--set", f"medium.electron_temperature={kelvin}"),
+        *("-o", "wind.nc", "--plot", "wind.png"),
     )
-    assert 0
+    ds = ax.load("wind.nc").sel(frequency=slice(8e3, 95e3))
+    assert (in_tmp / "wind.png").stat().st_size > 10_000
+    assert "synthetic" not in ds.attrs
+    # The plasma line is within two channels, of 4.4 % each.
+    plasma_frequency = 8.98 * np.sqrt(density)
+    near = ds.sel(frequency=slice(0.7 * plasma_frequency, 1.4 * plasma_frequency))
+    peaks = [near[f"voltage_noise_{each}"].idxmax("frequency") for each in ("model", "measured")]
+    assert abs(np.log(peaks[0] / peaks[1])) < 0.09
+    # No gain is applied here, and the archive's amplitudes are known to be up to 1.6 times low.
+    assert 1 / 1.6**2 < (ds.voltage_noise_model / ds.voltage_noise_measured).median() < 1.6**2

@@ -181,7 +181,9 @@ outputs = "impedance"
 antenna = { preset = "delta-probe" }
 sheath = {}
 """
-MODEL_IONOSPHERE = 'time = "2020-03-20T12:00", latitude = 69, longitude = 16, f107 = 120'
+MODEL_IONOSPHERE = (
+    'time = "2020-03-20T12:00", latitude = 69, longitude = 16, altitude = "250 km", f107 = 120'
+)
 
 
 @pytest.mark.parametrize(
@@ -191,7 +193,7 @@ MODEL_IONOSPHERE = 'time = "2020-03-20T12:00", latitude = 69, longitude = 16, f1
         'electron_temperature = "0.1 eV"',
         'type = "profile", path = "rows.csv", warm = true',
         'type = "profile", path = "rows.csv", electron_temperature = "0.1 eV"',
-        f'type = "ionosphere", altitude = "250 km", {MODEL_IONOSPHERE}, electron_temperature = 1160.45',
+        f'type = "ionosphere", {MODEL_IONOSPHERE}, electron_temperature = 1160.45',
     ],
 )
 def test_recipes(medium, cli, in_tmp):

@@ -62,8 +62,9 @@ def test_a_falling_temperature_tends_to_the_cold_plasma(shape, angle):
     options = {"method": ax.Galerkin(64), "n_samples": 40}
     cold = ax.solve(antenna, ax.ColdPlasma(2e11, 4.6e-5), BAND, **options)
     warm = ax.solve(antenna, ax.WarmPlasma(2e11, 4.6e-5, ["1e-3 eV", "1e-12 eV"]), BAND, **options)
-    distance = abs(warm.impedance / cold.impedance - 1).max("frequency")
-    assert distance[1] < 5e-3 < distance[0]
+    distance = abs(warm.impedance / cold.impedance - 1)
+    assert (distance[1] < 2e-3 + warm.discretization_error[1]).all()
+    assert distance[1].max() < 0.01 < distance[0].max()
     for name in {"sigma", "potential", "current", "effective_length"} & set(cold):
         scale = abs(cold[name]).max([dim for dim in cold[name].dims if dim == "z"])
         assert (abs(warm[name][1] - cold[name]) < 0.02 * scale).all(), name
