@@ -1,6 +1,10 @@
 """Impedance of antennas in magnetised plasma, by the method of moments, as xarray Datasets.
 
-SI units, with time dependence exp(−iωt). Start with `solve`. Plots are in `antxr.plots`.
+Describe an antenna (`Dipole`, `Structure`, …) and a medium (`ColdPlasma`, `WarmPlasma` or
+`Medium`), and pass them to `solve`. `save` writes the result as netCDF. `read_measurement` reads a
+measured spectrum, and `compare` and `fit` set it against the model. Plots are in `antxr.plots`.
+
+Units are SI, and time dependence is exp(−iωt).
 """
 
 from importlib import import_module

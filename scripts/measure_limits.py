@@ -115,13 +115,35 @@ def tilted_plane():
         print(f"({epsilon}, {eta}) at {angle}°: {distance:.1%} (± {estimate:.1%})")
 
 
+def cassini_shapes():
+    """How far the effective axes lie from the calibrated ones, as assumed shapes are left out."""
+    whole = ax.preset("cassini-rpws")
+    polar, azimuth = np.radians([[108.3, 17.0], [107.8, 163.8], [29.3, 90.6]]).T
+    measured = [np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), np.cos(polar)]
+    bus, dish, boom = whole.conductors["spacecraft"]
+    for name, parts in {"no dish": [bus, boom], "no boom": [bus, dish]}.items():
+        antenna = replace(whole, conductors={**whole.conductors, "spacecraft": parts})
+        ds = ax.solve(antenna, ax.Medium(), 1e4, outputs="impedance")
+        axes = ds.effective_length.real.transpose("axis", "port").values
+        cosine = (axes * measured).sum(axis=0) / np.linalg.norm(axes, axis=0)
+        print(name, np.degrees(np.arccos(cosine)).round(1))
+
+
 def _span(values):
     return " to ".join(dict.fromkeys(f"{each:.4g}" for each in (values.min(), values.max())))
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ax.ValidityWarning)
-    for each in (cold_against_warm, warm_error, published_warm, end_faces, tilted_plane):
+    trials = (
+        cold_against_warm,
+        warm_error,
+        published_warm,
+        end_faces,
+        tilted_plane,
+        cassini_shapes,
+    )
+    for each in trials:
         if each.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print(f"\n{each.__name__}")
             each()

@@ -1,4 +1,4 @@
-"""What every antenna is, and the three straight ones."""
+"""The base class of every antenna, and the three straight ones."""
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -26,6 +26,8 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Antenna(Description):
+    """Conductors with a sheath and a shunt capacitance, at some angle to the field."""
+
     origin: Origin | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -43,15 +45,27 @@ class Antenna(Description):
             )
 
     def exposed_wire(self, values: Mapping[str, Any]) -> tuple[Any, Any]:
-        """The radius and length of the conductor that `sheath_resistance` is of.
+        """The dimensions of the conductor that `sheath_resistance` refers to.
 
-        `values` holds the antenna's own dimensions, as arrays that broadcast together.
+        Args:
+            values: The antenna's own dimensions in metres, as arrays that broadcast together.
+
+        Returns:
+            The wire's radius and its length, m.
+
+        Raises:
+            InputError: If the antenna has no such wire.
+
+        >>> Rod(5, 0.01).exposed_wire({"half_length": 5, "radius": 0.01})
+        (0.01, 10)
         """
         raise InputError(f"floating_sheath is for a wire, and knows of none in a {self.kind}.")
 
 
 @dataclass(frozen=True, eq=False)
 class StraightAntenna(Antenna):
+    """A thin wire along one line, symmetric about z = 0."""
+
     shape: ClassVar[Shape]
     length_name: ClassVar[str] = "half_length"
     _optional = ("gap", "sheath_resistance")
@@ -65,7 +79,14 @@ class StraightAntenna(Antenna):
             self._refuse_reaching_the_tip("gap", self.feed_gap(), self.shape.gap_share)
 
     def feed_gap(self) -> Any:
-        """`gap` as given, or else the default: one radius on each side of z = 0."""
+        """The feed gap as it was given, or else the default: one radius on each side of z = 0.
+
+        Returns:
+            The gap in metres, or None for a rod.
+
+        >>> Dipole(1, "2 mm").feed_gap()
+        0.004
+        """
         given = self.parameters()
         if "gap" in given or self.shape.gap_share is None:
             return given.get("gap")
@@ -103,11 +124,16 @@ class Rod(StraightAntenna):
     Args:
         half_length: From the centre to the tip, m.
         radius: Of the wire, m.
-        angle: From the magnetic field, degrees.
+        angle: Between the wire and the magnetic field, degrees.
         sheath: Thickness of the layer without electrons around the wire, m.
-        sheath_resistance: Through the sheath, from one conductor to the plasma, Ω. None or
-            infinity is a sheath that does not conduct. `floating_sheath` estimates both.
+        sheath_resistance: Through the sheath, from one conductor to the plasma, Ω. None or infinity
+            is a sheath that does not conduct. `floating_sheath` estimates both.
         shunt_capacitance: In parallel with the antenna, F.
+        origin: The source of the dimensions, which `preset` fills in and results record.
+
+    Raises:
+        InputError: If a value is out of range or in a unit of another kind, the radius or the gap
+            reaches the tip, or there is a sheath resistance without a sheath.
 
     >>> Rod(10, "1 mm").radius
     0.001
@@ -127,9 +153,25 @@ class Rod(StraightAntenna):
 
 @dataclass(frozen=True, eq=False)
 class Dipole(StraightAntenna):
-    """Two collinear arms, gap/2 < |z| < half_length, at ±voltage/2.
+    """Two collinear arms, gap/2 < |z| < half_length, at potentials of ±voltage/2.
 
-    `gap` is in metres and defaults to twice the radius. The other arguments are as for `Rod`.
+    Args:
+        half_length: From the centre to each tip, m.
+        radius: Of the wire, m.
+        gap: Between the arms, m. None is twice the radius.
+        angle: Between the wire and the magnetic field, degrees.
+        sheath: Thickness of the layer without electrons around the wire, m.
+        sheath_resistance: Through the sheath, from one conductor to the plasma, Ω. None or infinity
+            is a sheath that does not conduct. `floating_sheath` estimates both.
+        shunt_capacitance: In parallel with the antenna, F.
+        origin: The source of the dimensions, which `preset` fills in and results record.
+
+    Raises:
+        InputError: If a value is out of range or in a unit of another kind, the radius or the gap
+            reaches the tip, or there is a sheath resistance without a sheath.
+
+    >>> Dipole("120 cm", "7.5 mm", angle=45).half_length
+    1.2
     """
 
     kind = "dipole"
@@ -149,9 +191,26 @@ class Dipole(StraightAntenna):
 class Monopole(StraightAntenna):
     """One arm, gap < z < length, over a conducting plane: half the dipole made with its image.
 
-    The image is exact only with the field along or across the wire; points where it is more than
-    5 % off are flagged `tilted_plane`. `gap` is in metres and defaults to the radius. The other
-    arguments are as for `Rod`.
+    The image is exact only with the field along or across the wire. Points where it is more than 5
+    % off are flagged `tilted_plane`.
+
+    Args:
+        length: From the plane to the tip, m.
+        radius: Of the wire, m.
+        gap: Between the plane and the arm, m. None is the radius.
+        angle: Between the wire and the magnetic field, degrees.
+        sheath: Thickness of the layer without electrons around the wire, m.
+        sheath_resistance: Through the sheath, from one conductor to the plasma, Ω. None or infinity
+            is a sheath that does not conduct. `floating_sheath` estimates both.
+        shunt_capacitance: In parallel with the antenna, F.
+        origin: The source of the dimensions, which `preset` fills in and results record.
+
+    Raises:
+        InputError: If a value is out of range or in a unit of another kind, the radius or the gap
+            reaches the tip, or there is a sheath resistance without a sheath.
+
+    >>> Monopole(1.2, "7.5 mm", shunt_capacitance="5 pF").shunt_capacitance
+    5e-12
     """
 
     kind = "monopole"

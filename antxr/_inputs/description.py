@@ -1,4 +1,4 @@
-"""What antennas, media and methods share: checked when made, and compared by value."""
+"""What antennas, media and methods share: they are checked when made, and compared by value."""
 
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
@@ -12,6 +12,8 @@ from .parameters import checked
 
 @dataclass(frozen=True, eq=False)
 class Description:
+    """A frozen set of parameters in SI. Each may be one value, a list or a DataArray."""
+
     kind: ClassVar[str]
     """Its `type` in a recipe, and its name in a Dataset's attributes."""
     _optional: ClassVar[tuple[str, ...]] = ()
@@ -26,11 +28,27 @@ class Description:
 
     @classmethod
     def parameter_names(cls) -> list[str]:
-        """The fields that can be swept."""
+        """The names of the arguments that can be swept.
+
+        Returns:
+            The names, in the order of the signature.
+
+        >>> import antxr as ax
+        >>> ax.Medium.parameter_names()
+        ['epsilon', 'eta', 'mu']
+        """
         return [field.name for field in fields(cls) if field.name in INPUT_NAMES]
 
     def parameters(self) -> dict[str, Any]:
-        """Those that were given, in SI, under the names of their coordinates."""
+        """The parameters that have a value, under the names of their coordinates in a result.
+
+        Returns:
+            Each value in SI, as a number, an array or a DataArray.
+
+        >>> import antxr as ax
+        >>> ax.Dipole(1, "2 mm").parameters()["radius"]
+        0.002
+        """
         values = {name: getattr(self, name) for name in self.parameter_names()}
         return {name: value for name, value in values.items() if value is not None}
 

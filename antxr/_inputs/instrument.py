@@ -71,10 +71,12 @@ class Instrument(Description):
 
     @property
     def states_gain(self) -> bool:
+        """Whether a gain was given. A measurement in counts cannot be compared without one."""
         return not isinstance(self.gain, _Unstated)
 
 
 def instrument_or_ideal(instrument: Any) -> Instrument:
+    """The instrument as given, or one that changes nothing for None."""
     if instrument is not None and not isinstance(instrument, Instrument):
         raise InputError(f"instrument = {instrument!r:.60} must be made with antxr's Instrument.")
     return Instrument() if instrument is None else instrument

@@ -28,11 +28,12 @@ SUM_TOLERANCE = 0.05
 
 
 def atomic_weight(ion: str) -> float:
+    """The mass in atomic mass units of an ion, given by its name or by its mass number as text."""
     return ATOMIC_WEIGHTS.get(ion) or float(ion)
 
 
 def mixture(ions: Any) -> dict[str, Any]:
-    """Fractions by ion that add up to 1, or none at all."""
+    """A plasma's `ions` argument as fractions by ion that add up to 1. It is empty for no ions."""
     if ions is None:
         ions = "O+"
     if isinstance(ions, str | int | float):

@@ -26,6 +26,13 @@ class Medium(Description):
         epsilon: Across the axis; real or complex.
         eta: Along the axis. Without `eta` or `mu` the medium is isotropic.
         mu: In place of `eta`, for the hyperbolic medium with eta = −epsilon/mu².
+
+    Raises:
+        InputError: If a permittivity has a negative imaginary part, which would be gain, or both
+            `eta` and `mu` are given.
+
+    >>> Medium(1, "-2+0.1j").eta
+    (-2+0.1j)
     """
 
     kind = "tensor"
@@ -60,6 +67,10 @@ class ColdPlasma(Description):
             number. A sum within 0.05 of 1 is normalised. None is all O+; {} leaves ions out.
         ion_collision_frequency: s⁻¹.
 
+    Raises:
+        InputError: If a value is negative or in a unit of another kind, an ion is unknown, or the
+            fractions do not add up to 1.
+
     >>> ColdPlasma("1e5 cm^-3", "50000 nT").magnetic_field
     5e-05
     """
@@ -86,17 +97,28 @@ class ColdPlasma(Description):
     def from_frequencies(
         cls, plasma_frequency: Parameter, gyro_frequency: Parameter, **others: Any
     ) -> Self:
-        """The plasma whose electrons have these frequencies, in Hz and not in rad/s.
+        """The plasma whose electrons have these plasma and gyro frequencies.
 
         n = ε0 m (2π f_p)²/e² and B = 2π m f_c/e. A list becomes the dimension `electron_density`
-        or `magnetic_field`. `others` are the remaining arguments of `ColdPlasma`.
+        or `magnetic_field`.
+
+        Args:
+            plasma_frequency: f_p, in Hz and not in rad/s.
+            gyro_frequency: f_c, Hz.
+            **others: The class's remaining arguments, such as `collision_frequency`.
+
+        Returns:
+            A plasma of this class.
+
+        Raises:
+            InputError: If a value is refused, or `others` holds the density or the field.
 
         >>> plasma = ColdPlasma.from_frequencies("3 MHz", "1.4 MHz")
         >>> f"{plasma.electron_density:.4g} m-3, {plasma.magnetic_field:.4g} T"
         '1.116e+11 m-3, 5.001e-05 T'
         """
-        for name in others.keys() & {"electron_density", "magnetic_field"}:
-            raise InputError(f"{name} follows from the two frequencies. Leave it out.")
+        if derived := others.keys() & {"electron_density", "magnetic_field"}:
+            raise InputError(f"{min(derived)} follows from the two frequencies. Leave it out.")
         with xr.set_options(keep_attrs=True):
             density = density_at(checked("plasma_frequency", plasma_frequency))
             field = field_at(checked("gyro_frequency", gyro_frequency))
@@ -104,11 +126,27 @@ class ColdPlasma(Description):
 
     @classmethod
     def from_profile(cls, profile: xr.Dataset | Sequence[xr.Dataset], **overrides: Any) -> Self:
-        """The plasma along a profile from `read_profile` or `ionosphere`, or from several.
+        """The plasma along a profile over altitude or time.
 
-        `overrides` are arguments of `ColdPlasma`, and may be profiles themselves. Everything is
-        interpolated linearly to the density's grid. Rows that are missing, or beyond another
-        profile's ends, become flagged points.
+        Everything is interpolated linearly to the density's grid. Rows that are missing, or beyond
+        another profile's ends, become flagged points.
+
+        Args:
+            profile: From `read_profile` or `ionosphere`. Of a list, the first that holds a
+                parameter gives it.
+            **overrides: Arguments of this class, in place of the profile's. Each may be a profile
+                itself.
+
+        Returns:
+            A plasma of this class, whose parameters are DataArrays along the profile.
+
+        Raises:
+            InputError: If nothing gives the density, the field or a warm plasma's temperature.
+
+        >>> import xarray as xr
+        >>> profile = xr.Dataset({"electron_density": ("altitude", [1e10, 2e11])})
+        >>> ColdPlasma.from_profile(profile, magnetic_field="50000 nT").electron_density.dims
+        ('altitude',)
         """
         required = [each.name for each in fields(cls) if each.default is MISSING]
         return cls(**plasma_arguments(profile, overrides, cls.parameter_names(), required))

@@ -8,6 +8,8 @@ from .parameters import Parameter
 
 @dataclass(frozen=True, eq=False)
 class Method(Description):
+    """A moment method, with the mesh of each conductor."""
+
     n_segments: Parameter
     segmentation: Parameter
 
@@ -24,6 +26,13 @@ class Collocation(Method):
             "graded" puts the edges at t³/(t³ + (1 − t)³), and "quadratic" at t²/(t² + (1 − t)²).
             MAX and MIN are the middle and end segments' lengths over a uniform one's, and "cubic"
             is "cubic(1.5, 0.5)".
+
+    Raises:
+        InputError: If `n_segments` is not a whole number from 1 to 2,000, or the segmentation is
+            unknown.
+
+    >>> Collocation([10, 20], "cubic(1.5, 0.5)").n_segments.tolist()
+    [10, 20]
     """
 
     kind = "collocation"
@@ -34,15 +43,24 @@ class Collocation(Method):
 
 @dataclass(frozen=True, eq=False)
 class Galerkin(Method):
-    """The default: pulses tested with pulses, using the potential on the wire's outer surface.
+    """The default method: pulses tested with pulses, with the potential on the wire's surface.
 
-    It converges through the resonances, and estimates its own `discretization_error`.
+    It converges through the resonances, and estimates its own `discretization_error`. In a
+    `WarmPlasma` more segments also bring a finer grid of wavenumbers, and a call that gives no
+    method gets `Galerkin(64, "quadratic")`.
 
     Args:
         n_segments: On each conductor; in a `Structure`, on each straight piece of wire.
-        segmentation: As for `Collocation`; or "by_length", which is graded, with `n_segments` on
-            a `Structure`'s longest piece and fewer on shorter ones.
-        n_panels: About how many triangles a `Structure`'s bodies get. The default is 500.
+        segmentation: As for `Collocation`; or "by_length", which is graded, with `n_segments` on a
+            `Structure`'s longest piece and fewer on shorter ones.
+        n_panels: About how many charges a `Structure`'s bodies get. None is 500.
+
+    Raises:
+        InputError: If a count is not a positive whole number, `n_segments` is over 2,000, or the
+            segmentation is unknown.
+
+    >>> Galerkin(128).segmentation
+    'graded'
     """
 
     kind = "galerkin"

@@ -16,7 +16,7 @@ from .._results.variables import ION_PREFIX, meaning
 
 MAX_SEGMENTS = 2000
 MAX_RANGE = 20_000_000
-# K. No ionosphere is colder, so a lower bare number is one in eV that has lost its unit.
+# No ionosphere is colder than this in K, so a lower bare number is one in eV that lost its unit.
 COLDEST = 100
 TEMPERATURES = ("electron_temperature", "halo_temperature")
 LOST_ELECTRONVOLTS = (
@@ -29,6 +29,8 @@ Parameter = Any
 
 
 class _Rule(NamedTuple):
+    """What a parameter's values must satisfy, and how a refusal says so."""
+
     holds: Callable[[np.ndarray], np.ndarray]
     demand: str
     may_be_complex: bool = False
@@ -107,7 +109,10 @@ _RULES = {
 
 
 def checked(name: str, value: Parameter) -> Any:
-    """A Python scalar, a read-only 1-D array or a DataArray, in SI; or an `InputError`."""
+    """The parameter in SI, as a Python scalar, a read-only 1-D array or a DataArray.
+
+    `name` decides its unit and its range. A value that breaks either raises `InputError`.
+    """
     result = _checked_in_si(name, value)
     if name not in TEMPERATURES:
         return result
@@ -163,7 +168,7 @@ def _checked_data_array(name: str, array: xr.DataArray) -> xr.DataArray:
 
 
 def _in_si(name: str, in_unit: Callable[[str], Any]) -> np.ndarray:
-    """From a function that gives the value in a unit. A temperature may be in eV, or in volts."""
+    """The value in SI, from a function that gives it in a unit. A temperature may be in eV or V."""
     unit = "m" if name in ("x", "y") else meaning(name).units or "1"
     try:
         return np.asarray(in_unit(unit))
@@ -203,6 +208,7 @@ def _values(name: str, value: Any) -> np.ndarray:
 
 
 def refuse_long_range(name: str, length: int) -> None:
+    """Raises `InputError` for a range with too many values, before it is expanded."""
     if length > MAX_RANGE:
         raise InputError(
             f"{name} is a range of {length:,} values, above the limit of {MAX_RANGE:,}. "

@@ -71,7 +71,7 @@ def _sourced(profile: xr.Dataset, name: str) -> xr.DataArray:
 
 
 def _ion_fractions(profile: xr.Dataset) -> dict[str, xr.DataArray]:
-    """A row whose fractions do not add up to 1 counts as missing."""
+    """The profile's fractions by ion. A row that does not add up to 1 counts as missing."""
     fractions = {
         ion_of(str(name)): profile[name] for name in profile if str(name).startswith(ION_PREFIX)
     }
@@ -89,6 +89,7 @@ def _ion_fractions(profile: xr.Dataset) -> dict[str, xr.DataArray]:
 
 
 def _regridded(value: Any, grid: xr.DataArray) -> Any:
+    """A DataArray interpolated linearly onto `grid`'s coordinates; any other value as it is."""
     if not isinstance(value, xr.DataArray) or value is grid:
         return value
     if "sweep" in value.dims and "altitude" in value.coords and "altitude" in grid.coords:
@@ -130,7 +131,7 @@ def _unit(coordinate: xr.DataArray) -> str | None:
 
 
 def _positions(coordinate: xr.DataArray, target: xr.DataArray) -> np.ndarray:
-    """Plain numbers on the target's scale."""
+    """A coordinate's values as plain numbers, in the target's unit or in seconds from its start."""
     values = coordinate.to_numpy()
     if (values.dtype.kind == "M") != (target.dtype.kind == "M"):
         raise InputError(f"One profile's {target.name} holds dates and the other's holds numbers.")
@@ -143,7 +144,7 @@ def _positions(coordinate: xr.DataArray, target: xr.DataArray) -> np.ndarray:
 
 
 def profile_variable(profile: Any, name: str, grid: Any) -> xr.DataArray:
-    """From the first of the profiles that holds it, on the grid of `grid` if that has one."""
+    """A variable from the first profile that holds it, on `grid`'s coordinates if any."""
     for each in _admitted(profile):
         if name in each:
             found = _sourced(each, name)

@@ -2,6 +2,7 @@
 
 from enum import IntFlag
 
+# Each limit is explained by its flag's entry in REASONS.
 THICK_WIRE = 0.1
 SHORT_SEGMENTS = 2
 NOT_QUASI_STATIC = 0.3
@@ -10,6 +11,8 @@ TILTED_PLANE = 0.05
 
 
 class Flag(IntFlag):
+    """The bits of `quality_flag`. Files record their values, so none may ever change."""
+
     singular_medium = 1
     no_mesh = 2
     thick_wire = 4

@@ -11,7 +11,10 @@ GAIN_FREQUENCY = 1e6
 
 
 def reading(impedance: Any, frequency: Any, instrument: Mapping[str, Any]) -> Any:
-    """Through the series elements, the cable and the gain, in that order."""
+    """The impedance that an instrument reads: through the series elements, the cable and the gain.
+
+    `instrument` holds the parameters of `antxr.Instrument` in SI. All arrays broadcast together.
+    """
     load = _with_series_elements(impedance, frequency, instrument)
     if np.any(instrument["cable_length"]):
         phase = _cable_phase(frequency, instrument)
@@ -78,7 +81,10 @@ def _gain(frequency: Any, instrument: Mapping[str, Any]) -> Any:
 
 
 def through_line(load: Any, phase: Any, characteristic: Any) -> Any:
-    """Z₀ (Z cos βl − i Z₀ sin βl)/(Z₀ cos βl − i Z sin βl), for a lossless line."""
+    """The impedance seen through a lossless line of electrical length βl = `phase`, in radians.
+
+    Z′ = Z₀ (Z cos βl − i Z₀ sin βl)/(Z₀ cos βl − i Z sin βl)
+    """
     cosine, sine = np.cos(phase), np.sin(phase)
     return (load * cosine - 1j * characteristic * sine) / (
         cosine - 1j * sine / characteristic * load
@@ -86,9 +92,13 @@ def through_line(load: Any, phase: Any, characteristic: Any) -> Any:
 
 
 def behind_standards(measured: Any, open_admittance: Any, short: Any, load: Any) -> Any:
-    """Z over the load's: (m − short)(open − load)/((load − short)(open − m)).
+    """The open-short-load correction: the antenna's impedance over that of the load standard.
 
-    Any linear circuit maps impedance by a Möbius transformation, which keeps this cross-ratio.
+        Z/Z_load = (m − short)(open − load)/((load − short)(open − m))
+
+    Here m and the three standards are as read. Any linear circuit maps impedance by a Möbius
+    transformation, which keeps this cross-ratio. The open is passed as an admittance, which may be
+    0.
     """
     towards_open = (1 - load * open_admittance) / (1 - measured * open_admittance)
     return (measured - short) / (load - short) * towards_open

@@ -19,13 +19,24 @@ from .models import make_sweep, model_for
 def closed_form(
     antenna: Antenna, medium: Medium | ColdPlasma, frequency: Parameter
 ) -> xr.DataArray:
-    """`impedance_theory` alone: Shirokov's (19) for a rod, and otherwise Balmain's (1964) formula.
+    """The thin-wire formula alone: Shirokov's (19) for a rod, and otherwise Balmain's (1964).
 
         rod     Z = i ln(2L/b) / (4π ε0 ω κ L)
         dipole  Z = i [ln(L/b) − 1] / (π ε0 ω κ L), and a monopole has half of that
 
-    Time dependence is exp(−iωt). The sheath and the shunt capacitance are included. Near the
-    resonances, where |b| is not small, these can give a negative resistance.
+    The sheath and the shunt capacitance are included. Near the resonances, where |b| is not small,
+    these formulas can give a negative resistance.
+
+    Args:
+        antenna: A `Rod`, `Dipole` or `Monopole`.
+        medium: A `Medium` or a plasma. Of a `WarmPlasma` the cold limit is taken.
+        frequency: Hz.
+
+    Returns:
+        `impedance_theory` in ohms, for time dependence exp(−iωt), swept as in `solve`.
+
+    Raises:
+        InputError: If an argument is refused, or the antenna is a `Structure`.
 
     >>> import antxr as ax
     >>> round(float(ax.closed_form(ax.Rod(10, "1 mm"), ax.Medium(), "100 kHz").imag))

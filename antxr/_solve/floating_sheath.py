@@ -37,9 +37,8 @@ def floating_sheath(
 ) -> xr.Dataset:
     """The sheath of an antenna that draws no direct current from the plasma.
 
-    The result holds `sheath`, `sheath_resistance`, `floating_potential` and `debye_length`, swept
-    as in `solve`. The first two go straight into an antenna. With T in volts, χ = −V/T, the mean
-    ion mass M and v = √(u² + 2eTχ/M), each metre of wire collects
+    The result's `sheath` and `sheath_resistance` go straight into an antenna. With T in volts,
+    χ = −V/T, the mean ion mass M and v = √(u² + 2eTχ/M), each metre of wire collects
 
         I_e = 2πa e n √(eT/(2πm)) e^−χ          I_i = 2a e n v
 
@@ -62,6 +61,14 @@ def floating_sheath(
             `WarmPlasma`'s own.
         speed: u, of the plasma across the wire, m/s.
         warn: False leaves the warning's text in the attribute `warning` only.
+
+    Returns:
+        A Dataset of `sheath` (m), `sheath_resistance` (Ω), `floating_potential` (V) and
+        `debye_length` (m), swept as in `solve`.
+
+    Raises:
+        InputError: If the plasma has no ions, the temperature is missing or 100 K or less, or the
+            antenna has no wire.
 
     >>> import antxr as ax
     >>> plasma = ax.ColdPlasma("2e5 cm^-3", "50000 nT")
@@ -141,7 +148,7 @@ def _sheath(antenna: Antenna, block: Arrays) -> Arrays:
 
 
 def _warning(antenna: Antenna, sweep: Sweep, is_warm: bool) -> str:
-    """In words, the points that lie outside the model. Empty if none does."""
+    """A sentence on the points that lie outside the model, or an empty text if none does."""
     values = sweep.aligned(sweep.variables)[1]
     ratio = values["debye_length"] / antenna.exposed_wire(values)[1]
     warm = np.isfinite(ratio) & (ratio > SMALL_DEBYE_LENGTH)

@@ -21,7 +21,10 @@ CHARACTERISTIC_FREQUENCIES = (
 
 
 def medium_stages(medium: Medium | ColdPlasma) -> list[Stage]:
-    """They add whichever of epsilon, eta and mu were not given, and a plasma's other outputs."""
+    """The stages that add whichever of ε, η and μ were not given, and a plasma's other outputs.
+
+    The first of them gives the tensor, which is all that the antenna's stage needs.
+    """
     given = tuple(medium.parameters())
     if isinstance(medium, ColdPlasma):
         tensor = {"epsilon": _COMPLEX, "eta": _COMPLEX, "g": _COMPLEX}
@@ -42,6 +45,7 @@ def medium_stages(medium: Medium | ColdPlasma) -> list[Stage]:
 
 
 def tensor_names(medium: Medium | ColdPlasma) -> tuple[str, ...]:
+    """The names of the tensor's elements that this medium has."""
     return ("epsilon", "eta", "g") if isinstance(medium, ColdPlasma) else ("epsilon", "eta")
 
 

@@ -18,12 +18,13 @@ from .._sweep.grid import Sweep
 Described = TypeVar("Described", bound=Antenna)
 
 Fidelity = Literal["rough", "coarse", "full", "halved"]
-"""From a closed form or its like, for scans; good to about a per cent; as `solve` gives it; and on
+"""How closely `Model.impedance` solves, from the cheapest: "rough" is a closed form or its like,
+for scans; "coarse" is good to about a per cent; and "full" is what `solve` gives. "halved" is on
 the mesh that `discretization_error` is estimated against."""
 
 
 class Size(NamedTuple):
-    """In metres. They set the scales on which a fit moves the sheath and the shunt."""
+    """An antenna's length and radius in metres, which scale a fit's steps in sheath and shunt."""
 
     length: float
     radius: float
@@ -52,7 +53,7 @@ class Model(ABC, Generic[Described]):
 
     @property
     def ports(self) -> tuple[str, ...]:
-        """Their names; none for an antenna whose one feed has no name."""
+        """The ports' names. There are none for an antenna whose one feed has no name."""
         return ()
 
     def defaults(self, sweep: Sweep) -> dict[str, xr.Variable]:
@@ -60,22 +61,25 @@ class Model(ABC, Generic[Described]):
         return {}
 
     def attributes(self) -> dict[str, Any]:
-        """Global attributes of its own."""
+        """The global attributes that this model adds to a result."""
         return {}
 
     @abstractmethod
     def stage(self, sweep: Sweep, tensor: tuple[str, ...], n_samples: int | None) -> Stage:
-        """Every result, from the inputs and `tensor`. Without `n_samples`, the impedance's only."""
+        """The stage that gives every result from the inputs and the variables named in `tensor`.
+
+        Without `n_samples` it leaves out the distributions.
+        """
 
     @abstractmethod
     def coordinates(self, sweep: Sweep, n_samples: int | None) -> dict[str, xr.Variable]:
-        """Those of the stage's own dimensions, and whatever else a result must record."""
+        """The coordinates of the stage's own dimensions, and whatever else a result must record."""
 
     @abstractmethod
     def impedance(self, block: Arrays, fidelity: Fidelity, port: int = 0) -> np.ndarray:
-        """Over the block, NaN where the medium is singular.
+        """The impedance in ohms, with the block's shape. It is NaN where the medium is singular.
 
-        The stage's `constant_in_block` inputs have one value each.
+        The stage's `constant_in_block` inputs must have one value each.
         """
 
     def spectra(self, block: Arrays, fidelity: Fidelity) -> tuple[np.ndarray, np.ndarray]:
@@ -84,11 +88,11 @@ class Model(ABC, Generic[Described]):
 
     @abstractmethod
     def closed_form(self, block: Arrays) -> np.ndarray:
-        """`impedance_theory` over the block, or an `InputError` if there is none."""
+        """The closed form's impedance in ohms, with the block's shape, if there is one."""
 
     @abstractmethod
     def size(self, values: Mapping[str, Any]) -> Size:
-        """With one value of each parameter."""
+        """The antenna's size, given one value of each parameter."""
 
     @abstractmethod
     def require_mesh(self, values: Mapping[str, Any]) -> None:
@@ -96,4 +100,4 @@ class Model(ABC, Generic[Described]):
 
     @abstractmethod
     def potential(self, point: xr.Dataset, position: tuple[np.ndarray, ...]) -> np.ndarray:
-        """Around one point with all its outputs, at (x, y, z), where z is along the field."""
+        """The potential in volts around one solved point, at (x, y, z) with z along the field."""

@@ -1,4 +1,4 @@
-"""The kinds of antenna. A new one is a `Model`, listed here."""
+"""Chooses the `Model` for an antenna and a medium. A new kind of antenna is listed here."""
 
 from importlib import import_module
 from typing import Any
@@ -31,7 +31,10 @@ def model_class(kind: str, is_warm: bool = False) -> type[Model]:
 
 
 def model_for(antenna: Any, medium: Any, method: Any = None) -> Model:
-    """Checks that each is the description that it should be. The model chooses a missing method."""
+    """The model of this antenna in this medium, once each argument is checked for its kind.
+
+    Without a method, the model chooses its own.
+    """
     for name, value, kind, examples in (
         ("antenna", antenna, Antenna, [each.__name__ for each in ANTENNAS.values()]),
         ("medium", medium, Medium | ColdPlasma, ["Medium", "ColdPlasma", "WarmPlasma"]),
@@ -66,7 +69,8 @@ def make_sweep(model: Model, medium: Medium | ColdPlasma, voltage: Any, frequenc
     sweep.variables |= model.defaults(sweep)
     for dim in sweep.sizes:
         given = sweep.variables.get(dim)
-        if dim in DERIVED_COORDINATES if given is None else given.dims != (dim,):
+        is_misnamed = dim in DERIVED_COORDINATES if given is None else given.dims != (dim,)
+        if is_misnamed:
             raise InputError(
                 f"A DataArray runs along a dimension called {dim!r}, but {dim} is not swept along "
                 "it. Rename the dimension."

@@ -27,20 +27,35 @@ _WORK_BYTES_PER_POINT = 300
 def potential_map(
     ds: xr.Dataset, x: Parameter, z: Parameter, *, y: Parameter = 0, axes: str | None = None
 ) -> xr.DataArray:
-    """The complex potential, in volts, around one point of a result.
+    """The complex potential around one point of a result.
 
-    For a straight antenna, z runs along the magnetic field and x across it, in metres from the
-    antenna's centre or base. The wire points `angle` degrees from z towards x, and `y` leaves that
-    plane. For a `Structure`, x, y and z are its own axes; the one port of `ds` has `voltage` across
-    it, and the others are open. Any of the three may be a list, and DataArrays that share
-    dimensions give an oblique plane.
+    For a straight antenna, z runs along the magnetic field and x across it, from the antenna's
+    centre or base. The wire points `angle` degrees from z towards x. For a `Structure`, x, y and z
+    are its own axes; the one port of `ds` has `voltage` across it, and the others are open. Any of
+    the three may be a list, and DataArrays that share dimensions give an oblique plane.
 
     A wire's charge is put on its axis, so the map holds from a few equivalent radii outwards. In a
     hyperbolic medium, resonance cones spread from the tips, the feed and the corners of bodies.
 
     Args:
+        ds: One point of a result of `solve` in a cold medium.
+        x: Positions across the field, m.
+        z: Positions along the field, m.
+        y: Positions out of the plane of x and z, m.
         axes: For a `Structure`, "structure" (the default) or "field". The latter are its axes
             turned by `azimuth` about z and then by `angle` about y, so that z is along the field.
+
+    Returns:
+        The potential in volts, over the dimensions of z, x and y, in the time convention of `ds`.
+
+    Raises:
+        InputError: If `ds` holds several points, has no solution or is of a `WarmPlasma`; or the
+            map would not fit in memory.
+
+    >>> import antxr as ax
+    >>> ds = ax.solve(ax.Rod(1, "1 mm"), ax.Medium(), "1 MHz")
+    >>> ax.potential_map(ds, x=[1, 2, 4], z=0).real.values.round(2).tolist()
+    [0.13, 0.07, 0.04]
     """
     ds = flattened(admit(ds, convention=None, si=False))[0]
     swept = ds["impedance"].sizes if "impedance" in ds else {}

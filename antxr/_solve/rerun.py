@@ -22,10 +22,23 @@ _LABELLED_DIMENSIONS = ("port", "driven_port", "open_port", "conductor", "other_
 
 
 def rerun(ds: xr.Dataset) -> xr.Dataset:
-    """Solve again, from nothing but the Dataset's coordinates and attributes.
+    """Solve again, from nothing but a Dataset's coordinates and attributes.
 
-    The result covers the same points, in the same time convention, with the distributions at
-    their full length.
+    Args:
+        ds: A result of `solve` or `fit`, or any selection from one.
+
+    Returns:
+        A result over the same points and in the same time convention, with the distributions at
+        their full length.
+
+    Raises:
+        InputError: If the Dataset has lost an input, or does not record one antenna, medium and
+            method.
+
+    >>> import antxr as ax
+    >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(), [1e5, 2e5], outputs="impedance")
+    >>> bool((ax.rerun(ds).impedance == ds.impedance).all())
+    True
     """
     result = rerun_quietly(ds)
     warn_of_flags(result)
@@ -33,6 +46,7 @@ def rerun(ds: xr.Dataset) -> xr.Dataset:
 
 
 def rerun_quietly(ds: xr.Dataset, outputs: str | None = None) -> xr.Dataset:
+    """`rerun` without the warning, and with other `outputs` if they are given."""
     physics, stacked = flattened(admit(ds))
     antenna, medium, method = recorded_descriptions(physics)
     result = solve_quietly(
@@ -98,7 +112,10 @@ def recorded_descriptions(ds: xr.Dataset) -> tuple[Antenna, Medium | ColdPlasma,
 
 
 def _recorded_medium(ds: xr.Dataset) -> Medium:
-    """From mu, or isotropic, where that gives back the recorded eta: the layout then stays."""
+    """A result's `Medium`, given by μ or as isotropic where that yields the recorded η.
+
+    The new result then has the same dimensions as the old one.
+    """
     epsilon, eta, mu = (_recorded(ds, name) for name in ("epsilon", "eta", "mu"))
     if "eta" not in ds.dims:
         if eta.variable.equals(epsilon.variable):

@@ -47,14 +47,23 @@ def solve(
 
     Args:
         antenna: A `Rod`, `Dipole`, `Monopole` or `Structure`.
-        medium: A `Medium` or `ColdPlasma`.
+        medium: A `Medium`, `ColdPlasma` or `WarmPlasma`.
         frequency: Hz.
-        method: `Galerkin` (the default) or `Collocation`.
+        method: `Galerkin` or `Collocation`. None is Galerkin's, on a mesh that suits the medium.
         voltage: A rod's potential, or the voltage across the feed gap, V.
         n_samples: How many points along the antenna the distributions are sampled at.
         outputs: "all", or "impedance" to leave out the distributions and run far faster.
         chunks: "auto", a size, or sizes by dimension, for a lazy Dask-backed result.
         progress: True for a bar, or a function of (points done, points in all).
+
+    Returns:
+        A Dataset with `impedance` (Ω), `quality_flag` and the other variables, each with its units
+        and description. Every input is a coordinate. A `WarmPlasma` adds `voltage_noise` (V²/Hz)
+        and `debye_length` (m).
+
+    Raises:
+        InputError: If an argument is refused, the medium or the method does not suit the antenna,
+            or the result would not fit in memory.
 
     >>> import antxr as ax
     >>> ds = ax.solve(ax.Dipole(10, "1 mm"), ax.Medium(), "100 kHz")
@@ -78,7 +87,7 @@ def solve(
 
 
 def warn_of_flags(ds: xr.Dataset) -> None:
-    """Warns at the line that called this function's caller."""
+    """Raises one `ValidityWarning` for any flagged points, at the line of the user's own call."""
     if summary := summary_of_flags(ds):
         warnings.warn(summary, ValidityWarning, stacklevel=3)
 
@@ -137,6 +146,7 @@ def _check_options(n_samples: Any, outputs: Any) -> None:
 def result_attributes(
     model: Model, medium: Medium | ColdPlasma, sweep: Sweep, outputs: str
 ) -> dict[str, Any]:
+    """The global attributes of a run, which `rerun` and the catalog read back."""
     antenna, method = model.antenna, model.method
     place = medium.in_words
     result = global_attributes(

@@ -37,7 +37,10 @@ _BLOCK_POINTS = 4096
 
 
 class WarmModel(WireModel):
-    """Points without a temperature, or without electrons, are left to the cold model."""
+    """A straight antenna in a warm plasma.
+
+    Points without a temperature, or without electrons, are left to the cold model.
+    """
 
     @classmethod
     def default_method(cls, antenna: StraightAntenna, medium: Medium | ColdPlasma) -> Method:

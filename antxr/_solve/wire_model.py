@@ -26,6 +26,8 @@ _COARSE_MESH = {"n_segments": np.array(8), "segmentation": np.array("graded")}
 
 
 class WireModel(Model[StraightAntenna]):
+    """A straight antenna in a cold medium. Its rough fidelity is the closed form."""
+
     def defaults(self, sweep: Sweep) -> dict[str, xr.Variable]:
         if self.antenna.shape.is_rod or "gap" in sweep.variables:
             return {}

@@ -19,6 +19,8 @@ _BLOCK_BYTES = 24 * 2**20
 
 
 class Output(NamedTuple):
+    """The type of one of a stage's results."""
+
     dtype: Any
     own: Mapping[str, int] = {}
     """The sizes of the dimensions that it has at each point."""
@@ -34,9 +36,10 @@ class Output(NamedTuple):
 
 @dataclass(frozen=True)
 class Stage:
-    """`function` maps a block's inputs, which broadcast together, to outputs over that block.
+    """One step of a calculation, in which each point is independent of the others.
 
-    An output that it leaves out, or leaves short in its last own dimension, is filled with NaN.
+    `function` maps a block's inputs, which broadcast together, to outputs over that block. An
+    output that it leaves out, or leaves short in its last own dimension, is filled with NaN.
     """
 
     function: Callable[[Arrays], Arrays]
@@ -51,6 +54,7 @@ class Stage:
         return sum(output.bytes_per_point for output in self.outputs.values())
 
     def run(self, arrays: Arrays, progress: Progress | None = None) -> Arrays:
+        """The outputs over the whole grid that the arrays span."""
         grid = np.broadcast_shapes(*(array.shape for array in arrays.values()))
         results = {
             name: np.empty(grid + output.own_shape, output.dtype)
@@ -90,7 +94,7 @@ def block_shape(sizes: list[int], most_points: int) -> list[int]:
 
 
 def block_slices(sizes: Sequence[int], most_points: int) -> Iterator[tuple[slice, ...]]:
-    """Blocks that cover an array of this shape, in its own order."""
+    """The slices of blocks that cover an array of this shape, in the array's own order."""
     steps = block_shape(list(sizes), most_points)
     return product(
         *(

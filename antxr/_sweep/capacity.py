@@ -9,7 +9,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def available_memory() -> int:
-    """In bytes: the least of what the machine, its container and this process's limit allow."""
+    """The free bytes: the least that the machine, its container and this process allow."""
     import psutil
 
     limits = [psutil.virtual_memory().available]
@@ -23,6 +23,7 @@ def available_memory() -> int:
 
 
 def require_memory(n_bytes: int, what: str, way_out: str) -> None:
+    """Raises `InputError` unless `n_bytes` are free. It names `what` and the `way_out`."""
     if n_bytes > _ALWAYS_FITS and n_bytes > 0.9 * (available := available_memory()):
         raise InputError(
             f"{what} needs {size_text(n_bytes)} of memory, and {size_text(available)} is free. "

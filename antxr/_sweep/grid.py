@@ -44,7 +44,10 @@ def place_variable(name: str, dims: Iterable[str], values: np.ndarray) -> xr.Var
 
 
 class Sweep:
-    """Checked parameters as variables over named dimensions, with the labels they brought."""
+    """Checked parameters as variables over named dimensions, with the labels that they brought.
+
+    A label is a coordinate of a DataArray that the user gave, such as its altitudes.
+    """
 
     def __init__(self, parameters: Mapping[str, Any]) -> None:
         self.sizes: dict[str, int] = {}
@@ -97,7 +100,10 @@ class Sweep:
                 self.labels[label] = _described(label, values)
 
     def _add_swept_label(self, name: str, label: str, coordinate: xr.DataArray) -> None:
-        """A dimension named for a parameter, such as ε over frequency, must hold its values."""
+        """Adds a dimension that is named for a parameter, which must then hold its values.
+
+        An ε given over frequency is an example.
+        """
         numbers, unit = coordinate.to_numpy(), VARIABLES[label].units
         if unit and "units" in coordinate.attrs:
             numbers = units.convert(label, numbers, str(coordinate.attrs["units"]), unit)

@@ -17,6 +17,7 @@ _AUTO_CHUNK_BYTES = 16 * 2**20
 
 
 def dask_array() -> Any:
+    """The module `dask.array`, or an `InputError` that names the extra to install."""
     try:
         import dask.array
     except ImportError:

@@ -12,7 +12,7 @@ _QUIET_SECONDS = 0.5
 
 @contextmanager
 def reporting(progress: Progress | bool | None, label: str) -> Iterator[Progress | None]:
-    """The caller's own callback; or, for True, a bar that appears once the work proves long."""
+    """Gives the caller's callback; or, for True, a bar that appears once the work proves long."""
     if not progress or callable(progress):
         yield progress or None
         return

@@ -18,7 +18,7 @@ def run_stages(
     chunks: Chunks = None,
     progress: Progress | bool | None = None,
 ) -> None:
-    """Adds their outputs to the sweep's variables. Progress is that of the last stage."""
+    """Adds the stages' outputs to the sweep's variables. Progress is that of the last stage."""
     chunking = _plan(sweep, stages, chunks)
     with reporting(progress, "Solving") as report:
         for stage in stages:

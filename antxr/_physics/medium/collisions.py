@@ -8,9 +8,10 @@ import numpy as np
 def electron_collision_frequency(
     neutrals: Mapping[str, np.ndarray], ion_density: np.ndarray, temperature: np.ndarray
 ) -> np.ndarray:
-    """In s⁻¹, from densities in m⁻³ and the electron temperature in K.
+    """The collision frequency in s⁻¹, from densities in m⁻³ and the electron temperature in K.
 
-    The rates are those of Schunk and Nagy's textbook Ionospheres, in cm³/s.
+    It is the sum over the neutral gases and the ions. The rates are those of Schunk and Nagy's
+    textbook Ionospheres, in cm³/s.
     """
     root = np.sqrt(temperature)
     rates = {

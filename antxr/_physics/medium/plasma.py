@@ -9,6 +9,7 @@ from ..constants import ATOMIC_MASS, ELECTRON_MASS, ELEMENTARY_CHARGE, VACUUM_PE
 
 _PLASMA_CONSTANT = ELEMENTARY_CHARGE**2 / (VACUUM_PERMITTIVITY * ELECTRON_MASS)
 _GYRO_CONSTANT = ELEMENTARY_CHARGE / ELECTRON_MASS
+# Enough for a mix of ions to converge to rounding.
 _LOWER_HYBRID_ITERATIONS = 12
 
 _Species = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -36,7 +37,12 @@ def permittivity(
     ions: Sequence[Ion],
     ion_collisions: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """ε = 1 − Σ XU/(U² − Y²), η = 1 − Σ X/U and g = −Σ XY/(U² − Y²): Stix's S, P and −D."""
+    """The cold plasma's ε, η and g, which are S, P and −D of Stix's Waves in Plasmas.
+
+        ε = 1 − Σ XU/(U² − Y²)        η = 1 − Σ X/U        g = −Σ XY/(U² − Y²)
+
+    The sums run over the electrons and the ions. The arguments are in SI, and broadcast together.
+    """
     omega = 2 * np.pi * frequency
     x, y = _PLASMA_CONSTANT * density / omega**2, _GYRO_CONSTANT * field / omega
     electrons = (x, -y, _collision_factor(collisions, omega))
@@ -83,7 +89,7 @@ def _collision_factor(collisions: np.ndarray, omega: np.ndarray) -> np.ndarray:
 
 
 def plasma_frequency(density: np.ndarray) -> np.ndarray:
-    """Of the electrons, in Hz."""
+    """The electrons' plasma frequency √(n e²/(ε0 m))/2π in Hz, for a density in m⁻³."""
     return np.sqrt(_PLASMA_CONSTANT * density) / (2 * np.pi)
 
 
@@ -93,7 +99,7 @@ def density_at(frequency: np.ndarray) -> np.ndarray:
 
 
 def gyro_frequency(field: np.ndarray) -> np.ndarray:
-    """Of the electrons, in Hz."""
+    """The electrons' gyrofrequency eB/(2πm) in Hz, for a field in T."""
     return _GYRO_CONSTANT * field / (2 * np.pi)
 
 

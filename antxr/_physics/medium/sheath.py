@@ -10,7 +10,7 @@ from ..constants import ELECTRON_MASS, ELEMENTARY_CHARGE, VACUUM_PERMITTIVITY
 class FloatingSheath(NamedTuple):
     thickness: np.ndarray
     conductance: np.ndarray
-    """For each metre of wire."""
+    """From the wire to the plasma, in siemens for each metre of wire."""
     potential: np.ndarray
     debye_length: np.ndarray
 
@@ -22,7 +22,13 @@ def floating_wire(
     ion_mass: np.ndarray,
     speed: np.ndarray,
 ) -> FloatingSheath:
-    """In SI, with the electrons' temperature in volts. Without plasma there is no sheath."""
+    """The sheath of a wire that collects as many ions as electrons.
+
+    The ions' current is limited by their orbital motion, I = 2a e n v a metre, with v their speed
+    at the wire (Mott-Smith and Langmuir 1926). The conductance is the slope of both currents
+    against the potential. All is in SI, with the electrons' temperature in volts. Without plasma
+    there is no sheath.
+    """
     with np.errstate(all="ignore"):
         screening = debye_length(density, temperature)
         depth = floating_depth(temperature, ion_mass, speed)
@@ -59,7 +65,12 @@ def floating_depth(temperature: np.ndarray, ion_mass: np.ndarray, speed: np.ndar
 
 
 def sheath_thickness(radius: np.ndarray, screening: np.ndarray, depth: np.ndarray) -> np.ndarray:
-    """s − a, where 2s² ln(s/a) − s² + a² = 4λ_D² (χ − 1 + e^−χ)/(1 − e^−χ)²."""
+    """The sheath's thickness s − a in metres, for a wire at the potential −χT.
+
+        2s² ln(s/a) − s² + a² = 4λ_D² (χ − 1 + e^−χ)/(1 − e^−χ)²
+
+    `screening` is λ_D and `depth` is χ. The solution is in Lambert's W function.
+    """
     from scipy.special import lambertw
 
     repelled = -np.expm1(-depth)

@@ -11,6 +11,8 @@ _LARGEST_SCALE = 1e80
 
 
 class EquivalentMedium(NamedTuple):
+    """The isotropic medium κ, and the complex radius b, that a tilted wire is equivalent to."""
+
     q: np.ndarray
     kappa: np.ndarray
     radius_scale: np.ndarray
@@ -71,7 +73,7 @@ def complex_log(value: np.ndarray) -> np.ndarray:
 
 
 def anisotropy(epsilon: np.ndarray, eta: np.ndarray) -> np.ndarray:
-    """μ = √|ε/η|."""
+    """The paper's anisotropy parameter, μ = √|ε/η|."""
     with np.errstate(all="ignore"):
         return np.sqrt(np.abs(epsilon) / np.abs(eta))
 

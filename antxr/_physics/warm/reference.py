@@ -1,6 +1,6 @@
 """The warm model written plainly: SciPy's special functions, and quadrature by brute force.
 
-It shares no numerical code with the fast path, and is some thousand times slower. It samples 1/ε_L,
+It shares no numerical code with the fast path, and is far slower. It samples 1/ε_L,
 so it needs enough collisions to broaden every wave. Each function takes one point of a `Plasma`.
 """
 

@@ -1,4 +1,4 @@
-"""Thin-wire formulas, in the units of `DirectSolver`."""
+"""Thin-wire formulas. Charges are in units of 4π ε0 L times the conductor's potential."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from .shapes import ROD, Shape
 
 
 def total_charge(shape: Shape, wires: Wires) -> np.ndarray:
-    """On z > 0: the paper's (18) for a rod, and Balmain's (1964) formula for an arm."""
+    """The charge on z > 0: the paper's (18) for a rod, and Balmain's (1964) formula for an arm."""
     return wires.kappa / _logarithm(shape, wires)
 
 
 def rod_line_charge(wires: Wires, z: np.ndarray) -> np.ndarray:
-    """(16) over (point, sample), for z in units of L."""
+    """A rod's line charge by the paper's (16), over (point, sample), for z in units of L."""
     kappa, logarithm = wires.kappa[:, None], _logarithm(ROD, wires)[:, None]
     end_effect = np.log1p(-(z**2))
     charge = kappa / (logarithm + end_effect)

@@ -10,7 +10,7 @@ from .mesh import Mesh
 
 
 def kernel_integral(distance: np.ndarray, log_radius: np.ndarray) -> np.ndarray:
-    """asinh(u/b), which is every case of (28).
+    """∫ du/√(u² + b²) = asinh(u/b), which covers every case of the paper's (28).
 
     In this form a lossless hyperbolic medium, |Im ln b| = π/2, gets the limit Re b → 0⁺, and the
     function continues analytically past it while |b| < |u|.
@@ -22,6 +22,8 @@ def kernel_integral(distance: np.ndarray, log_radius: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class CollocationKernel:
+    """The `Kernel` 1/√(u² + b²), with the potential taken at the segments' midpoints."""
+
     mesh: Mesh
 
     @property
@@ -38,7 +40,7 @@ class CollocationKernel:
         return self._influence(log_radius, self.mesh.midpoints, parity)
 
     def potential(self, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
-        """Φ̃ of (29)."""
+        """The potential Φ̃ of the paper's (29), over (point, sample)."""
         result = np.empty((len(log_radius), len(z)), dtype=complex)
         for samples in batches(len(z), self.mesh.size):
             for points in batches(len(log_radius), self.mesh.size * len(z[samples])):

@@ -17,13 +17,16 @@ _ORDERS = 2 * np.arange(1, len(_SERIES) + 1)
 _SMALLEST_OCTAVE = -14
 
 LARGEST_TABLE = 100_000
-"""Of segments times samples: above it the tables would crowd the cache."""
+"""The most segments times samples that are tabulated. More would crowd the cache."""
 
 
 def series_potential(
     mesh: Mesh, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray
 ) -> np.ndarray:
-    """The same as `CollocationKernel.potential`."""
+    """The potential Φ̃ over (point, sample), as `CollocationKernel.potential` gives it.
+
+    Points are grouped by the octave of |b|, since that decides which edges count as far.
+    """
     steps = -np.diff(charges / mesh.lengths, axis=-1, prepend=0, append=0)
     octaves = np.ceil((log_radius.real + np.log(_FAR)) / np.log(2)).clip(_SMALLEST_OCTAVE, 2)
     distances = _distances(mesh, z)
@@ -47,13 +50,13 @@ def series_potential(
 
 
 def _distances(mesh: Mesh, z: np.ndarray) -> np.ndarray:
-    """Over (sample, segment or its image, edge)."""
+    """The signed distances to each edge, over (sample, the wire or its image, edge)."""
     return mesh.edges - np.stack([z, -z], axis=1)[:, :, None]
 
 
 @remembered
 def _far_table(mesh: Mesh, samples: bytes, reach: float) -> np.ndarray:
-    """Over (term and edge, sample)."""
+    """Each term of the series for the edges beyond `reach`, over (term and edge, sample)."""
     distances = _distances(mesh, np.frombuffer(samples))
     size = np.maximum(np.abs(distances), reach)
     sign = np.sign(distances) * (np.abs(distances) >= reach) * np.array([[1], [mesh.parity]])

@@ -1,4 +1,4 @@
-"""The direct solve: build each point's matrix and factorise it. The fast paths' reference."""
+"""The direct solve: each point's matrix is built and factorised. Fast paths are tested on it."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -24,13 +24,13 @@ class Kernel(Protocol):
 
     @property
     def unknown_scale(self) -> np.ndarray:
-        """A segment's charge over the unknown in which the method's matrix is defined."""
+        """A segment's charge over the method's own unknown. It affects the condition number."""
 
     def matrix(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
         """Segment potentials from unit segment charges, over (point, segment, segment)."""
 
     def potential(self, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
-        """Over (point, sample), for z ≥ 0."""
+        """The potential of these charges and their images, over (point, sample), for z ≥ 0."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,11 @@ class Wires:
 
 @dataclass(frozen=True)
 class DirectSolver:
-    """Charges are in units of 4π ε0 L times the conductor's potential."""
+    """Solves A q = 1 for the segments' charges q, with the conductor at unit potential.
+
+    Charges are in units of 4π ε0 L times the conductor's potential. `parity` is 1 where the half at
+    z < 0 carries the same charge, and −1 where it carries the opposite.
+    """
 
     kernel: Kernel
 
@@ -90,9 +94,10 @@ class DirectSolver:
         return self.kernel_potential(wires.equivalent_radius, charges / wires.kappa[:, None], z)
 
     def system(self, wires: Wires, parity: int) -> tuple[np.ndarray, np.ndarray]:
-        """ε_s A and ε_s, where A = A(b)/κ + [A(a) − A(s)]/ε_s for a sheath from a to s.
+        """The matrix ε_s A over (point, segment, segment), and the sheath's permittivity ε_s.
 
-        With ε_s multiplied out, a sheath that conducts costs no further pass over the matrices.
+        For a sheath from a to s, A = A(b)/κ + [A(a) − A(s)]/ε_s. With ε_s multiplied out, a sheath
+        that conducts costs no further pass over the matrices.
         """
         if not wires.sheathed.any():
             return self.medium_matrix(wires, parity, np.ones(len(wires))), np.ones(len(wires))
@@ -133,7 +138,7 @@ class DirectSolver:
         return self.kernel_matrix((log_radius[:1] if shared else log_radius) + 0j, parity)
 
     def charges(self, wires: Wires) -> np.ndarray:
-        """Over (point, segment): the solution of (26)."""
+        """The charges that solve the paper's (26), over (point, segment)."""
 
         def of_batch(some: Wires) -> np.ndarray:
             matrix, permittivity = self.system(some, self.mesh.parity)
@@ -142,11 +147,11 @@ class DirectSolver:
         return self._batched(wires, of_batch)
 
     def total_charge(self, wires: Wires) -> np.ndarray:
-        """On z > 0."""
+        """The charge on the half at z > 0, at each point."""
         return self._batched(wires, lambda some: self.charges(some).sum(axis=-1))
 
     def potential(self, wires: Wires, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
-        """Over (point, sample), in units of the conductor's potential."""
+        """The potential of these charges over (point, sample), in units of the conductor's."""
         result = self.medium_potential(wires, charges, z)
         if wires.sheathed.any():
             screened = charges / self.sheath_permittivity(wires)[:, None]
@@ -155,7 +160,10 @@ class DirectSolver:
         return result
 
     def condition_number(self, wires: Wires, parities: tuple[int, ...]) -> np.ndarray:
-        """In the 2-norm. The full matrix's singular values are those of its even and odd parts."""
+        """The full matrix's condition number in the 2-norm, at each point.
+
+        Its singular values are those of its even and its odd part together.
+        """
 
         def of_batch(some: Wires) -> np.ndarray:
             values = np.hstack([self._singular_values(some, parity) for parity in parities])

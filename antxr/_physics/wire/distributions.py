@@ -12,7 +12,12 @@ from .shapes import Shape
 def distributions(
     shape: Shape, solver: DirectSolver, points: Points, charges: np.ndarray, n_samples: int
 ) -> dict[str, np.ndarray]:
-    """Everything beyond the impedance, in SI. Worked out for z ≥ 0 and mirrored."""
+    """Every result beyond the impedance, in SI, over (point) or (point, sample).
+
+    σ is a segment's charge over its surface. The current is I(z) = −iω ∫ λ dz′ from z to the tip.
+    r_Φ is the rms error of the potential, the paper's (30). Each is worked out for z ≥ 0 and
+    mirrored.
+    """
     mesh = solver.mesh
     samples = shape.samples(n_samples)
     z = samples[samples >= 0]

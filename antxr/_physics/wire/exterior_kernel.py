@@ -40,11 +40,12 @@ def lattice(log_radius: np.ndarray, shortest_segment: float) -> range:
 
 
 def rates(nodes: range) -> np.ndarray:
+    """The decay rates p_j at these indices of the lattice, in units of 1/L."""
     return np.exp(STEP * np.arange(nodes.start, nodes.stop))
 
 
 def weights(log_radius: np.ndarray, nodes: range) -> np.ndarray:
-    """w_j over (point, node)."""
+    """The trapezoid rule's weights w_j = STEP · p_j F(p_j b), over (point, node)."""
     shifts = np.rint(log_radius.real / STEP).astype(int)
     # Radii a whole number of steps apart share their values of F; rounding lets them meet.
     offsets = np.round(log_radius.real - STEP * shifts, 13) + 1j * log_radius.imag
@@ -61,6 +62,7 @@ def weights(log_radius: np.ndarray, nodes: range) -> np.ndarray:
 
 @remembered
 def _factors(offset: complex) -> np.ndarray:
+    """F(t) at the table's values of t, each multiplied by exp(offset)."""
     # Imported here to keep SciPy out of the cost of importing antxr.
     from scipy.special import hankel1e, hankel2e
 

@@ -15,11 +15,14 @@ _MOST_UNKNOWNS = 128
 
 
 def solver_for(kernel: Kernel) -> DirectSolver:
+    """The quickest solver for this kernel's mesh."""
     return FastSolver(kernel) if kernel.mesh.size <= _MOST_UNKNOWNS else DirectSolver(kernel)
 
 
 @dataclass(frozen=True)
 class FastSolver(DirectSolver):
+    """Interpolates the matrix over w = ln(b/L); or, for a bare wire, the charge itself."""
+
     def kernel_matrix(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
         if isinstance(self.kernel, GalerkinKernel):
             return self.kernel.symmetric(interpolate(_Triangle(self.kernel, parity), log_radius))
@@ -49,12 +52,14 @@ class FastSolver(DirectSolver):
         return charge
 
     def _is_ill_conditioned(self, log_radius: np.ndarray) -> np.ndarray:
-        """With segments under the radius, only the direct solve's own arithmetic repeats it."""
+        """Where collocation's segments are shorter than |b|. Rounding then decides the result."""
         return log_radius.real > self.kernel.analytic_below
 
 
 @dataclass(frozen=True)
 class _OfKernel:
+    """A function of w = ln(b/L) that `tiles.interpolate` can tabulate, and that keys its cache."""
+
     kernel: Kernel
 
     @property
@@ -64,6 +69,8 @@ class _OfKernel:
 
 @dataclass(frozen=True)
 class _Matrix(_OfKernel):
+    """The kernel's whole matrix."""
+
     parity: int
 
     @property
@@ -76,6 +83,8 @@ class _Matrix(_OfKernel):
 
 @dataclass(frozen=True)
 class _Triangle(_OfKernel):
+    """The lower triangle of Galerkin's matrix, which is symmetric."""
+
     kernel: GalerkinKernel
     parity: int
 

@@ -27,7 +27,7 @@ class Wire(NamedTuple):
 
 
 def potential_around(wire: Wire, position: Position) -> np.ndarray:
-    """At (x, y, z), with z along the field and the wire `angle` degrees from z towards x."""
+    """The potential in volts at (x, y, z), for a wire `angle` degrees from z (the field) to x."""
     edges, line_charge = wire.edges, wire.line_charge
     if not wire.shape.is_rod:
         edges = np.concatenate([-edges[::-1], edges])
@@ -60,10 +60,11 @@ def line_charge_potential(
     angle: float,
     position: Position,
 ) -> np.ndarray:
-    """Of segments on a line through the origin, `angle` degrees from z towards x; z is the field.
+    """The potential in volts of charged segments on a line `angle` degrees from z towards x.
 
-    A point charge gives Q/(4π ε0 √ε R) with R = √(η ρ² + ε z²). Along a segment of length h the
-    integral of 1/R is (2/√q) atanh(√q h/(R₁ + R₂)), the difference of two asinh.
+    The line passes through the origin, and z is along the field. A point charge gives Q/(4π ε0 √ε
+    R) with R = √(η ρ² + ε z²). Along a segment of length h the integral of 1/R is (2/√q) atanh(√q
+    h/(R₁ + R₂)), the difference of two asinh.
     """
     x, y, z = position
     sine, cosine = np.sin(np.radians(angle)), np.cos(np.radians(angle))

@@ -8,11 +8,18 @@ from ..memory import BATCH_ELEMENTS, batches, remembered
 from . import exterior_kernel
 from .mesh import Mesh
 
+# The segment averages are cached for runs of at most this many of the kernel's exponentials.
 _LONGEST_RUN = 112
 
 
 @dataclass(frozen=True)
 class GalerkinKernel:
+    """The exterior `Kernel`, averaged over both the source's segment and the observer's.
+
+    The kernel is a sum of exponentials, whose averages are exact. So the matrix is one product of
+    those averages, which depend on the mesh alone, with weights that depend on the medium alone.
+    """
+
     mesh: Mesh
 
     @property
@@ -31,6 +38,7 @@ class GalerkinKernel:
         return self.symmetric(self.triangle(log_radius, parity))
 
     def symmetric(self, triangle: np.ndarray) -> np.ndarray:
+        """The whole matrices over (point, segment, segment), from their lower triangles."""
         return triangle.take(_pair_numbers(self.mesh.size), axis=1)
 
     def triangle(self, log_radius: np.ndarray, parity: int) -> np.ndarray:
@@ -49,7 +57,7 @@ class GalerkinKernel:
         return total.view(complex).T
 
     def potential(self, log_radius: np.ndarray, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
-        """The kernel averaged over the source segments only."""
+        """The potential over (point, sample), with the kernel averaged over the sources only."""
         nodes = exterior_kernel.lattice(log_radius, self.mesh.lengths.min())
         rate = exterior_kernel.rates(nodes)
         result = np.empty((len(log_radius), len(z)), dtype=complex)
@@ -103,7 +111,10 @@ def _pair_averages(mesh: Mesh, parity: int, nodes: range) -> np.ndarray:
 def _sampled_potential(
     mesh: Mesh, rate: np.ndarray, weights: np.ndarray, charges: np.ndarray, z: np.ndarray
 ) -> np.ndarray:
-    """Carries each exponential along the wire, so no sample has to visit every segment."""
+    """The potential over (point, sample), by a recurrence that carries each exponential along.
+
+    So the work grows as segments plus samples, and not as their product.
+    """
     # An uncharged segment stands for the gap; a rod's has no length.
     edges = np.concatenate([[0.0], mesh.edges])
     charges = np.pad(charges, ((0, 0), (1, 0)))

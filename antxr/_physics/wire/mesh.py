@@ -41,7 +41,7 @@ def conductor_edges(n_segments: int, segmentation: str) -> np.ndarray | None:
 
 
 def _cubic_edges(uniform: np.ndarray, longest: float, shortest: float) -> np.ndarray | None:
-    """The paper's appendix: the uniform edges are a cubic function of the new ones."""
+    """The edges of the paper's appendix, of which the uniform edges are a cubic function."""
     n_segments = len(uniform) - 1
     if n_segments < 5:
         return None
@@ -60,7 +60,8 @@ def _cubic_edges(uniform: np.ndarray, longest: float, shortest: float) -> np.nda
             return None
         inner.append(first + span * roots[0])
     positive = np.array([first, *inner, last, 1.0])
-    edges = np.concatenate([-positive[::-1], [0.0] * (1 - n_segments % 2), positive])
+    centre = [] if n_segments % 2 else [0.0]
+    edges = np.concatenate([-positive[::-1], centre, positive])
     return edges if np.all(np.diff(edges) > 0) else None
 
 
@@ -85,6 +86,7 @@ class Mesh:
 
     @property
     def parity(self) -> int:
+        """1 where the half at z < 0 carries the same charge, and −1 for the opposite."""
         return 1 if self.half_gap is None else -1
 
     @property
@@ -118,7 +120,7 @@ class Mesh:
 
     @property
     def whole_lengths(self) -> np.ndarray:
-        """`lengths`, with a split segment at its full length."""
+        """The segments' lengths, with a rod's split middle segment at its full length."""
         return np.diff(self.whole_edges)[-self.size :]
 
     @property

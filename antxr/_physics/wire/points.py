@@ -12,7 +12,7 @@ from .shapes import Shape
 
 
 class Inputs(NamedTuple):
-    """Arrays that broadcast together, in SI and degrees."""
+    """A block's parameters as arrays that broadcast together, in SI and degrees."""
 
     length: np.ndarray
     radius: np.ndarray
@@ -27,14 +27,17 @@ class Inputs(NamedTuple):
     sheath_resistance: np.ndarray = np.array(np.inf)
 
     def flat(self, values: np.ndarray) -> np.ndarray:
-        """Over every point of the inputs."""
+        """These values at every point of the inputs, as a flat list."""
         grid = np.broadcast_shapes(*(np.shape(each) for each in self))
         return np.broadcast_to(values, grid).reshape(-1)
 
 
 @dataclass(frozen=True)
 class Points:
-    """Where `singular` is set, `wires` holds a harmless stand-in whose results mean nothing."""
+    """The antenna and the medium at each point of a flat list.
+
+    Where `singular` is set, `wires` holds a harmless stand-in whose results mean nothing.
+    """
 
     inputs: Inputs
     wires: Wires
@@ -86,11 +89,11 @@ class Points:
         return 4 * np.pi * VACUUM_PERMITTIVITY * shape.potential * self.length
 
     def capacitance(self, shape: Shape, total_charge: np.ndarray) -> np.ndarray:
-        """Q/V at the terminals, with the shunt's."""
+        """The complex capacitance Q/V at the terminals in farads, the shunt's included."""
         return shape.charge * self.charge_unit(shape) * total_charge + self.shunt_capacitance
 
     def impedance(self, shape: Shape, total_charge: np.ndarray) -> np.ndarray:
-        """Z = iV/(ωQ)."""
+        """The impedance Z = iV/(ωQ) in ohms, from the charge on z > 0 in the solver's unit."""
         return 1j / (self.omega * self.capacitance(shape, total_charge))
 
     def plane_error(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""How the three antennas differ."""
+"""How the rod, the dipole and the monopole differ, as seen from their half at z > 0."""
 
 from dataclasses import dataclass
 
@@ -9,11 +9,13 @@ from .mesh import Mesh
 
 @dataclass(frozen=True)
 class Shape:
+    """The symmetry of one kind of straight antenna."""
+
     name: str
     potential: float
-    """Of the conductor at z > 0, over the driving voltage."""
+    """The potential of the conductor at z > 0, over the driving voltage."""
     charge: int
-    """Q over the charge on z > 0."""
+    """The charge Q that defines the impedance, over the charge on z > 0."""
     gap_share: float | None
     """The part of the gap that lies at z > 0; None for an unbroken conductor."""
     two_sided: bool

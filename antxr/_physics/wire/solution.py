@@ -32,7 +32,7 @@ def solve_points(
     n_samples: int | None,
     make_solver: Callable[[Kernel], DirectSolver] = solver_for,
 ) -> dict[str, np.ndarray]:
-    """Results by name, over the points. Without `n_samples`, only those about the impedance.
+    """The results by name, over the points. Without `n_samples` there are no distributions.
 
     Where the mesh does not exist, the results that need one are left out.
     """
@@ -125,6 +125,6 @@ def _quality_flag(
             raised[Flag.tilted_plane] = np.abs(points.plane_error()) > flags.TILTED_PLANE
     flag = np.zeros(len(singular), dtype=np.int16)
     for bit, where in raised.items():
-        flag |= where * np.int16(bit)
+        flag[where] |= np.int16(bit)
     flag[singular] = Flag.singular_medium
     return flag if mesh.exists else flag | np.int16(Flag.no_mesh)

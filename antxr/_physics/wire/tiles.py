@@ -29,6 +29,8 @@ _NEGLIGIBLE = 1e-14
 
 
 class Analytic(Hashable, Protocol):
+    """An array-valued function of w that is analytic where Re w is below `analytic_below`."""
+
     @property
     def analytic_below(self) -> float: ...
 
@@ -39,7 +41,7 @@ class Analytic(Hashable, Protocol):
 
 
 def interpolate(function: Analytic, w: np.ndarray) -> np.ndarray:
-    """`function(w)`, from its series wherever that has converged."""
+    """The function at each w: from its tile's Taylor series if that converged, or else directly."""
     upper = w.real + 1j * np.abs(w.imag)
     column, row = np.rint(upper.real / _WIDTH), np.rint(upper.imag / _HEIGHT).clip(max=_ROWS - 1)
     tile = (column * _ROWS + row).astype(np.int16)
@@ -63,7 +65,10 @@ def interpolate(function: Analytic, w: np.ndarray) -> np.ndarray:
 
 @remembered
 def _series(function: Analytic, column: int, row: int) -> np.ndarray:
-    """Coefficients over (power, component); none if the series has not converged."""
+    """A tile's Taylor coefficients over (power, component); none if they have not converged.
+
+    They are the discrete Fourier transform of samples on a circle, by Cauchy's integral formula.
+    """
     centre = column * _WIDTH + 1j * row * _HEIGHT
     if centre.real + _RADIUS >= function.analytic_below:
         return np.empty(0)
