@@ -1,1 +1,7 @@
-"""Readers of other programs' files: measurements and ionospheric profiles."""
+"""Readers of other programs' files: `read_measurement` and `read_profile`.
+
+`formats` turns bytes into named arrays, or into text that `tables` splits into columns. Either is
+a `source.Source`. `headings` tells each column's quantity and unit, and `columns` converts the
+wanted ones to SI. `measurement` and `profile` lay them out as a Dataset. A `hints.Reading` goes
+along all the way, with the user's hints and a list of all that was assumed.
+"""

@@ -1,12 +1,11 @@
 """What a user may tell a reader, and what the reader assumed where nobody did."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, Self
+from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -16,37 +15,29 @@ from .._io.files import PathLike, checksum, existing_file
 from .._results.provenance import global_attributes, mark_synthetic
 from .._units import from_text
 
-_FORMAT_HINTS = ("columns", "delimiter", "decimal", "encoding", "sheet", "missing", "factor")
-_PLACE_HINTS = ("time_unit", "time_format", "altitude_unit", "field_unit", "synthetic")
+_COMMON_HINTS = {"columns", "delimiter", "decimal", "encoding", "sheet", "time_format"}
+_COMMON_HINTS |= {"missing", "factor", "synthetic"}
 # Instruments and archives write such values as -1e31 and 9.91e37 for "no data".
 _FILL_SIZE = 1e30
 _CHECKSUM_AHEAD = range(2**20, 2**26)
 _NOT_SYNTHETIC = re.compile(r"\b(?:not|non)[ -]synthetic|synthetic\W+(?:false|no)\b")
 
 
-@dataclass
 class Reading:
-    """One file being read."""
+    """One file being read: its path, the user's hints, and what has been assumed so far."""
 
-    path: Path
-    hints: dict[str, Any]
-    assumptions: list[str] = field(default_factory=list)
-    _checksum: Future[str] | None = field(default=None, init=False)
-
-    def __post_init__(self) -> None:
-        # While the header is worked out. A huge file waits, so that refusing it stays quick.
+    def __init__(self, path: PathLike, hints: Mapping[str, Any], own_hints: Iterable[str]) -> None:
+        known = sorted({*own_hints, *_COMMON_HINTS} - {""})
+        if unknown := [name for name in hints if name not in known]:
+            raise unknown_name("hint", unknown[0], known)
+        self.path, self.assumptions = existing_file(path), list[str]()
+        self.hints = {name: value for name, value in hints.items() if value is not None}
+        self._checksum: Callable[[], str] = partial(checksum, self.path)
+        # It is computed while the header is parsed. A huge file waits, so that refusal is quick.
         if self.path.stat().st_size in _CHECKSUM_AHEAD:
             pool = ThreadPoolExecutor(1)
-            self._checksum = pool.submit(checksum, self.path)
+            self._checksum = pool.submit(self._checksum).result
             pool.shutdown(wait=False)
-
-    @classmethod
-    def of(cls, path: PathLike, hints: Mapping[str, Any], own_hints: Iterable[str]) -> Self:
-        known = (*own_hints, *_FORMAT_HINTS, *_PLACE_HINTS)
-        for name in hints:
-            if name not in known:
-                raise unknown_name("hint", name, known)
-        return cls(existing_file(path), {k: v for k, v in hints.items() if v is not None})
 
     def choice(self, hint: str, choices: Iterable[str]) -> str | None:
         value, allowed = self.hints.get(hint), list(choices)
@@ -56,18 +47,24 @@ class Reading:
 
     def missing(self) -> tuple[list[float], set[str]]:
         """The numbers and the words, in lower case, that stand for no data."""
-        given = self.hints.get("missing", [])
         numbers, words = [], set()
-        for each in np.ravel(np.array(given, dtype=object)):
+        for each in np.ravel(np.array(self.hints.get("missing", []), dtype=object)):
             try:
                 numbers.append(float(each))
             except (TypeError, ValueError):
                 if not isinstance(each, str):
                     raise InputError(
-                        "missing must be a number or a word that means no data, or a list of them."
+                        "missing must be a number, a word, or a list of them."
                     ) from None
                 words.add(each.strip().lower())
         return numbers, words
+
+    def column_numbers(self) -> list[int]:
+        """The numbers by which `columns=` gives columns."""
+        given = self.hints.get("columns")
+        if isinstance(given, Mapping):
+            return [int(x) for x in map(str, given.values()) if re.fullmatch(r"\d{1,6}", x)]
+        return [i for i, role in enumerate(given) if role] if isinstance(given, Sequence) else []
 
     def assume(self, *assumptions: str) -> None:
         self.assumptions += [each for each in assumptions if each not in self.assumptions]
@@ -76,6 +73,7 @@ class Reading:
         return InputError(f"{self.path.name}: {problem}")
 
     def needs(self, hint: str, problem: str, choices: Iterable[str] = ()) -> MissingHintError:
+        """The error that asks for a hint."""
         options = tuple(choices)
         offered = " or ".join(map(repr, options))
         advice = f" Pass {hint}={offered}." if options and hint != "columns" else ""
@@ -89,13 +87,12 @@ class Reading:
             raise self.error("it does not fit in the memory that is free. Split it.") from None
 
     def labelled(self, ds: xr.Dataset, kind: str, summary: str, comments: str) -> xr.Dataset:
-        """With its provenance. `comments` is the text that the file carries."""
+        """The Dataset with its provenance. `comments` is the text that the file carries."""
         name = self.path.name
         synthetic = self.is_synthetic(f"{name}\n{comments}")
         title = f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
         ds.attrs = global_attributes(kind, title, summary, f"read_{kind}")
-        digest = self._checksum.result() if self._checksum else checksum(self.path)
-        ds.attrs |= {"source_file": name, "source_sha256": digest}
+        ds.attrs |= {"source_file": name, "source_sha256": self._checksum()}
         optional = {
             "assumptions": "\n".join(self.assumptions),
             "hints": ", ".join(f"{key}={value!r}" for key, value in self.hints.items()),

@@ -1,4 +1,4 @@
-"""Which sign of time a file is in."""
+"""Whether a file is in exp(−iωt), the physics convention, or exp(+jωt), the engineering one."""
 
 import re
 
@@ -18,17 +18,15 @@ _UNKNOWN = re.compile(r"convention\W*unknown", re.IGNORECASE)
 
 
 def file_convention(reading: Reading, text: str) -> str:
-    """By what `text` states, or the hint; or else the instruments'."""
+    """The convention that `text` states or the hint gives, or else that of instruments."""
     stated = {
         "physics" if re.search("[-−]|physics", "".join(found).lower()) else "engineering"
         for found in _STATED.findall(text)
     }
     hinted = reading.choice("convention", TIME_CONVENTIONS)
     if hinted and stated and hinted not in stated:
-        raise reading.error(
-            f"it states the {stated.pop()} convention, and convention={hinted!r} contradicts it. "
-            "Leave out the hint."
-        )
+        problem = f"it states the {stated.pop()} convention, and convention={hinted!r} contradicts"
+        raise reading.error(f"{problem} it. Leave out the hint.")
     if hinted:
         return hinted
     if len(stated) > 1:
@@ -41,7 +39,7 @@ def file_convention(reading: Reading, text: str) -> str:
 
 
 def to_physics(values: dict[str, np.ndarray], convention: str) -> None:
-    """In place, since a copy may be hundreds of megabytes."""
+    """Converts to exp(−iωt) in place, since a copy may take hundreds of megabytes."""
     for name, each in values.items() if convention != "physics" else ():
         if name == "impedance":
             np.conjugate(each, out=each)

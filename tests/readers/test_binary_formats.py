@@ -1,6 +1,8 @@
 """CDF, netCDF, HDF5, MATLAB and IDL."""
 
+import io
 import struct
+import traceback
 import zlib
 
 import h5py
@@ -257,6 +259,15 @@ def test_files_that_unpack_past_the_limit(read, tmp_path, monkeypatch, cdf):
     savemat(tmp_path / "a.mat", {"Z": zeros}, do_compression=True)
     refusal(ax.read_measurement, tmp_path / "a.mat", match="unpacks to more")
     refusal(ax.read_measurement, cdf({"Z": (zeros, {})}, Compressed=6), match="unpacks to more")
+
+
+def test_a_damaged_mat_file_leaves_no_view_of_its_buffer(read, tmp_path):
+    savemat(tmp_path / "a.mat", {"Z": Z})
+    error = refusal(read, (tmp_path / "a.mat").read_bytes()[:-8], "b.mat", match="truncated")
+    for frame, _ in traceback.walk_tb(error.__cause__.__traceback__):
+        for each in frame.f_locals.values():
+            if isinstance(each, io.BytesIO):
+                each.close()  # This raises BufferError while a view is alive.
 
 
 def test_sizes_that_a_file_cannot_hold(read, tmp_path):

@@ -72,6 +72,11 @@ def test_half_of_a_pair_is_not_dropped(read, header):
     assert refusal(read, text, match="only").roles == ("resistance", "reactance")
 
 
+def test_a_column_of_row_numbers_is_no_half_of_a_pair(read):
+    numbers = np.arange(1, 7)
+    assert list(read(table("No.,f (Hz),Zre", numbers, numbers * 1e3, 5))) == ["resistance"]
+
+
 def test_a_networks_matrix_is_not_taken_for_sweeps(tmp_path):
     refusal(ax.read_measurement, CASES / "matrix_one_frequency.mat", match="two equal axes")
     savemat(tmp_path / "a.mat", {"f_Hz": FREQUENCY, "Z": np.ones((2, 2, 3), complex)})

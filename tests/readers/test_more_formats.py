@@ -23,6 +23,13 @@ def test_a_hapi_profile():
     assert ds.time[1] == np.datetime64("2021-03-01T00:00:01")
 
 
+def test_numbers_count_the_columns_of_a_hapi_file():
+    columns = {"electron_density": 1, "field_x": 2, "field_y": 3, "field_z": 4}
+    assert_allclose(
+        ax.read_profile(CASES / "hapi_header.csv", columns=columns).magnetic_field, 5e-5
+    )
+
+
 def test_hapi_spectra_with_bins_and_fill(read):
     bins = [{"name": "channel", "units": "kHz", "ranges": [[1, 3], [3, 5]]}]
     spectra = {"name": "E", "type": "double", "units": "V^2/Hz", "size": [2], "bins": bins}

@@ -18,13 +18,15 @@ _ANGULAR = re.compile(r"(?:omega|ω|w)(?:pe?|ce)?|angular\w+")
 
 
 class Unit(NamedTuple):
+    """A measure with the kind of its unit, and that unit's size in SI."""
+
     measure: Measure
     kind: str
     size: float
 
 
 def _options(measure: Measure, spec: Role) -> list[Unit]:
-    """What the measure may be worth: nothing if it lacks a unit."""
+    """The units that a measure may stand for: none if it lacks one, two if it is unclear."""
     for kind in spec.kinds if measure.unit not in ("", LOST) else ():
         if found := sizes(measure.unit, kind):
             return [Unit(measure, kind, size) for size in found]
@@ -32,13 +34,14 @@ def _options(measure: Measure, spec: Role) -> list[Unit]:
 
 
 class Converter:
+    """Gives each role's numbers in SI, and checks the hints against the headings."""
+
     def __init__(self, columns: Columns) -> None:
         self.columns, self.reading = columns, columns.reading
-        self._contradicted: dict[str, str] = {}
-        self._needed: set[str] = set()
+        self._contradicted, self._needed = dict[str, str](), set[str]()
 
     def value(self, role: str, default: str | None = None) -> np.ndarray:
-        """`default` is the unit to assume; without one, a column that states none needs a hint."""
+        """The role's numbers in SI. With no `default` unit, one that states none needs a hint."""
         return self.converted(role, self.unit(role, default))
 
     def converted(self, role: str, unit: Unit) -> np.ndarray:
@@ -49,13 +52,19 @@ class Converter:
         measure = replace(unit.measure, scale="") if values.dtype.kind == "c" else unit.measure
         return rescale(measure.linear(values, unit.kind == POWER_DENSITY), unit.size)
 
-    def further(self, role: str, default: str | None = None) -> np.ndarray | None:
-        """As `value` for a column whose name is plain, and otherwise as `optional`."""
+    def non_negative(self, role: str, values: np.ndarray, advice: str = "") -> np.ndarray:
+        if np.any(values < 0):
+            problem = f"{self.columns.heading(role)!r} has a negative value. If one stands for no "
+            raise self.reading.error(f"{problem}data, such as -999, pass it as missing=.{advice}")
+        return values
+
+    def value_if_plain(self, role: str, default: str | None = None) -> np.ndarray | None:
+        """Acts as `value` if the heading plainly names the role, and otherwise as `optional`."""
         is_plain = role in self.columns.raw and self.columns.parse(role).rank in (0, MISFIT)
         return self.value(role, default) if is_plain else self.optional(role, default)
 
     def optional(self, role: str, default: str | None = None) -> np.ndarray | None:
-        """None for a column that is not there, or that nobody asked for and has no clear unit."""
+        """As `value`, but None if the column is absent, or is unasked for and has no clear unit."""
         if role not in self.columns.raw:
             return None
         try:
@@ -102,10 +111,8 @@ class Converter:
         if _ANGULAR.fullmatch(heading.key) and re.fullmatch(r"1?/s|s\^?-1", measure.unit):
             measure = replace(measure, unit="rad/s")
         example = f"'{role} ({(*spec.choices, spec.kinds[0])[0]})'".replace(" (1)", "")
-        mend = (
-            f"No hint overrides what a file states. If it is the {role}, rewrite its heading like "
-            f"{example}; if not, leave it out with columns={{{role!r}: None}}."
-        )
+        mend = f"No hint overrides what a file states. If it is the {role}, rewrite its heading "
+        mend += f"like {example}; if not, leave it out with columns={{{role!r}: None}}."
         factor = measure.factor * measure.unclear_factor
         if heading.unexplained or not 0 < factor < np.inf:
             part = heading.unexplained or "factor"
@@ -121,15 +128,15 @@ class Converter:
         return measure
 
     def _clear_factor(self, text: str, factor: float, spec: Role) -> float:
-        way = self.reading.choice("factor", ("multiply", "divide"))
-        if way is None and spec.kinds == ("m-3",):
+        operation = self.reading.choice("factor", ("multiply", "divide"))
+        if operation is None and spec.kinds == ("m-3",):
             # However it is written, a density is scaled to make its numbers small.
             self.reading.assume(f"{text!r} is multiplied by {max(factor, 1 / factor):g} (factor=)")
             return max(factor, 1 / factor)
-        if way is None:
+        if operation is None:
             problem = f"{text!r} does not say whether to multiply or divide it by {factor:g}."
             raise self.reading.needs("factor", problem, ("multiply", "divide"))
-        return factor if way == "multiply" else 1 / factor
+        return factor if operation == "multiply" else 1 / factor
 
     def _hinted(self, spec: Role) -> Measure | None:
         if spec.hint not in self.reading.hints:
@@ -155,13 +162,11 @@ class Converter:
         return unit._replace(measure=replace(measure, unit=hinted.unit))
 
     def _contradiction(self, hint: str, text: str) -> InputError:
-        return self.reading.error(
-            f"{hint}={self.reading.hints[hint]!r} contradicts what {text!r} states. "
-            "Leave out the hint, or mend the file."
-        )
+        problem = f"{hint}={self.reading.hints[hint]!r} contradicts what {text!r} states."
+        return self.reading.error(f"{problem} Leave out the hint, or mend the file.")
 
     def finish(self) -> None:
-        """A hint serves the columns that lack a unit. With none such, it must agree with all."""
+        """Refuses a hint that no column needed and one contradicts, and lists unused columns."""
         for hint, text in self._contradicted.items():
             if hint not in self._needed:
                 raise self._contradiction(hint, text)
@@ -175,7 +180,7 @@ def _as_unit(hinted: Measure, spec: Role) -> Unit | None:
         return Unit(hinted, COUNTS, 1.0)
     # In a hint, letter case is meant: mHz is milli.
     options = _options(hinted, spec)
-    return options[-(hinted.unit[0] == "m")] if options else None
+    return options[-1 if hinted.unit[0] == "m" else 0] if options else None
 
 
 def _agrees(hinted: Measure, stated: Unit, spec: Role) -> bool:

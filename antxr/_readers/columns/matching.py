@@ -9,18 +9,14 @@ import numpy as np
 
 from ..._errors import InputError, MissingHintError, unknown_name
 from ..headings.factors_and_scales import Measure
-from ..headings.known_names import REFINEMENTS, subject_of
+from ..headings.known_names import PORTS, REFINEMENTS, subject_of
 from ..headings.parsing import Heading, bare_name, key, names_in
 from ..headings.recognition import MISFIT, Roles, described, recognised
 from ..hints import Reading, listed, without_fill
 from ..source import Column, Form, Source
 
-_TEXTS = ("port", "driven_port", "open_port")
-_FORMS: dict[str, Form] = {
-    **dict.fromkeys(("time", "date"), "time"),
-    **dict.fromkeys(_TEXTS, "text"),
-    "magnetic_field": "vector",
-}
+_FORMS: dict[str, Form] = {"time": "time", "date": "time", "magnetic_field": "vector"}
+_FORMS |= dict.fromkeys(PORTS, "text")
 # A real column under one of these names is a magnitude.
 _WHOLES = {"impedance": "magnitude", "s11": "s11_magnitude", "admittance": "admittance_magnitude"}
 
@@ -35,19 +31,14 @@ def header_score(reading: Reading, roles: Roles, headings: list[str]) -> float:
 
 
 def _called(name: str, headings: list[str]) -> list[int]:
-    """The columns of this name: by the whole heading, or failing that, less strictly."""
-    for names_of, wanted in (
-        (lambda heading: [heading], name),
-        (lambda heading: [bare_name(heading)], name),
-        (lambda heading: [bare_name(heading).rpartition("/")[2]], name),
-        (names_in, key(name)),
-        (lambda heading: [key(bare_name(heading).rpartition("/")[2])], key(name)),
-    ):
-        if found := [
-            i for i, heading in enumerate(headings) if wanted and wanted in names_of(heading)
-        ]:
-            return found
-    return []
+    """The columns of this name: by the whole heading, or failing that, less and less strictly."""
+    bare = [bare_name(heading) for heading in headings]
+    own = [each.rpartition("/")[2] for each in bare]
+    for texts in (headings, bare, own):
+        if name and name in texts:
+            return [index for index, text in enumerate(texts) if text == name]
+    found = [index for index, text in enumerate(headings) if key(name) in names_in(text) - {""}]
+    return found or [index for index, text in enumerate(own) if key(text) == key(name) != ""]
 
 
 def _hinted(reading: Reading, roles: Roles) -> dict[str, Any]:
@@ -56,10 +47,8 @@ def _hinted(reading: Reading, roles: Roles) -> dict[str, Any]:
     if isinstance(given, Sequence) and not isinstance(given, str):
         given = {role: index for index, role in enumerate(given) if role}
     if not isinstance(given, Mapping):
-        raise InputError(
-            f"columns = {given!r:.60} must map what is wanted to a column's name or number, or "
-            "list what each column holds."
-        )
+        problem = f"columns = {given!r:.60} must map what is wanted to a column's name or number"
+        raise InputError(f"{problem}, or list what each column holds.")
     result = {}
     for name, column in given.items():
         known = None if name in roles else recognised(str(name), roles)
@@ -72,54 +61,47 @@ def _hinted(reading: Reading, roles: Roles) -> dict[str, Any]:
 
 
 class Columns:
+    """A file's columns by role. `found` holds each role's candidates, and `raw` its numbers."""
+
     def __init__(self, source: Source, roles: Roles) -> None:
         self.source, self.roles, self.reading = source, roles, source.reading
         self.all = source.columns
         self.headings = [column.heading for column in self.all]
-        self.parsed = {
-            index: heading
-            for index, column in enumerate(self.all)
-            if (heading := self._recognised(column))
-        }
-        self.named: dict[str, int] = {}
-        self.raw: dict[str, np.ndarray] = {}
+        self.parsed = {i: x for i, x in enumerate(map(self._recognised, self.all)) if x}
+        self.named, self.raw = dict[str, int](), dict[str, np.ndarray]()
         self.unused = {i for i, column in enumerate(self.all) if column.holds != "text"}
         hinted = _hinted(self.reading, roles)
         for role, name in hinted.items():
             if name is not None:
                 self._name(role, self._index(role, name))
-        left_out = {role for role, name in hinted.items() if name is None}
-        if "phase" in left_out:
-            left_out |= {"impedance_phase", "angle_or_phase"}
+        self.left_out = {role for role, name in hinted.items() if name is None}
+        if "phase" in self.left_out:
+            self.left_out |= {"impedance_phase", "angle_or_phase"}
         self.found = {role: [index] for role, index in self.named.items()}
         for index, heading in self.parsed.items():
             role = self._role_by_content(str(heading.role), index)
             taken = role in self.named or index in self.named.values()
-            if not taken and not {role, heading.role} & left_out:
+            if not taken and not {role, heading.role} & self.left_out:
                 self.found.setdefault(role, []).append(index)
-        self.left_out = left_out
 
     @property
     def comments(self) -> str:
         """The text that the file carries, with what it says of being synthetic, once it is read."""
         marks = self.source.statement("synthetic").lower().split()
-        is_marked = bool({"true", "1", "yes"} & set(marks))
-        caveat, text = (
-            self.source.statement("caveat") or "synthetic" * is_marked,
-            self.source.comments,
-        )
+        marked = "synthetic" if {"true", "1", "yes"} & set(marks) else ""
+        caveat, text = self.source.statement("caveat") or marked, self.source.comments
         return text if caveat in text else f"{text}\n{caveat}"
 
     def _recognised(self, column: Column) -> Heading | None:
-        own, *others = (
-            recognised(title, self.roles, self.reading.hints) for title in column.titles
-        )
+        own, *others = (recognised(text, self.roles, self.reading.hints) for text in column.titles)
         longer = next((each for each in others if each and each.rank != MISFIT), None)
         # A long name may say more than the short one: that X is -Im(Z), or Ne a logarithm.
         if own and longer and longer.role == own.role and (longer.sign < 0 or longer.measure.scale):
             own = replace(longer, rank=own.rank)
         found = own or (longer and replace(longer, rank=longer.rank + 4))
-        return found and replace(found, rank=min(found.rank + 8 * column.is_nested, MISFIT))
+        return found and replace(
+            found, rank=min(found.rank + (8 if column.is_nested else 0), MISFIT)
+        )
 
     def _role_by_content(self, role: str, index: int) -> str:
         if self.all[index].holds == "complex":
@@ -138,6 +120,7 @@ class Columns:
         return found[0]
 
     def _name(self, role: str, index: int) -> None:
+        """Gives a role the column that the user named, unless its heading contradicts that."""
         own, text = self.parsed.get(index), self.headings[index]
         if own and own.role in REFINEMENTS.get(role, ()) and own.rank != MISFIT:
             self.reading.assume(f"{text!r}, named as the {role}, is the {own.role}, as it says")
@@ -153,19 +136,19 @@ class Columns:
             self.parsed[index] = own if own and fits else described(self.all[index].titles[0], spec)
         self.named[self._role_by_content(role, index)] = index
 
-    def needs(self, problem: str, *roles: str, mend: str = "") -> MissingHintError:
+    def needs(self, problem: str, role: str, *more: str, mend: str = "") -> MissingHintError:
         """The error that asks for `columns=`. With `mend`, the roles are at fault, not lacking."""
-        example = ", ".join(f"{role!r}: {None if mend else '...'}" for role in roles)
+        example = ", ".join(f"{each!r}: {None if mend else '...'}" for each in (role, *more))
         advice = "Name the columns, or give their numbers from 0,"
         advice = f"{mend}; or, if it is not needed, read the rest" if mend else advice
         has = listed([f"{heading!r:.60}" for heading in self.headings], 40)
         message = f"{problem} It has: {has}. {advice} with columns={{{example}}}."
         error = self.reading.needs("columns", message, self.headings)
-        error.roles = roles
+        error.roles = (role, *more)
         return error
 
     def best(self, role: str) -> list[int]:
-        """The columns that have an equal claim to it."""
+        """The columns that share the best rank for this role."""
         found = self.found.get(role, [])
         rank = min((self.parsed[index].rank for index in found), default=0)
         return [index for index in found if self.parsed[index].rank == rank]
@@ -177,10 +160,9 @@ class Columns:
         return self.parsed[self.best(role)[0]].rank >= MISFIT
 
     def index(self, role: str) -> int:
-        first, *others = self.best(role)
-        if others:
+        if len(found := self.best(role)) > 1:
             raise self.needs(f"several columns could be the {role}.", role)
-        return first
+        return found[0]
 
     def heading(self, role: str) -> str:
         return self.headings[self.index(role)]
@@ -200,13 +182,13 @@ class Columns:
             self.parsed[self.index(role)] = replace(heading, measure=measure)
 
     def recast(self, old: str, new: str) -> None:
-        """Takes one role's column for another."""
+        """Gives one role's column to another role."""
         for table in (self.found, self.named, self.raw):
             if old in table:
                 table[new] = table.pop(old)  # type: ignore[assignment]
 
-    def along(self, main: Iterable[str]) -> None:
-        """Keeps, for the other roles, the columns that belong with these."""
+    def keep_along(self, main: Iterable[str]) -> None:
+        """Keeps, for the other roles, only the columns that have the axes of the `main` roles."""
         indices = [self.index(role) for role in main]
         companions = self.source.companions(indices, self.found.get("magnetic_field", ()))
         axes = self.source.axes_of(indices[0]) - set(self.named.values())
@@ -218,7 +200,7 @@ class Columns:
                 self.found[role] = [index for index in kept if index in axes] or kept
 
     def _adopt(self, index: int) -> None:
-        """A coordinate is known by what it holds, whatever it is called."""
+        """Recognises a declared coordinate by what it holds, whatever it is called."""
         role = "time" if self.all[index].holds == "time" else "frequency"
         if index in self.parsed or role in (*self.named, *self.left_out) or role not in self.roles:
             return
@@ -240,7 +222,7 @@ class Columns:
             if not found or (self.all[found[0]].holds == "nothing" and role not in self.named):
                 continue
             is_plain = role in self.named or (role in optional and not self.parsed[found[0]].rank)
-            is_readable = self.all[found[0]].holds != "text" or role in ("date", *_TEXTS)
+            is_readable = self.all[found[0]].holds != "text" or role in ("date", *PORTS)
             if is_plain or (len(found) == 1 and is_readable):
                 indices[role] = self.index(role)
         forms = {index: _FORMS.get(role, "number") for role, index in indices.items()}
@@ -265,7 +247,6 @@ class Columns:
         return self.raw.pop(role)
 
     def parts_of(self, index: int) -> set[int]:
-        """The columns of a matrix."""
         return {i for i, column in enumerate(self.all) if column.matrix == index}
 
     def report_unused(self) -> None:

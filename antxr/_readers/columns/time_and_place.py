@@ -14,13 +14,11 @@ from .matching import Columns
 _DAY = 86400.0
 _CLOCK = {"hour": 3600.0, "minute": 60.0, "second": 1.0}
 _ZONES = {"JST": 9, "MSK": 3, "CET": 1, "CEST": 2}
-_ZONE = re.compile(
-    rf"(?<![A-Za-z])(?:(?:UTC?|GMT) ?([+-]\d\d?)(?::(\d\d))?|({'|'.join(_ZONES)}))\b"
-)
+_ZONE = re.compile(r"(?<![A-Za-z])(?:(?:UTC?|GMT) ?([+-]\d\d?)(?::(\d\d))?|(JST|MSK|CES?T))\b")
 
 
 def name_calendar(columns: Columns) -> None:
-    """ "MM" is the minute where it follows the hour, and a day without a month is of the year."""
+    """Takes "MM" after the hour for the minute, and a day with no month for the day of year."""
     found = columns.found
     if "time_unit" in columns.reading.hints and not columns.has("time"):
         columns.recast("date", "time")
@@ -33,24 +31,28 @@ def name_calendar(columns: Columns) -> None:
 
 
 def places(converter: Converter) -> tuple[dict[str, np.ndarray], bool]:
-    """Time, altitude, latitude and longitude, as far as they were read.
+    """The time, altitude, latitude and longitude that were read, and whether time is preferred.
 
-    And whether the time has a column that plainly says so, and leads as the dimension.
+    It is preferred as the dimension if its column is named, or plainly called a time.
     """
     columns = converter.columns
     plain = [role for role in ("time", "date") if role in columns.raw]
-    leads = any(role in columns.named or not columns.parse(role).rank for role in plain)
+    is_preferred = any(role in columns.named or not columns.parse(role).rank for role in plain)
     result = {"time": _time(converter)}
     # A profile cannot do without its place.
     is_needed = result["time"] is None and "frequency" not in columns.roles
-    altitude = converter.value if is_needed and "altitude" in columns.raw else converter.further
+    altitude = (
+        converter.value if is_needed and "altitude" in columns.raw else converter.value_if_plain
+    )
     result["altitude"] = altitude("altitude")
-    result |= {role: converter.further(role, "degrees") for role in ("latitude", "longitude")}
-    return {role: values for role, values in result.items() if values is not None}, leads
+    result |= {
+        role: converter.value_if_plain(role, "degrees") for role in ("latitude", "longitude")
+    }
+    return {role: values for role, values in result.items() if values is not None}, is_preferred
 
 
 def field_strength(converter: Converter, is_required: bool = False) -> np.ndarray | None:
-    """From its three components, if they were read."""
+    """The field's magnitude in teslas, if all three of its components were read."""
     if not COMPONENTS.keys() <= converter.columns.raw.keys():
         return None
     names = ", ".join(repr(converter.columns.heading(role)) for role in COMPONENTS)
@@ -62,19 +64,18 @@ def field_strength(converter: Converter, is_required: bool = False) -> np.ndarra
 
 
 def _time(converter: Converter) -> np.ndarray | None:
-    """Dates, or seconds where the file has no date."""
+    """Each row's date and time, or seconds where the file has no date."""
     columns = converter.columns
     raw, time = columns.raw, columns.raw.get("time")
     if time is not None and time.dtype.kind == "M":
-        return _in_utc(columns, "time", columns.take("time"))
-    is_clock = time is not None and (
-        time.dtype.kind == "m" or bool(re.fullmatch(TIME_OF_DAY, columns.parse("time").key))
-    )
+        return _in_utc(columns, columns.take("time"))
     layout = str(columns.reading.hints.get("time_format", ""))
     alone = "time" in columns.named and "date" not in columns.named and "%d" not in layout
-    if time is None:
-        seconds = _clock_from_parts(columns)
-    else:
+    parts, seconds = [role for role in _CLOCK if role in raw], None
+    if time is None and parts and parts[0] != "minute":  # Alone, "min" is more likely a minimum.
+        seconds = np.asarray(sum(columns.take(role) * _CLOCK[role] for role in parts))
+    elif time is not None:
+        is_clock = time.dtype.kind == "m" or re.fullmatch(TIME_OF_DAY, columns.parse("time").key)
         seconds = _seconds(converter)
         if seconds is None or seconds.dtype.kind == "M" or not is_clock:
             return seconds
@@ -89,11 +90,11 @@ def _time(converter: Converter) -> np.ndarray | None:
     if days is None or days.dtype.kind != "M":
         return seconds if days is None else days + seconds
     dates = days + _duration(seconds)
-    return dates if time is None else _in_utc(columns, "time", dates)
+    return dates if time is None else _in_utc(columns, dates)
 
 
 def _seconds(converter: Converter) -> np.ndarray | None:
-    """Or dates, if they are counted from one."""
+    """The time column in seconds, or as dates if it is counted from one."""
     columns = converter.columns
     if columns.raw["time"].dtype.kind == "m":
         return columns.take("time") / np.timedelta64(1, "s")
@@ -102,7 +103,7 @@ def _seconds(converter: Converter) -> np.ndarray | None:
     hinted = str(columns.reading.hints.get("time_unit", "")).partition(" since ")[2]
     origin = heading.measure.origin or hinted or ("1970-01-01" if is_unix else "")
     in_seconds = is_unix or "sec" in heading.key or "time_format" in columns.reading.hints
-    seconds = converter.further("time", "s" if in_seconds else None)
+    seconds = converter.value_if_plain("time", "s" if in_seconds else None)
     if seconds is None or not re.match(r"\d{4}-\d", origin):
         return seconds
     start = pd.to_datetime(origin, utc=True, errors="coerce")
@@ -113,14 +114,6 @@ def _seconds(converter: Converter) -> np.ndarray | None:
 
 def _duration(seconds: np.ndarray) -> np.ndarray:
     return np.round(np.where(abs(seconds) < 1e12, seconds, np.nan) * 1e6).astype("timedelta64[us]")
-
-
-def _clock_from_parts(columns: Columns) -> np.ndarray | None:
-    parts = [role for role in _CLOCK if role in columns.raw]
-    # Alone, "min" is more likely a minimum.
-    if not parts or parts[0] == "minute":
-        return None
-    return sum((columns.take(role) * _CLOCK[role] for role in parts), np.zeros(()))
 
 
 def _valid_days(columns: Columns) -> np.ndarray | None:
@@ -136,13 +129,17 @@ def _valid_days(columns: Columns) -> np.ndarray | None:
 
 
 def _days(columns: Columns) -> np.ndarray | None:
-    """Dates, or seconds from the start of a year that the file does not name."""
+    """Each row's date, or its seconds from the start of a year that the file does not name."""
     raw = columns.raw
     if "date" in raw:
         values = columns.take("date")
         if values.dtype.kind == "m":
             return values / np.timedelta64(1, "s")
-        return values if values.dtype.kind == "M" else _from_digits(columns, values)
+        if values.dtype.kind == "M":
+            return values
+        if np.any(values < 1e7):  # It is yyyyddd, and not yyyymmdd.
+            return _dates(columns, values // 1000, None, values % 1000)
+        return _dates(columns, values // 10**4, values // 100 % 100, values % 100)
     if {"year", "month", "day"} <= raw.keys():
         return _dates(columns, *map(columns.take, ("year", "month", "day")))
     if "day_of_year" not in raw:
@@ -151,13 +148,6 @@ def _days(columns: Columns) -> np.ndarray | None:
         return _dates(columns, columns.take("year"), None, columns.take("day_of_year"))
     columns.reading.assume("times have no year, and are given as seconds from its start")
     return (columns.take("day_of_year") - 1) * _DAY
-
-
-def _from_digits(columns: Columns, values: np.ndarray) -> np.ndarray:
-    """yyyymmdd or yyyyddd."""
-    if not np.any(values < 1e7):
-        return _dates(columns, values // 10**4, values // 100 % 100, values % 100)
-    return _dates(columns, values // 1000, None, values % 1000)
 
 
 def _dates(
@@ -176,7 +166,7 @@ def _dates(
 
 
 def _across_midnight(columns: Columns, seconds: np.ndarray) -> np.ndarray:
-    """A clock that falls by over half a day, and otherwise only rises, has passed midnight."""
+    """Adds a day wherever a clock that otherwise only rises falls by over half a day."""
     known = np.isfinite(seconds)
     steps = np.diff(seconds[known], prepend=seconds[known][:1])
     midnights = steps < -_DAY / 2
@@ -195,8 +185,8 @@ def _across_midnight(columns: Columns, seconds: np.ndarray) -> np.ndarray:
     return seconds
 
 
-def _in_utc(columns: Columns, role: str, dates: np.ndarray) -> np.ndarray:
-    zone = _ZONE.search(plain_text(columns.heading(role)))
+def _in_utc(columns: Columns, dates: np.ndarray) -> np.ndarray:
+    zone = _ZONE.search(plain_text(columns.heading("time")))
     if zone is None:
         return dates
     hours = _ZONES[zone[3]] if zone[3] else int(zone[1])

@@ -10,13 +10,13 @@ import numpy as np
 from ..hints import Reading
 from ..source import Content
 from .decompression import inflated
-from .named_arrays import Array, Arrays, Axis, damage_named, text_of
-from .wind_waves import with_wind_noise
+from .named_arrays import Array, Arrays, Axis, damage_named, decoded, text_of
 
 SIGNATURES = (b"\xcd\xf3\x00\x01", b"\xcd\xf2\x60\x02", b"\x00\x00\xff\xff")
 _UNCOMPRESSED = b"\x00\x00\xff\xff"
 _SECOND = 10**9  # in the nanoseconds of TT2000
 _UNIX_EPOCH = 62_167_219_200  # 1970, in seconds from the year 0
+_WIND = {"TNR": "voltage_noise", "RAD1": "voltage_noise_RAD1", "RAD2": "voltage_noise_RAD2"}
 
 
 def cdf_arrays(reading: Reading) -> Arrays:
@@ -35,12 +35,12 @@ def cdf_arrays(reading: Reading) -> Arrays:
             self.written = list(zip(first, last, strict=True))
             return super()._read_vvrs(vdr, offsets, first, last, *more)
 
-    with damage_named(reading, "CDF"):
+    with damage_named(reading, "CDF file"):
         _check_unpacked_size(reading)
         file = File(reading.path, string_encoding="latin-1")
         _check_length(reading, Path(file.file))
         attrs = {name: " ".join(map(str, value)) for name, value in file.globalattsget().items()}
-        return Arrays(reading, with_wind_noise(reading, list(_arrays(reading, file))), attrs)
+        return Arrays(reading, _with_wind_noise(reading, list(_arrays(reading, file))), attrs)
 
 
 def _check_unpacked_size(reading: Reading) -> None:
@@ -49,8 +49,7 @@ def _check_unpacked_size(reading: Reading) -> None:
         start = file.read(8)
         file.seek(40 if start[:4] == SIGNATURES[0] else 28)
         if start[4:] != _UNCOMPRESSED and file.peek(2)[:2] == b"\x1f\x8b":
-            for _ in inflated(reading, file):
-                pass
+            sum(map(len, inflated(reading, file)))
 
 
 def _check_length(reading: Reading, path: Path) -> None:
@@ -61,10 +60,7 @@ def _check_length(reading: Reading, path: Path) -> None:
         file.seek(int.from_bytes(file.read(width)) + 4 * width + 4)
         stated = int.from_bytes(file.read(width))
     if path == reading.path.resolve() and path.stat().st_size < stated:
-        raise reading.error(
-            f"this CDF file is truncated: it has {path.stat().st_size:,} of its {stated:,} bytes. "
-            "Copy it again from its source."
-        )
+        raise ValueError(f"it has {path.stat().st_size:,} of its {stated:,} bytes")
 
 
 def _arrays(reading: Reading, file: Any) -> Iterator[Array]:
@@ -118,12 +114,8 @@ def _content(inquiry: Any) -> Content:
 
 def _values(reading: Reading, file: Any, key: str | int, is_hidden: bool) -> np.ndarray:
     if is_hidden:
-        raise reading.error(
-            f"another variable differs from {key} only in letter case, and among rVariables cdflib "
-            "cannot tell them apart. Rename one."
-        )
-    with damage_named(reading, "CDF"):
-        data, inquiry = np.asarray(file.varget(key)), file.varinq(key)
+        raise reading.error(f"cdflib confuses {key} with a name in other letter case. Rename one.")
+    data, inquiry = np.asarray(file.varget(key)), file.varinq(key)
     if inquiry.Sparse == "No_sparse" or not inquiry.Rec_Vary or not inquiry.Last_Rec:
         return data
     unwritten = np.ones(data.shape, dtype=bool)
@@ -138,8 +130,7 @@ def _values(reading: Reading, file: Any, key: str | int, is_hidden: bool) -> np.
 def _dates(reading: Reading, counts: np.ndarray) -> np.ndarray:
     """UTC from TT2000 (integers), EPOCH (milliseconds) or EPOCH16 (seconds and picoseconds)."""
     if counts.dtype.kind == "i":
-        with damage_named(reading, "CDF"):
-            return _from_tt2000(reading, counts)
+        return _from_tt2000(reading, counts)
     # cdflib divides in floating point, which puts the last moment of a day into the next day.
     if counts.dtype.kind == "c":
         seconds, nanoseconds = counts.real, counts.imag // 1000
@@ -162,3 +153,27 @@ def _from_tt2000(reading: Reading, counts: np.ndarray) -> np.ndarray:
             reading.assume("a leap second is squeezed into the millisecond before it")
             dates[leaps] += into_month[leaps] // 1000 - into_month[leaps] - np.timedelta64(1, "ms")
     return dates
+
+
+def _with_wind_noise(reading: Reading, arrays: list[Array]) -> list[Array]:
+    """Restores Wind/WAVES spectra, which WI_H1_WAV lists as ratios to the day's least voltage."""
+    by_name = {array.name: array for array in arrays}
+    for receiver, name in _WIND.items():
+        ratio, least = (by_name.get(f"{x}_{receiver}") for x in ("E_VOLTAGE", "Minimum_voltage"))
+        if ratio and least and least.axes == ratio.axes[-1:]:
+            attrs = {"UNITS": least.attrs.get("UNITS", "")}
+            values = partial(_wind_volts, reading, ratio, least)
+            arrays = [each for each in arrays if each.name not in (ratio.name, least.name)]
+            arrays.append(ratio._replace(name=name, attrs=attrs, values=values))
+    return arrays
+
+
+def _wind_volts(reading: Reading, ratio: Array, least: Array) -> np.ndarray:
+    reading.assume(
+        f"Wind/WAVES: the noise is ({ratio.name} × {least.name})², with no correction for the "
+        "receiver's gain or the antenna's base capacitance",
+        "Wind/WAVES: the frequencies are the file's own. Some analyses label the TNR channels "
+        "2.2 % higher, which raises a density by 4.4 %",
+    )
+    volts = decoded(reading, ratio) * decoded(reading, least)
+    return np.where(volts > 0, volts, np.nan)

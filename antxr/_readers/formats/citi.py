@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,15 +18,14 @@ _COMMENT_MARKS = ("#", "!", "COMMENT", "CONST")
 _FORMATS = ("RI", "MAGANGLE", "DBANGLE")
 
 
-@dataclass
-class _Package:
+class _Package(NamedTuple):
     """One CITIFILE section: its VAR sizes and lists, and its DATA formats and blocks."""
 
-    name: str = ""
-    sizes: dict[str, int] = field(default_factory=dict)
-    formats: dict[str, str] = field(default_factory=dict)
-    lists: list[np.ndarray] = field(default_factory=list)
-    blocks: list[list[str]] = field(default_factory=list)
+    name: str
+    sizes: dict[str, int]
+    lists: list[np.ndarray]
+    formats: dict[str, str]
+    blocks: list[list[str]]
 
 
 def is_citi(lines: Iterable[str]) -> bool:
@@ -35,7 +34,8 @@ def is_citi(lines: Iterable[str]) -> bool:
 
 
 def read_citi(reading: Reading, lines: list[str]) -> Network:
-    package = _measured(reading, _packages(reading, iter(lines)))
+    with damage_named(reading, "CITIfile"):
+        package = _measured(reading, _packages(reading, iter(lines)))
     _check_whole(reading, package)
     grids = np.meshgrid(*package.lists, indexing="ij")
     variables = {name: grid.ravel() for name, grid in zip(package.sizes, grids, strict=True)}
@@ -62,9 +62,8 @@ def read_citi(reading: Reading, lines: list[str]) -> Network:
     usual = np.full(len(frequency), hinted_reference(reading) or 50.0)
     reference = np.transpose([values(name) if name in blocks else usual for name in stated])
     check_hints(reading, "CITI", reference)
-    impedance = port_impedance(
-        reading, letter.lower(), matrices.transpose(2, 0, 1), reference, ports.index(port), True
-    )
+    matrices, index = matrices.transpose(2, 0, 1), ports.index(port)
+    impedance = port_impedance(reading, letter.lower(), matrices, reference, index, True)
     if blocks:
         reading.assume(f"these data are not used: {listed(list(blocks), 100)}")
     labels = {}
@@ -81,9 +80,9 @@ def _packages(reading: Reading, lines: Iterator[str]) -> list[_Package]:
     for line in lines:
         keyword, *words = line.upper().split() or [""]
         if keyword == "CITIFILE":
-            packages.append(_Package())
+            packages.append(_Package("", {}, [], {}, []))
         elif keyword == "NAME":
-            packages[-1].name = " ".join(words)
+            packages[-1] = packages[-1]._replace(name=" ".join(words))
         elif keyword == "VAR" and len(words) == 3 and words[2].isdecimal():
             name = "FREQ" if words[0] in ("FREQUENCY", "F") else words[0]
             packages[-1].sizes[name] = int(words[2][:12])
@@ -93,9 +92,10 @@ def _packages(reading: Reading, lines: Iterator[str]) -> list[_Package]:
             packages[-1].blocks.append(_until(reading, lines, "END"))
         elif keyword == "VAR_LIST_BEGIN":
             block = _until(reading, lines, "VAR_LIST_END")
-            packages[-1].lists.append(_numbers(reading, block, 1)[:, 0])
+            packages[-1].lists.append(np.array(_rows(reading, block, 1), dtype=float))
         elif keyword == "SEG_LIST_BEGIN":
-            segments = _numbers(reading, [x[3:] for x in _until(reading, lines, "SEG_LIST_END")], 3)
+            block = [each[3:] for each in _until(reading, lines, "SEG_LIST_END")]
+            segments = np.array(_rows(reading, block, 3), dtype=float).reshape(-1, 3)
             if not np.all(segments[:, 2] >= 1) or segments[:, 2].sum() > MAX_POINTS:
                 raise reading.error(f"its segments must have from 1 to {MAX_POINTS:,} points.")
             spaced = [np.linspace(start, stop, int(count)) for start, stop, count in segments]
@@ -116,15 +116,9 @@ def _until(reading: Reading, lines: Iterator[str], end: str) -> list[str]:
 def _rows(reading: Reading, lines: list[str], width: int) -> list[list[str]]:
     plain = in_plain_numerals(reading, [line.lower().replace(",", " ") for line in lines])
     rows = [line.split() for line in plain]
-    for line, row in zip(lines, rows, strict=True):
-        if len(row) != width:
-            raise reading.error(f"it has {line!r:.60} where {width} numbers belong.")
+    if wrong := next((x for x, row in zip(lines, rows, strict=True) if len(row) != width), ""):
+        raise reading.error(f"it has {wrong!r:.60} where {width} numbers belong.")
     return rows
-
-
-def _numbers(reading: Reading, lines: list[str], width: int) -> np.ndarray:
-    with damage_named(reading, "CITI"):
-        return np.array(_rows(reading, lines, width), dtype=float).reshape(-1, width)
 
 
 def _measured(reading: Reading, packages: list[_Package]) -> _Package:
@@ -149,10 +143,7 @@ def _check_whole(reading: Reading, package: _Package) -> None:
         raise reading.error(f"it has {n_points:,} points, above the limit of {MAX_POINTS:,}.")
     held = [*map(len, package.lists), *map(len, package.blocks)]
     if held != [*package.sizes.values(), *[n_points] * len(package.formats)]:
-        raise reading.error(
-            f"it promises {n_points} points of {listed(list(package.formats))}, but holds another "
-            "number. Is it whole?"
-        )
+        raise reading.error(f"it promises {n_points} points, and holds another number.")
 
 
 def _values(reading: Reading, name: str, form: str, block: list[str]) -> np.ndarray:
@@ -167,6 +158,6 @@ def _values(reading: Reading, name: str, form: str, block: list[str]) -> np.ndar
         # It is declared as S over row numbers, so that scikit-rf parses and does not convert.
         lines = [f"VAR freq MAG {len(some)}", f"DATA S {form}", "VAR_LIST_BEGIN"]
         lines += [*map(str, range(len(some))), "BEGIN", *some]
-        with damage_named(reading, "CITI"), np.errstate(all="ignore"):
+        with damage_named(reading, "CITIfile"), np.errstate(all="ignore"):
             parts.append(Citi(as_file("a.cti", lines)).networks[0].s[:, 0, 0])
     return np.concatenate([[], *parts])

@@ -11,22 +11,19 @@ MAX_UNPACKED_BYTES = 500 * 10**6
 _BLOCK = 2**20
 
 
-def check_unpacked(reading: Reading, n_bytes: int) -> None:
-    if n_bytes > MAX_UNPACKED_BYTES:
-        raise reading.error(
-            f"it unpacks to more than the limit of {size_text(MAX_UNPACKED_BYTES)}. Save only the "
-            "variables that you need."
-        )
+def check_unpacked(reading: Reading, n_bytes: int, limit: int | None = None) -> None:
+    if n_bytes > (limit := limit or MAX_UNPACKED_BYTES):
+        raise reading.error(f"it unpacks to more than the limit of {size_text(limit)}. Split it.")
 
 
 def require_room(reading: Reading, n_bytes: int) -> None:
-    """For a file that its library reads whole, and copies once."""
+    """Checks the memory for a file that its library reads whole, and copies once."""
     check_unpacked(reading, n_bytes)
     require_memory(2 * n_bytes, reading.path.name, "Save only the variables that you need.")
 
 
 def inflated(reading: Reading, file: BinaryIO, already: int = 0) -> Iterator[bytes]:
-    """The blocks of the zlib or gzip stream at the file's position. `already` counts too."""
+    """The blocks of the zlib or gzip stream at the file's position, after `already` bytes."""
     stream, total = zlib.decompressobj(wbits=47), already
     while not stream.eof:
         packed = stream.unconsumed_tail or file.read(_BLOCK)

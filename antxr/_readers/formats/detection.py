@@ -1,7 +1,6 @@
 """Tells a file's format from its first bytes, whatever it is called."""
 
 from collections.abc import Callable
-from functools import partial
 from itertools import islice
 
 import xarray as xr
@@ -13,20 +12,16 @@ from ..._io.text import TextFile
 from ..._results.admission import admit
 from ..._results.convention import depends_on_convention, known_convention
 from ..._results.provenance import TIME_CONVENTIONS, is_synthetic, mark_synthetic
-from ..columns.matching import header_score
-from ..headings.recognition import Roles
 from ..hints import Reading
 from ..source import Source
+from ..tables.header_search import WITHIN_ROWS, Score
 from ..tables.table import Table
 from ..time_convention import file_convention
-from . import cdf, hapi, hdf5, labview, matlab_idl
-from .analyser_4294a import trace_headings, traces_table
-from .netcdf import dataset_arrays, netcdf_arrays
-from .netcdf_classic import check_length
+from . import cdf, citi, hapi, hdf5, instrument_tables, iri_listing, matlab_idl, netcdf, touchstone
+from .network import Network
 from .xlsx import sheet_rows
 
-MAX_TEXT_BYTES = 50 * 10**6
-MAX_BINARY_BYTES = 2 * 10**9
+MAX_TEXT_BYTES, MAX_BINARY_BYTES = 50 * 10**6, 2 * 10**9
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "this is an old Excel file. Save it as xlsx or CSV.",
     b"\x1f\x8b": "it is compressed with gzip. Unpack it first.",
@@ -35,38 +30,38 @@ _UNREAD = {
 }
 
 
-def opened(reading: Reading, kind: str, roles: Roles) -> xr.Dataset | TextFile | Source:
-    """The Dataset, if antxr saved it and it is of this kind. Text is left to the caller."""
+def opened(reading: Reading, kind: str, score: Score) -> xr.Dataset | Network | Source:
+    """Opens a file for a "measurement" or a "profile". One that antxr saved as such is loaded."""
     with reading.path.open("rb") as file:
         start = file.read(520)
     reader = _array_reader(reading, start)
-    if reader is netcdf_arrays and (own := kind_of_file(reading.path)):
+    if reader is netcdf.netcdf_arrays and (own := kind_of_file(reading.path)):
         if own == kind:
             ds = _admitted(reading, load(reading.path))
             return mark_synthetic(ds) if is_synthetic(ds) or reading.is_synthetic("") else ds
         with load_any_size(reading.path) as ds:
             # A profile takes nothing that depends on the convention.
             ds = _admitted(reading, ds) if kind == "measurement" else admit(ds, convention=None)
-            return dataset_arrays(reading, ds)
+            return netcdf.dataset_arrays(reading, ds)
     if reader or start.startswith(b"PK\x03\x04"):
         existing_file(reading.path, MAX_BINARY_BYTES)
-        if reader:
-            return reader(reading)
-        return Table.of_rows(reading, sheet_rows(reading), partial(header_score, reading, roles))
+        return reader(reading) if reader else Table.of_rows(reading, sheet_rows(reading), score)
     text = TextFile.of(existing_file(reading.path, MAX_TEXT_BYTES), reading.hints.get("encoding"))
     reading.assume(*text.assumptions)
+    head = list(islice(text.lines(), WITHIN_ROWS))
     if hapi.is_hapi(text.lines()):
         return hapi.hapi_arrays(reading, list(text.lines()))
-    if next(text.lines()).startswith(labview.SIGNATURE):
-        return labview.labview_table(reading, list(text.lines()))
-    return text
-
-
-def text_table(reading: Reading, file: TextFile, roles: Roles) -> Table:
-    score = partial(header_score, reading, roles)
-    if headings := trace_headings(islice(file.lines(), 50)):
-        return traces_table(reading, list(file.lines()), headings, score)
-    return Table.of_text(reading, file, score)
+    if kind == "measurement" and citi.is_citi(head):
+        return citi.read_citi(reading, list(text.lines()))
+    if kind == "measurement" and touchstone.is_touchstone(reading, text.lines()):
+        return touchstone.read_touchstone(reading, "".join(text.blocks()))
+    if kind == "profile" and iri_listing.is_iri_listing(head):
+        return iri_listing.iri_table(reading, list(text.lines()))
+    if head[0].startswith(instrument_tables.LABVIEW_SIGNATURE):
+        return instrument_tables.labview_table(reading, list(text.lines()))
+    if headings := instrument_tables.trace_headings(head[:50]):
+        return instrument_tables.traces_table(reading, list(text.lines()), headings, score)
+    return Table.of_text(reading, text, score)
 
 
 def _array_reader(reading: Reading, start: bytes) -> Callable[[Reading], Source] | None:
@@ -78,14 +73,14 @@ def _array_reader(reading: Reading, start: bytes) -> Callable[[Reading], Source]
     if start.startswith(matlab_idl.IDL_SIGNATURES):
         return matlab_idl.idl_arrays
     if hdf5.SIGNATURE in (start[:8], start[512:]):
-        return netcdf_arrays if hdf5.is_netcdf_4(reading) else hdf5.hdf5_arrays
+        return netcdf.netcdf_arrays if hdf5.is_netcdf_4(reading) else hdf5.hdf5_arrays
     is_version_4 = reading.path.suffix.lower() == ".mat" and b"\0\0" in start[:4]
     if is_version_4 or (start.startswith(b"MATLAB") and start[126:128] in (b"IM", b"MI")):
         return matlab_idl.matlab_arrays
     if not is_netcdf(reading.path):
         return None
-    check_length(reading)
-    return netcdf_arrays
+    netcdf.check_classic_length(reading)
+    return netcdf.netcdf_arrays
 
 
 def _admitted(reading: Reading, ds: xr.Dataset) -> xr.Dataset:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..hints import Reading
 from ..tables.cell_times import times
-from .named_arrays import Array, Arrays, Axis, damage_named
+from .named_arrays import Array, Arrays, Axis, damage_named, matrix_column
 
 
 def is_hapi(lines: Iterable[str]) -> bool:
@@ -23,7 +23,8 @@ def is_hapi(lines: Iterable[str]) -> bool:
 
 def hapi_arrays(reading: Reading, lines: list[str]) -> Arrays:
     """Each parameter of the JSON header is an array over time, and its bins are a coordinate."""
-    with damage_named(reading, "HAPI"):
+    by_number = bool(reading.column_numbers())
+    with damage_named(reading, "HAPI file"):
         header = json.loads("".join(line[1:] for line in lines if line[:1] == "#"))
         parameters = header.pop("parameters")
         body = io.StringIO("\n".join(line for line in lines if line[:1] != "#"))
@@ -34,7 +35,7 @@ def hapi_arrays(reading: Reading, lines: list[str]) -> Arrays:
         arrays, records = list[Array](), Axis(len(cells), parameters[0]["name"], is_record=True)
         for each, own in zip(parameters, np.split(cells, ends[:-1], axis=1), strict=True):
             axes = [records, *map(Axis, each.get("size", []))]
-            for index, bins in enumerate(each.get("bins", []), start=1):
+            for index, bins in enumerate([] if by_number else each.get("bins", []), start=1):
                 axes[index] = axes[index]._replace(name=bins["name"])
                 centres = bins.get("centers") or bins.get("ranges")
                 if isinstance(centres, list) and all(x.name != bins["name"] for x in arrays):
@@ -49,5 +50,10 @@ def hapi_arrays(reading: Reading, lines: list[str]) -> Arrays:
             elif each["type"] != "string":
                 attrs["fillval"] = float(each.get("fill") or "nan")
                 array = array._replace(holds="real", values=own.astype(float).copy)
-            arrays.append(array)
+            # Numbers in `columns=` count the columns of the CSV, so vectors are then split.
+            if by_number and len(axes) > 1:
+                array = array._replace(axes=(records, Axis(own.shape[1])))
+                arrays += [matrix_column(array, i, 1, None) for i in range(own.shape[1])]
+            else:
+                arrays.append(array)
     return Arrays(reading, arrays, header)

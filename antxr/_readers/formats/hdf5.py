@@ -23,7 +23,7 @@ _BYTES_PER_CELL = 2000  # counted for each of MATLAB's cells, which limits their
 def _opened(reading: Reading) -> Iterator[Any]:
     import h5py
 
-    with damage_named(reading, "HDF5"), h5py.File(reading.path, "r", locking=False) as file:
+    with damage_named(reading, "HDF5 file"), h5py.File(reading.path, "r", locking=False) as file:
         yield file
 
 

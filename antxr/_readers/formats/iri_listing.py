@@ -12,6 +12,8 @@ from ..tables.table import Table
 
 _HEADER = re.compile(r"\S*\s*Ne/cm-3\s+Ne/NmF2\s|km\s+Ne/cm-3\s", re.IGNORECASE)
 _CELL = re.compile(r"-?[\d.,]+(?:[eEdD][+-]?\d\d)?|\*+|NaN")
+# IRI prints -1 for a missing value, and Fortran prints stars where a number does not fit.
+_MISSING = re.compile(r"-1([.,]0*)?([eEdD]\+?00)?|-0?[.,]10*[eEdD]\+?01|\*+")
 _USUAL_WIDTHS = [6, 8, 7, 6, 6, 6, 4, 4, 4, 4, 4, 4, 4, 6, 4]
 _IONS = re.compile(r"ION\s+DENSITIES\s*(\S*)", re.IGNORECASE)
 # What the listing runs over, by the word above its first column.
@@ -38,13 +40,10 @@ def iri_table(reading: Reading, lines: list[str]) -> Table:
     whole = next((row for row in rows if len(row.cells) == len(names)), None)
     ends = [0, *(match.end() for match in _CELL.finditer(whole.text))] if whole else []
     widths = [end - start for start, end in pairwise(ends)] or _USUAL_WIDTHS
-    rows = [
-        row if len(row.cells) == len(names) else _by_position(reading, row, widths, len(names))
-        for row in rows
-    ]
     for row in rows:
-        # Fortran prints stars where a number does not fit.
-        row.cells[1:] = ["nan" if _is_missing(cell) else cell for cell in row.cells[1:]]
+        if len(row.cells) != len(names):
+            row.cells[:] = _by_position(reading, row, widths, len(names))
+        row.cells[1:] = ["nan" if _MISSING.fullmatch(cell) else cell for cell in row.cells[1:]]
     reading.assume("an IRI listing: -1 is missing, and heights are the rows', not the header's")
     above = [note for note in notes if note.line <= header]
     numbered = {row.line for row in rows}
@@ -53,12 +52,8 @@ def iri_table(reading: Reading, lines: list[str]) -> Table:
     return Table(reading, above + sorted(rows + below), found, SPACES, lambda _: 0)
 
 
-def _is_missing(cell: str) -> bool:
-    return bool(re.fullmatch(r"-1([.,]0*)?([eEdD]\+?00)?|-0?[.,]10*[eEdD]\+?01|\*+", cell))
-
-
 def _headings(reading: Reading, words: list[str], title: str) -> list[str]:
-    """The line above the header says what the listing runs over, and what its ions are."""
+    """The columns' headings. The title above the header gives the abscissa and the ions' unit."""
     start = next(index for index, word in enumerate(words) if word.lower() == "ne/cm-3")
     marks = [word.lower() for word in (*words[:start], *title.split()[:1])]
     place = next((_PLACES[mark] for mark in marks if mark in _PLACES), " ".join(marks))
@@ -75,8 +70,8 @@ def _headings(reading: Reading, words: list[str], title: str) -> list[str]:
     return [place, *names]
 
 
-def _by_position(reading: Reading, row: Row, widths: list[int], count: int) -> Row:
-    """Columns have fixed widths, and a full one, such as 1000 per mille, touches the last."""
+def _by_position(reading: Reading, row: Row, widths: list[int], count: int) -> list[str]:
+    """Splits a row by fixed widths, since a full column, such as 1000 per mille, has no gap."""
     ends = [len(row.text) - sum(widths[index:]) for index in range(1, len(widths) + 1)]
     cells = [row.text[start:end].strip() for start, end in pairwise([0, *ends])]
     # The widths of the place and the density differ between versions.
@@ -85,4 +80,4 @@ def _by_position(reading: Reading, row: Row, widths: list[int], count: int) -> R
     is_aligned = all(row.text[end - 1 : end].strip() for end in ends[2:])
     if len(cells) != count or not is_aligned or not all(is_value(x) or "*" in x for x in cells):
         raise reading.error(f"line {row.line} does not have the listing's {count} values.")
-    return row._replace(cells=cells)
+    return cells

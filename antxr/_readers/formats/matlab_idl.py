@@ -22,7 +22,7 @@ _VARIABLE, _END, _HEAP = 2, 6, 16
 def matlab_arrays(reading: Reading) -> Arrays:
     from scipy.io import loadmat
 
-    with damage_named(reading, "MATLAB"), warnings.catch_warnings(action="ignore"):
+    with damage_named(reading, "MATLAB file"), warnings.catch_warnings(action="ignore"):
         require_room(reading, reading.path.stat().st_size)
         with reading.path.open("rb") as file:
             is_version_4 = 0 in file.read(4)
@@ -72,7 +72,7 @@ def _check_elements(data: memoryview, order: str, depth: int) -> None:
 def idl_arrays(reading: Reading) -> Arrays:
     from scipy.io import readsav
 
-    with damage_named(reading, "IDL"), warnings.catch_warnings(action="ignore"):
+    with damage_named(reading, "IDL file"), warnings.catch_warnings(action="ignore"):
         with reading.path.open("rb") as file:
             _check_records(reading, file)
         variables = readsav(str(reading.path), python_dict=True)

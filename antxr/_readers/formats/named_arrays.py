@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from math import prod
 from typing import Any, NamedTuple
@@ -21,7 +21,6 @@ from .fill_and_scale import missing_values, unpacked
 
 MAX_VALUES = 20_000_000
 _BYTES_PER_VALUE = 24  # as it is read, in SI, and its share of the result
-_UNIT_NAMES = ("units", "unit")
 _LONG_NAMES = ("standard_name", "long_name", "fieldnam", "lablaxis", "description")
 _MAX_LISTED_COLUMNS = 12
 
@@ -42,17 +41,24 @@ class Axis(NamedTuple):
         return f"{self.name or ('records' if self.is_record else 'values')} ({self.size})"
 
 
+Axes = tuple[Axis, ...]
+
+
 class Array(NamedTuple):
     """A variable of a file, whose values are read only when they are needed."""
 
     name: str  # with its groups before it, as in Data/ne
-    axes: tuple[Axis, ...]
+    axes: Axes
     holds: Content
     attrs: Mapping[str, Any]
     values: Callable[[], np.ndarray]  # as stored; masked where they were never written
     coordinates: tuple[str, ...] = ()  # the variables that the file declares to index it
     to_dates: Callable[[np.ndarray], np.ndarray] | None = None  # for a time stored as a number
     matrix: int | None = None  # the index of the matrix of which it is one column
+
+    @property
+    def shape(self) -> list[int]:
+        return [axis.size for axis in self.axes]
 
 
 def content_of(dtype: Any) -> Content:
@@ -66,7 +72,7 @@ def text_of(value: Any) -> str:
     return " ".join(text.strip(" \0") for text in texts)
 
 
-def unnamed_axes(shape: Iterable[int]) -> tuple[Axis, ...]:
+def unnamed_axes(shape: Iterable[int]) -> Axes:
     """The axes in a format that does not name them, without those of one element."""
     return tuple(Axis(size) for size in shape if size != 1)
 
@@ -76,34 +82,30 @@ def with_matrix_columns(reading: Reading, arrays: list[Array]) -> list[Array]:
 
     Those of a narrow matrix are always listed, and any other once `columns=` names it.
     """
-    given = reading.hints.get("columns", {})
+    given, numbers = reading.hints.get("columns", {}), reading.column_numbers()
     lengths = {array.axes[0].size for array in arrays if len(array.axes) == 1}
-    # Column 0 of a file that holds one matrix cannot mean the whole of that matrix.
-    by_number = isinstance(given, Mapping) and len(given) > 1 and "0" in map(str, given.values())
-    by_number = by_number or (isinstance(given, list | tuple) and any(given[:1]))
     result = list(arrays)
     for index, array in enumerate(arrays):
         if len(array.axes) != 2 or array.holds == "text":
             continue
-        width = min(axis.size for axis in array.axes)
-        if len(arrays) == 1 and by_number:
-            return [_matrix_column(array, column, None) for column in range(min(width, 10_000))]
+        width = min(array.shape)
+        across = int(array.shape[1] <= array.shape[0])
+        if len(arrays) == 1 and len(numbers) > 1 and 0 in numbers:  # 0 cannot be the whole matrix.
+            return [matrix_column(array, i, across, None) for i in range(min(width, 10_000))]
         own_name = re.escape(array.name.rpartition("/")[2])
         wanted = set(map(int, re.findall(rf"{own_name} column (\d{{1,9}})", str(given))))
         if width <= _MAX_LISTED_COLUMNS and width not in lengths:
             wanted.update(range(width))
-        result += [_matrix_column(array, each, index) for each in sorted(wanted) if each < width]
+        result += [matrix_column(array, i, across, index) for i in sorted(wanted) if i < width]
     return result
 
 
-def _matrix_column(array: Array, column: int, matrix: int | None) -> Array:
-    shape = [axis.size for axis in array.axes]
-    across = int(shape[1] <= shape[0])
+def matrix_column(array: Array, column: int, across: int, matrix: int | None) -> Array:
     return array._replace(
         name=f"{array.name} column {column}",
         axes=(array.axes[1 - across],),
         attrs={key: x for key, x in array.attrs.items() if key.lower() not in _LONG_NAMES},
-        values=lambda: array.values().reshape(shape).take(column, across),
+        values=lambda: array.values().reshape(array.shape).take(column, across),
         matrix=matrix,
     )
 
@@ -116,7 +118,8 @@ def damage_named(reading: Reading, kind: str) -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:  # the libraries pass on whatever their parsers raise
-        raise reading.error(f"this {kind} file is truncated or damaged ({error}).") from error
+        problem = f"this {kind} is truncated or damaged ({error}). Copy it again from its source."
+        raise reading.error(problem) from error
 
 
 @dataclass
@@ -125,7 +128,7 @@ class Arrays:
 
     reading: Reading
     arrays: list[Array]
-    attrs: Mapping[str, Any] = field(default_factory=dict)
+    attrs: Mapping[str, Any]
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -143,9 +146,9 @@ class Arrays:
 
     def sample(self, column: int) -> np.ndarray:
         array = self.arrays[column]
-        if array.holds != "real" or prod(axis.size for axis in array.axes) > MAX_VALUES:
-            return np.zeros(0)
-        return np.ma.getdata(array.values()).ravel()[:N_SAMPLED].astype(float)
+        is_usable = array.holds == "real" and prod(array.shape) <= MAX_VALUES
+        with damage_named(self.reading, "file"):
+            return np.ravel(np.array(array.values() if is_usable else [], float))[:N_SAMPLED]
 
     def axes_of(self, column: int) -> set[int]:
         array = self.arrays[column]
@@ -158,96 +161,75 @@ class Arrays:
         frame = max((axes[column] for column in columns), key=len)
         return {index for index, each in enumerate(axes) if _positions(each, frame) is not None}
 
-    def _axes(self, column: int, is_vector: bool) -> tuple[Axis, ...]:
+    def _axes(self, column: int, is_vector: bool) -> Axes:
         axes, components = self.arrays[column].axes, self._components(column) if is_vector else None
         return tuple(axis for index, axis in enumerate(axes) if index != components)
 
     def _components(self, column: int) -> int | None:
         """Finds a vector's components: an axis of three that is no time, place or frequency."""
         roles = PLACES | {"frequency": MEASUREMENT["frequency"]}
-        indexed = [
-            array.axes[0]
-            for array, each in zip(self.arrays, self.columns, strict=True)
-            if len(array.axes) == 1 and (each.holds == "time" or recognised(each.titles[0], roles))
-        ]
-        free = [
-            index
-            for index, axis in enumerate(self.arrays[column].axes)
-            if axis.size == 3 and not axis.is_record and not _is_among(axis, indexed)
-        ]
-        return free[-1] if free else None
+        triples = [(x.axes[0], _column(x)) for x in self.arrays if x.shape == [3]]
+        indexed = [own for own, x in triples if x.holds == "time" or recognised(x.titles[0], roles)]
+        for index, axis in reversed(list(enumerate(self.arrays[column].axes))):
+            is_indexed = axis in indexed if axis.name else any(map(axis.matches, indexed))
+            if axis.size == 3 and not axis.is_record and not is_indexed:
+                return index
+        return None
 
     def read(self, forms: Mapping[int, Form]) -> dict[int, np.ndarray]:
         axes = {column: self._axes(column, form == "vector") for column, form in forms.items()}
         widest = max(axes, key=lambda column: len(axes[column]))
         frame = axes[widest]
-        positions = {
-            column: self._checked_positions(column, each, widest, frame)
-            for column, each in axes.items()
-        }
-        labelled = {each[0] for each in positions.values() if len(each) == 1}
-        labelled.update(next(iter(positions.values())))
+        positions = {column: self._pair_axes(column, widest, axes) for column in forms}
+        first = next(iter(positions.values()))
+        labelled = {*first, *(each[0] for each in positions.values() if len(each) == 1)}
         free = [axis for i, axis in enumerate(frame) if i not in labelled and not axis.name]
         if len(set(free)) < len(free):
-            raise self.reading.error(
-                f"{self.arrays[widest].name} has two equal axes along which nothing runs, as the "
-                "matrix of a network has. Save one port's element of it, or each sweep's time."
-            )
-        counts = [prod(axis.size for axis in self.arrays[column].axes) for column in forms]
-        for column, count in zip(forms, counts, strict=True):
-            name = self.arrays[column].name
-            if not count or self.arrays[column].holds == "nothing":
-                raise self.reading.error(f"{name} has no records: the file holds no data for it.")
+            problem = f"{self.arrays[widest].name} has two equal axes along which nothing runs, as"
+            raise self.reading.error(f"{problem} a network's matrix has. Save one port's element.")
+        for array in (self.arrays[column] for column in forms):
+            if not (count := prod(array.shape)) or array.holds == "nothing":
+                raise self.reading.error(f"{array.name} has no records: the file holds none of it.")
             if count > MAX_VALUES:
-                raise self.reading.error(
-                    f"{name} has {count:,} values, above the limit of {MAX_VALUES:,}. Split it."
-                )
-        require_memory(_BYTES_PER_VALUE * sum(counts), self.reading.path.name, "Split it.")
+                problem = f"{array.name} has {count:,} values, above the limit of {MAX_VALUES:,}."
+                raise self.reading.error(f"{problem} Split it.")
+        n_values = sum(prod(self.arrays[column].shape) for column in forms)
+        require_memory(_BYTES_PER_VALUE * n_values, self.reading.path.name, "Split it.")
         # The axis of the first column, the frequency, goes last: each sweep is then a row.
-        inner = next(iter(positions.values()))[-1:]
-        return {
-            column: _as_rows(self._values(column, form), positions[column], frame, inner)
-            for column, form in forms.items()
-        }
+        return {i: _as_rows(self._values(i, forms[i]), positions[i], frame, first) for i in forms}
 
-    def _checked_positions(
-        self, column: int, axes: tuple[Axis, ...], widest: int, frame: tuple[Axis, ...]
-    ) -> list[int]:
-        names = self.arrays[column].name, self.arrays[widest].name
-        positions = _positions(axes, frame)
-        if positions is None:
-            spans = (" × ".join(map(str, each)) for each in (axes, frame))
-            raise self.reading.needs(
-                "columns",
-                f"{' and '.join(names)} run along different dimensions: {' and '.join(spans)}. "
-                "Name matching variables with columns=.",
-                [each.heading for each in self.columns],
-            )
-        if len(axes) == 1 and not axes[0].name and sum(map(axes[0].matches, frame)) > 1:
-            raise self.reading.error(
-                f"{names[1]} has two axes of {axes[0].size}, and nothing says along which "
-                f"{names[0]} runs. Save it with named dimensions, or with one sweep fewer."
-            )
+    def _pair_axes(self, column: int, widest: int, axes: dict[int, Axes]) -> list[int]:
+        """The position of each of a column's axes among those of the widest column."""
+        own, frame = axes[column], axes[widest]
+        name, other = self.arrays[column].name, self.arrays[widest].name
+        if (positions := _positions(own, frame)) is None:
+            spans = " and ".join(" × ".join(map(str, each)) for each in (own, frame))
+            problem = f"{name} and {other} run along different dimensions: {spans}. Name matching"
+            headings = [each.heading for each in self.columns]
+            raise self.reading.needs("columns", f"{problem} variables with columns=.", headings)
+        if len(own) == 1 and not own[0].name and sum(map(own[0].matches, frame)) > 1:
+            problem = f"{other} has two axes of {own[0].size}, and nothing says along which {name}"
+            raise self.reading.error(f"{problem} runs. Save it with named dimensions.")
         return positions
 
     def _values(self, column: int, form: Form) -> np.ndarray:
-        array = self.arrays[column]
-        shape = [axis.size for axis in array.axes]
-        if form == "text" or (form == "time" and array.holds == "text"):
-            cells = [text_of(each) for each in np.ma.getdata(array.values()).ravel()]
-            if form == "text":
-                return np.reshape(cells, shape)
-            return times(self.reading, array.name, cells, range(1, len(cells) + 1)).reshape(shape)
-        values = decoded(self.reading, array, is_time=form == "time")
+        array, reading = self.arrays[column], self.reading
+        with damage_named(reading, "file"):
+            if form == "text" or (form == "time" and array.holds == "text"):
+                cells = [text_of(each) for each in np.ma.getdata(array.values()).ravel()]
+                lines = range(1, len(cells) + 1)
+                parsed = times(reading, array.name, cells, lines) if form == "time" else cells
+                return np.reshape(parsed, array.shape)
+            values = decoded(reading, array, is_time=form == "time")
         if form == "vector" and (components := self._components(column)) is not None:
-            self.reading.assume(f"the magnetic field is the length of the vector {array.name}")
+            reading.assume(f"the magnetic field is the length of the vector {array.name}")
             return np.asarray(np.linalg.norm(values, axis=components))
         return values
 
 
 def decoded(reading: Reading, array: Array, is_time: bool = False) -> np.ndarray:
     """The array's numbers or dates, unpacked, with NaN or NaT where they are missing."""
-    stored = array.values().reshape([axis.size for axis in array.axes])
+    stored = array.values().reshape(array.shape)
     if stored.dtype.kind == "M":
         return stored
     if stored.dtype.kind not in "iufbc":
@@ -264,11 +246,7 @@ def decoded(reading: Reading, array: Array, is_time: bool = False) -> np.ndarray
     return values
 
 
-def _is_among(axis: Axis, others: list[Axis]) -> bool:
-    return axis in others if axis.name else any(map(axis.matches, others))
-
-
-def _positions(axes: tuple[Axis, ...], frame: tuple[Axis, ...]) -> list[int] | None:
+def _positions(axes: Axes, frame: Axes) -> list[int] | None:
     """The position of each axis among those of `frame`, or None if one is not among them."""
     positions: list[int] = []
     for axis in axes:
@@ -279,10 +257,9 @@ def _positions(axes: tuple[Axis, ...], frame: tuple[Axis, ...]) -> list[int] | N
     return positions
 
 
-def _as_rows(
-    values: np.ndarray, positions: list[int], frame: tuple[Axis, ...], inner: list[int]
-) -> np.ndarray:
-    """The values over (all other axes, inner axis), with a length of 1 where they are constant."""
+def _as_rows(values: np.ndarray, positions: list[int], frame: Axes, first: list[int]) -> np.ndarray:
+    """The values over (other axes, the last of `first`), with a length of 1 where constant."""
+    inner = first[-1:]
     outer = [index for index in range(len(frame)) if index not in inner]
     values = values.transpose(
         [positions.index(index) for index in outer + inner if index in positions]
@@ -299,7 +276,7 @@ def _as_rows(
 
 def _column(array: Array) -> Column:
     attrs = {name.lower(): value for name, value in array.attrs.items()}
-    unit = next((text for name in _UNIT_NAMES if (text := text_of(attrs.get(name, "")))), "")
+    unit = next((text for name in ("units", "unit") if (text := text_of(attrs.get(name, "")))), "")
     unit = unit[1:-1] if unit[:1] + unit[-1:] in ("()", "[]") else unit
     suffix = f" ({unit})" if unit and array.holds != "time" else ""
     group, _, own = array.name.rpartition("/")

@@ -65,18 +65,13 @@ def chosen_port(reading: Reading, numbers: list[int], names: Mapping[str, int]) 
 
 
 def port_impedance(
-    reading: Reading,
-    parameter: str,
-    matrices: np.ndarray,
-    reference: np.ndarray,
-    port: int,
-    power_waves: bool = False,
+    reading: Reading, kind: str, matrices: np.ndarray, reference: np.ndarray, port: int, power: bool
 ) -> np.ndarray:
     """One port's impedance in ohms, with the others open or ended in their reference impedances.
 
-    The other ports are eliminated by the Schur complement. `matrices` hold S, Z or Y in SI over
-    (frequency, port, port), `reference` is over (frequency, port), and `port` counts from 0.
-    With Kurokawa's power waves Z = (Z₀* + Z₀S)/(1 − S); otherwise Z = Z₀(1 + S)/(1 − S).
+    The other ports are eliminated by the Schur complement. `matrices` hold the `kind` "s", "z" or
+    "y" over (frequency, port, port), `reference` is over (frequency, port), and `port` is from 0.
+    With Kurokawa's `power` waves Z = (Z₀* + Z₀S)/(1 − S); otherwise Z = Z₀(1 + S)/(1 − S).
     """
     others = [index for index in range(matrices.shape[1]) if index != port]
     hinted = reading.choice("other_ports", ("open", "matched"))
@@ -89,19 +84,17 @@ def port_impedance(
             "s": -np.ones_like(reference) if is_open else None,
             "z": None if is_open else reference,
             "y": np.zeros_like(reference) if is_open else 1 / reference,
-        }[parameter]
+        }[kind]
         if others and load is not None:
-            value = value - _through_others(matrices, port, others, load[:, others])
-        if parameter != "s":
-            return value if parameter == "z" else 1 / value
+            value = value - _coupling(matrices, port, others, load[:, others])
+        if kind != "s":
+            return value if kind == "z" else 1 / value
         own = reference[:, port]
-        return ((own.conj() if power_waves else own) + own * value) / (1 - value)
+        return ((own.conj() if power else own) + own * value) / (1 - value)
 
 
-def _through_others(
-    matrices: np.ndarray, port: int, others: list[int], load: np.ndarray
-) -> np.ndarray:
-    """M_po (M_oo + load)⁻¹ M_op, which is zero where the ports are not coupled."""
+def _coupling(matrices: np.ndarray, port: int, others: list[int], load: np.ndarray) -> np.ndarray:
+    """M_po (M_oo + load)⁻¹ M_op, for port p and the others o. It is zero if they are uncoupled."""
     inner = matrices[:, others][:, :, others] + load[:, :, None] * np.eye(len(others))
     out, back = matrices[:, port, others], matrices[:, others, port]
     result = np.where(out.any(axis=1) & back.any(axis=1), np.nan + 0j, 0)

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._errors import ValidityWarning
-from ..._io.text import TextFile
 from ..hints import Reading
 from ..tables.cell_numbers import number
 from .named_arrays import damage_named
@@ -15,12 +14,14 @@ from .network import Network, as_file, check_hints, chosen_port, in_plain_numera
 
 _SUFFIX = re.compile(r"\.(?:ts|[ghsyz](\d+)p)", re.IGNORECASE)
 _OPTIONS = {"unit": "ghz hz khz mhz", "parameter": "s z y g h", "format": "ma ri db"}
-_KEYWORD = re.compile(r"(?m)^[ \t]*\[(.*)\](.*)")
 _INFORMATION = re.compile(r"(?s)\[begin information\].*?(?:\[end information\]|\Z)")
-_PORT_IMPEDANCE = re.compile(
-    r"(?im)!+ *port impedance([-+\d.e \t]+(?:\n[ \t]*![-+\d.e \t]+$)*)$"
-)  # HFSS writes this below each frequency, and may wrap it.
+# HFSS writes this below each frequency, and may wrap it.
+_PORT_IMPEDANCE = re.compile(r"(?im)!+ *port impedance([-+\d.e \t]+(?:\n[ \t]*![-+\d.e \t]+$)*)$")
+_PORT_NAME = re.compile(r"(?im)^port ?\[(\d{1,3})\] *= *(.*)")
+_ALWAYS_KEPT = re.compile("(?i)synthetic|convention")
 _MAX_PORTS = 100
+_Words = dict[str, str]
+_Rows = dict[int, str]
 
 
 def is_touchstone(reading: Reading, lines: Iterable[str]) -> bool:
@@ -29,57 +30,58 @@ def is_touchstone(reading: Reading, lines: Iterable[str]) -> bool:
     return bool(is_marked or _SUFFIX.fullmatch(reading.path.suffix))
 
 
-def read_touchstone(reading: Reading, file: TextFile) -> Network:
+def read_touchstone(reading: Reading, text: str) -> Network:
+    """The impedance of the file's only port, or of the one that `port=` names."""
+    keywords, options, rows, titles = _sections(reading, text)
+    frequency, matrices = _parsed(reading, keywords, options, rows)
+    count, is_version_1 = str(len(frequency)), keywords.get("version", "1").startswith("1")
+    if (promised := keywords.get("number of frequencies")) not in (None, count):
+        raise reading.error(f"it promises {promised} frequencies, but holds {count}. Is it whole?")
+    if not is_version_1 and "end" not in keywords and promised and text[-1].isspace():
+        reading.assume("it has no [End], but holds all the frequencies that it promises")
+    elif not is_version_1 and "end" not in keywords:
+        reading.assume(doubt := "it has no [End], so it may have been cut short: check its end")
+        warnings.warn(f"{reading.path.name}: {doubt}.", ValidityWarning, stacklevel=4)
+
+    hfss, kind = _PORT_IMPEDANCE.findall(text.split("\n", min(rows) - 1)[-1]), options["parameter"]
+    reference = _reference(reading, hfss, keywords.get("reference", options["r"]), matrices)
+    check_hints(reading, "Touchstone", reference)
+    if is_version_1 and kind != "s":  # Version 1 normalises Z and Y.
+        scale = np.sqrt(reference[:, :, None] * reference[:, None, :])
+        matrices = matrices * scale if kind == "z" else matrices / scale
+
+    notes = titles + [x.strip("! \t") for x in re.findall("!.*", _PORT_IMPEDANCE.sub("", text))]
+    comments = "\n".join([*notes[:200], *filter(_ALWAYS_KEPT.search, notes[200:])])
+    names = {name: int(n) for n, name in _PORT_NAME.findall(comments)}
+    port = chosen_port(reading, list(range(1, reference.shape[1] + 1)), names) - 1
+    power_waves = bool(hfss) and "uses the power definition" in comments.lower()
+    impedance = port_impedance(reading, kind, matrices, reference, port, power_waves)
+    return Network(frequency, impedance, {}, comments)
+
+
+def _parsed(reading: Reading, keywords: _Words, options: _Words, rows: _Rows) -> list[np.ndarray]:
+    """The frequencies in Hz, and the file's matrices over (frequency, port, port)."""
     from skrf.io.touchstone import Touchstone
 
-    text = "".join(file.blocks())
-    keywords, options, rows, titles = _sections(reading, text)
     n_ports, layout = _n_ports(reading, keywords, rows), keywords.get("matrix format", "full")
     if options["parameter"] in "gh" or "mixed-mode order" in keywords:
         raise reading.error("only plain S, Z or Y data can be read. Export one of those.")
     if layout not in ("full", "lower", "upper"):
         raise reading.error(f"[Matrix Format] {layout!r:.20} is not known.")
-    decimal = reading.choice("decimal", ".,")
-    decimal = decimal or (
-        "," if "," in (data := "".join(rows.values())) and "." not in data else "."
-    )
+    data = "".join(rows.values())
+    decimal = reading.choice("decimal", ".,") or ("," if "," in data and "." not in data else ".")
     lines = _network_lines(reading, rows, n_ports, layout, decimal)
     # scikit-rf is told that the data are S, since it would convert Y of version 1 wrongly. The
     # order of a two-port's data does not matter: a transposed matrix gives the same impedances.
     header = ["[Version] 2.0", "# {unit} S {format} R 50".format(**options)]
     header += [f"[Number of Ports] {n_ports}", f"[Matrix Format] {layout}"]
     header += ["[Two-Port Data Order] 12_21"]
-    with damage_named(reading, "Touchstone"), np.errstate(all="ignore"):
-        parsed = Touchstone(as_file("a.ts", header + in_plain_numerals(reading, lines, decimal)))
-    matrices, is_version_1 = parsed.s, keywords.get("version", "1").startswith("1")
-    if (stated := keywords.get("number of frequencies")) not in (None, str(len(matrices))):
-        raise reading.error(
-            f"it promises {stated} frequencies, but holds {len(matrices)}. Is it whole?"
-        )
-    if not is_version_1 and "end" not in keywords:
-        _note_missing_end(reading, is_whole=bool(stated) and text[-1].isspace())
-
-    hfss = _PORT_IMPEDANCE.findall(text.split("\n", min(rows) - 1)[-1])
-    reference = _reference(reading, hfss, keywords.get("reference", options["r"]), matrices.shape)
-    check_hints(reading, "Touchstone", reference)
-    if is_version_1 and options["parameter"] != "s":  # Version 1 normalises Z and Y.
-        scale = np.sqrt(reference[:, :, None] * reference[:, None, :])
-        matrices = matrices * scale if options["parameter"] == "z" else matrices / scale
-    notes = titles + [x.strip("! \t") for x in re.findall("!.*", _PORT_IMPEDANCE.sub("", text))]
-    later = filter(re.compile("(?i)synthetic|convention").search, notes[200:])
-    comments = "\n".join([*notes[:200], *later])
-    names = {name: int(n) for n, name in re.findall(r"(?im)^port ?\[(\d+)\] *= *(.*)", comments)}
-    port = chosen_port(reading, list(range(1, n_ports + 1)), names) - 1
-    power_waves = bool(hfss) and "uses the power definition" in comments.lower()
-    impedance = port_impedance(
-        reading, options["parameter"], matrices, reference, port, power_waves
-    )
-    return Network(parsed.f, impedance, {}, comments)
+    with damage_named(reading, "Touchstone file"), np.errstate(all="ignore"):
+        file = Touchstone(as_file("a.ts", header + in_plain_numerals(reading, lines, decimal)))
+    return [file.f, file.s]
 
 
-def _sections(
-    reading: Reading, text: str
-) -> tuple[dict[str, str], dict[str, str], dict[int, str], list[str]]:
+def _sections(reading: Reading, text: str) -> tuple[_Words, _Words, _Rows, list[str]]:
     """The keywords, the options, the lines of data by their numbers, and any titles above them."""
     plain = _INFORMATION.sub(lambda x: "\n" * x[0].count("\n"), re.sub("!.*", "", text).lower())
     keywords, options, rows, titles, last = dict[str, str](), dict[str, str](), {}, [], ""
@@ -91,8 +93,9 @@ def _sections(
         elif line[0] == "#":
             if (found := _options(reading, line[1:], index)) != (options := options or found):
                 raise reading.error(f"line {index} is a second, different option line. Split it.")
-        elif line[0] == "[" and (keyword := _KEYWORD.fullmatch(" ".join(line.split()))):
-            last, keywords[keyword[1]] = keyword[1], keyword[2].strip()
+        elif line[0] == "[" and "]" in line:
+            last, _, value = " ".join(line[1:].split()).partition("]")
+            keywords[last] = value.strip()
         elif last == "reference" and len(keywords[last].split()) < _n_ports(reading, keywords, {}):
             keywords[last] += f" {line}"
         elif last == "noise data":
@@ -102,12 +105,13 @@ def _sections(
         elif all(number(word, ".") is not None for word in line.split()):
             break
         else:
-            titles.append(line)
+            titles.append(index - 1)
     if not options:
         raise reading.error("no option line, such as '# MHz S RI R 50', stands above the data.")
     if not rows:
         raise reading.error("it holds no data.")
-    return keywords, options, rows, titles
+    above = text.split("\n", min(rows))
+    return keywords, options, rows, [above[index].strip() for index in titles]
 
 
 def _options(reading: Reading, text: str, line: int) -> dict[str, str]:
@@ -126,8 +130,8 @@ def _options(reading: Reading, text: str, line: int) -> dict[str, str]:
     return options
 
 
-def _n_ports(reading: Reading, keywords: dict[str, str], rows: dict[int, str]) -> int:
-    """By the keyword, or else the file's suffix, or else the length of the first line of data."""
+def _n_ports(reading: Reading, keywords: _Words, rows: _Rows) -> int:
+    """The count by the keyword, or else the file's suffix, or else the first line's length."""
     suffix = _SUFFIX.fullmatch(reading.path.suffix)
     by_length = "2" if not suffix and len(next(iter(rows.values()), "").split()) == 9 else "1"
     stated = keywords.get("number of ports") or (suffix and suffix[1]) or by_length
@@ -136,9 +140,7 @@ def _n_ports(reading: Reading, keywords: dict[str, str], rows: dict[int, str]) -
     return int(stated)
 
 
-def _network_lines(
-    reading: Reading, rows: dict[int, str], n: int, layout: str, decimal: str
-) -> list[str]:
+def _network_lines(reading: Reading, rows: _Rows, n: int, layout: str, decimal: str) -> list[str]:
     """The lines without noise data. scikit-rf would let a short line run into the next."""
     length = 1 + (2 * n * n if layout == "full" else n * (n + 1))
     lines, filled, previous = list[str](), 0, "nan"
@@ -151,9 +153,7 @@ def _network_lines(
         # A frequency starts a line, and pairs of numbers follow it.
         fits = filled + len(words) <= length and len(words) % 2 == (not filled)
         if not fits or (n == 1 and len(words) != length):
-            raise reading.error(
-                f"line {index} is {line!r:.60}, but a frequency has {length} numbers."
-            )
+            raise reading.error(f"line {index} is {line!r:.60}; a frequency has {length} numbers.")
         previous, filled = previous if filled else words[0], (filled + len(words)) % length
         lines.append(line)
     if filled:
@@ -161,19 +161,9 @@ def _network_lines(
     return lines
 
 
-def _note_missing_end(reading: Reading, is_whole: bool) -> None:
-    if is_whole:
-        return reading.assume("it has no [End], but holds all the frequencies that it promises")
-    problem = "it has no [End], so it may have been cut short. Check its last point"
-    reading.assume(problem)
-    return warnings.warn(f"{reading.path.name}: {problem}.", ValidityWarning, stacklevel=5)
-
-
-def _reference(
-    reading: Reading, hfss: list[str], stated: str, shape: tuple[int, ...]
-) -> np.ndarray:
+def _reference(reading: Reading, hfss: list[str], stated: str, matrices: np.ndarray) -> np.ndarray:
     """The reference impedance in ohms, over (frequency, port)."""
-    n_frequencies, n, _ = shape
+    n_frequencies, n, _ = matrices.shape
     words = " ".join(hfss).replace("!", " ").split() or stated.split()
     values = np.array([number(word, ".") for word in words], dtype=float)
     if hfss:

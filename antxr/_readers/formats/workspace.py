@@ -25,13 +25,10 @@ def workspace_arrays(
             texts[name] = text_of(value)
         else:
             opaque.append(name)
-        if len(arrays) > limit:
+        if len(arrays) + len(opaque) > limit:
             raise reading.error(f"it has over {_MAX_ARRAYS} arrays. Save only those that you need.")
     if opaque and not arrays:
-        raise reading.error(
-            "it holds only objects, such as tables, that SciPy cannot read. Save their columns as "
-            "plain arrays, or write a CSV file."
-        )
+        raise reading.error("it holds only objects, such as tables. Save plain arrays, or a CSV.")
     if opaque:
         reading.assume(f"these objects cannot be read: {listed(opaque)}")
     lower_case = {name.lower(): text for name, text in texts.items()}
@@ -53,14 +50,12 @@ def _leaves(members: Mapping[str, Any], prefix: str, depth: int) -> Iterator[tup
     for name, given in members.items():
         value = _stacked(np.asarray(given), depth)
         is_object = type(given).__name__ in ("MatlabOpaque", "MatlabFunction")
-        if is_object or depth >= MAX_DEPTH or not (value.dtype.names or value.dtype.kind == "O"):
-            yield prefix + name, value
-        elif value.dtype.names:
+        if value.dtype.names and depth < MAX_DEPTH and not is_object:
             # IDL has no letter case, and SciPy gives its fields in capitals.
             is_idl = isinstance(given, np.recarray)
             fields = {each.lower() if is_idl else each: value[each] for each in value.dtype.names}
             yield from _leaves(fields, f"{prefix}{name}/", depth + 1)
-        elif 1 < value.size <= _MAX_ARRAYS or (value.ndim == 2 and value.size > 1):
+        elif value.dtype.kind == "O" and value.size > 1 and depth < MAX_DEPTH:
             yield from _leaves(_cells(value), f"{prefix}{name}/", depth + 1)
         else:
             yield prefix + name, value

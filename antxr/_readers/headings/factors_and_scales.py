@@ -4,6 +4,7 @@ import re
 import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -11,9 +12,7 @@ import numpy as np
 from ..._units import rescale
 from .unit_spellings import COUNTS, is_unit
 
-LOST = "?"
-"""A unit whose symbol did not survive a change of encoding."""
-
+LOST = "?"  # a unit whose symbol did not survive a change of encoding
 _NUMBER = r"\d+(?:\.\d*)?"
 POWER = rf"(?:{_NUMBER} ?[x*] ?)?10\^[+-]?\d\d?|(?:{_NUMBER})?[eE][+-]?\d\d?"
 FACTOR = rf"(?:{POWER}|{_NUMBER})(?![\d.^])"
@@ -21,6 +20,7 @@ TENS = rf"(?:{POWER}|10+|0\.0*1)(?![\d.^])"
 LOGARITHM = r"log ?_?10|lg|ln|log"
 _NO_UNIT = r"|-+|none|n/?a|unitless|dimensionless|no units?|lin|linear"
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+# The square root of hertz, spelled as sqrt(Hz), rtHz, Hz^0.5 or Hz^(-1/2).
 _HALF = r"\^?\(?(-)?(?:1[/⁄]\^?2|0?\.5)(?:(?<=\(.{3})\)|(?<=\(.{4})\))?"
 _ROOT_HERTZ = re.compile(rf"(?:sqrt|root|rt|√)[ _-]?(?:[({{](hz)[)}}]|(hz))|(hz){_HALF}", re.I)
 _SYMBOLS = str.maketrans(
@@ -33,7 +33,7 @@ _SYMBOLS = str.maketrans(
 
 
 def plain_text(text: str) -> str:
-    """In one spelling of signs, primes and powers, with none of them lost."""
+    """The text in one spelling of signs, primes and powers, with none of them lost."""
     with suppress(UnicodeError):
         text = text.encode("cp1252").decode()  # UTF-8 that was once opened as Windows text
     text = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text)
@@ -51,17 +51,13 @@ class Measure:
 
     unit: str = ""
     factor: float = 1.0
-    scale: str = ""
-    """Nothing, "dB", "log10", "ln", or "log" where the base is not stated."""
-    unclear_factor: float = 1.0
-    """One that may have been applied already, or be still to apply, as in "R x1000"."""
-    sign: int = 1
-    """Inside the scale, as in log10(-X)."""
-    origin: str = ""
-    """Of a time, as in "seconds since launch"."""
+    scale: str = ""  # "dB", "log10", "ln", or "log" where the base is not stated
+    unclear_factor: float = 1.0  # one that may or may not have been applied, as in "R x1000"
+    sign: int = 1  # inside the scale, as in log10(-X)
+    origin: str = ""  # of a time, as in "seconds since launch"
 
     def joined(self, other: Self) -> Self | None:
-        """Both at once; None if they disagree, or if their order would matter."""
+        """The two measures as one; None if they disagree, or if their order would matter."""
         units = {each.unit.lower() for each in (self, other)} - {""}
         scales = {self.scale, other.scale} - {""}
         factored = [each for each in (self, other) if each.factor * each.unclear_factor != 1]
@@ -97,18 +93,15 @@ class Measure:
 
 
 def factor_of(text: str) -> float:
-    """NaN for zero, which is no factor."""
+    """The value of a factor such as 2.5x10^-3. It is NaN for zero, which is no factor."""
     text = re.sub(r"^(?=[eE])", "1", re.sub(r" ?[xX*]? ?10\^", "e", text))
     return float(text) or np.nan
 
 
 def measure_of(text: str) -> Measure:
-    """Whatever is neither a scale nor a factor is the unit, understood or not."""
+    """Parses a unit with its factor and scale. What is neither is the unit, understood or not."""
     text = re.sub(r"^(?:in units of|units? of|units?:|in) ", "", text.strip(), flags=re.IGNORECASE)
-
-    def match(pattern: str) -> re.Match[str] | None:
-        return re.fullmatch(pattern, text, re.IGNORECASE)
-
+    match = partial(re.fullmatch, string=text, flags=re.IGNORECASE)
     if match(_NO_UNIT):
         return Measure()
     if found := match(r"(\w+) (?:since|after|from) (.+)"):
@@ -119,7 +112,8 @@ def measure_of(text: str) -> Measure:
         return Measure(found[2], factor_of(found[1] or "1"), "dB")
     if found := match(rf"({LOGARITHM})(?![a-z]) ?(?:of )?[(\[]?(.*?)[)\]]?"):
         inner = measure_of(found[2])
-        return Measure(text) if inner.scale else replace(inner, scale=scale_of(found[1]))
+        scale = found[1].lower() if found[1].lower() in ("ln", "log") else "log10"
+        return Measure(text) if inner.scale else replace(inner, scale=scale)
     if match("10+"):
         return Measure(unclear_factor=float(text))
     if found := match(rf"[x*]? ?({TENS})(?: ?[x*])? ?(.*)"):
@@ -129,7 +123,3 @@ def measure_of(text: str) -> Measure:
     if found := match(rf"(.*?) ?(?: x|\*|/) ?({FACTOR})"):
         return Measure(found[1], unclear_factor=factor_of(found[2]))
     return Measure(text)
-
-
-def scale_of(word: str) -> str:
-    return word.lower() if word.lower() in ("ln", "log") else "log10"

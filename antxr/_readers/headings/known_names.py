@@ -1,6 +1,7 @@
 """The quantities that the readers look for, and the names under which files hold them."""
 
 import re
+from functools import partial
 
 from ..._inputs.ions import ATOMIC_WEIGHTS
 from ..._results.variables import ion_variable
@@ -8,14 +9,15 @@ from .parsing import key
 from .recognition import Role
 from .unit_spellings import AMPLITUDE_DENSITY, COUNTS, POWER_DENSITY
 
+# Names are regular expressions for a heading's key: its name in lower case, with no separators.
 _Z = "(?:z|z11|zin|zin1|zport1?|impedance|impedancez|z11impedance)"
 _Y = "(?:y|y11|yin|admittance)"
 _S = "(?:s11|gamma|γ|rho|refl|reflection|reflectioncoeff(?:icient)?)"
-_REAL, _IMAGINARY = "(?:re|real)", "(?:im|imag|imaginary)"
-_MAGNITUDE = "(?:mag|magn|magnitude|abs|mod|modulus|lin|linmag|amp|amplitude)"
+_RE, _IM, _F = "(?:re|real)", "(?:im|imag|imaginary)", "freq(?:uency)?"
+_MAG = "(?:mag|magn|magnitude|abs|mod|modulus|lin|linmag|amp|amplitude)"
 _PHASE = "(?:ph|pha|phz|phase|phaseangle|arg|c?ang|angle|∠|theta|θ|phi|φ)"
 _ERROR = "(?:uncertainty|unc|err|error|std|stdev|stddev|sd|sigma|σ)"
-SPICE_RATIO = r"v\w+/i\w+"
+PORTS = ("port", "driven_port", "open_port")
 
 
 def _part(part: str, of: str) -> str:
@@ -23,59 +25,25 @@ def _part(part: str, of: str) -> str:
 
 
 def _size(of: str) -> str:
-    return rf"{_MAGNITUDE}?\|{of}\|{_MAGNITUDE}?|{_part(_MAGNITUDE, of)}"
+    return rf"{_MAG}?\|{of}\|{_MAG}?|{_part(_MAG, of)}"
 
 
-def _ohms(names: str, other_names: str = "", names_with_unit: str = "") -> Role:
-    hint = ("impedance_unit", ("ohm", "kohm", "Mohm"))
-    return Role(("ohm",), names, other_names, names_with_unit, *hint)
-
-
-def _amplitude(role: Role, *kinds: str) -> Role:
-    choices = (*role.choices, "dBohm", "dB", "counts")
-    return role._replace(kinds=("ohm", COUNTS, *kinds), choices=choices, in_decibels=True)
-
-
-def _siemens(names: str, names_with_unit: str = "") -> Role:
-    return Role(("S",), names, "", names_with_unit, "admittance_unit", ("S", "mS", "uS"))
-
-
-def _farads(names: str, names_with_unit: str = "") -> Role:
-    return Role(("F",), names, "", names_with_unit, "capacitance_unit", ("F", "nF", "pF"))
-
-
-def _henries(names: str) -> Role:
-    return Role(("H",), names, "", "", "inductance_unit", ("H", "mH", "uH", "nH"))
-
-
-def _phase(names: str, other_names: str = "", names_with_unit: str = "") -> Role:
-    return Role(("degree",), names, other_names, names_with_unit, "phase_unit", ("deg", "rad"))
-
-
-def _direction(names: str) -> Role:
-    return Role(("degree",), names, "", "", "angle_unit", ("deg", "rad"))
-
-
-def _hertz(names: str, other_names: str = "", names_with_unit: str = "") -> Role:
-    hint = ("frequency_unit", ("Hz", "kHz", "MHz", "GHz"))
-    return Role(("Hz",), names, other_names, names_with_unit, *hint)
-
-
-def _field(names: str, other_names: str = "", names_with_unit: str = "") -> Role:
-    return Role(("T",), names, other_names, names_with_unit, "field_unit", ("nT", "T", "G"))
-
-
-def _density(names: str, other_names: str = "", names_with_unit: str = "") -> Role:
-    return Role(("m-3",), names, other_names, names_with_unit, "density_unit", ("cm^-3", "m^-3"))
-
-
-def _temperature(names: str, other_names: str = "") -> Role:
-    return Role(("K",), names, other_names, "", "temperature_unit", ("K", "eV"))
-
-
-def _number(names: str, other_names: str = "", in_decibels: bool = False) -> Role:
-    return Role(("1", COUNTS), names, other_names, in_decibels=in_decibels)
-
+# Each makes a role of one kind of unit from its `names`, `other_names` and `names_with_unit`.
+_ohms = partial(Role, ("ohm",), hint="impedance_unit", choices=("ohm", "kohm", "Mohm"))
+_siemens = partial(Role, ("S",), hint="admittance_unit", choices=("S", "mS", "uS"))
+_farads = partial(Role, ("F",), hint="capacitance_unit", choices=("F", "nF", "pF"))
+_henries = partial(Role, ("H",), hint="inductance_unit", choices=("H", "mH", "uH", "nH"))
+_phase = partial(Role, ("degree",), hint="phase_unit", choices=("deg", "rad"))
+_direction = partial(Role, ("degree",), hint="angle_unit", choices=("deg", "rad"))
+_hertz = partial(Role, ("Hz",), hint="frequency_unit", choices=("Hz", "kHz", "MHz", "GHz"))
+_field = partial(Role, ("T",), hint="field_unit", choices=("nT", "T", "G"))
+_density = partial(Role, ("m-3",), hint="density_unit", choices=("cm^-3", "m^-3"))
+_temperature = partial(Role, ("K",), hint="temperature_unit", choices=("K", "eV"))
+_seconds = partial(Role, ("s",), hint="time_unit", choices=("s", "ms", "min", "h"))
+_metres = partial(Role, ("m",), hint="altitude_unit", choices=("km", "m"))
+_LEVEL_UNITS = ("ohm", "kohm", "Mohm", "dBohm", "dB", "counts")
+_level = partial(Role, ("ohm", COUNTS), hint="impedance_unit", choices=_LEVEL_UNITS, in_db=True)
+_number = partial(Role, ("1", COUNTS))
 
 CALENDAR = {
     "year": _number("year|yyyy|yr"),
@@ -90,24 +58,18 @@ TIME_OF_DAY = "ut|utc|time(?:utc?)|utc?time|uth|sod|(?:utc?)?sec(?:ond)?s?(?:of)
 UNIX_TIME = "(?:ut1|time)?(?:unix|posix)(?:time)?"
 _LAUNCH = "(?:since|after|from)(?:launch|liftoff)"
 PLACES = {
-    "time": Role(
-        ("s",),
+    "time": _seconds(
         "time|epoch|utc|datetime|timestamp|timeutc",
         f"(?:flight|elapsed|mission)time|timeflight|tof|met|tal|time{_LAUNCH}|times|timestamps"
         f"|{UNIX_TIME}|{TIME_OF_DAY}|epoch\\w+|hhmmss",
         "t|ut",
-        "time_unit",
-        ("s", "ms", "min", "h"),
     ),
     "date": Role(("s",), "date", "dateutc?|yyyymmdd|yyyyddd|yyyydoy"),
     **CALENDAR,
-    "altitude": Role(
-        ("m",),
+    "altitude": _metres(
         "alt|altitude|height",
         "gdalt|(?:geodetic|gps)(?:alt|altitude|height)|hgt|altitudes|heights|высота",
         "h|elevation",
-        "altitude_unit",
-        ("km", "m"),
     ),
     "latitude": Role(("degree",), "lat|glat|latitude", "gdlat"),
     "longitude": Role(("degree",), "lon|glon|longitude", "long|gdlon"),
@@ -124,42 +86,40 @@ _FIELD = _field(
     "f|field",
 )
 
-_R = f"(?:r|rs|resistance|{_part(_REAL, _Z)})"
-_X = f"(?:x|xs|reactance|{_part(_IMAGINARY, _Z)})"
-_C = "(?:c|ceq|ceff|cap|(?:eq|equiv|equivalent|effective)?capacitance)"
+_R = f"(?:r|rs|resistance|{_part(_RE, _Z)})"
+_X = f"(?:x|xs|reactance|{_part(_IM, _Z)})"
+_CAPACITANCE = "ceq|ceff|cap|(?:eq|equiv|equivalent|effective)?capacitance"
+_C = f"(?:c|{_CAPACITANCE})"
 _REFERENCE = "(?:z0|zo|zref|refz|r0|rref|(?:ref|reference|system|port)imp(?:edance)?(?:z0)?)"
 MEASUREMENT = {
     "frequency": _hertz(
         "f|freq|frequency|frequencies",
-        "freqs|frq|frequenz|fr[eé]quence|частота|周波数|(?:sweep|test|drive)freq(?:uency)?"
-        "|freq(?:uency)?f",
+        f"freqs|frq|frequenz|fr[eé]quence|частота|周波数|(?:sweep|test|drive){_F}|{_F}f",
         "stimulus|omega|ω|w|angularfreq(?:uency)?|",
     ),
-    "resistance": _ohms(
-        _R, "z'|zr|rin|esr|rser|resistancer|seriesresistancers", f"{_REAL}|seriesr"
+    "resistance": _ohms(_R, "z'|zr|rin|esr|rser|resistancer|seriesresistancers", f"{_RE}|seriesr"),
+    "reactance": _ohms(_X, "z''|zi|jx|xin|xser|reactancex|seriesreactance(?:xs)?", _IM),
+    "magnitude": _level(
+        _size(_Z), r"impedance\|z\||\|impedance\|z", f"{_MAG}|signal|level|output|"
     ),
-    "reactance": _ohms(_X, "z''|zi|jx|xin|xser|reactancex|seriesreactance(?:xs)?", _IMAGINARY),
-    "magnitude": _amplitude(
-        _ohms(_size(_Z), r"impedance\|z\||\|impedance\|z", f"{_MAGNITUDE}|signal|level|output|")
-    ),
-    "impedance": _amplitude(_ohms(_Z, f"{SPICE_RATIO}|impedanz|r\\+jx|импеданс")),
+    "impedance": _level(_Z, r"v\w+/i\w+|impedanz|r\+jx|импеданс"),
     "impedance_phase": _phase(_part(_PHASE, _Z), "", _Z),
     "phase": _phase("phase|phi|φ", "phaseangle|phasetheta|phaseθ|фаза", "theta|θ|th|ph|phz|arg|∠"),
-    "s11": _number(_S, in_decibels=True),
-    "s11_real": _number(_part(_REAL, _S)),
-    "s11_imag": _number(_part(_IMAGINARY, _S)),
-    "s11_magnitude": _number(_size(_S), in_decibels=True),
+    "s11": _number(_S, in_db=True),
+    "s11_real": _number(_part(_RE, _S)),
+    "s11_imag": _number(_part(_IM, _S)),
+    "s11_magnitude": _number(_size(_S), in_db=True),
     "s11_phase": _phase(_part(_PHASE, _S), "(?:return|rl|returnloss)phase", _S),
-    "return_loss": _number("(?:s11)?(?:returnloss|rl)(?:s11)?", in_decibels=True),
+    "return_loss": _number("(?:s11)?(?:returnloss|rl)(?:s11)?", in_db=True),
     "vswr": _number("(?:s11)?v?swr(?:s11)?"),
-    "reference_impedance": Role(("ohm",), f"{_REFERENCE}|{_part(_REAL, _REFERENCE)}"),
-    "reference_reactance": Role(("ohm",), _part(_IMAGINARY, _REFERENCE)),
-    "admittance": _siemens("y11|yin|admittance", "y"),
-    "conductance": _siemens(f"conductance|gp|y'|{_part(_REAL, _Y)}", f"g|{_REAL}"),
-    "susceptance": _siemens(f"susceptance|y''|{_part(_IMAGINARY, _Y)}", f"b|bp|{_IMAGINARY}"),
-    "admittance_magnitude": _siemens(_size(_Y), _MAGNITUDE)._replace(in_decibels=True),
+    "reference_impedance": Role(("ohm",), f"{_REFERENCE}|{_part(_RE, _REFERENCE)}"),
+    "reference_reactance": Role(("ohm",), _part(_IM, _REFERENCE)),
+    "admittance": _siemens("y11|yin|admittance", "", "y"),
+    "conductance": _siemens(f"conductance|gp|y'|{_part(_RE, _Y)}", "", f"g|{_RE}"),
+    "susceptance": _siemens(f"susceptance|y''|{_part(_IM, _Y)}", "", f"b|bp|{_IM}"),
+    "admittance_magnitude": _siemens(_size(_Y), "", _MAG)._replace(in_db=True),
     "admittance_phase": _phase(_part(_PHASE, _Y), "", _Y),
-    "capacitance": _farads(_C.replace("c|", "", 1), "c"),
+    "capacitance": _farads(_CAPACITANCE, "", "c"),
     "series_capacitance": _farads("cs|cser|(?:capacitance)?seriescapacitance|capacitancecs"),
     "parallel_capacitance": _farads("cp|cpar|parallelcapacitance|capacitancecp"),
     "series_inductance": _henries("ls|lser|inductancels"),
@@ -175,28 +135,19 @@ MEASUREMENT = {
         r"v\^?2|",
         "noise_unit",
         ("V^2/Hz", "nV/sqrt(Hz)", "uV/sqrt(Hz)", "dB re 1 V^2/Hz"),
-        in_decibels=True,
+        in_db=True,
     ),
-    "uncertainty": _amplitude(
-        _ohms(
-            f"uncertainty|{_part(_ERROR, _Z)}|dz|δz",
-            _part(_ERROR, f"(?:{_size(_Z)}|{_MAGNITUDE})") + rf"|[dδ]\|z\||rel(?:ative)?{_ERROR}",
-            f"{_ERROR}|±",
-        ),
-        "1",
-        "degree",
-        "F",
-    ),
+    "uncertainty": _level(
+        f"uncertainty|{_part(_ERROR, _Z)}|dz|δz",
+        _part(_ERROR, f"(?:{_size(_Z)}|{_MAG})") + rf"|[dδ]\|z\||rel(?:ative)?{_ERROR}",
+        f"{_ERROR}|±",
+    )._replace(kinds=("ohm", COUNTS, "1", "degree", "F")),
     "resistance_uncertainty": _ohms(f"{_part(_ERROR, _R)}|[dδ]r")._replace(kinds=("ohm", "1")),
     "reactance_uncertainty": _ohms(f"{_part(_ERROR, _X)}|[dδ]x")._replace(kinds=("ohm", "1")),
     "phase_uncertainty": _phase(_part(_ERROR, f"{_Z}?{_PHASE}")),
     "capacitance_uncertainty": _farads(f"{_part(_ERROR, _C)}|[dδ]c")._replace(kinds=("F", "1")),
-    "sweep": _number(
-        "sweep|sweepnumber|sweepno|scan", "(?:sweep|scan)(?:id|index|num|nr|no|number)"
-    ),
-    "port": _number("port"),
-    "driven_port": _number("drivenport"),
-    "open_port": _number("openport"),
+    "sweep": _number("sweep(?:number|no)?|scan", "(?:sweep|scan)(?:id|index|num|nr|no|number)"),
+    **{role: _number(key(role)) for role in PORTS},
     "angle": _direction(
         "(?:aspect|pitch|magnetic|(?:magnetic)?field|b)angle|angle(?:to)?(?:b|(?:magnetic)?field)"
     ),
@@ -236,37 +187,30 @@ IONS = {ion: Role(("m-3", "1", COUNTS), names) for ion, names in _ION_NAMES.item
 _PROTONS = r"np|protonnp(?:nonlin)?|(?:proton|p\+)(?:number)?density(?:np)?"
 _ALPHAS = r"nalpha|alphana(?:nonlin)?|(?:alpha|he\+\+)(?:number)?density(?:na)?"
 _TEMPERATURE = "te{0}|{0}electrontemperature|electron{0}temperature"
+_PLASMA_FREQUENCY = f"(?:electron)?plasma{_F}(?:fpe?)?"
 PROFILE = {
     **QUANTITIES,
     "proton_density": _density("protondensity", "", _PROTONS),
     "alpha_density": _density("alphadensity", "", _ALPHAS),
     "parallel_temperature": _temperature(_TEMPERATURE.format("(?:par|para|parallel)")),
     "perpendicular_temperature": _temperature(_TEMPERATURE.format("(?:perp|perpendicular)")),
-    "plasma_frequency": _hertz(
-        "fpe?|(?:electron)?plasmafreq(?:uency)?(?:fpe?)?|fplasma", "", "fn|(?:omega|ω|w)pe?"
-    ),
+    "plasma_frequency": _hertz(f"fpe?|fplasma|{_PLASMA_FREQUENCY}", "", "fn|(?:omega|ω|w)pe?"),
     "upper_hybrid_frequency": _hertz("fuhr?|(?:uhr?|upperhybrid(?:resonance)?)freq(?:uency)?"),
-    "gyro_frequency": _hertz(
-        "fce|(?:electron)?(?:gyro|cyclotron)freq(?:uency)?", "", "(?:omega|ω|w)ce"
-    ),
+    "gyro_frequency": _hertz(f"fce|(?:electron)?(?:gyro|cyclotron){_F}", "", "(?:omega|ω|w)ce"),
     **COMPONENTS,
-    # Before O+, whose density has the same letters. `ion_columns` tells them apart.
+    # Before O+, whose density has the same letters. `ion_fractions` tells them apart.
     "NO+": IONS["NO+"],
     **IONS,
     **PLACES,
 }
 
+_Y_ROLES = ("admittance", "admittance_magnitude", "admittance_phase")
 SUBJECTS = {
     "impedance": ("impedance", "resistance", "reactance", "magnitude", "impedance_phase"),
     "S11": ("s11", "s11_real", "s11_imag", "s11_magnitude", "s11_phase", "return_loss", "vswr"),
-    "admittance": (
-        "admittance",
-        "conductance",
-        "susceptance",
-        "admittance_magnitude",
-        "admittance_phase",
-    ),
+    "admittance": (*_Y_ROLES, "conductance", "susceptance"),
 }
+# If the user names a column as one of these keys, its own heading may say more exactly what it is.
 REFINEMENTS = {
     "impedance": ("resistance", "reactance", "magnitude", "impedance_phase"),
     "magnitude": ("resistance", "reactance", "capacitance"),
@@ -279,7 +223,6 @@ REFINEMENTS = {
     "electron_density": ("plasma_frequency", "upper_hybrid_frequency"),
     "magnetic_field": ("gyro_frequency",),
 }
-"""A column that is named as a key, and whose own heading says one of these, is what it says."""
 
 
 def subject_of(role: str | None) -> str | None:

@@ -6,47 +6,31 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
 
-from .factors_and_scales import (
-    FACTOR,
-    LOGARITHM,
-    TENS,
-    Measure,
-    factor_of,
-    measure_of,
-    plain_text,
-    scale_of,
-)
+from .factors_and_scales import FACTOR, LOGARITHM, TENS, Measure, factor_of, measure_of, plain_text
 from .unit_spellings import is_unit
 
 
 class Marking(IntEnum):
     """How clearly a unit is set off from the name."""
 
-    GLUED = 0
-    WORD = 1
-    BRACKETS = 2
-    """Or a slash, or "in"."""
-
-
-_Split = tuple[str, Measure, Marking]
+    GLUED = 0  # as in "FreqMHz"
+    WORD = 1  # as in "freq_MHz"
+    BRACKETS = 2  # or a slash, or "in"
 
 
 @dataclass(frozen=True)
 class Heading:
-    name: str
-    """What remains without the sign, the measure and the labels."""
+    """One way to parse a heading."""
+
+    name: str  # what remains without the sign, the measure and the labels
     measure: Measure
     sign: int = 1
     role: str | None = None
-    rank: int = 0
-    """Of several columns for one role, that of the lowest rank is taken."""
-    variation: str = ""
-    """Which of a simulator's runs it belongs to, as in "h='2mm'"."""
-    reference: float | None = None
-    """In ohms, as in "S11 (75 ohm)"."""
+    rank: int = 0  # Of several columns for one role, that of the lowest rank is taken.
+    variation: str = ""  # which of a simulator's runs it belongs to, as in "h='2mm'"
+    reference: float | None = None  # in ohms, as in "S11 (75 ohm)"
     marking: Marking = Marking.BRACKETS
-    unexplained: str = ""
-    """A part that may change the numbers' meaning, and was not understood."""
+    unexplained: str = ""  # a part that may change the numbers' meaning, and was not understood
 
     @property
     def key(self) -> str:
@@ -58,6 +42,7 @@ class Heading:
         return int(found[2]) if found else None
 
 
+_Split = tuple[str, Measure, Marking]
 _MAX_LENGTH = 200
 # Words that say where the numbers came from, and nothing of what they are.
 _LABEL = re.compile(
@@ -106,12 +91,12 @@ def _squeezed(name: str) -> str:
 
 
 def bare_name(heading: str) -> str:
-    """Without a unit in brackets at its end."""
+    """The heading without a unit in brackets at its end."""
     return re.sub(r"\s*(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\})$", "", heading)
 
 
 def stated_unit(heading: str) -> str:
-    """Whatever its quantity; empty if it has none that is known."""
+    """The heading's unit, whatever its quantity; empty if it has none that is known."""
     stated = (each for each in readings_of(heading) if each.marking > Marking.GLUED)
     return next((each.measure.unit for each in stated if is_unit(each.measure.unit)), "")
 
@@ -140,7 +125,7 @@ def readings_of(heading: str) -> tuple[Heading, ...]:
         inner = _LOGARITHM.sub("", text, count=1)
         if group := re.match(r"\(((?:[^()]|\([^()]*\))*)\)", inner):
             inner = group[1] + inner[group.end() :]
-        splits.append((inner, Measure(scale=scale_of(found[1] or found[2])), Marking.BRACKETS))
+        splits.append((inner, measure_of(found[1] or found[2]), Marking.BRACKETS))
     steps = (_without_groups, _without_factor, _without_tail, _without_factor, _without_inner_unit)
     for step in steps:
         splits += [
@@ -166,7 +151,7 @@ def readings_of(heading: str) -> tuple[Heading, ...]:
 
 
 def _without_groups(text: str) -> Iterator[_Split]:
-    """Without one group in brackets that may hold a rare unit, and without all known measures."""
+    """Splits off one group in brackets that may hold a rare unit, and all known measures."""
     total: Measure | None = Measure()
     for group in reversed(list(_GROUP.finditer(text))):
         measure, rest = measure_of(group[1]), f"{text[: group.start()]} {text[group.end() :]}"
@@ -181,9 +166,8 @@ def _without_groups(text: str) -> Iterator[_Split]:
 def _names_a_signal(heading: str, text: str) -> bool:
     """Whether this text, in brackets or after a slash, only tells which signal it is."""
     is_probe = re.search(rf"(?i)(?<![a-z])[vi]\({re.escape(text)}\)|/i\(", heading)
-    return bool(
-        is_probe or _SIGNAL.fullmatch(text) or _PART.fullmatch(_LABEL.sub("", text).strip())
-    )
+    is_part = _PART.fullmatch(_LABEL.sub("", text).strip())
+    return bool(is_probe or is_part or _SIGNAL.fullmatch(text))
 
 
 def _without_factor(text: str) -> Iterator[_Split]:
@@ -199,6 +183,7 @@ def _without_factor(text: str) -> Iterator[_Split]:
 
 
 def _without_tail(text: str) -> Iterator[_Split]:
+    """Splits off a unit that follows a separator, as in f/MHz, f_MHz or f in MHz."""
     if len(text) > 1 and (whole := measure_of(text)).is_understood and (whole.unit or whole.scale):
         yield "", whole, Marking.WORD
     for found in list(_SEPARATOR.finditer(text))[:-13:-1]:

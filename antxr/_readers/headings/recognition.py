@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .factors_and_scales import LOST, Measure
 from .parsing import Heading, Marking, readings_of
-from .unit_spellings import sizes
+from .unit_spellings import is_unit, sizes
 
 # What may change the meaning of the numbers, if it is left over in a name.
 _ARITHMETIC = re.compile(
@@ -22,34 +22,27 @@ _ARITHMETIC = re.compile(
 class Role(NamedTuple):
     """A quantity that a reader looks for. Names are patterns, matched against a heading's key."""
 
-    kinds: tuple[str, ...]
-    """Of the units that it may have. It is converted to the first that suits."""
+    kinds: tuple[str, ...]  # of the units that it may have; it is converted to the first that suits
     names: str
-    other_names: str = ""
-    """These give way to a column that has one of `names`."""
-    names_with_unit: str = ""
-    """Those that mean this only beside a unit of the right kind, as in "Z (deg)"."""
-    hint: str = ""
-    """The hint that gives its unit."""
-    choices: tuple[str, ...] = ()
-    in_decibels: bool = False
-    """Whether it is an amplitude, which may be in dB."""
+    other_names: str = ""  # These give way to a column that has one of `names`.
+    names_with_unit: str = ""  # These count only beside a unit of the right kind, as in "Z (deg)".
+    hint: str = ""  # the hint that gives its unit
+    choices: tuple[str, ...] = ()  # usual values of that hint
+    in_db: bool = False  # whether it may be in decibels
 
     def suits(self, measure: Measure) -> bool:
-        if measure.scale == "dB" and not self.in_decibels:
+        if measure.scale == "dB" and not self.in_db:
             return False
-        return measure.unit in ("", "1", LOST) or any(
-            sizes(measure.unit, kind) for kind in self.kinds
-        )
+        return measure.unit in ("", "1", LOST) or any(sizes(measure.unit, x) for x in self.kinds)
 
 
 Roles = Mapping[str, Role]
-MISFIT = 99
-"""The rank of a heading whose unit does not suit its name."""
+MISFIT = 99  # the rank of a heading whose unit does not suit its name
+_pattern = cache(re.compile)
 
 
 def recognised(heading: str, roles: Roles, hints: Container[str] = ()) -> Heading | None:
-    """None unless its name is one of the roles'. `hints` are the names of those given."""
+    """The heading parsed as one of the roles, or None. `hints` are the names of those given."""
     bare = misfit = None
     for each in readings_of(heading):
         name = each.key
@@ -63,14 +56,13 @@ def recognised(heading: str, roles: Roles, hints: Container[str] = ()) -> Headin
             if spec.suits(each.measure):
                 bare = bare or found
             # "z (m)" is no impedance, but "Frequency (furlongs)" is a frequency in a wrong unit.
-            elif each.marking == Marking.BRACKETS and (
-                len(name) > 2 or not each.measure.is_understood
-            ):
+            elif each.marking == Marking.BRACKETS and (name[2:] or not each.measure.is_understood):
                 misfit = misfit or replace(found, rank=MISFIT)
     return bare or misfit
 
 
 def _rank(name: str, measure: Measure, spec: Role, hints: Container[str]) -> int | None:
+    """How well a name suits a role, from 0 for the best; None if it does not."""
     if name and _pattern(spec.names).fullmatch(name):
         return 0
     if name and _pattern(spec.other_names).fullmatch(name):
@@ -84,26 +76,16 @@ def _rank(name: str, measure: Measure, spec: Role, hints: Container[str]) -> int
     return None
 
 
-_pattern = cache(re.compile)
-
-
 def described(heading: str, spec: Role) -> Heading:
-    """A heading that the user has named, so that its name need not be known."""
+    """Parses a heading whose role is known already, so that its name need not be."""
     readings = [each for each in readings_of(heading) if each.marking > Marking.GLUED]
-    suitable = [
-        each for each in readings if each.measure.unit not in ("", "1") and spec.suits(each.measure)
-    ]
-    # The "s" of "col_s" and the "min" of "f_min" are no units of another kind.
-    stated = [
-        each
-        for each in readings
-        if each.measure.unit not in ("", "1")
-        and (
-            each.marking == Marking.BRACKETS
-            or (each.measure.is_understood and not re.fullmatch(".|min|raw", each.measure.unit))
-        )
-    ]
     bare = [each for each in readings if each.measure.unit in ("", "1")]
+    with_unit = [each for each in readings if each not in bare]
+    suitable = [each for each in with_unit if spec.suits(each.measure)]
+    # The "s" of "col_s" and the "min" of "f_min" are no units of another kind.
+    words = {x.measure.unit for x in with_unit if not re.fullmatch(".|min|raw", x.measure.unit)}
+    units = {word for word in words if is_unit(word)}
+    stated = [x for x in with_unit if x.marking == Marking.BRACKETS or x.measure.unit in units]
     best = min(suitable or stated or bare or readings, key=lambda each: len(each.key))
     odd = _ARITHMETIC.search(re.sub(r"(?i)v\(.*\)/i\(.*\)", "", best.name))
     return replace(best, unexplained=odd[0] if odd else best.unexplained)

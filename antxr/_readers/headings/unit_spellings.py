@@ -7,11 +7,9 @@ from math import pi
 from ... import _units as units
 from ..._physics.constants import KELVIN_PER_VOLT
 
-COUNTS = "counts"
-"""The kind of an uncalibrated reading."""
-POWER_DENSITY, AMPLITUDE_DENSITY = "V2 Hz-1", "V/√Hz"
-"""The two kinds of unit of a noise spectrum. The first is the square of the second."""
-
+COUNTS = "counts"  # the kind of an uncalibrated reading
+POWER_DENSITY, AMPLITUDE_DENSITY = "V2 Hz-1", "V/√Hz"  # the two kinds of unit of noise
+_VOLTS = "(?:v|volts?)(?: ?rms)?"
 _PREFIXES = {
     "f|femto": 1e-15,
     "p|pico|п": 1e-12,
@@ -24,7 +22,6 @@ _PREFIXES = {
     "g|giga|г": 1e9,
 }
 # Each kind's names, and the least and greatest prefix that it is ever given.
-_VOLTS = "(?:v|volts?)(?: ?rms)?"
 _PREFIXED = {
     POWER_DENSITY: (rf"{_VOLTS}\^?2(?:rms)?(?: ?/ ?hz| per hz|[ *.]?hz\^?-1)", 1e-15, 1e9),
     AMPLITUDE_DENSITY: (rf"{_VOLTS}(?:[ *]?/ ?| per )√hz", 1e-15, 1e9),
@@ -38,6 +35,7 @@ _PREFIXED = {
     "m": ("m|meters?|metres?|м", 1e-3, 1e3),
 }
 _PER = r"(?:(?:1|#|n|e-?|el|elec|electrons?|ions?|particles?|number|no\.?)? ?(?:/|per)? ?)"
+# Each kind's spellings that take no prefix, with their sizes.
 _WHOLE = {
     "Hz": {r"s\^?-1|1?/s": 1.0, r"rad(?:ians?)?(?: ?/ ?| per | )s(?:ec)?(?:\^?-1)?": 1 / (2 * pi)},
     "s-1": {r"s(?:ec)?\^?-1|(?:1|#)?/s(?:ec)?|per ?s(?:ec|econd)?|hz": 1.0, "khz": 1e3, "mhz": 1e6},
@@ -54,11 +52,7 @@ _WHOLE = {
         rf"{_PER}(?:(?:cm|см)\^?-?3|cc|cubic centimet(?:er|re)s?)": 1e6,
         rf"{_PER}(?:[mм]\^?-?3|cubic met(?:er|re)s?)": 1.0,
     },
-    "1": {
-        "%|percent|per cent|pct": 1e-2,
-        "‰|per ?mille?": 1e-3,
-        "frac|fraction|ratio|u": 1.0,
-    },
+    "1": {"%|percent|per cent|pct": 1e-2, "‰|per ?mille?": 1e-3, "frac|fraction|ratio|u": 1.0},
     COUNTS: {
         r"(?:adc |raw )?(?:counts?|cnts?|cts)|adc|adu|dn|lsb|a\.? ?u\.?|1"
         r"|arb(?:itrary|\.)?(?: ?u(?:nits?|\.)?)?|uncalibrated": 1.0

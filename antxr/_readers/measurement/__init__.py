@@ -1,5 +1,7 @@
-"""From quantities to a measurement."""
+"""From columns to a measured spectrum.
 
-from .read import read_measurement
+`read` chooses among the `representations` of the impedance, settles `phase_or_angle`, computes
+the `impedance` (through `reflection`, for S11) or the `noise`, and sorts rows into a `sweep_grid`.
+"""
 
-__all__ = ["read_measurement"]
+from .read import read_measurement as read_measurement

@@ -1,25 +1,19 @@
-"""The impedance, or what is known of it, from the columns of one form."""
+"""The impedance, or what is known of it, from the columns of one representation."""
 
 import re
-from collections.abc import Container
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..._physics.constants import COMPLEX_NAN
 from ..columns.conversion import Converter, Unit
 from ..headings.factors_and_scales import Measure
-from ..headings.known_names import MEASUREMENT, subject_of
+from ..headings.known_names import MEASUREMENT
 from ..headings.unit_spellings import COUNTS, spelled_sizes
 from .reflection import from_s11, s11_size
 from .representations import PARALLEL, S11_SIZES, SERIES, Representation
 
-UNCERTAINTIES = (
-    "uncertainty",
-    "resistance_uncertainty",
-    "reactance_uncertainty",
-    "phase_uncertainty",
-    "capacitance_uncertainty",
-)
+UNCERTAINTIES = [role for role in MEASUREMENT if role.endswith("uncertainty")]
 _SIZE = MEASUREMENT["magnitude"]
 _SUBJECT = r"(?:\b[ZRX]|(?i:impedances?|resistances?|magnitudes?|values|data))\b"
 _OTHER_UNIT = re.compile(
@@ -28,19 +22,18 @@ _OTHER_UNIT = re.compile(
 
 
 class Spectrum:
-    """Values in the file's own time convention, for each row or point."""
+    """Computes the impedance at each point, in ohms and in the file's own time convention."""
 
     def __init__(self, converter: Converter, frequency: np.ndarray, is_physics: bool) -> None:
         self.converter, self.columns = converter, converter.columns
         self.reading, self.frequency = converter.reading, frequency
-        self.inductive = -1 if is_physics else 1
-        """The sign of an inductor's reactance."""
+        self.inductive = -1 if is_physics else 1  # the sign of an inductor's reactance
         self.is_calibrated = True
         self._capacitance: np.ndarray | None = None
         self._bare_unit = self._unit_of_bare_columns()
 
     def _unit_of_bare_columns(self) -> str | None:
-        """A bare column is in ohms, unless the file speaks of another unit."""
+        """The unit of a column that states none: ohms, unless the file speaks of another."""
         columns = self.columns
         peers = [role for role in columns.raw if columns.roles[role].hint == "impedance_unit"]
         stated = {
@@ -56,19 +49,19 @@ class Spectrum:
     def values(self, form: Representation) -> dict[str, np.ndarray]:
         with np.errstate(all="ignore"):
             values = self._of(form)
-            if "impedance" not in values:
-                values |= self._further_parts(values)
+            # A resistance or a reactance may stand beside a magnitude, and not complete it.
+            for role in ("resistance", "reactance") if "impedance" not in values else ():
+                is_stated = role in self.columns.raw and self.columns.measure(role).unit
+                if is_stated and self.is_calibrated and not self.columns.is_misfit(role):
+                    values[role] = self._ohms(role)
             for each in values.values():
                 each[~np.isfinite(each)] = COMPLEX_NAN if each.dtype.kind == "c" else np.nan
             uncertainty = self._uncertainty(*next(iter(values.items())))
         return values if uncertainty is None else values | {"impedance_uncertainty": uncertainty}
 
-    def unit(self, names: Container[str]) -> str:
-        """Of the first of these variables, and so of the uncertainty."""
-        if any(
-            name in names
-            for name in ("impedance", "impedance_magnitude", "resistance", "reactance")
-        ):
+    def unit(self, names: Iterable[str]) -> str:
+        """The unit of the first of these variables, and so of the uncertainty."""
+        if {"impedance", "impedance_magnitude", "resistance", "reactance"}.intersection(names):
             return "ohm" if self.is_calibrated else "1"
         return "degree"
 
@@ -78,18 +71,21 @@ class Spectrum:
             return {"impedance": _complex(self._ohms(first), self._ohms(second))}
         if first == "impedance":
             return self._polar(None, self._calibrated(first))
-        if subject_of(first) == "S11":
-            return {"impedance": from_s11(self.converter, self._s11(first, second))}
-        if form in (("admittance",), ("conductance", "susceptance")):
+        if first in S11_SIZES:
+            s11 = from_polar(s11_size(self.converter, first), self.converter.value(second))
+            return {"impedance": from_s11(self.converter, s11)}
+        if first in ("s11", "s11_real", "admittance", "conductance"):
             parts = [self.converter.value(role) for role in form]
-            return {"impedance": 1 / (_complex(*parts) if second else parts[0])}
+            value = _complex(*parts) if second else parts[0]
+            return {"impedance": from_s11(self.converter, value) if "s11" in first else 1 / value}
         if first.endswith("phase"):
             return {"impedance_phase": self._phase(first)}
         if first == "magnitude":
             return self._polar(self._phase(second) if second else None, self._magnitude())
         if first == "admittance_magnitude":
             phase = -self.converter.value(second) if second else None
-            return self._polar(phase, 1 / self._positive(first, self.converter.value(first, None)))
+            size = self.converter.non_negative(first, self.converter.value(first))
+            return self._polar(phase, 1 / size)
         if first == "resistance":
             slope = np.tan(np.radians(self._phase(second))) if second else None
             real = self._ohms(first)
@@ -110,19 +106,11 @@ class Spectrum:
         if self.columns.parse("magnitude").role == "impedance":
             text = self.columns.heading("magnitude")
             self.reading.assume(f"{text!r} is the magnitude of the impedance")
-        return self._positive("magnitude", self._calibrated("magnitude"))
-
-    def _positive(self, role: str, values: np.ndarray) -> np.ndarray:
-        if np.any(values < 0):
-            in_decibels = " If it is in dB, pass impedance_unit='dB'." * (role == "magnitude")
-            raise self.reading.error(
-                f"{self.columns.heading(role)!r} has a negative value. If one stands for no data, "
-                f"such as -999, pass it as missing=.{in_decibels}"
-            )
-        return values
+        advice = " If it is in dB, pass impedance_unit='dB'."
+        return self.converter.non_negative("magnitude", self._calibrated("magnitude"), advice)
 
     def _phase(self, role: str) -> np.ndarray:
-        """Of the impedance, in degrees."""
+        """The impedance's phase in degrees."""
         values = self.converter.value(role)
         return -values if role == "admittance_phase" else values
 
@@ -137,14 +125,8 @@ class Spectrum:
             return {"impedance": from_polar(size, phase)}
         return {"impedance_magnitude": size, "impedance_phase": phase}
 
-    def _s11(self, first: str, second: str) -> np.ndarray:
-        if first in S11_SIZES:
-            return from_polar(s11_size(self.converter, first), self.converter.value(second))
-        value = self.converter.value(first)
-        return _complex(value, self.converter.value(second)) if second else value
-
     def _circuit(self, element: str, loss: str) -> dict[str, np.ndarray]:
-        """A capacitance, inductance or reactance, with whatever gives its loss."""
+        """Z from X = −1/(ωC) or ωL, with a loss in series or in parallel; D = 1/Q = |Re Z/Im Z|."""
         text, omega = self.columns.heading(element), 2 * np.pi * self.frequency
         is_ohms = element.endswith("reactance")
         value = self._ohms(element) if is_ohms else self.converter.value(element)
@@ -194,23 +176,19 @@ class Spectrum:
             self.reading.assume(f"{loss_text!r} is in parallel with {text!r}")
         return "series" in (hinted, stated)
 
-    def _further_parts(self, values: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """A resistance or reactance that does not complete what is there."""
-        parts = [role for role in ("resistance", "reactance") if role in self.columns.raw]
-        stated = [role for role in parts if self.columns.measure(role).unit]
-        usable = [
-            role for role in stated if role not in values and not self.columns.is_misfit(role)
-        ]
-        return {role: self._ohms(role) for role in usable if self.is_calibrated}
-
     def _uncertainty(self, name: str, measured: np.ndarray) -> np.ndarray | None:
-        """In the units of what was measured."""
+        """One standard deviation, in the unit of what was measured; None if the file has none."""
         raw = self.columns.raw
         if name == "impedance_phase":
             role = next((each for each in ("phase_uncertainty", "uncertainty") if each in raw), "")
             return self._error(role, measured, "degree") if role else None
-        if "uncertainty" in raw and not self._is_of_another_quantity():
-            return self._error("uncertainty", measured, "ohm" if self.is_calibrated else COUNTS)
+        if "uncertainty" in raw:
+            # Beside an impedance, "error (deg)" is that of another quantity.
+            unit = self.columns.measure("uncertainty").unit
+            others = ("degree", "F") if self._capacitance is None else ("degree",)
+            is_other = any(spelled_sizes(unit, kind) for kind in others)
+            if not is_other or "uncertainty" in self.columns.named:
+                return self._error("uncertainty", measured, "ohm" if self.is_calibrated else COUNTS)
         if "capacitance_uncertainty" in raw and self._capacitance is not None:
             error = self._error("capacitance_uncertainty", self._capacitance, "F")
             return abs(measured * error / self._capacitance)
@@ -224,13 +202,6 @@ class Spectrum:
         self.reading.assume("the uncertainty is the root mean square of those of R and X")
         return np.hypot(*errors) / np.sqrt(2)
 
-    def _is_of_another_quantity(self) -> bool:
-        """As "error (deg)" is, beside an impedance."""
-        unit = self.columns.measure("uncertainty").unit
-        kinds = ["degree"] + ["F"] * (self._capacitance is None)
-        is_other = any(spelled_sizes(unit, kind) for kind in kinds)
-        return is_other and "uncertainty" not in self.columns.named
-
     def _error(self, role: str, measured: np.ndarray, kind: str) -> np.ndarray:
         is_relative = self.columns.parse(role).key.startswith("rel")
         default = "fraction" if is_relative else self._bare_unit
@@ -239,7 +210,7 @@ class Spectrum:
             # A step of one dB is a fixed fraction.
             unit = Unit(Measure(), "1", np.log(10) / 20)
         text = self.columns.heading(role)
-        error = self._positive(role, self.converter.converted(role, unit))
+        error = self.converter.non_negative(role, self.converter.converted(role, unit))
         if unit.kind == "1" or (is_relative and unit.kind == COUNTS):
             return error * abs(measured)
         if unit.kind == "F" and kind != "F" and self._capacitance is not None:
@@ -256,7 +227,7 @@ def from_polar(size: np.ndarray, degrees: np.ndarray) -> np.ndarray:
 
 
 def _complex(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
-    """Without the two copies that real + 1j*imaginary makes."""
+    """Gives real + 1j*imaginary, without the two copies which that expression makes."""
     result = np.empty(np.broadcast_shapes(real.shape, imaginary.shape), dtype=complex)
     result.real, result.imag = real, imaginary
     return result

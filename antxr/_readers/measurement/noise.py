@@ -20,14 +20,9 @@ def has_noise_unit(columns: Columns, index: int) -> bool:
 
 def find_by_unit(columns: Columns) -> None:
     """Takes a column in V²/Hz or V/√Hz for the noise, whatever it is called."""
-    if columns.has(NOISE) or NOISE in columns.left_out:
-        return
-    for index, column in enumerate(columns.all):
-        if (
-            column.holds == "real"
-            and index not in columns.parsed
-            and has_noise_unit(columns, index)
-        ):
+    is_wanted = not columns.has(NOISE) and NOISE not in columns.left_out
+    for index, column in ((i, x) for i, x in enumerate(columns.all) if i not in columns.parsed):
+        if is_wanted and column.holds == "real" and has_noise_unit(columns, index):
             heading = described(column.titles[0], columns.roles[NOISE])
             columns.parsed[index] = replace(heading, role=NOISE, rank=2)
             columns.found.setdefault(NOISE, []).append(index)
@@ -36,14 +31,9 @@ def find_by_unit(columns: Columns) -> None:
 def voltage_noise(converter: Converter) -> np.ndarray:
     """The power spectral density in V²/Hz. An amplitude spectral density is squared."""
     heading, unit = converter.columns.heading(NOISE), converter.unit(NOISE)
-    values = converter.converted(NOISE, unit)
-    if np.any(values < 0):
-        raise converter.reading.error(
-            f"{heading!r} has a negative value. If one stands for no data, such as -999, pass it "
-            "as missing=. If it is in dB, its unit must say so, as in 'dB re 1 V^2/Hz'."
-        )
+    advice = " If it is in dB, its unit must say so, as in 'dB re 1 V^2/Hz'."
+    values = converter.non_negative(NOISE, converter.converted(NOISE, unit), advice)
     converter.reading.assume(f"{heading!r} is the one-sided spectral density of the voltage")
     with np.errstate(over="ignore"):
         values = values**2 if unit.kind == AMPLITUDE_DENSITY else values
-    values[np.isinf(values)] = np.nan
-    return values
+    return np.where(np.isinf(values), np.nan, values)

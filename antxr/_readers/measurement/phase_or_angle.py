@@ -62,7 +62,7 @@ def _is_exported(columns: Columns, role: str, form: Representation) -> bool:
 
 
 def with_phase_settled(converter: Converter, form: Representation) -> Representation:
-    """Beside both |Z| and |S11|, a plain phase is the one's for which the two agree."""
+    """Settles whether a plain phase is that of Z, Y or S11, where several magnitudes stand."""
     columns = converter.columns
     others = other_phase_owners(columns, form[0]) if "phase" in form else []
     if not others:
@@ -70,38 +70,32 @@ def with_phase_settled(converter: Converter, form: Representation) -> Representa
     sizes = [role for role in (form[0], *others) if role in columns.raw]
     reflected = next((role for role in sizes if role in S11_SIZES), None)
     if reflected and "magnitude" in sizes and (owner := _owner(converter, reflected)):
-        columns.reading.assume(
-            f"{columns.heading('phase')!r} is the phase of {columns.heading(owner)!r}, since "
-            "|Z| and S11 then agree"
-        )
+        claim = f"{columns.heading('phase')!r} is the phase of {columns.heading(owner)!r}"
+        columns.reading.assume(f"{claim}, since |Z| and S11 then agree")
         return (owner, "phase")
     own, phase = columns.index(form[0]), columns.index("phase")
     if own + 1 == phase and all(columns.best(role)[0] > phase for role in others):
         columns.reading.assume(f"{columns.heading('phase')!r} belongs to the column before it")
         return form
-    names = " or ".join(
-        repr(columns.headings[columns.best(role)[0]]) for role in (form[0], *others)
-    )
+    names = " or ".join(repr(columns.headings[columns.best(x)[0]]) for x in (form[0], *others))
     other = "admittance_phase" if others == ["admittance_magnitude"] else "s11_phase"
     problem = f"{columns.heading('phase')!r} may be the phase of {names}. Name it as one of them."
     raise columns.needs(problem, "impedance_phase", other)
 
 
 def _owner(converter: Converter, reflected: str) -> str | None:
+    """The one magnitude which, with the phase, gives the other within 5 % at most points."""
     columns = converter.columns
     kept, unused = dict(columns.raw), set(columns.unused)
     columns.raw = {role: values.copy() for role, values in kept.items()}
     phase, size = converter.value("phase"), converter.value("magnitude", "ohm")
     reflection = s11_size(converter, reflected)
     with np.errstate(all="ignore"):
-        # With S11 = 0, Z is the reference.
-        reference = from_s11(converter, np.zeros(1))
+        reference = from_s11(converter, np.zeros(1))  # With S11 = 0, Z is the reference.
         s11, impedance = from_polar(reflection, phase), from_polar(size, phase)
-        misses = {
-            reflected: abs(reference * (1 + s11) / (1 - s11)) / size,
-            "magnitude": np.log(abs((impedance - reference) / (impedance + reference)))
-            / np.log(reflection),
-        }
+        ratios = {reflected: abs(reference * (1 + s11) / (1 - s11)) / size}
+        implied = abs((impedance - reference) / (impedance + reference))
+        ratios["magnitude"] = np.log(implied) / np.log(reflection)
     columns.raw, columns.unused = kept, unused
-    agreeing = [role for role, ratio in misses.items() if np.mean(abs(ratio - 1) < 0.05) > 0.8]
+    agreeing = [role for role, ratio in ratios.items() if np.mean(abs(ratio - 1) < 0.05) > 0.8]
     return agreeing[0] if len(agreeing) == 1 else None

@@ -1,7 +1,7 @@
 """`read_measurement`: an instrument's file as a Dataset."""
 
 import re
-from itertools import islice
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,23 +9,13 @@ import pandas as pd
 import xarray as xr
 
 from ..._io.files import PathLike
-from ..._io.text import TextFile
 from ..._physics.constants import COMPLEX_NAN
 from ..columns.conversion import Converter
-from ..columns.matching import Columns
+from ..columns.matching import Columns, header_score
 from ..columns.time_and_place import field_strength, name_calendar, places
-from ..formats.citi import is_citi, read_citi
-from ..formats.detection import opened, text_table
+from ..formats.detection import opened
 from ..formats.network import Network, chosen_port
-from ..formats.touchstone import is_touchstone, read_touchstone
-from ..headings.known_names import (
-    CALENDAR,
-    COMPONENTS,
-    MEASUREMENT,
-    PLACES,
-    SPICE_RATIO,
-    subject_of,
-)
+from ..headings.known_names import CALENDAR, COMPONENTS, MEASUREMENT, PLACES, PORTS, subject_of
 from ..hints import Reading
 from ..time_convention import file_convention, to_physics
 from .impedance import UNCERTAINTIES, Spectrum
@@ -33,87 +23,94 @@ from .noise import NOISE, has_noise_unit, voltage_noise
 from .phase_or_angle import with_angle_settled, with_phase_settled
 from .representations import Representation, chosen_representation, other_phase_owners
 from .sweep_grid import gridded
-from .sweep_numbers import RepeatedFrequencyError
+from .sweep_numbers import flat, selected
 
-_HINTS = (
-    *("frequency_unit", "impedance_unit", "phase_unit", "s11_unit", "admittance_unit"),
-    *("capacitance_unit", "inductance_unit", "angle_unit", "noise_unit"),
-    *("convention", "reference_impedance", "circuit", "port", "other_ports"),
-)
-_UNSIGNED = (
-    NOISE,
-    "magnitude",
-    "admittance_magnitude",
-    "resistance",
-    "capacitance",
-    "parallel_capacitance",
-)
+_HINTS = {"s11_unit", "convention", "reference_impedance", "circuit", "port", "other_ports"}
+# These roles mean the same in either time convention.
+_UNSIGNED = {"magnitude", "admittance_magnitude", "resistance", "capacitance"}
+_UNSIGNED |= {"parallel_capacitance", NOISE}
 _FREQUENCY_UNIT = re.compile(r"(?im)^\W*freq\w*\W+(?:units?|in)\W+([kmg]?hz)\b")
-_PORTS = ("port", "driven_port", "open_port")
 _DIRECTIONS = ("angle", "azimuth", "angle_or_phase", "magnetic_field", *COMPONENTS)
 
 
 def read_measurement(path: PathLike, **hints: Any) -> xr.Dataset:
-    """Read a measured spectrum, or many.
+    """Read a measured spectrum of impedance or of noise, or many, in SI and in exp(−iωt).
 
-    The file may be Touchstone, CITIfile, a table (text or xlsx), CDF, netCDF, HDF5, MATLAB's .mat
-    or IDL's .sav. The result is in SI and in the convention exp(−iωt). It holds `impedance` if the
-    file determines it: from Z, S11, an admittance, or a capacitance with its loss. Otherwise it
-    holds what the file has of `impedance_magnitude` (in ohms, or with units "1" for counts and
-    plain dB), `impedance_phase`, `resistance` and `reactance`. An equivalent capacitance alone is
-    |Z| = 1/(ωC). Each sweep's time, place, `angle`, `azimuth` and `magnetic_field` are coordinates.
+    Hints supply what a file lacks, and never override what it states.
 
-    Its attributes give the file's name and checksum, every assumption, and all that was left out.
-    Where a file is ambiguous, a `MissingHintError` names the hint to pass.
+    Args:
+        path: A table (text, xlsx, LabVIEW, HAPI), Touchstone, CITIfile, CDF, netCDF, HDF5, MATLAB's
+            .mat or IDL's .sav.
+        **hints: Any of the following.
 
-    Hints supply what a file lacks, and never override what it states:
-        columns: {quantity: a column's name or number, or None to leave it out}, or a list of what
-            each column holds. The usual quantities: frequency, resistance, reactance, magnitude,
-            phase, impedance (complex), s11_real, s11_imag, s11_magnitude, s11_phase, return_loss,
-            conductance, susceptance, capacitance, dissipation, uncertainty, time, altitude, sweep.
-        frequency_unit, phase_unit, admittance_unit, capacitance_unit, inductance_unit, time_unit,
-            altitude_unit, angle_unit, field_unit: Such as "MHz".
-        impedance_unit: Such as "kohm" or "dBohm"; "counts" or "dB" if it is not calibrated.
-        s11_unit: "dB" or "linear".
-        convention: "engineering", exp(+jωt), which is the default, or "physics".
-        reference_impedance: Of S11, where the file states none; 50 ohm by default.
-        circuit: "series" or "parallel", for a capacitance and its loss.
-        port: One of several, by its number from 1 or its name.
-        other_ports: "open", which is the default, or "matched".
-        factor: "multiply" or "divide", for a heading such as "R x1000".
-        delimiter, decimal, encoding, sheet, time_format: How a table is written.
-        missing: Numbers or words that stand for no data, such as -999.
-        synthetic: True for data that was made, not measured.
+    Keyword Args:
+        columns (dict): {quantity: a column's name or number from 0, or None to leave it out}, or a
+            list of each column's quantity: frequency, resistance, reactance, magnitude, phase,
+            impedance, s11_real, s11_imag, voltage_noise, uncertainty, time, sweep and so on.
+        frequency_unit (str): The unit of a frequency that states none, such as "MHz".
+        impedance_unit (str): Such as "kohm" or "dBohm"; "counts" or "dB" if it is not calibrated.
+        noise_unit (str): Such as "V^2/Hz", "nV/sqrt(Hz)" or "dB re 1 V^2/Hz".
+        phase_unit (str): The unit of a phase, "deg" or "rad".
+        s11_unit (str): Whether |S11| is in "dB" or "linear".
+        admittance_unit (str): The unit of an admittance or its parts, such as "mS".
+        capacitance_unit (str): The unit of a capacitance, such as "pF".
+        inductance_unit (str): The unit of an inductance, such as "uH".
+        time_unit (str): Such as "s", or "s since 2020-01-01".
+        altitude_unit (str): The unit of the altitude, such as "km".
+        angle_unit (str): The unit of the angle to the field and of the azimuth, "deg" or "rad".
+        field_unit (str): The unit of the magnetic field, such as "nT".
+        convention (str): "engineering", exp(+jωt), which is the default, or "physics".
+        reference_impedance (float): That of S11, in ohms; 50 unless the file mentions another.
+        circuit (str): Whether a capacitance and its loss are in "series" or in "parallel".
+        port (int | str): One of several ports, by its number from 1 or its name.
+        other_ports (str): Whether the other ports are "open", which is the default, or "matched".
+        factor (str): Whether to "multiply" or "divide" a column with a heading such as "R x1000".
+        delimiter (str): The character between a table's cells, or "tab" or "space".
+        decimal (str): The decimal mark, "." or ",".
+        encoding (str): The text's encoding, such as "cp1251".
+        sheet (str): The name of a workbook's sheet.
+        time_format (str): The strptime layout of dates that do not start with the year.
+        missing (Any): A number or a word that stands for no data, such as -999, or a list of them.
+        synthetic (bool): True for data that was made, not measured.
 
-    >>> import antxr as ax
-    >>> ax.read_measurement(ax.examples()["synthetic-spectrum"]).impedance.units
-    'ohm'
+    Returns:
+        A Dataset over `frequency`, and over `time`, `altitude` or `sweep` for many sweeps. It holds
+        `impedance` (ohm) if the file determines it, or else what it has of `impedance_magnitude`,
+        `impedance_phase`, `resistance` and `reactance`; and any `voltage_noise` (V²/Hz). The
+        attribute `assumptions` lists all that was assumed or left out.
+
+    Raises:
+        MissingHintError: If the file is ambiguous. The error names the hint to pass.
+        InputError: If the file is damaged or too large, or a hint contradicts it.
+
+    Examples:
+        >>> import antxr as ax
+        >>> ax.read_measurement(ax.examples()["synthetic-spectrum"]).impedance.units
+        'ohm'
     """
-    reading = Reading.of(path, hints, _HINTS)
+    reading = Reading(path, hints, _HINTS | {role.hint for role in MEASUREMENT.values()})
     with reading.within_memory():
-        source = opened(reading, "measurement", MEASUREMENT)
+        source = opened(reading, "measurement", partial(header_score, reading, MEASUREMENT))
         if isinstance(source, xr.Dataset):
             return source
-        if isinstance(source, TextFile) and (network := _network(reading, source)):
-            ds, comments = _from_network(reading, network), network.comments
+        if isinstance(source, Network):
+            ds, comments = _from_network(reading, source), source.comments
         else:
-            if isinstance(source, TextFile):
-                source = text_table(reading, source, MEASUREMENT)
             columns = Columns(source, MEASUREMENT)
             ds, comments = _from_columns(columns), columns.comments
-        n_missing = _check(reading, ds)
+        n_missing = _count_missing(reading, ds)
     subject = "Voltage noise" if list(ds) == [NOISE] else "Antenna impedance"
     summary = f"{subject}, read from {reading.path.name}."
     return reading.labelled(ds, "measurement", summary, comments).assign_attrs(n_missing=n_missing)
 
 
-def _check(reading: Reading, ds: xr.Dataset) -> int:
-    """The number of points that are missing."""
+def _count_missing(reading: Reading, ds: xr.Dataset) -> int:
+    """The number of points that are missing. It also notes signs that look wrong."""
     measured = next(iter(ds.data_vars.values())).to_numpy()
     n_missing = int(np.count_nonzero(np.isnan(measured)))
     if n_missing == measured.size:
-        subject = "value" if list(ds) == [NOISE] else "impedance"
-        raise reading.error(f"every {subject} in it is missing.")
+        causes = "; ".join(note for note in reading.assumptions if "missing" in note)
+        raise reading.error(f"every value in it is missing. {causes}".strip())
     if n_missing:
         reading.assume(f"{n_missing} of {measured.size} points are empty or missing, and are NaN")
     if "impedance" in ds and 2 * np.count_nonzero(measured.real < 0) > measured.size - n_missing:
@@ -121,29 +118,17 @@ def _check(reading: Reading, ds: xr.Dataset) -> int:
     return n_missing
 
 
-def _network(reading: Reading, file: TextFile) -> Network | None:
-    if is_citi(islice(file.lines(), 200)):
-        return read_citi(reading, list(file.lines()))
-    return read_touchstone(reading, file) if is_touchstone(reading, file.lines()) else None
-
-
 def _from_network(reading: Reading, network: Network) -> xr.Dataset:
-    impedance = np.where(np.isfinite(network.impedance), network.impedance, COMPLEX_NAN)
-    values = {"impedance": impedance}
+    values = {"impedance": np.where(np.isfinite(network.impedance), network.impedance, COMPLEX_NAN)}
     to_physics(values, file_convention(reading, network.comments))
-    try:
-        return gridded(reading, network.frequency, values, network.labels)
-    except RepeatedFrequencyError as error:
-        raise reading.error(
-            f"{error}. Remove the row if it is a copy, or split the file."
-        ) from None
+    return gridded(reading, (network.frequency, values, network.labels), reading.error)
 
 
 def _from_columns(columns: Columns) -> xr.Dataset:
     reading, converter = columns.reading, Converter(columns)
     form = _read(columns)
     form = with_phase_settled(converter, with_angle_settled(columns, form))
-    if re.fullmatch(SPICE_RATIO, columns.parse(form[0]).key):
+    if re.fullmatch(r"v\w+/i\w+", columns.parse(form[0]).key):  # SPICE's V(n001)/I(V1)
         columns.state_unit("frequency", "Hz")
     if len(remarks := set(_FREQUENCY_UNIT.findall(columns.source.comments))) == 1:
         columns.state_unit("frequency", remarks.pop())
@@ -159,35 +144,27 @@ def _from_columns(columns: Columns) -> xr.Dataset:
     if NOISE in columns.raw and all(x.shape == columns.raw[NOISE].shape for x in values.values()):
         values[NOISE] = voltage_noise(converter)
     to_physics(values, convention)
-    labels, time_leads = _labels(converter)
+    labels, prefer_time = _labels(converter)
     if (rows := _rows_of_port(columns)) is not None:
         shape = np.broadcast_shapes(rows.shape, *(each.shape for each in values.values()))
-        rows = np.broadcast_to(rows, shape)
-        frequency = np.broadcast_to(frequency, shape)[rows]
-        values, labels = (
-            {name: np.broadcast_to(each, shape)[rows] for name, each in group.items()}
-            for group in (values, labels)
-        )
+        frequency, values, labels = selected(frequency, values, labels, shape, flat(rows, shape))
     converter.finish()
-    try:
-        ds = gridded(reading, frequency, values, labels, time_leads)
-    except RepeatedFrequencyError as error:
-        problem = f"{error}. If a row was copied, remove it. Or number the sweeps in a column."
-        raise columns.needs(problem, "sweep") from None
+    on_repeat = partial(columns.needs, role="sweep")
+    ds = gridded(reading, (frequency, values, labels), on_repeat, prefer_time)
     for name in {"impedance_magnitude", "impedance_uncertainty"} & values.keys():
         ds[name].attrs["units"] = spectrum.unit(values)
     return ds
 
 
 def _read(columns: Columns) -> Representation:
+    """Reads the columns that are needed, and returns the representation that they form."""
     form = chosen_representation(columns)
     name_calendar(columns)
-    columns.along(form)
+    columns.keep_along(form)
     if not columns.has("frequency"):
-        raise columns.needs(
-            f"no frequency was recognised for {columns.heading(form[0])!r}.", "frequency"
-        )
-    extra = [*UNCERTAINTIES, *_PORTS, *_DIRECTIONS, *CALENDAR]
+        problem = f"no frequency was recognised for {columns.heading(form[0])!r}."
+        raise columns.needs(problem, "frequency")
+    extra = [*UNCERTAINTIES, *PORTS, *_DIRECTIONS, *CALENDAR]
     optional = ["uncertainty", "sweep", *(role for role in PLACES if role not in CALENDAR)]
     if "phase" in form:
         extra += other_phase_owners(columns, form[0])
@@ -202,8 +179,9 @@ def _read(columns: Columns) -> Representation:
 
 
 def _labels(converter: Converter) -> tuple[dict[str, np.ndarray], bool]:
+    """What may label a sweep: its number, time, place and field; and whether time is preferred."""
     columns = converter.columns
-    labels, time_leads = places(converter)
+    labels, prefer_time = places(converter)
     if "sweep" in columns.raw:
         sweep = columns.take("sweep")
         if sweep.dtype.kind != "f":
@@ -215,20 +193,17 @@ def _labels(converter: Converter) -> tuple[dict[str, np.ndarray], bool]:
     found = {role: converter.optional(role) for role in ("angle", "azimuth", "magnetic_field")}
     if found["magnetic_field"] is None:
         found["magnetic_field"] = field_strength(converter)
-    return labels | {name: each for name, each in found.items() if each is not None}, time_leads
+    return labels | {name: each for name, each in found.items() if each is not None}, prefer_time
 
 
 def _rows_of_port(columns: Columns) -> np.ndarray | None:
-    """In a table that has a row for each port, as `export` writes."""
+    """Selects one port's rows from a table of several, as `export` writes. None stands for all."""
     if "port" not in columns.raw:
         return None
-    ports = [columns.take(role).astype(str) for role in _PORTS if role in columns.raw]
-    names = pd.unique(ports[0].ravel()).tolist()
-    numbers = range(1, len(names) + 1)
-    if all(name.isdecimal() for name in names):
-        by_number = {int(name): name for name in names}
-    else:
-        by_number = dict(zip(numbers, names, strict=True))
+    ports = [columns.take(role).astype(str) for role in PORTS if role in columns.raw]
+    labels = pd.unique(ports[0].ravel()).tolist()
+    are_numbers = all(label.isdecimal() for label in labels)
+    by_number = {int(x) if are_numbers else i: x for i, x in enumerate(labels, start=1)}
     port = chosen_port(columns.reading, list(by_number), {v: k for k, v in by_number.items()})
     rows = np.logical_and.reduce(np.broadcast_arrays(*(each == by_number[port] for each in ports)))
     return None if rows.all() else rows

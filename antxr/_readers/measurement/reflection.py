@@ -63,12 +63,11 @@ def s11_size(converter: Converter, role: str) -> np.ndarray:
 
 def from_s11(converter: Converter, s11: np.ndarray) -> np.ndarray:
     """Z = Z₀ (1 + S)/(1 − S)."""
-    reference = _reference(converter)
-    s11 = (1 + s11) / (1 - s11)
-    return s11 * reference
+    return (1 + s11) / (1 - s11) * _reference(converter)
 
 
 def _reference(converter: Converter) -> np.ndarray | float:
+    """Z₀ in ohms: from a column, the hint or a comment. It is 50 if nothing suggests another."""
     columns, reading = converter.columns, converter.reading
     hinted = hinted_reference(reading)
     if "reference_impedance" in columns.raw:
@@ -79,20 +78,16 @@ def _reference(converter: Converter) -> np.ndarray | float:
         is_split = "reference_reactance" in columns.raw
         imaginary = columns.take("reference_reactance") if is_split else values.imag
         if np.any(values.real <= 0) or np.any(abs(imaginary) > 0):
-            raise reading.error(
-                f"the reference impedance {text!r} must be real and positive. Export Z instead."
-            )
+            raise reading.error(f"the reference {text!r} must be real and positive. Export Z.")
         if hinted is not None and np.any(abs(values / hinted - 1) > 1e-6):
             raise reading.error(f"reference_impedance= contradicts {text!r}. Leave out the hint.")
         return values
     if hinted is not None:
         return hinted
-    unexplained = sorted(columns.unused - columns.parsed.keys())
-    for index in unexplained:
-        text, values = columns.headings[index], set[float]()
-        if spelled_sizes(stated_unit(text), "ohm"):
-            values = set(columns.source.sample(index).tolist())
-        if _REFERENCE_LIKE.search(text) or (len(values) == 1 and values != {50}):
+    for index in sorted(columns.unused - columns.parsed.keys()):
+        text = columns.headings[index]
+        ohms = set(columns.source.sample(index) if spelled_sizes(stated_unit(text), "ohm") else ())
+        if _REFERENCE_LIKE.search(text) or (len(ohms) == 1 and ohms != {50}):
             advice = "Pass its value as reference_impedance=, or name it in columns=."
             raise reading.needs("reference_impedance", f"{text!r} may be the reference. {advice}")
     own = (columns.all[i].remarks for i, x in columns.parsed.items() if subject_of(x.role) == "S11")

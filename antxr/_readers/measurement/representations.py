@@ -9,10 +9,9 @@ from ..columns.matching import Columns
 from ..headings.known_names import MEASUREMENT, subject_of
 from ..headings.parsing import key
 from ..headings.recognition import described
-from .noise import find_by_unit
+from .noise import NOISE, find_by_unit
 
-Representation = tuple[str, ...]
-
+Representation = tuple[str, ...]  # the roles of one or two columns, such as R and X
 S11_SIZES = ("s11_magnitude", "return_loss", "vswr")
 SIZES = ("magnitude", *S11_SIZES, "admittance_magnitude")
 SERIES = ("reactance", "series_capacitance", "series_inductance")
@@ -20,11 +19,11 @@ PARALLEL = ("susceptance", "parallel_capacitance", "parallel_inductance", "paral
 _PHASES = {"impedance": "impedance_phase", "S11": "s11_phase", "admittance": "admittance_phase"}
 _RATIOS = ("dissipation", "quality", "impedance_phase", "phase")
 
+# Those that determine the impedance, from the most direct; then those that give a part of it.
 _WHOLE: tuple[Representation, ...] = (
     ("resistance", "reactance"),
     ("impedance",),
-    ("magnitude", "impedance_phase"),
-    ("magnitude", "phase"),
+    *product(("magnitude",), ("impedance_phase", "phase")),
     ("s11_real", "s11_imag"),
     ("s11",),
     *product(S11_SIZES, ("s11_phase", "phase")),
@@ -36,28 +35,18 @@ _WHOLE: tuple[Representation, ...] = (
     *product(("capacitance",), ("parallel_resistance", "conductance", "resistance", *_RATIOS)),
     *product(("resistance",), ("impedance_phase", "phase")),
 )
-_PARTS: tuple[Representation, ...] = tuple(
-    (role,)
-    for role in (
-        *("magnitude", "admittance_magnitude", "capacitance", "parallel_capacitance"),
-        *("resistance", *SERIES, "impedance_phase", "admittance_phase", "phase"),
-        "voltage_noise",
-    )
-)
-_LACKING = {
-    **dict.fromkeys(S11_SIZES, "|S11| without its phase"),
-    "s11_phase": "the phase of S11 without its size",
-    **dict.fromkeys(("s11_real", "s11_imag"), "one part of S11"),
-    **dict.fromkeys(("conductance", "susceptance"), "one part of the admittance"),
-}
+_ALONE = ("magnitude", "admittance_magnitude", "capacitance", "parallel_capacitance", "resistance")
+_PARTS = tuple(product((*_ALONE, *SERIES, "impedance_phase", "admittance_phase", "phase", NOISE)))
+# What gives no impedance by itself, with the role that it lacks.
+_LACKING = {**dict.fromkeys(S11_SIZES, "s11_phase"), "s11_phase": "s11_magnitude"}
+_LACKING |= {"s11_real": "s11_imag", "s11_imag": "s11_real"}
+_LACKING |= {"conductance": "susceptance", "susceptance": "conductance"}
 _SIZE_LIKE = re.compile(r"^(?!.*(?:phase|deg)).*(?:db|mag|abs|gain|amp|\|.*\||[szy]\d\d)")
-_PART_LIKE = re.compile(
-    r"^[^a-z]*[a-z][^a-z]*$|^(?:\W|neg)*(?:[dq](?![a-z])|(?:re|im)\b)|real|imag|loss|tan"
-)
+_PART_LIKE = r"^[^a-z]*[a-z][^a-z]*$|^(?:\W|neg)*(?:[dq](?![a-z])|(?:re|im)\b)|real|imag|loss|tan"
 
 
 def chosen_representation(columns: Columns) -> Representation:
-    """A form that the user named comes before one that was merely recognised."""
+    """The best representation in the file: first one that the user named, then a complete one."""
     _keep_one_port(columns)
     find_by_unit(columns)
     _share_out_phases(columns)
@@ -88,9 +77,8 @@ def _is_there(columns: Columns, form: Representation) -> bool:
         return False
     if form[0] in PARALLEL and form[1:] == ("resistance",):
         # A plain R beside Cp is Rp, but with Rs there are two solutions.
-        return columns.parsed[columns.best("resistance")[0]].key in ("r", "resistance") or (
-            "resistance" in columns.named
-        )
+        name = columns.parsed[columns.best("resistance")[0]].key
+        return name in ("r", "resistance") or "resistance" in columns.named
     return True
 
 
@@ -98,10 +86,9 @@ def _keep_one_port(columns: Columns) -> None:
     ports = {i: each.port for i, each in columns.parsed.items() if subject_of(each.role)}
     present = {port for port in ports.values() if port}
     hinted = columns.reading.hints.get("port")
+    port = min(present, default=1)
     if hinted is not None and not columns.has("port"):
         port = int(str(columns.reading.choice("port", map(str, sorted(present or {1})))))
-    else:
-        port = min(present, default=1)
     for role, found in columns.found.items():
         if role not in columns.named:
             # With several ports, a plain |Z| may be any one's.
@@ -110,7 +97,7 @@ def _keep_one_port(columns: Columns) -> None:
 
 
 def _share_out_phases(columns: Columns) -> None:
-    """Of several plain phases, each belongs to the column before it."""
+    """Gives each of several plain phases to the magnitude in the column before it."""
     found = columns.found
     sizes = {index: role for role in SIZES for index in found.get(role, ())}
     is_alone = not any(_is_there(columns, form) for form in (*_WHOLE, *_PARTS))
@@ -126,13 +113,9 @@ def other_phase_owners(columns: Columns, owner: str) -> list[str]:
     """Other magnitudes that have no phase of their own, and may own the plain one."""
     if "phase" in columns.named or not columns.has("phase"):
         return []
-    return [
-        role
-        for role in SIZES
-        if columns.has(role)
-        and subject_of(role) != (subject_of(owner) or "impedance")
-        and not columns.has(_PHASES[str(subject_of(role))])
-    ]
+    own = subject_of(owner) or "impedance"
+    lacking = [each for each, phase in _PHASES.items() if each != own and not columns.has(phase)]
+    return [role for role in SIZES if columns.has(role) and subject_of(role) in lacking]
 
 
 def _unrecognised(columns: Columns) -> list[int]:
@@ -143,6 +126,7 @@ def _unrecognised(columns: Columns) -> list[int]:
 
 
 def _check_together(columns: Columns, form: Representation) -> None:
+    """Asks for a hint where the recognised columns may not belong together, or not be all."""
     if len({columns.parse(role).variation for role in form}) > 1:
         raise columns.needs("its columns belong to different runs.", *form)
     if form == ("magnitude",) and columns.parse("magnitude").role == "impedance":
@@ -167,14 +151,12 @@ def _check_together(columns: Columns, form: Representation) -> None:
 
 
 def check_phase(columns: Columns) -> None:
+    """Asks for a hint if a plain phase follows an unrecognised magnitude, such as a gain."""
     before = columns.index("phase") - 1
     name = key(columns.headings[before])
     if before in _unrecognised(columns) and _SIZE_LIKE.search(name) and name.lstrip("|")[:1] != "z":
-        raise columns.needs(
-            f"{columns.heading('phase')!r} may be the phase of {columns.headings[before]!r}. If "
-            "so, pass None for the phase.",
-            "phase",
-        )
+        problem = f"{columns.heading('phase')!r} may be the phase of {columns.headings[before]!r}."
+        raise columns.needs(f"{problem} If so, pass None for the phase.", "phase")
 
 
 def _is_lock_in(columns: Columns, form: Representation) -> bool:
@@ -204,22 +186,17 @@ def _may_complete(columns: Columns, index: int, found: str) -> bool:
     else:
         # A column that is called a real or an imaginary part implies that there are two.
         is_half = not half.measure.unit or half.key.startswith(("z", "im", "rez", "real"))
-        is_alike = is_half and found in ("resistance", "reactance")
-    return is_alike or bool(_SIZE_LIKE.search(key(title)) or _PART_LIKE.search(title.lower()))
+        first = columns.source.sample(index)[:5].tolist()
+        is_row_number = first in ([0, 1, 2, 3, 4], [1, 2, 3, 4, 5])
+        is_alike = is_half and found in ("resistance", "reactance") and not is_row_number
+    return is_alike or bool(_SIZE_LIKE.search(key(title)) or re.search(_PART_LIKE, title.lower()))
 
 
 def _nothing_usable(columns: Columns) -> Exception:
-    for role, what in _LACKING.items():
-        if columns.has(role):
-            text = columns.headings[columns.best(role)[0]]
-            problem = f"{text!r} is {what}, which gives no impedance. Export both parts."
-            if _unrecognised(columns):
-                partners = {"s11_real": "s11_imag", "s11_imag": "s11_real"}
-                partners |= {"conductance": "susceptance", "susceptance": "conductance"}
-                partners |= {"s11_phase": "s11_magnitude"}
-                return columns.needs(problem, partners.get(role, "s11_phase"))
-            return columns.reading.error(problem)
-    return columns.needs(
-        "no impedance and no S11 was recognised, nor an admittance, a capacitance or noise.",
-        *("frequency", "resistance", "reactance"),
-    )
+    for role in filter(columns.has, _LACKING):
+        text, lacking = columns.headings[columns.best(role)[0]], _LACKING[role]
+        problem = f"{text!r} gives no impedance without the {lacking}. Export both parts."
+        is_there = _unrecognised(columns)
+        return columns.needs(problem, lacking) if is_there else columns.reading.error(problem)
+    problem = "no impedance and no S11 was recognised, nor an admittance, a capacitance or noise."
+    return columns.needs(problem, "frequency", "resistance", "reactance")

@@ -1,7 +1,5 @@
 """Sorts a measurement's rows into sweeps."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -9,22 +7,21 @@ import xarray as xr
 from ..._sweep.capacity import require_memory
 from ..._sweep.grid import place_variable, variable
 from ..hints import Reading
-from .sweep_numbers import sweep_numbers, without_joins
+from .sweep_numbers import Named, Points, Refusal, flat, selected, sweep_numbers, without_joins
 
 MAX_GRID = 20_000_000
 _CIRCULAR = ("azimuth", "longitude")
 
-Arrays = Mapping[str, np.ndarray]
-
 
 def gridded(
-    reading: Reading, frequency: np.ndarray, values: Arrays, labels: Arrays, time_leads: bool = True
+    reading: Reading, points: Points, refusal: Refusal, prefer_time: bool = True
 ) -> xr.Dataset:
-    """Over frequency, and over time, altitude or sweep if there are several sweeps.
+    """A Dataset over frequency, and over time, altitude or sweep if there are several sweeps.
 
     The arrays have a row for each point, or broadcast to a row for each sweep. Unless
-    `time_leads`, an altitude that does not repeat is the dimension.
+    `prefer_time`, an altitude that does not repeat is the dimension.
     """
+    frequency, values, labels = points
     if np.any(frequency < 0):
         advice = "If it stands for no data, pass it as missing=."
         raise reading.error(f"it has the negative frequency {np.nanmin(frequency):g} Hz. {advice}")
@@ -34,50 +31,27 @@ def gridded(
     shape = np.broadcast_shapes(*(each.shape for each in (frequency, *values.values())))
     if len(shape) == 2 and np.array_equal(frequency[1:], frequency[:-1], equal_nan=True):
         frequency = frequency[:1]
-    axis = frequency[frequency > 0]
-    if len(shape) == 2 and len(frequency) == 1 and len(np.unique(axis)) == len(axis):
-        frequencies, grids, places = _from_grid(reading, frequency[0], values, labels, shape)
-    else:
-        del axis
-        if len(shape) == 2:
-            labels = {"sweep": np.arange(shape[0])[:, None], **labels}
-        rows = [{name: flat(each, shape) for name, each in d.items()} for d in (values, labels)]
-        frequencies, grids, places = _from_rows(reading, flat(frequency, shape), *rows)
-    return _dataset(reading, frequencies, grids, places, time_leads)
-
-
-def flat(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    return values.ravel() if values.shape == shape else np.broadcast_to(values, shape).ravel()
-
-
-def _kept(reading: Reading, frequency: np.ndarray) -> np.ndarray | slice:
-    kept = frequency > 0
-    if kept.all():
-        return slice(None)
-    reading.assume(f"{np.count_nonzero(~kept)} rows with no frequency, or zero, are left out")
-    return np.flatnonzero(kept)
-
-
-def _from_grid(
-    reading: Reading, frequency: np.ndarray, values: Arrays, labels: Arrays, shape: tuple[int, ...]
-) -> tuple[np.ndarray, Arrays, Arrays]:
-    kept = _kept(reading, frequency)
-    if np.any(np.diff(frequency[kept]) < 0):
-        kept = np.arange(len(frequency))[kept][np.argsort(frequency[kept])]
+    is_grid = len(shape) == 2 and len(frequency) == 1 and is_distinct(frequency[frequency > 0])
+    is_positive = frequency[0] > 0 if is_grid else flat(frequency, shape) > 0
+    kept = slice(None) if is_positive.all() else np.flatnonzero(is_positive)
+    if count := np.count_nonzero(~is_positive):
+        reading.assume(f"{count} rows with no frequency, or zero, are left out")
+    if not is_grid:
+        labels = {"sweep": np.arange(shape[0])[:, None], **labels} if len(shape) == 2 else labels
+        points = selected(frequency, values, labels, shape, kept)
+        return _dataset(reading, *_from_rows(reading, points, refusal), prefer_time)
+    if np.any(np.diff(frequency[0, kept]) < 0):
+        kept = np.flatnonzero(is_positive)[np.argsort(frequency[0, kept])]
     grids = {name: flat(each, shape).reshape(shape)[:, kept] for name, each in values.items()}
-    places = {}
     for name, each in labels.items():
-        each = np.broadcast_to(each, (shape[0], each.shape[1]))
-        places[name] = _of_sweeps(name, each.ravel(), np.arange(shape[0]).repeat(each.shape[1]))
-    return frequency[kept], grids, places
+        sweep = np.arange(shape[0]).repeat(each.shape[1])
+        labels[name] = _of_sweeps(name, flat(each, (shape[0], each.shape[1])), sweep)
+    return _dataset(reading, frequency[0, kept], grids, labels, prefer_time)
 
 
-def _from_rows(
-    reading: Reading, frequency: np.ndarray, values: Arrays, labels: Arrays
-) -> tuple[np.ndarray, Arrays, Arrays]:
-    kept = _kept(reading, frequency)
-    frequency = frequency[kept]
-    values, labels = ({name: each[kept] for name, each in d.items()} for d in (values, labels))
+def _from_rows(reading: Reading, points: Points, refusal: Refusal) -> Points:
+    """The distinct frequencies, the values over (sweep, frequency), and each sweep's labels."""
+    frequency, values, labels = points
     rises = bool(np.all(frequency[1:] > frequency[:-1]))
     if rises and not labels:
         return frequency, {name: each[None] for name, each in values.items()}, {}
@@ -87,13 +61,11 @@ def _from_rows(
         column, frequencies = np.arange(len(frequency)), frequency
     else:
         column, frequencies = pd.factorize(frequency, sort=True, size_hint=1000)
-    sweep = sweep_numbers(reading, frequencies, column, labels)
+    sweep = sweep_numbers(reading, frequencies, column, labels, refusal)
     shape = (int(sweep.max()) + 1, len(frequencies))
     if shape[0] * shape[1] > MAX_GRID:
-        raise reading.error(
-            f"its {shape[0]:,} sweeps have {shape[1]:,} different frequencies, which makes "
-            f"over {MAX_GRID:,} points. Round the frequencies, or split the file."
-        )
+        problem = f"its {shape[0]:,} sweeps have {shape[1]:,} different frequencies, which makes"
+        raise reading.error(f"{problem} over {MAX_GRID:,} points. Round them, or split the file.")
     column += sweep * shape[1]
     is_ordered = len(column) == shape[0] * shape[1] and np.all(column[1:] > column[:-1])
     grids = {}
@@ -103,11 +75,7 @@ def _from_rows(
             grid[column] = each
         grids[name] = (each if is_ordered else grid).reshape(shape)
     del column
-    return (
-        frequencies,
-        grids,
-        {name: _of_sweeps(name, each, sweep) for name, each in labels.items()},
-    )
+    return frequencies, grids, {name: _of_sweeps(name, x, sweep) for name, x in labels.items()}
 
 
 def _of_sweeps(name: str, values: np.ndarray, sweep: np.ndarray) -> np.ndarray:
@@ -125,28 +93,26 @@ def _of_sweeps(name: str, values: np.ndarray, sweep: np.ndarray) -> np.ndarray:
 
 
 def _dataset(
-    reading: Reading, frequencies: np.ndarray, grids: Arrays, places: Arrays, time_leads: bool
+    reading: Reading, frequencies: np.ndarray, grids: Named, places: Named, prefer_time: bool
 ) -> xr.Dataset:
     n_sweeps, places = len(next(iter(grids.values()))), dict(places)
     distinct = [name for name, each in places.items() if is_distinct(each)]
     dim = next((name for name in ("time", "altitude", "sweep") if name in distinct), "sweep")
-    if not time_leads and "altitude" in distinct:
+    if not prefer_time and "altitude" in distinct:
         dim = "altitude"
     numbers = places.pop("sweep") if "sweep" in distinct else np.arange(n_sweeps)
     places.pop("sweep", None)
     if dim == "altitude" and has_two_legs(places[dim][np.argsort(numbers)]):
         reading.assume("the altitudes rise and fall: the coordinate sweep keeps the file's order")
         places["sweep"] = numbers
-    if dim == "sweep" and n_sweeps > 1:
+    elif dim == "sweep" and n_sweeps > 1:
         places["sweep"] = numbers
     order: np.ndarray | slice = slice(None)
     if n_sweeps > 1 and np.any(places[dim][1:] < places[dim][:-1]):
         order = np.argsort(places[dim])
     coords = {name: place_variable(name, [dim], each[order]) for name, each in places.items()}
-    ds = xr.Dataset(
-        {name: variable(name, [dim, "frequency"], grid[order]) for name, grid in grids.items()},
-        coords | {"frequency": variable("frequency", ["frequency"], frequencies)},
-    )
+    data = {name: variable(name, [dim, "frequency"], grid[order]) for name, grid in grids.items()}
+    ds = xr.Dataset(data, coords | {"frequency": variable("frequency", ["frequency"], frequencies)})
     return ds if n_sweeps > 1 else ds.squeeze(dim)
 
 
@@ -156,11 +122,11 @@ def is_distinct(values: np.ndarray) -> bool:
     return not pd.isna(values).any() and len(np.unique(values)) == len(values)
 
 
-def turns(altitude: np.ndarray) -> int:
-    """How often it changes from rising to falling, or back."""
+def n_reversals(altitude: np.ndarray) -> int:
+    """How often the altitude changes from rising to falling, or back."""
     steps = np.sign(np.diff(altitude[np.isfinite(altitude)]))
     return int(np.count_nonzero(np.diff(steps[steps != 0])))
 
 
 def has_two_legs(altitude: np.ndarray) -> bool:
-    return turns(altitude) == 1 and altitude[1] > altitude[0]
+    return n_reversals(altitude) == 1 and altitude[1] > altitude[0]

@@ -1,23 +1,33 @@
 """Tells which rows of a table make one sweep."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError
 from ..hints import Reading
 
 _KEYS = ("sweep", "time", "altitude", "angle", "azimuth", "magnetic_field")
 _JOIN_TOLERANCE = 0.1
 
-Arrays = Mapping[str, np.ndarray]
+Named = dict[str, np.ndarray]
+Points = tuple[np.ndarray, Named, Named]  # frequencies, measured values and labels
+Refusal = Callable[[str], Exception]  # makes the error for a repeat, with advice to suit the file
 
 
-def without_joins(
-    reading: Reading, frequency: np.ndarray, values: Arrays, labels: Arrays
-) -> tuple[np.ndarray, Arrays, Arrays]:
-    """Where two segments of a sweep meet, both hold the same frequency. One row is kept."""
+def flat(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return values.ravel() if values.shape == shape else np.broadcast_to(values, shape).ravel()
+
+
+def selected(frequency: np.ndarray, values: Named, labels: Named, shape: Any, rows: Any) -> Points:
+    """These rows of each array, once it is broadcast to `shape` and flattened."""
+    values, labels = ({k: flat(x, shape)[rows] for k, x in d.items()} for d in (values, labels))
+    return flat(frequency, shape)[rows], values, labels
+
+
+def without_joins(reading: Reading, frequency: np.ndarray, values: Named, labels: Named) -> Points:
+    """Keeps one of the two rows where segments of a sweep meet at the same frequency."""
     repeats = np.flatnonzero(frequency[1:] == frequency[:-1]) + 1
     if not repeats.size or 3 * len(repeats) > len(frequency):
         return frequency, values, labels
@@ -25,8 +35,9 @@ def without_joins(
     after = frequency[np.minimum(repeats + 1, len(frequency) - 1)] - frequency[repeats]
     # A sweep that turns back is a second sweep.
     is_join = before * after <= 0
-    for name in ("sweep", "time", "altitude"):
-        if name in labels and not _is_of_points(name, labels[name]):
+    for name in labels.keys() & _KEYS[:3]:
+        # A label that changes with each row belongs to a point, and not to a sweep.
+        if name == "sweep" or 2 * pd.Series(labels[name], copy=False).nunique() <= len(frequency):
             is_join &= labels[name][repeats] == labels[name][repeats - 1]
     joins = repeats[is_join]
     if not joins.size:
@@ -35,27 +46,17 @@ def without_joins(
     first, second = measured[joins - 1], measured[joins]
     differing = abs(first - second) > _JOIN_TOLERANCE * np.maximum(abs(first), abs(second))
     if differing.any():
-        raise reading.error(
-            f"the frequency {frequency[joins[differing][0]]:g} Hz is repeated, with values that "
-            f"differ by over {_JOIN_TOLERANCE:.0%}. If they belong to two sweeps, number those "
-            "in a column. Remove one of the two rows only if it is wrong."
-        )
-    reading.assume(
-        f"{len(joins)} rows repeat the frequency before them, as at {frequency[joins[0]]:g} Hz "
-        "where segments join, and are left out"
-    )
+        problem = f"the frequency {frequency[joins[differing][0]]:g} Hz is repeated, with values "
+        problem += f"that differ by over {_JOIN_TOLERANCE:.0%}. If they are of two sweeps, number"
+        raise reading.error(f"{problem} those. Remove one of the two rows only if it is wrong.")
+    where = f"as at {frequency[joins[0]]:g} Hz where segments join"
+    reading.assume(f"{len(joins)} rows repeat the frequency before them, {where}, and are left out")
     kept = np.delete(np.arange(len(frequency)), np.where(np.isnan(first), joins - 1, joins))
-    values, labels = ({name: each[kept] for name, each in d.items()} for d in (values, labels))
-    return frequency[kept], values, labels
-
-
-def _is_of_points(name: str, label: np.ndarray) -> bool:
-    """A label that changes with each row is the time of a point, not of a sweep."""
-    return name != "sweep" and 2 * pd.Series(label, copy=False).nunique() > len(label)
+    return selected(frequency, values, labels, frequency.shape, kept)
 
 
 def sweep_numbers(
-    reading: Reading, frequencies: np.ndarray, column: np.ndarray, labels: Arrays
+    reading: Reading, frequencies: np.ndarray, column: np.ndarray, labels: Named, refusal: Refusal
 ) -> np.ndarray:
     """Each row's sweep, counted from 0 in the file's order. `column` indexes `frequencies`."""
     keys, codes = [], []
@@ -68,9 +69,7 @@ def sweep_numbers(
             continue
         is_place = name in _KEYS[:3]
         if is_place and (code < 0).any():
-            raise reading.error(
-                f"{np.count_nonzero(code < 0)} rows have no {name}. Fill it in on every row."
-            )
+            raise reading.error(f"{np.sum(code < 0)} rows have no {name}. Fill it in on every row.")
         if is_place and not _repeats(code * len(frequencies) + column):
             return code
         codes.append(code)
@@ -89,7 +88,9 @@ def sweep_numbers(
         joint = joint if is_of_sweeps else np.zeros_like(joint)
         reading_number = pd.Series(column).groupby([joint, column]).cumcount().to_numpy()
         return pd.factorize(joint * len(column) + reading_number)[0]
-    return _by_repeats(reading, frequencies, column, joint, bool(keys))
+    note = "; its time and place are the means over its rows" if keys else ""
+    reading.assume(f"a new sweep starts where the frequencies repeat{note}")
+    return _by_repeats(frequencies, column, joint, bool(keys), refusal)
 
 
 def _repeats(codes: np.ndarray) -> bool:
@@ -97,7 +98,7 @@ def _repeats(codes: np.ndarray) -> bool:
 
 
 def _by_repeats(
-    reading: Reading, frequencies: np.ndarray, column: np.ndarray, label: np.ndarray, has_keys: bool
+    frequencies: np.ndarray, column: np.ndarray, label: np.ndarray, has_keys: bool, refusal: Refusal
 ) -> np.ndarray:
     """A sweep ends where a frequency comes again, or where a label of whole sweeps changes."""
     n = len(frequencies)
@@ -119,11 +120,6 @@ def _by_repeats(
     short = (lengths < (0.9 if has_keys else 1) * n) & ~is_labelled
     if np.any(short[:-1] if has_keys else short):
         repeated = frequencies[column[starts[~changes[starts]][0]]]
-        raise RepeatedFrequencyError(f"the frequency {repeated:g} Hz is repeated")
-    note = "; its time and place are the means over its rows" if has_keys else ""
-    reading.assume(f"a new sweep starts where the frequencies repeat{note}")
+        advice = "Remove the row if it is a copy; or else set the sweeps apart."
+        raise refusal(f"the frequency {repeated:g} Hz is repeated. {advice}")
     return np.arange(len(lengths)).repeat(lengths)
-
-
-class RepeatedFrequencyError(InputError):
-    """Its advice depends on the kind of file."""

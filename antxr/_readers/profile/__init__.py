@@ -1,5 +1,7 @@
-"""From quantities to an ionospheric profile."""
+"""From columns to an ionospheric profile.
 
-from .read import read_profile
+`read` finds the density, the field and the temperatures, `ion_fractions` adds the composition, and
+`profile_grid` lays them out along altitude or time.
+"""
 
-__all__ = ["read_profile"]
+from .read import read_profile as read_profile

@@ -13,7 +13,7 @@ from ..headings.known_names import IONS
 
 
 def tell_oxygen_from_nitric_oxide(columns: Columns) -> None:
-    """nO+, n(O+) and N_O+ are the density of O+. So is NO+ beside NH+, where case is lost."""
+    """Takes nO+, n(O+) and N_O+ for the density of O+; and NO+ too beside NH+, if case is lost."""
     found = columns.found
     for index in list(found.get("N+", ()) if "N+" not in columns.named else ()):
         if columns.parsed[index].key == "nions" and columns.parsed[index].measure.unit != "%":
@@ -41,7 +41,7 @@ def tell_oxygen_from_nitric_oxide(columns: Columns) -> None:
 
 
 def ion_fractions(converter: Converter, density: np.ndarray | None) -> dict[str, np.ndarray]:
-    """`density` is the electrons', in m⁻³."""
+    """Each ion's share of the positive charge. `density` is the electrons', in m⁻³."""
     columns = converter.columns
     ions = [ion for ion in IONS if ion in columns.raw]
     if not any(np.any(columns.raw[ion] > 0) or columns.measure(ion).scale for ion in ions):

@@ -1,7 +1,5 @@
 """Lays a profile's rows out along time, altitude or both."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -9,28 +7,24 @@ import xarray as xr
 from ..._sweep.capacity import require_memory
 from ..._sweep.grid import place_variable, variable
 from ..columns.matching import Columns
-from ..measurement.sweep_grid import MAX_GRID, flat, has_two_legs, is_distinct, turns
+from ..measurement.sweep_grid import MAX_GRID, has_two_legs, is_distinct, n_reversals
+from ..measurement.sweep_numbers import Named, flat
 
-Rows = Mapping[str, np.ndarray]
 
-
-def along_places(columns: Columns, places: Rows, time_leads: bool, values: Rows) -> xr.Dataset:
-    """Unless `time_leads`, an altitude that does not repeat is the dimension."""
+def along_places(columns: Columns, places: Named, prefer_time: bool, values: Named) -> xr.Dataset:
+    """The Dataset. Unless `prefer_time`, an altitude that does not repeat is its dimension."""
     reading = columns.reading
     shape = np.broadcast_shapes(*(each.shape for each in (*places.values(), *values.values())))
     n_bytes = 8 * int(np.prod(shape)) * (2 * len(places) + len(values) + 1)
     require_memory(n_bytes, reading.path.name, "Split it.")
     places, values = ({name: flat(x, shape) for name, x in d.items()} for d in (places, values))
-    known: list[str] = [name for name in ("time", "altitude") if name in places]
-    known = [name for name in known if not pd.isna(places[name]).all()]
+    order = ("time", "altitude") if prefer_time else ("altitude", "time")
+    known: list[str] = [name for name in order if name in places and pd.notna(places[name]).any()]
     if not known:
         raise columns.needs("no altitude and no time was recognised.", "altitude", "time")
-    if not time_leads:
-        known.reverse()
-    dim = _dimension(places, known)
-    if dim is None:
+    if not any(_can_index(places[name]) for name in known):
         places, values = _without_copies(columns, places, values)
-        dim = _dimension(places, known)
+    dim = next((name for name in known if _can_index(places[name])), None)
     if dim is None:
         return _of_repeats(columns, places, known, values)
     missing = pd.isna(places[dim])
@@ -44,18 +38,16 @@ def along_places(columns: Columns, places: Rows, time_leads: bool, values: Rows)
     return _dataset(dim, places, values, rows)
 
 
-def _dimension(places: Rows, known: list[str]) -> str | None:
-    return next((name for name in known if is_distinct(places[name][~pd.isna(places[name])])), None)
+def _can_index(values: np.ndarray) -> bool:
+    return is_distinct(values[~pd.isna(values)])
 
 
-def _dataset(dim: str, places: Rows, values: Rows, rows: np.ndarray | slice) -> xr.Dataset:
-    return xr.Dataset(
-        {name: variable(name, [dim], each[rows]) for name, each in values.items()},
-        {name: place_variable(name, [dim], each[rows]) for name, each in places.items()},
-    )
+def _dataset(dim: str, places: Named, values: Named, rows: np.ndarray | slice) -> xr.Dataset:
+    coords = {name: place_variable(name, [dim], each[rows]) for name, each in places.items()}
+    return xr.Dataset({name: variable(name, [dim], x[rows]) for name, x in values.items()}, coords)
 
 
-def _without_copies(columns: Columns, places: Rows, values: Rows) -> tuple[Rows, Rows]:
+def _without_copies(columns: Columns, places: Named, values: Named) -> tuple[Named, Named]:
     copies = np.ones(len(next(iter(values.values()))) - 1, dtype=bool)
     for each in (*places.values(), *values.values()):
         copies &= (each[1:] == each[:-1]) | (pd.isna(each[1:]) & pd.isna(each[:-1]))
@@ -66,23 +58,21 @@ def _without_copies(columns: Columns, places: Rows, values: Rows) -> tuple[Rows,
     return {k: v[kept] for k, v in places.items()}, {k: v[kept] for k, v in values.items()}
 
 
-def _of_repeats(columns: Columns, places: Rows, known: list[str], values: Rows) -> xr.Dataset:
-    """A profile at each of several times, or the legs of a flight."""
+def _of_repeats(columns: Columns, places: Named, known: list[str], values: Named) -> xr.Dataset:
+    """Lays out repeating altitudes: a profile at each of several times, or a flight's legs."""
     if len(known) == 2 and (ds := _over_time_and_altitude(places, values)) is not None:
         return ds
-    if "altitude" in known and turns(places["altitude"]):
+    if "altitude" in known and n_reversals(places["altitude"]):
         columns.reading.assume("the altitudes repeat, so the rows lie along sweep, in their order")
         numbers = np.arange(len(places["altitude"]))
         return _dataset("sweep", {**places, "sweep": numbers}, values, slice(None))
     index = pd.Index(places[known[0]]).dropna()
-    raise columns.reading.error(
-        f"the {known[0]} {index[index.duplicated()][0]} is repeated, with other values. A profile "
-        "needs one row for each altitude or time: add a column of times, or split the file."
-    )
+    problem = f"the {known[0]} {index[index.duplicated()][0]} is repeated, with other values."
+    raise columns.reading.error(f"{problem} Give each row its own time, or split the file.")
 
 
-def _over_time_and_altitude(places: Rows, values: Rows) -> xr.Dataset | None:
-    """None unless the rows fill at least half of such a grid, each a point of its own."""
+def _over_time_and_altitude(places: Named, values: Named) -> xr.Dataset | None:
+    """The grid over both; None unless the rows fill half of it, each at a point of its own."""
     dims = ("time", "altitude")
     (row, times), (column, altitudes) = (pd.factorize(places[dim], sort=True) for dim in dims)
     shape, cell = (len(times), len(altitudes)), row * len(altitudes) + column
@@ -95,10 +85,7 @@ def _over_time_and_altitude(places: Rows, values: Rows) -> xr.Dataset | None:
         result[cell] = each
         return result.reshape(shape)
 
-    coords = {
-        name: place_variable(name, dims, grid(x)) for name, x in places.items() if name not in dims
-    }
-    coords |= {
-        dim: place_variable(dim, [dim], x) for dim, x in zip(dims, (times, altitudes), strict=True)
-    }
+    coords = {k: place_variable(k, dims, grid(x)) for k, x in places.items() if k not in dims}
+    coords["time"] = place_variable("time", ["time"], times)
+    coords["altitude"] = place_variable("altitude", ["altitude"], altitudes)
     return xr.Dataset({name: variable(name, dims, grid(x)) for name, x in values.items()}, coords)

@@ -1,27 +1,23 @@
 """`read_profile`: an ionosphere's parameters against altitude or time."""
 
-from itertools import islice
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
 
 from ..._io.files import PathLike
-from ..._io.text import TextFile
 from ..._physics.constants import ELECTRON_MASS, ELEMENTARY_CHARGE, VACUUM_PERMITTIVITY
 from ..columns.conversion import Converter
-from ..columns.matching import Columns
+from ..columns.matching import Columns, header_score
 from ..columns.time_and_place import field_strength, name_calendar, places
-from ..formats.detection import opened, text_table
-from ..formats.iri_listing import iri_table, is_iri_listing
+from ..formats.detection import opened
 from ..headings.known_names import CALENDAR, COMPONENTS, IONS, PROFILE, QUANTITIES
 from ..hints import Reading
-from ..tables.header_search import WITHIN_ROWS
-from ..tables.table import Table
+from ..source import Source
 from .ion_fractions import ion_fractions, tell_oxygen_from_nitric_oxide
 from .profile_grid import along_places
 
-_HINTS = ("density_unit", "temperature_unit", "frequency_unit")
 _DEFAULT_UNITS = {"magnetic_dip": "degrees", "collision_frequency": "s-1"}
 _DENSITIES = ("electron_density", "ion_density", "plasma_frequency", "upper_hybrid_frequency")
 _FIELDS = (("magnetic_field",), tuple(COMPONENTS), ("gyro_frequency",))
@@ -31,32 +27,55 @@ _HZ_PER_TESLA = ELEMENTARY_CHARGE / (2 * np.pi * ELECTRON_MASS)
 
 
 def read_profile(path: PathLike, **hints: Any) -> xr.Dataset:
-    """Read an IRI or IGRF listing, a table (text or xlsx), CDF, netCDF, HDF5, .mat or .sav.
+    """Read an ionosphere's parameters against altitude or time, for `ColdPlasma.from_profile`.
 
-    The result holds, as far as the file does, `electron_density`, `magnetic_field`,
-    `collision_frequency`, ion fractions such as `ion_fraction_O`, and temperatures; in SI, over
-    `altitude`, `time` or both, or over `sweep` for two legs of a flight that has no times. Missing
-    values are NaN. Pass it to `ColdPlasma.from_profile`.
+    Args:
+        path: An IRI or IGRF listing, a table (text, xlsx, HAPI), CDF, netCDF, HDF5, .mat or .sav.
+        **hints: Any of the following. They supply what a file lacks, and never override it.
 
-    A plasma frequency gives the density, n = ε₀m(2πf)²/e², and three components give the field.
+    Keyword Args:
+        columns (dict): {quantity: a column's name or number from 0, or None to leave it out}. A
+            quantity is a variable of the result, an ion such as "O+", or what one follows from:
+            ion_density, proton_density, plasma_frequency, gyro_frequency, field_x and so on.
+        density_unit (str): The unit of a density that states none, such as "cm^-3".
+        field_unit (str): The unit of the magnetic field, such as "nT".
+        temperature_unit (str): The unit of a temperature, "K" or "eV".
+        frequency_unit (str): The unit of a plasma, upper hybrid or gyro frequency, such as "MHz".
+        altitude_unit (str): The unit of the altitude, such as "km".
+        time_unit (str): Such as "s", or "s since 2020-01-01".
+        factor (str): Whether to "multiply" or "divide" a column with a heading such as "B x1000".
+        delimiter (str): The character between a table's cells, or "tab" or "space".
+        decimal (str): The decimal mark, "." or ",".
+        encoding (str): The text's encoding, such as "cp1251".
+        sheet (str): The name of a workbook's sheet.
+        time_format (str): The strptime layout of dates that do not start with the year.
+        missing (Any): A number or a word that stands for no data, such as -999, or a list of them.
+        synthetic (bool): True for data that was made, not measured.
 
-    Hints:
-        columns: {quantity: a column's name or number}. The quantities: the names above,
-            ion_density, plasma_frequency, upper_hybrid_frequency, gyro_frequency, field_x, field_y,
-            field_z, ions such as "O+", altitude, time, date, latitude, longitude.
-        density_unit, field_unit, temperature_unit, frequency_unit, altitude_unit, time_unit: Such
-            as "cm^-3".
-        delimiter, decimal, encoding, sheet, time_format, factor, missing, synthetic: As for
-            `read_measurement`.
+    Returns:
+        A Dataset of what the file has of `electron_density` (m⁻³), `magnetic_field` (T),
+        `collision_frequency` (s⁻¹), temperatures (K) and ion fractions such as `ion_fraction_O`.
+        It lies over `altitude`, `time` or both, or over `sweep` for two legs with no times.
+
+    Raises:
+        MissingHintError: If the file is ambiguous. The error names the hint to pass.
+        InputError: If the file is damaged or too large, or a hint contradicts it.
+
+    Examples:
+        >>> import antxr as ax
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "profile.csv")
+        ...     _ = path.write_text("alt (km),Ne (cm-3)\\n100,2e4\\n200,9e4")
+        ...     ax.read_profile(path).electron_density.values
+        array([2.e+10, 9.e+10])
     """
-    reading = Reading.of(path, hints, _HINTS)
+    reading = Reading(path, hints, [role.hint for role in PROFILE.values()])
     with reading.within_memory():
-        source = opened(reading, "profile", PROFILE)
+        source = opened(reading, "profile", partial(header_score, reading, PROFILE))
         if isinstance(source, xr.Dataset):
             return source
-        columns = Columns(
-            _table(reading, source) if isinstance(source, TextFile) else source, PROFILE
-        )
+        columns = Columns(cast(Source, source), PROFILE)
         converter = Converter(columns)
         values = _quantities(converter, _read(columns))
         values |= ion_fractions(converter, values.get("electron_density"))
@@ -66,14 +85,8 @@ def read_profile(path: PathLike, **hints: Any) -> xr.Dataset:
     return reading.labelled(ds, "profile", summary, columns.comments)
 
 
-def _table(reading: Reading, file: TextFile) -> Table:
-    if is_iri_listing(islice(file.lines(), WITHIN_ROWS)):
-        return iri_table(reading, list(file.lines()))
-    return text_table(reading, file, PROFILE)
-
-
 def _read(columns: Columns) -> str | None:
-    """Reads the columns, and returns the one that gives the density."""
+    """Reads the columns, and returns the role that gives the density."""
     tell_oxygen_from_nitric_oxide(columns)
     name_calendar(columns)
     densities = [role for role in _DENSITIES if columns.has(role)]
@@ -87,7 +100,7 @@ def _read(columns: Columns) -> str | None:
     if not columns.has(main[0]):
         problem = "no electron density and no magnetic field was recognised."
         raise columns.needs(problem, "altitude", "electron_density")
-    columns.along(main)
+    columns.keep_along(main)
     extra = [*CALENDAR, *_TEMPERATURES, "alpha_density"]
     others = (*_DENSITIES, "proton_density", *(role for each in _FIELDS for role in each), *extra)
     optional = [role for role in PROFILE if role not in others]
@@ -114,11 +127,9 @@ def _quantities(converter: Converter, density: str | None) -> dict[str, np.ndarr
         if (gyro := converter.optional("gyro_frequency")) is not None:
             reading.assume(f"the magnetic field follows from {columns.heading('gyro_frequency')!r}")
             values["magnetic_field"] = abs(gyro) / _HZ_PER_TESLA
-    elif (
-        "magnetic_field" not in values
-        and (field := field_strength(converter, not density)) is not None
-    ):
-        values["magnetic_field"] = field
+    elif "magnetic_field" not in values:
+        field = field_strength(converter, is_required=not density)
+        values |= {} if field is None else {"magnetic_field": field}
     is_wanted = "electron_temperature" not in (*values, *columns.left_out)
     if is_wanted and all(role in columns.raw for role in _TEMPERATURES):
         along, across = map(converter.optional, _TEMPERATURES)
@@ -155,7 +166,9 @@ def _electron_density(converter: Converter, role: str, values: dict[str, np.ndar
 
 def _quantity(converter: Converter, role: str, is_main: bool) -> np.ndarray | None:
     heading = converter.columns.heading(role)
-    values = (converter.value if is_main else converter.further)(role, _DEFAULT_UNITS.get(role))
+    values = (converter.value if is_main else converter.value_if_plain)(
+        role, _DEFAULT_UNITS.get(role)
+    )
     if values is None:
         return None
     if role != "magnetic_dip":

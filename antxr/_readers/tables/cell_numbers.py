@@ -3,13 +3,15 @@
 import cmath
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
-from ..._errors import InputError
 from ..hints import Reading
 from .cell_times import is_time
 
+Cells = Sequence[str]
+Parser = Callable[[str, str], complex | None]
 _MISSING = {"", "nan", "+nan", "-nan", "na", "n/a", "null", "none", "nat", *"-–—", "--", "---"}
 SPREADSHEET_ERROR = (
     r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!|SPILL!|CALC!|NV|WERT!|ZAHL!|BEZUG!|ДЕЛ/0!|Н/Д"
@@ -26,10 +28,8 @@ _GROUPED = {
 }
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _REAL = r"(?:[\d.,]+(?:[eEdD][+-]?\d+)?|nan|inf)"
-_CARTESIAN = re.compile(
-    rf"(?:([+-]?{_REAL})(?=[+-]))?([+-]{{0,2}})(?:({_REAL})\*?[ij]m?|[ij]\*?({_REAL}))",
-    re.IGNORECASE,
-)
+_IMAGINARY = rf"(?:({_REAL})\*?[ij]m?|[ij]\*?({_REAL}))"
+_CARTESIAN = re.compile(rf"(?i)(?:([+-]?{_REAL})(?=[+-]))?([+-]{{0,2}}){_IMAGINARY}")
 _PAIR = re.compile(rf"([+-]?{_REAL}?)(dB)?(?:[,;]|(∠|<))([+-]?{_REAL})(°|deg|\ufffd|Â°)?")
 _VECTOR = re.compile(r"[{\[(]([^;, ]+)[;, ] ?([^;, ]+)[;, ] ?([^;, ]+)[)\]}]")
 
@@ -39,7 +39,7 @@ def is_missing(cell: str) -> bool:
 
 
 def number(cell: str, decimal: str) -> float | None:
-    """NaN for an empty cell; None for text that is not a number."""
+    """The cell's number. It is NaN for an empty cell, and None for text that is no number."""
     if _PLAIN.fullmatch(cell) and decimal == ".":
         return float(cell)
     if is_missing(cell):
@@ -52,7 +52,7 @@ def number(cell: str, decimal: str) -> float | None:
 
 
 def complex_number(cell: str, decimal: str) -> complex | None:
-    """From 3-4j, 3 - j4, (3,-4), 5∠-53° or (14dB,-53°); None for anything else."""
+    """Parses 3-4j, 3 - j4, (3,-4), 5∠-53° or (14dB,-53°). Anything else gives None."""
     text = cell.replace(" ", "").replace("−", "-").removeprefix("(").removesuffix(")")
     if len(text) > 80:
         return None
@@ -78,9 +78,8 @@ def is_complex(cell: str) -> bool:
 
 
 def vector_length(cell: str, decimal: str) -> float | None:
-    """Of {x;y;z}, or of a number."""
-    found = _VECTOR.fullmatch(cell)
-    if found is None:
+    """The length of a vector written as {x;y;z}, or the cell's plain number."""
+    if (found := _VECTOR.fullmatch(cell)) is None:
         return number(cell, decimal)
     parts = [number(part, decimal) for part in found.groups()]
     return None if None in parts else float(np.linalg.norm(np.array(parts, dtype=float)))
@@ -95,10 +94,7 @@ def is_value(cell: str) -> bool:
 
 
 def decimal_mark(reading: Reading, batches: Iterable[list[str]], delimiter: str | None) -> str:
-    """The mark that decides whether 1,234 and 1.234 are above or below two.
-
-    Batches of cells are looked at until one settles it.
-    """
+    """The mark that decides what 1,234 means, from the first batch of cells that settles it."""
     if hinted := reading.choice("decimal", ".,"):
         return hinted
     evidence, unclear, plain, doubtful = set(), dict[bool, str](), False, False
@@ -127,39 +123,27 @@ def decimal_mark(reading: Reading, batches: Iterable[list[str]], delimiter: str 
 
 
 def numbers(
-    reading: Reading,
-    heading: str,
-    cells: Sequence[str],
-    lines: Sequence[int],
-    decimal: str,
-    parse: Callable[[str, str], complex | None] = number,
+    reading: Reading, heading: str, cells: Cells, lines: Sequence[int], decimal: str, parse: Parser
 ) -> np.ndarray:
+    """A column's numbers. `lines` are the cells' line numbers, for messages."""
     if parse is number and decimal == "." and re.fullmatch(r"[0-9eE.+\-]*", "".join(cells)):
-        try:
+        with suppress(ValueError):  # The slow way below finds the line at fault.
             return np.array([cell or "nan" for cell in cells], dtype=float)
-        except ValueError:
-            pass  # the slow way finds the line
     words = reading.missing()[1]
     values = [np.nan if cell.lower() in words else parse(cell, decimal) for cell in cells]
     if None in values:
         row = values.index(None)
-        raise _not_a_number(reading, heading, cells[row], lines[row])
+        problem = f"line {lines[row]} has {cells[row]!r:.40} under {heading!r}, which is not a "
+        problem += "number. Mend it, or leave the cell empty."
+        if any(map(str.isdigit, cells[row])):
+            raise reading.error(problem)
+        raise reading.needs("missing", f"{problem} Or does it stand for no data?", [cells[row]])
     if failed := next((cell for cell in cells if _FAILED.fullmatch(cell)), None):
         reading.assume(f"{heading}: cells that hold {failed} are missing")
     return np.array(values, dtype=complex if parse is complex_or_real else float)
 
 
 def complex_or_real(cell: str, decimal: str) -> complex | None:
-    """In a column of pairs, 300,400 is one too."""
+    """Parses a cell of a complex column, in which 300,400 is a pair and no decimal."""
     value = complex_number(cell, decimal)
     return number(cell, decimal) if value is None else value
-
-
-def _not_a_number(reading: Reading, heading: str, cell: str, line: int) -> InputError:
-    problem = (
-        f"line {line} has {cell!r:.40} under {heading!r}, which is not a number. "
-        "Mend it, or leave the cell empty."
-    )
-    if any(map(str.isdigit, cell)):
-        return reading.error(problem)
-    return reading.needs("missing", f"{problem} Or does it stand for no data?", [cell])

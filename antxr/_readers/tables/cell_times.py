@@ -12,9 +12,8 @@ from ..hints import Reading
 
 _DAY = r"(?:\d{1,4}(?:[-/.]\d{1,2}[-/.]|[- /][A-Za-z]{3,9}[- /])\d{1,4}|\d{4}[-/:]\d{3})"
 _DAY_LAYOUT = r"(?i:(?:dd|mm|mon|yy|yyyy)[-/.](?:dd|mm|mmm|mon)[-/.](?:dd|yyyy|yy)|yyyy[-/]ddd)"
+# A date and a time of day with a space between them, or a heading such as "dd-mm-yyyy hh:mm".
 STAMP = rf"(?:{_DAY}|{_DAY_LAYOUT}) +(?:\d\d?|(?i:hh)):\S+(?: [AP]M)?"
-"""A date and a time of day with a space between them, or a heading such as "dd-mm-yyyy hh:mm"."""
-
 _TIME = re.compile(rf"{_DAY}(?:[T _/:-]\d.*| .*|Z)?|\d{{1,2}}:\d\d.*|\d{{8}}T\d{{4}}.*")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)(?:[T _/]+(?=\d))?(.*)")
 _DAY_OF_YEAR = re.compile(r"(\d{4})[-/: ](\d{3})(?!\d)(?:[T _/:-]+(?=\d))?(.*)")
@@ -57,11 +56,9 @@ def times(reading: Reading, heading: str, cells: Sequence[str], lines: Sequence[
         row = int(np.argmax(codes == index))
         choices = _layouts_for([cell for cell in given if cell])
         problem = f"line {lines[row]} has {cells[row]!r:.40} under {heading!r}, which"
-        if choices:
-            problem += " does not start year-month-day."
-        else:
-            problem += " is not a time. Mend it, or pass its strptime layout as time_format=."
-        raise reading.needs("time_format", problem, choices)
+        unknown = "is not a time. Mend it, or pass its strptime layout as time_format=."
+        cause = "does not start year-month-day." if choices else unknown
+        raise reading.needs("time_format", f"{problem} {cause}", choices)
     if values.dtype.kind == "M":
         reading.assume("times without a zone are UTC")
     return values[codes]
@@ -77,7 +74,8 @@ def _parsed(reading: Reading, heading: str, cells: list[str | None]) -> np.ndarr
             if not np.isnat(_by_layout(reading, [first], layout)[0]):
                 return _by_layout(reading, cells, layout)
     elif re.fullmatch(r"\d{1,6}(?:\.\d*)?", first):
-        cells = [cell and re.sub(r"^\d+", _with_colons, cell) for cell in cells]
+        padded = (cell and re.sub(r"^\d+", lambda x: x[0].zfill(6), cell) for cell in cells)
+        cells = [cell and re.sub(r"^(\d+)(\d\d)(\d\d)", r"\1:\2:\3", cell) for cell in padded]
         first = next(filter(None, cells))
     if _CLOCK.fullmatch(first):
         return _of_day(cells)
@@ -91,20 +89,10 @@ def _parsed(reading: Reading, heading: str, cells: list[str | None]) -> np.ndarr
     return _by_layout(reading, cells, "ISO8601")
 
 
-def _with_colons(digits: re.Match[str]) -> str:
-    text = digits[0].zfill(6)
-    return f"{text[:-4]}:{text[-4:-2]}:{text[-2:]}"
-
-
 def _of_day(cells: list[str | None]) -> np.ndarray:
-    found = (_CLOCK.fullmatch(cell or "") for cell in cells)
-    seconds = [
-        3600 * int(each[1]) + 60 * int(each[2]) + float(each[3].replace(",", "."))
-        if each
-        else np.nan
-        for each in found
-    ]
-    return np.round(np.array(seconds) * 1e6).astype("timedelta64[us]")
+    found = (_CLOCK.fullmatch((cell or "").replace(",", ".")) for cell in cells)
+    parts = np.array([each.groups() if each else [np.nan] * 3 for each in found], dtype=float)
+    return np.round(parts @ [3600, 60, 1] * 1e6).astype("timedelta64[us]")
 
 
 def _as_iso(cell: str) -> str | None:
@@ -128,13 +116,11 @@ def _by_layout(reading: Reading, cells: Sequence[str | None], layout: str) -> np
     except (ValueError, TypeError, AttributeError, re.error) as error:
         raise reading.error(f"time_format = {layout!r} is not a strptime format: {error}") from None
     values = parsed.dt.tz_localize(None).to_numpy().astype("datetime64[us]")
-    if re.search("%[yY]|ISO8601", layout):
-        return values
-    return values - np.datetime64("1900-01-01")
+    return values if re.search("%[yY]|ISO8601", layout) else values - np.datetime64("1900-01-01")
 
 
 def _layouts_for(cells: list[str]) -> list[str]:
-    """Those that read all of these."""
+    """The strptime layouts that read all of these cells."""
 
     def reads(layout: str, cell: str) -> bool:
         try:

@@ -1,6 +1,7 @@
 """Cells that carry a unit, as in "1.5 MHz", or an SI prefix, as in "2.2k"."""
 
 import re
+from math import isnan
 from typing import NamedTuple, Self
 
 from ..._units import rescale
@@ -18,14 +19,13 @@ _TAKE_PREFIXES = ("Hz", "ohm", "S", "F", "H", "degree")
 class Suffixes(NamedTuple):
     """How to read a column of such cells."""
 
-    unit: str
-    """That the numbers are given in. It is empty for cells that have only prefixes."""
+    unit: str  # that the numbers are returned in; empty for cells that have only prefixes
     kind: str = ""
     is_in_heading: bool = True
 
     @classmethod
     def of(cls, heading: str, sample: list[str]) -> Self | None:
-        """None unless the cells have suffixes, and all are of one kind."""
+        """The column's suffixes; None unless its cells have some, and all are of one kind."""
         found = [match for cell in sample if (match := _SUFFIXED.fullmatch(cell))]
         suffixes, stated = [plain_text(match[3]) for match in found], stated_unit(heading)
         if not found:
@@ -50,7 +50,7 @@ class Suffixes(NamedTuple):
         value = number(found[1] if found else cell, decimal)
         if not found or value is None:
             # Among "1 kHz" and "2 MHz", a bare 5 is in no known unit.
-            return value if self.is_in_heading or value != value or value == 0 else None
+            return value if self.is_in_heading or not value or isnan(value) else None
         suffix = plain_text(found[3])
         if not self.unit:
             return rescale(value, _PREFIXES[suffix]) if suffix in _PREFIXES else None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 
 from ..headings.factors_and_scales import measure_of, plain_text
 from ..headings.unit_spellings import COUNTS, spelled_sizes
@@ -18,24 +17,18 @@ _CONTENT = re.compile(r"(?i)\b(?:phase|magnitude|imag\w*|real|reactance|resistan
 _UNIT = re.compile(r"(?i)(?:\bin |\bunits?\W+|[(\[])([^\s()\[\],;]++)(?![)\]]? ?[=:])")
 
 
-@dataclass
 class Body:
-    """Is given the rows in their order, in batches."""
+    """The part of a table below its header. It is given the rows in their order, in batches."""
 
-    reading: Reading
-    header: Header
-    delimiter: str
-    score: Score
-    notes: list[Row]
-    """The text of the file, beginning with that above the header."""
-    title: list[Row] = field(default_factory=list)
-    """The text since the last row of numbers."""
-    left_out: list[int] = field(default_factory=list)
-    first: Row | None = None
-
-    def __post_init__(self) -> None:
-        self._preamble = {_plain(row) for row in self.notes}
-        self._header_cells = [row.cells for row in self.header.rows]
+    def __init__(
+        self, reading: Reading, header: Header, delimiter: str, score: Score, notes: list[Row]
+    ) -> None:
+        self.reading, self.header, self.delimiter, self.score = reading, header, delimiter, score
+        self.notes, self.left_out = notes, list[int]()  # the file's text, and its line numbers
+        self.title = list[Row]()  # the text since the last row of numbers
+        self.first: Row | None = None
+        self._preamble = {_plain(row) for row in notes}
+        self._header_cells = [row.cells for row in header.rows]
 
     def data(self, rows: Iterable[Row]) -> list[Row]:
         result = []
@@ -61,13 +54,11 @@ class Body:
             self._preamble.add(_plain(row))
         self.left_out.append(row.line)
         if len(self.left_out) > _MAX_TEXT_LINES:
-            raise self.reading.error(
-                f"over {_MAX_TEXT_LINES:,} lines below its header are text, from line "
-                f"{self.left_out[0]} on. Remove them."
-            )
+            problem = f"over {_MAX_TEXT_LINES:,} lines below its header are text, from line"
+            raise self.reading.error(f"{problem} {self.left_out[0]} on. Split them off.")
 
     def _is_text(self, row: Row) -> bool:
-        """Whether it is such as END, and not data."""
+        """Whether the row is a remark, such as END, and not data."""
         if _NUMERIC.match(row.cells[0]):
             return False
         if any(_NUMERIC.match(cell) for cell in row.cells):
@@ -86,20 +77,16 @@ class Body:
             advice = "Write nan for a missing value." if short else "Give each column a heading."
             if self.delimiter == "," and re.search(r"\d,\d", row.text) and "." not in row.text:
                 advice += " If commas are also decimal marks, save it with semicolons."
-            raise self.reading.error(
-                f"line {row.line} has {len(row.cells)} cells, but the table has {width} columns. "
-                + advice
-            )
+            problem = f"line {row.line} has {len(row.cells)} cells, but the table has {width}"
+            raise self.reading.error(f"{problem} columns. {advice}")
 
     def _check_same_table(self, row: Row, first: Row) -> None:
-        """Rows below other headings, other units or another trace's title are no further sweep."""
+        """Refuses rows below other headings, units or another trace's title: they are no sweep."""
         texts = [each for each in self.title if each.cells not in self._header_cells]
         restarts = len(texts) < len(self.title) or row.cells[0] == first.cells[0]
         for text in texts:
-            if _plain(text) in self._preamble:
-                continue
             words = as_headings(text, len(row.cells), self.delimiter) or []
-            if words == self.header.headings:
+            if words == self.header.headings or _plain(text) in self._preamble:
                 continue
             units = [unit for unit in _UNIT.findall(text.text) if _is_of_data(unit)]
             needed = 1 if (restarts or units) and not text.is_comment else 2
@@ -114,26 +101,24 @@ class Body:
                 )
 
     def _is_new(self, unit: str) -> bool:
-        """Whether the first block's title and header lack it."""
+        """Whether the first block's title and header lack this unit."""
         known = " ".join([*self._preamble, *self.header.headings]).lower()
         return not re.search(rf"(?<![^\W_]){re.escape(unit.lower())}(?!\w)", known)
 
     def report(self) -> None:
         if self.left_out:
-            self.reading.assume(
-                f"{len(self.left_out)} lines of text or comment below the header are left out: "
-                f"line {listed(self.left_out)}"
-            )
+            what = f"{len(self.left_out)} lines of text or comment below the header"
+            self.reading.assume(f"{what} are left out: line {listed(self.left_out)}")
 
 
 def _is_of_data(unit: str) -> bool:
-    """Whether a column could be in it, unlike the seconds or kelvins of a remark."""
+    """Whether a column could be in this unit, unlike the seconds or kelvins of a remark."""
     measure = measure_of(plain_text(unit))
     kinds = ("Hz", "ohm", "F", "degree", "m-3", COUNTS)
     return measure.scale == "dB" or any(spelled_sizes(measure.unit, kind) for kind in kinds)
 
 
 def _plain(row: Row) -> str:
-    """Without the numbers that change from sweep to sweep, but with a trace's."""
+    """The row's text without the numbers that change from sweep to sweep, but for a trace's."""
     text = uncommented(row.text)
     return text if _TRACE.search(text) else re.sub(r"[\d.]+", "", text)

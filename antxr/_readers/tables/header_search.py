@@ -10,24 +10,20 @@ from ..headings.parsing import bare_name
 from .cell_numbers import is_value
 from .row_splitting import SPACES, Row, is_spaces, split, uncommented
 
-Score = Callable[[list[str]], float]
-"""How much a row looks like the header that is wanted."""
-
+Score = Callable[[list[str]], float]  # how much a row looks like the header that is wanted
 WITHIN_ROWS = 2000
 _LEGEND = re.compile(r"(?i)(?:col(?:umn)?\.? ?)?(\d\d?)[\s:.)=]+(?:- )?(-?[^\W\d].*|\|.*)")
 
 
 class Header(NamedTuple):
     headings: list[str]
-    rows: list[Row]
-    """The names, and the units below them; none if the table has no header."""
-    end: int
-    """The index of the first row below it."""
+    rows: list[Row]  # the names, and the units below them; none if the table has no header
+    end: int  # the index of the first row below it
     score: float
 
 
 def find_header(rows: list[Row], delimiter: str, score: Score) -> Header | None:
-    """None if there are no rows of numbers."""
+    """The header among these rows; None if there are no rows of numbers."""
     is_data = [row.is_data for row in rows[:WITHIN_ROWS]]
     widths = Counter(len(row.cells) for row, data in zip(rows, is_data, strict=False) if data)
     if not widths:
@@ -42,24 +38,23 @@ def find_header(rows: list[Row], delimiter: str, score: Score) -> Header | None:
         return Header([f"column {index}" for index in range(max(widths))], [], first, 0)
     index, headings = found
     if index + 1 < len(rows) and (units := _units(rows[index + 1], headings, delimiter)):
-        headings = [
-            f"{name.removesuffix(f' ({unit})')} ({unit})" if unit else name
-            for name, unit in zip(headings, units, strict=True)
-        ]
+        pairs = zip(headings, (f" ({unit})" if unit else "" for unit in units), strict=True)
+        headings = [name.removesuffix(unit) + unit for name, unit in pairs]
         return Header(headings, rows[index : index + 2], index + 2, score(headings))
     return Header(headings, [rows[index]], index + 1, score(headings))
 
 
 def _legend(rows: list[Row], width: int, score: Score) -> Header | None:
-    """Lines such as "1 Height, km" and "Column 2: Ne (m-3)", and perhaps a row of 1 2 3."""
+    """Headings from lines such as "1 Height, km" or "Column 2: Ne", perhaps above a row "1 2"."""
     headings: list[str] = []
     for index, row in enumerate(rows):
         if len(headings) == width and row.is_data and len(row.cells) == width:
             is_numbering = row.cells == [str(number + 1) for number in range(width)]
-            return Header(headings, [row] * is_numbering, index + is_numbering, score(headings))
+            own = [row] if is_numbering else []
+            return Header(headings, own, index + len(own), score(headings))
         if found := _LEGEND.fullmatch(uncommented(row.text)):
             headings = headings if int(found[1]) == len(headings) + 1 else []
-            headings += [found[2]] * (int(found[1]) == len(headings) + 1)
+            headings += [found[2]] if int(found[1]) == len(headings) + 1 else []
     return None
 
 
@@ -67,11 +62,8 @@ def _names(
     rows: list[Row], is_data: list[bool], width: int, delimiter: str, score: Score
 ) -> tuple[int, list[str]] | None:
     """The index of the header's row, and its headings."""
-    candidates = {
-        index: headings
-        for index, data in enumerate(is_data)
-        if not data and (headings := as_headings(rows[index], width, delimiter))
-    }
+    texts = (index for index, data in enumerate(is_data) if not data)
+    candidates = {i: words for i in texts if (words := as_headings(rows[i], width, delimiter))}
     scores = {index: score(headings) for index, headings in candidates.items()}
     for index in list(candidates):
         is_title = len(rows[index].cells) == 1 and not is_spaces(delimiter)
@@ -81,18 +73,11 @@ def _names(
             del candidates[index], scores[index]
     best = max(scores, key=scores.__getitem__, default=-1)
     after = best if best >= 0 and scores[best] >= 1 else -1
-    first_data = next(
-        (
-            i
-            for i, data in enumerate(is_data)
-            if i > after and data and (after >= 0 or len(rows[i].cells) == width)
-        ),
-        0,
-    )
+    below = (index for index, data in enumerate(is_data) if data and index > after)
+    first_data = next((i for i in below if after >= 0 or len(rows[i].cells) == width), 0)
     above = [index for index in candidates if index < first_data]
-    above = [index for index in above if not is_units(candidates[index]) or scores[index] >= 2] or (
-        [index for index in above if scores[index]]
-    )
+    not_units = [index for index in above if not is_units(candidates[index]) or scores[index] >= 2]
+    above = not_units or [index for index in above if scores[index]]
     best = max(above, key=scores.__getitem__, default=-1)
     # A comment may describe the columns, but a header that is no comment names them.
     plain = [index for index in above if not rows[index].is_comment and index >= after]
@@ -102,8 +87,8 @@ def _names(
     return (chosen[-1], candidates[chosen[-1]]) if chosen else None
 
 
-def _readings(row: Row, delimiter: str) -> list[list[str]]:
-    """The ways to split a row of words."""
+def _splits(row: Row, delimiter: str) -> list[list[str]]:
+    """Each way to split a row into words."""
     text = uncommented(row.text) if row.is_comment else row.text
     unlabelled = re.sub(r"(?i)^(?:columns?|fields|units?|variables)\s*[:=]\s*", "", text)
     if is_spaces(delimiter):
@@ -113,13 +98,13 @@ def _readings(row: Row, delimiter: str) -> list[list[str]]:
     first = uncommented(row.cells[0]) if row.is_comment else row.cells[0]
     first = first.strip('"') if first.count('"') == 2 else first
     first = first.removeprefix(text.removesuffix(unlabelled)) if unlabelled != text else first
-    ways = [[first, *row.cells[1:]], row.cells[1:] if row.is_comment and not first else []]
+    splits = [[first, *row.cells[1:]], row.cells[1:] if row.is_comment and not first else []]
     # A header written by hand may have spaces where the rows have a delimiter.
-    return ways + [split(first, SPACES)] * (len(row.cells) == 1)
+    return [*splits, split(first, SPACES)] if len(row.cells) == 1 else splits
 
 
 def as_headings(row: Row, width: int, delimiter: str) -> list[str] | None:
-    readings = _readings(row, delimiter)
+    readings = _splits(row, delimiter)
     exact = [words for words in readings if len(words) == width]
     # Empty cells make rows short, and decimal commas make them long: `Table` reports those.
     loose = readings[:1] if not is_spaces(delimiter) and len(readings[0]) > 1 else []
@@ -129,7 +114,7 @@ def as_headings(row: Row, width: int, delimiter: str) -> list[str] | None:
     return None
 
 
-def is_unit(word: str) -> bool:
+def _states_unit(word: str) -> bool:
     measure = measure_of(_unbracketed(plain_text(word[:80])))
     stated = measure.unit or measure.scale
     return bool(stated and measure.is_understood) or bool(re.search("(?i)hh:mm|yyyy", word))
@@ -137,7 +122,7 @@ def is_unit(word: str) -> bool:
 
 def is_units(words: list[str]) -> bool:
     # Alone, f, F, H, S and T are more often names.
-    count = sum(is_unit(word) and not re.fullmatch("[fFhHStTgGU]", word) for word in words)
+    count = sum(_states_unit(word) and not re.fullmatch("[fFhHStTgGU]", word) for word in words)
     return count > len([word for word in words if word.strip("-")]) / 2
 
 
@@ -149,14 +134,12 @@ def _units(row: Row, headings: list[str], delimiter: str) -> list[str] | None:
     """The units in a row below the header, if that is what it holds."""
     # A first unit of % is no comment's mark.
     in_percent = row.cells[0] == "%" and len(row.cells) == len(headings)
-    for words in [row.cells] if in_percent else _readings(row, delimiter):
+    for words in [row.cells] if in_percent else _splits(row, delimiter):
         lacking = len(headings) - len(words)
         fits = not lacking or (not is_spaces(delimiter) and 0 < lacking < len(headings))
         stated = [word for word in words if word != "1"]
         # A remark such as "FREQ UNIT Hz" is no row of units.
         fits = fits and (is_units(words) or not row.is_comment or len(row.cells) == len(words))
-        if fits and any(map(is_unit, stated)) and not any(map(is_value, stated)):
-            return [_unbracketed(word) * bool(word.strip("()[] -")) for word in words] + [
-                ""
-            ] * lacking
+        if fits and any(map(_states_unit, stated)) and not any(map(is_value, stated)):
+            return [_unbracketed(x) if x.strip("()[] -") else "" for x in words + [""] * lacking]
     return None

@@ -24,7 +24,9 @@ def clean_columns(
 ) -> dict[int, Any] | None:
     """An array for each numeric column and a list for each textual one; None if it is not clean."""
     has_comments = any(mark in block for mark in "#!%") or ("/" in block and "//" in block)
-    if has_comments or (textual and "\n\n" in block) or ('"' in block and _spans_lines(block)):
+    # A quotation mark that is left open would swallow the rows below it.
+    is_open = '"' in block and any(line.count('"') % 2 for line in block.split("\n"))
+    if has_comments or is_open or (textual and "\n\n" in block):
         return None
     if delimiter == SPACES and ":" in block:
         block = re.sub(STAMP, r'"\g<0>"', block)
@@ -35,7 +37,6 @@ def clean_columns(
             decimal=decimal,
             header=None,
             dtype=dict.fromkeys(textual, object),
-            engine="c",
             low_memory=False,
             skipinitialspace=" " in block,  # which takes half as long again
             keep_default_na=False,
@@ -47,10 +48,9 @@ def clean_columns(
     # Rows may end in delimiters.
     if frame.shape[1] < width or any(frame[i].notna().any() for i in range(width, frame.shape[1])):
         return None
-    numbers = {column: frame[column].to_numpy() for column in numeric}
-    if any(each.dtype.kind not in "if" for each in numbers.values()):
+    if any(frame[column].dtype.kind not in "if" for column in numeric):
         return None
-    numbers = {column: each.astype(float) for column, each in numbers.items()}
+    numbers = {column: frame[column].to_numpy(float) for column in numeric}
     # pandas fills a short row, and so takes a line of text for one with no numbers.
     is_short = is_spaces(delimiter) and frame[width - 1].hasnans and len(block.split()) < frame.size
     if is_short or np.logical_and.reduce([np.isnan(each) for each in numbers.values()]).any():
@@ -71,8 +71,3 @@ def cleaned_ahead(
                 yield first, block, columns.result()
         for first, block, columns in waiting:
             yield first, block, columns.result()
-
-
-def _spans_lines(block: str) -> bool:
-    """Whether a quotation mark is left open, which would swallow the rows below it."""
-    return any(line.count('"') % 2 for line in block.split("\n"))

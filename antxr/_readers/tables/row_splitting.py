@@ -10,11 +10,8 @@ from ..hints import Reading
 from .cell_numbers import SPREADSHEET_ERROR, is_missing, is_value
 from .cell_times import STAMP
 
-SPACES = " "
-"""Spaces part the cells, but a date and the time of day after it are one."""
-ALL_SPACES = "  "
-"""Spaces part those two as well."""
-
+SPACES = " "  # Spaces part the cells, but a date and the time of day after it are one cell.
+ALL_SPACES = "  "  # Spaces part those two as well.
 _COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})(#+|!+|%+|//)\s*")
 _TRAILING_COMMENT = re.compile(rf"\s+(?:(?!{SPREADSHEET_ERROR})#|!|//)[^\"]*$")
 _CELL = r"\([^()]*\)(?!\S)|[^\s(\[]*[(\[][^()\[\]]*[)\]](?!\S)|\S+"
@@ -29,8 +26,7 @@ _NAMES = {"\\t": "\t", "tab": "\t", "space": SPACES}
 
 class Row(NamedTuple):
     line: int
-    cells: list[str]
-    """Without the empty ones at the end."""
+    cells: list[str]  # without the empty ones at the end
     text: str
     is_comment: bool = False
 
@@ -49,7 +45,7 @@ def is_spaces(delimiter: str) -> bool:
 
 
 def delimiters(reading: Reading, lines: list[str]) -> list[str]:
-    """Those that give rows of numbers, the likeliest first. A `sep=` line is blanked."""
+    """The delimiters that give rows of numbers, the likeliest first. A `sep=` line is blanked."""
     given = reading.hints.get("delimiter")
     given = _NAMES.get(given, given) if isinstance(given, str) else given
     if directive := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE):

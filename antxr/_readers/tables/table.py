@@ -20,12 +20,8 @@ from .pandas_blocks import clean_columns, cleaned_ahead
 from .row_splitting import Row, delimiters, is_spaces, split_rows, uncommented
 from .transposed import transposed
 
-Blocks = Callable[[], Iterator[tuple[int, str]]]
-"""The text after the first rows, each block with the number of its first line."""
-
-_Batch = tuple[dict[int, Sequence[str]], Sequence[int]]
-"""Each column's cells, or its numbers where they are read already; and their lines."""
-
+Blocks = Callable[[], Iterator[tuple[int, str]]]  # text, with the number of each block's first line
+_Batch = tuple[dict[int, Sequence[str]], Sequence[int]]  # cells or numbers by column, and lines
 _HEAD_LINES, _SHORT_HEAD_LINES = WITHIN_ROWS + 100, 150
 _MAX_LINE = 50_000
 _LARGE_BLOCK, _SMALL_BLOCK = 2**21, 2**15
@@ -33,28 +29,22 @@ _PARSERS = {"real": cells.number, "complex": cells.complex_or_real, "vector": ce
 
 
 class Table:
+    """The `Source` of a table: its first `rows` are split at once, and the rest as it is read."""
+
     def __init__(
-        self,
-        reading: Reading,
-        rows: list[Row],
-        header: Header,
-        delimiter: str,
-        score: Score,
-        rest: Blocks = lambda: iter(()),
+        self, reading: Reading, rows: list[Row], header: Header, delimiter: str, score: Score
     ) -> None:
         self.reading, self.headings, self.delimiter = reading, header.headings, delimiter
         notes = rows[: header.end - len(header.rows)]
         if numeric := [row.line for row in notes if row.is_data]:
-            reading.assume(
-                f"{len(numeric)} lines with numbers above the table are titles, and are left out: "
-                f"line {listed(numeric)}"
-            )
-        self._body, self._rest = Body(reading, header, delimiter, score, notes), rest
+            what = f"{len(numeric)} lines with numbers above the table are titles"
+            reading.assume(f"{what}, and are left out: line {listed(numeric)}")
+        self._body = Body(reading, header, delimiter, score, notes)
+        self._rest: Blocks = lambda: iter(())
         self.rows = self._body.data(rows[header.end :])
         if not self.rows:
             raise reading.error("there are no rows of numbers below the header.")
-        self._suffixes: dict[int, Suffixes] = {}
-        self._statements: dict[str, dict[str, None]] = {}
+        self._suffixes, self._statements = dict[int, Suffixes](), dict[str, dict[str, None]]()
 
     @classmethod
     def of_rows(cls, reading: Reading, rows: list[Row], score: Score) -> Self:
@@ -81,7 +71,9 @@ class Table:
             return cls.of_rows(reading, transposed(reading, whole, score) or whole, score)
         if best is None:
             raise _no_numbers(reading, head)
-        return cls(reading, *best, score, lambda: _blocks_after(file, len(head)))
+        table = cls(reading, *best, score)
+        table._rest = lambda: _blocks_after(file, len(head))
+        return table
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -123,70 +115,62 @@ class Table:
         return set(range(len(self.headings)))
 
     def read(self, forms: Mapping[int, Form]) -> dict[int, np.ndarray]:
-        ways = {column: self._way(column, form) for column, form in forms.items()}
-        stating = {
-            i: text.lower() for i, text in enumerate(self.headings) if text.lower() in STATEMENTS
-        }
-        numeric = [column for column, way in ways.items() if way == "real"]
-        textual = [column for column in ways | stating if column not in numeric]
-        doubtful = self._doubtful([*numeric, *(self._suffixes.keys() & ways.keys())])
+        parsers = {column: self._parser_for(column, form) for column, form in forms.items()}
+        stating = {i: x.lower() for i, x in enumerate(self.headings) if x.lower() in STATEMENTS}
+        numeric = [column for column, parser in parsers.items() if parser == "real"]
+        textual = [column for column in parsers | stating if column not in numeric]
+        doubtful = self._doubtful([*numeric, *(self._suffixes.keys() & parsers.keys())])
         decimal = cells.decimal_mark(self.reading, doubtful, self.delimiter)
-        parts: dict[int, list[np.ndarray]] = {column: [] for column in ways}
+        parts: dict[int, list[np.ndarray]] = {column: [] for column in parsers}
         for batch, lines in self._batches(numeric, textual, decimal):
-            for column in stating.keys() & textual:
-                self._statements.setdefault(stating[column], {}).update(
-                    dict.fromkeys(batch[column])
-                )
-            for column, way in ways.items():
-                parts[column].append(self._parsed(column, way, batch[column], lines, decimal))
+            for index in stating.keys() & textual:
+                self._statements.setdefault(stating[index], {}).update(dict.fromkeys(batch[index]))
+            for column, parser in parsers.items():
+                parts[column].append(self._parsed(column, parser, batch[column], lines, decimal))
         self._body.report()
-        return {column: self._joined(column, parts.pop(column)) for column in ways}
+        return {column: self._joined(column, parts.pop(column)) for column in parsers}
 
-    def _way(self, column: int, form: Form) -> str:
+    def _parser_for(self, column: int, form: Form) -> str:
         holds, heading = self.columns[column].holds, self.headings[column]
         if form == "text" or column in self._suffixes:
             return form if form == "text" else "suffixed"
         if form == "time" and (holds == "text" or states_layout(self.reading, heading)):
             return form
-        if form == "vector" and any(
-            cell[:1] in "{[(" for cell in _cells(self.rows[:40], column) if cell
-        ):
+        if form == "vector" and {x[:1] for x in _cells(self.rows[:40], column)} & set("{[("):
             return form
         return holds if holds in ("time", "complex") else "real"
 
     def _parsed(
-        self, column: int, way: str, given: Sequence[str], lines: Sequence[int], decimal: str
+        self, column: int, parser: str, given: Sequence[str], lines: Sequence[int], decimal: str
     ) -> np.ndarray:
         if isinstance(given, np.ndarray):
             return given
-        if way == "text":
+        if parser == "text":
             return np.char.strip(np.array(given, dtype=str))
-        if way == "time":
+        if parser == "time":
             return times(self.reading, self.headings[column], given, lines)
-        parse = self._suffixes[column].number if way == "suffixed" else _PARSERS[way]
+        parse = self._suffixes[column].number if parser == "suffixed" else _PARSERS[parser]
         return cells.numbers(self.reading, self.headings[column], given, lines, decimal, parse)
 
     def _joined(self, column: int, parts: list[np.ndarray]) -> np.ndarray:
         if len({part.dtype.kind for part in parts}) > 1:
             kinds = [part.dtype for part in parts if not np.isnat(part).all()]
             if len(set(kinds)) > 1:
-                raise self.reading.error(
-                    f"{self.headings[column]!r} mixes dates with times of day."
-                )
+                raise self.reading.error(f"{self.headings[column]!r} mixes dates and clock times.")
             parts = [part.view(kinds[0]) for part in parts]
         return np.concatenate(parts)
 
     def _doubtful(self, columns: list[int]) -> Iterator[list[str]]:
         """The first rows' cells, then those of each block in which a comma may be in a number."""
         yield [Suffixes.without(cell) for column in columns for cell in _cells(self.rows, column)]
-        for first, block in self._rest():
+        for _, block in self._rest():
             if "," in block and (self.delimiter != "," or '"' in block):
-                rows = [
-                    r for r in split_rows(block.split("\n"), self.delimiter, first) if r.is_data
-                ]
+                rows = [row for row in split_rows(block.split("\n"), self.delimiter) if row.is_data]
                 yield [cell for column in columns for cell in _cells(rows, column)]
 
     def _batches(self, numeric: list[int], textual: list[int], decimal: str) -> Iterator[_Batch]:
+        """All the rows, a batch at a time. A block that pandas cannot take is split by hand."""
+
         def of(rows: list[Row]) -> _Batch:
             texts = {column: list(_cells(rows, column)) for column in (*numeric, *textual)}
             return dict(texts), [row.line for row in rows]
@@ -214,10 +198,8 @@ def _head(reading: Reading, file: TextFile) -> list[str]:
     head, n_characters = list[str](), 0
     for line in islice(file.lines(), _HEAD_LINES):
         if len(line) > _MAX_LINE:
-            raise reading.error(
-                f"line {len(head) + 1} has over {_MAX_LINE:,} characters. Is the table transposed? "
-                "Save it with a row for each point, and a column for each quantity."
-            )
+            problem = f"line {len(head) + 1} has over {_MAX_LINE:,} characters."
+            raise reading.error(f"{problem} If the table is transposed, give each point a row.")
         head.append(line)
         if (n_characters := n_characters + len(line)) > _LARGE_BLOCK:
             break
@@ -227,7 +209,7 @@ def _head(reading: Reading, file: TextFile) -> list[str]:
 
 
 def _parts(first: int, block: str) -> list[tuple[int, str]]:
-    """Ten or so, of which most may be clean where the whole is not."""
+    """Splits a block into about ten, of which most may be clean where the whole is not."""
     lines = block.split("\n")
     step = len(lines) // 10 + 1
     return [(first + i, "\n".join(lines[i : i + step])) for i in range(0, len(lines), step)]
@@ -254,7 +236,5 @@ def _no_numbers(reading: Reading, lines: Iterable[str]) -> Exception:
     example = next((line for line in lines if re.match(r'\s*"?[+-]?\.?\d', line)), None)
     if example is None:
         return reading.error("no rows of numbers were found. Is it a table, and is it whole?")
-    return reading.error(
-        f"no rows of numbers were found: {example.strip()!r:.80} is not two or more plain numbers. "
-        "A table has a row for each point, and its units in the header."
-    )
+    problem = f"no rows of numbers were found: {example.strip()!r:.80} is not two or more plain"
+    return reading.error(f"{problem} numbers. A table has its units in the header.")

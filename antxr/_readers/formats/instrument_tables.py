@@ -1,10 +1,11 @@
-"""The 4294A impedance analyser's text, whose two traces stand one below the other."""
+"""Instruments' own layouts of a table: the 4294A impedance analyser's, and LabVIEW's .lvm."""
 
 import re
 from collections.abc import Iterable
+from itertools import zip_longest
 
 from ..hints import Reading
-from ..tables.header_search import Score
+from ..tables.header_search import Header, Score
 from ..tables.row_splitting import SPACES, Row, split_rows
 from ..tables.table import Table
 
@@ -16,10 +17,11 @@ _HEADINGS = {
     for unit, names in _UNITS.items()
     for name in names.split()
 } | {"impedance": "|Z| (ohm)", "z": "|Z| (ohm)", "admittance": "|Y| (S)", "y": "|Y| (S)"}
+LABVIEW_SIGNATURE = "LabVIEW Measurement"
 
 
 def trace_headings(lines: Iterable[str]) -> list[str] | None:
-    """What traces A and B hold; None unless the file says so."""
+    """The headings of a 4294A's traces A and B; None unless the file says what they hold."""
     stated = next((found[1] for line in lines if (found := _PARAMETER.match(line.strip()))), "")
     words = [word for word in re.findall("[a-zθ]+", stated.lower()) if word != "mag"]
     if words[1:2] in (["phase"], ["theta"], ["θ"]) and words[0] in _HEADINGS:
@@ -32,7 +34,7 @@ def trace_headings(lines: Iterable[str]) -> list[str] | None:
 
 
 def traces_table(reading: Reading, lines: list[str], headings: list[str], score: Score) -> Table:
-    """With the traces side by side."""
+    """A 4294A's two traces, which stand one below the other, as columns side by side."""
     notes, traces, column = list[Row](), list[list[Row]](), 1
     for row in split_rows(lines, SPACES):
         if _TRACE.match(row.text):
@@ -56,3 +58,35 @@ def traces_table(reading: Reading, lines: list[str], headings: list[str], score:
         for pair in zip(*traces, strict=True)
     ]
     return Table.of_rows(reading, [*notes, Row(0, names, "\t".join(names)), *rows], score)
+
+
+def labview_table(reading: Reading, lines: list[str]) -> Table:
+    """The rows of all of LabVIEW's segments, which must have the same channels and units."""
+    delimiter = "," if lines[0].startswith(f"{LABVIEW_SIGNATURE},") else "\t"
+    notes, rows, stated, headings = list[Row](), list[Row](), dict[str, list[str]](), list[str]()
+    for row in split_rows(lines, delimiter):
+        if row.cells[0] == "X_Value":
+            pairs = zip_longest(row.cells, ["", *stated.get("Y_Unit_Label", [])], fillvalue="")
+            own = [f"{name} ({unit})" if unit else name for name, unit in pairs]
+            if own != (headings := headings or own):
+                raise reading.error(
+                    f"line {row.line} starts a segment of other channels. Split it."
+                )
+        elif headings and not row.cells[0].lstrip("*")[:1].isalpha():
+            rows.append(row)
+        else:
+            stated[row.cells[0]] = row.cells[1:]
+            notes += [] if headings else [row._replace(is_comment=True)]
+    if not headings:
+        raise reading.error("no row of channel names, starting X_Value, was found. Is it whole?")
+    if stated.get("Decimal_Separator") == [","]:
+        reading.hints.setdefault("decimal", ",")
+    table = Table(
+        reading, notes + rows, Header(headings, [], len(notes), 0), delimiter, lambda _: 0
+    )
+    # X_Value is the abscissa, and no reactance. LabVIEW calls it a time unless told otherwise.
+    dimension, unit = ((stated.get(key) or [""])[0] for key in ("X_Dimension", "X_Unit_Label"))
+    title = f"{dimension.replace('Time', '') or 'abscissa'} ({unit})"
+    for index in (index for index, heading in enumerate(headings) if heading == "X_Value"):
+        table.columns[index] = table.columns[index]._replace(titles=(title,))
+    return table
