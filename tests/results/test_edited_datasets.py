@@ -76,7 +76,7 @@ def test_a_closed_form_carries_its_own_convention():
 def test_a_phase_and_a_reactance_change_sign_with_the_convention():
     parts = {"impedance_phase": 30.0, "reactance": 5.0, "resistance": 2.0}
     ds = xr.Dataset(parts, attrs={"time_convention": "exp(-i*omega*t)"})
-    assert ax.to_convention(ds, "engineering").to_array().values.tolist() == [-30, -5, 2]
+    assert ax.to_convention(ds, "engineering").to_dataarray().values.tolist() == [-30, -5, 2]
 
 
 def test_combined_runs_are_exported_as_synthetic(result):
