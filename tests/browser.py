@@ -106,6 +106,11 @@ class Tab:
         script = f"window.Bokeh?.index ? ({_SERIES})(['plot-{plot}', '{column}']) : []"
         return self.page.evaluate(script)
 
+    def titles(self):
+        """Those of the single plots, which are painted and so are no text of the page."""
+        models = "Array.from(Bokeh.documents[0].all_models)"
+        return self.page.evaluate(f"{models}.filter(m => m.type == 'Title').map(m => m.text)")
+
     def until(self, condition):
         deadline = time.monotonic() + TIMEOUT_MS / 1000
         while time.monotonic() < deadline:

@@ -194,7 +194,7 @@ def marked(drawn: Sequence[Panel], ds: xr.Dataset, x: Axis, cursor: float | None
         look = Look(SHADE, alpha=0.25)
         behind.append(Layer("bands", {"x": starts, "x1": ends}, look, "hyperbolic"))
     if is_warm(ds):
-        look = Look(COLOURS[2], 1, "dotted")
+        look = Look(COLOURS[2], 1, "dashed", alpha=0.6)
         behind.append(Layer("rules", {"x": x.position(_gyroharmonics(ds))}, look, "gyroharmonics"))
     if cursor is not None:
         behind.append(
@@ -210,6 +210,8 @@ def marked(drawn: Sequence[Panel], ds: xr.Dataset, x: Axis, cursor: float | None
         and frequency.min() <= (at := float(ds[name].max())) <= frequency.max()
         and ds[name].min() == at
     }
+    if frequencies.get("UH") == frequencies.get("pe"):
+        frequencies.pop("UH", None)  # without a field, the two are one
     return [
         replace(each, layers=[*behind, *each.layers], frequencies=frequencies) for each in drawn
     ]

@@ -18,6 +18,7 @@ from numpy.testing import assert_allclose
 import antxr as ax
 
 BAND = np.linspace(0.3e6, 10.3e6, 500)
+COLD = {"electrons": "cold"}
 
 
 def probe(density=1e11, frequency=BAND, angle=45, **options):
@@ -37,7 +38,7 @@ def catalog(tmp_path_factory):
 
 
 def test_explore(tab, address):
-    tab.open(address).draws("spectrum", probe().impedance.real)
+    tab.open(address, **COLD).draws("spectrum", probe().impedance.real)
     tab.draws("spectrum", probe().impedance_theory.imag)
     assert any("thick_wire" in " ".join(each["reason"]) for each in tab.series("spectrum"))
     tab.draws("wire", probe(frequency=8e5, n_samples=400).current.real)
@@ -66,6 +67,31 @@ def test_explore(tab, address):
     tab.page.reload()
     tab.draws("spectrum", -probe(2e11).impedance.imag)
     tab.draws("spectrum", -probe().impedance.imag)
+
+
+def test_it_opens_on_a_warm_plasma_beside_the_cold_one(tab, address):
+    def warm(frequency, temperature="0.1 eV", halo=(), **options):
+        plasma = ax.WarmPlasma(1e11, 5e-5, temperature, collision_frequency=2e4, **dict(halo))
+        return ax.solve(ax.preset("delta-probe", angle=45), plasma, frequency, **options)
+
+    tab.open(address).draws("spectrum", probe().impedance.real)
+    tab.draws("spectrum", warm(BAND, outputs="impedance").impedance.real)
+    assert tab.shows("spectrum", probe().impedance.real)
+    assert tab.shows("spectrum", 1.399625 * np.arange(2, 8), "x")
+    tab.draws("wire", warm(8e5, n_samples=400).current.real)
+    tab.until(lambda: any(each.startswith("Cold plasma") for each in tab.titles()))
+
+    band, halo = np.linspace(0.3e6, 10.3e6, 20), {"halo_fraction": 0.1, "halo_temperature": "2 eV"}
+    for key, text in ({"num": 20, "n_warm": 16, "electron_temperature": "0.3 eV"} | halo).items():
+        tab.type(key, str(text))
+    tab.press("Noise")
+    noise = warm(band, "0.3 eV", halo, method=ax.Galerkin(16, "quadratic")).voltage_noise
+    tab.draws("spectrum", noise)
+    tab.until(lambda: "voltage_noise" in tab.page.url)
+    tab.page.reload()
+    tab.draws("spectrum", noise)
+    tab.press("Cold electrons")
+    tab.draws("spectrum", probe(frequency=band).impedance.real)
 
 
 def test_sheath_quantities_and_presets(tab, address):
@@ -106,7 +132,7 @@ def test_the_plots_fill_the_window_and_published_is_one_click_away(tab, address)
         place = tab.page.locator(".plot-wire .bk-Figure").first.bounding_box()
         return place["y"] + place["height"], place["height"]
 
-    tab.open(address).until(lambda: tab.series("wire"))
+    tab.open(address, **COLD).until(lambda: tab.series("wire"))
     tab.until(lambda: 700 < bottom_and_height()[0] <= 768)
     small = bottom_and_height()[1]
     tab.until(tab.fits)
@@ -143,7 +169,7 @@ def test_maps_and_other_media(tab, address):
 
 
 def test_wrong_input_keeps_the_last_good_plot(tab, address):
-    tab.open(address).draws("spectrum", probe().impedance.real)
+    tab.open(address, **COLD).draws("spectrum", probe().impedance.real)
     for key, wrong, message, right in [
         ("radius", "3 kHz", "radius", "0.0075"),
         ("num", "1000000", "2,000", "500"),
@@ -240,7 +266,7 @@ def test_catalog(tab, address, catalog, tmp_path):
         return tab.page.locator(".entries tbody tr").filter(has_text=text)
 
     rocket = catalog["rocket-probe"].impedance
-    tab.open(address).until(lambda: tab.series("spectrum"))
+    tab.open(address, **COLD).until(lambda: tab.series("spectrum"))
     tab.press("Catalog")
     tab.draws("entry", rocket.sel(angle=90).real)
     sizes = tab.page.locator(".entries.scroll").evaluate(

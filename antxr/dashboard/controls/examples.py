@@ -46,6 +46,7 @@ def case_values(table: dict[str, Any]) -> Values:
     values = {_RENAMED.get(key, key): typed(given[key]) for key in given if key not in shape}
     if fit:
         values |= {role: ",".join(fit.get(role, ())) for role in ("free", "shared")}
+        values |= dict(zip(("fit_from", "fit_to"), map(typed, fit.get("band", ())), strict=False))
         known = fit.get("uncertainty", {})
         values["uncertainty"] = "; ".join(f"{name}={typed(known[name])}" for name in known)
     return values | medium_values(table.get("medium", {"type": "tensor"}))

@@ -1,13 +1,13 @@
 """Places on the page for plots, which share the height of the window."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from typing import Any
 
 import holoviews as hv
 import panel as pn
 from bokeh.layouts import gridplot
-from bokeh.models import GridPlot, Plot, Toolbar
+from bokeh.models import BasicTicker, GridPlot, Plot, Toolbar
 from bokeh.models.widgets import Div
 
 from ...plots._holoviews.finish import apply_style
@@ -109,6 +109,8 @@ class Picture(Region):
             elif isinstance(part, GridPlot):
                 part.toolbar_location = "right" if self._has_tools else None
                 part.sizing_mode = "stretch_both"
+                if len({child[2] for child in part.children}) > 2:
+                    _thin_out_ticks(child[0] for child in part.children)
                 if len({child[1] for child in part.children}) == len(self._rows):
                     part.update(rows=[f"{share}fr" for share in self._rows])
         return model
@@ -120,6 +122,13 @@ class Picture(Region):
         self.visible = bool(self._when())
         if self.objects != self._panes:
             self.objects = list(self._panes)
+
+
+def _thin_out_ticks(figures: Iterable[Any]) -> None:
+    """In a narrow panel, Bokeh's usual number of ticks would run into each other."""
+    for ticker in (axis.ticker for figure in figures for axis in figure.below):
+        if isinstance(ticker, BasicTicker):
+            ticker.desired_num_ticks = 3
 
 
 def _outline(part: Any) -> Any:

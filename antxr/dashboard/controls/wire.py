@@ -16,6 +16,7 @@ from .typed_values import one, whole
 
 MAX_SEGMENTS = 256
 _TYPES = ("dipole", "monopole", "rod")
+_SHUNT = "shunt_capacitance"
 _SHEATHS = {"Sheath by thickness": "thickness", "from temperature": "temperature"}
 
 
@@ -43,7 +44,7 @@ class Wires:
             form.choice("method", "Method", {"Galerkin": "galerkin", "Collocation": "collocation"}),
             form.text("n_segments", "Segments", "32"),
         )
-        warm_mesh = form.text("n_warm", "Segments, warm", str(WARM_DEFAULT.n_segments))
+        warm_mesh = form.text("n_warm", "If warm", str(WARM_DEFAULT.n_segments))
         self.method = element(
             "div",
             lambda: line(*cold_mesh, warm_mesh) if is_warm(form.values()) else line(*cold_mesh),
@@ -57,6 +58,10 @@ class Wires:
                 for key, size in entry.antenna.items()
                 if key != "type"
             }
+            # Another preset's own shunt must not stay behind on this one.
+            shunts = {f"{each.antenna.get(_SHUNT, 0):g}" for each in self._presets.values()}
+            if self._form[_SHUNT] in shunts:
+                sizes.setdefault(_SHUNT, self._form.defaults()[_SHUNT])
             self._form.update(sizes | typical_values(entry) if with_case else sizes)
 
     def _source(self) -> str:

@@ -1,5 +1,6 @@
 """What the views have the worker processes do. Nothing here imports Panel."""
 
+from math import ceil, log
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,9 +8,12 @@ import xarray as xr
 
 import antxr as ax
 
+from ..._inputs.parameters import checked
 from ..._solve.solve import solve_quietly
 from ..._solve.structure_view import view_of
 from ..._sweep.blocks import Progress
+
+_POINTS_A_CHANNEL, _MOST_FREQUENCIES = 8, 20_000
 
 
 class SolvedPoint(NamedTuple):
@@ -79,21 +83,38 @@ def fitted(measurement: xr.Dataset, recipe: ax.Recipe, progress: Progress) -> xr
     )
 
 
-COMPARE_CALL = """\
+def compare_call(sweep: xr.Dataset, recipe: ax.Recipe) -> str:
+    """The statements that do what `compared` does."""
+    grid = _channel_grid(sweep, recipe)
+    frequency = f"np.geomspace{grid!r}" if grid else "measurement.frequency"
+    return f"""\
+import numpy as np
+
 model = ax.solve(
-    recipe.antenna(measurement), recipe.medium(measurement), measurement.frequency,
+    recipe.antenna(measurement), recipe.medium(measurement), {frequency},
     method=recipe.method(), outputs="impedance",
 )
 ds = ax.compare(model, measurement, instrument=recipe.instrument(), **recipe.fit_options())
 """
 
 
+def _channel_grid(sweep: xr.Dataset, recipe: ax.Recipe) -> tuple[float, float, int] | None:
+    """The ends and the number of frequencies that resolve a noise receiver's channels, if any."""
+    width = recipe.table.get("instrument", {}).get("channel_width", 0)
+    if not (width := float(checked("channel_width", width))):
+        return None
+    low = float(sweep["frequency"].min()) * (1 - width / 2)
+    high = float(sweep["frequency"].max()) * (1 + width)
+    return low, high, min(ceil(_POINTS_A_CHANNEL * log(high / low) / width), _MOST_FREQUENCIES)
+
+
 def compared(sweep: xr.Dataset, recipe: ax.Recipe) -> xr.Dataset:
     """Compares one sweep with the recipe's model. Its [fit] holds at most a port."""
+    grid = _channel_grid(sweep, recipe)
     model = solve_quietly(
         recipe.antenna(sweep),
         recipe.medium(sweep),
-        np.atleast_1d(sweep["frequency"].to_numpy()),
+        np.geomspace(*grid) if grid else np.atleast_1d(sweep["frequency"].to_numpy()),
         method=recipe.method(),
         outputs="impedance",
     ).assign_attrs(title="Model")

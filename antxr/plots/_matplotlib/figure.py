@@ -61,7 +61,8 @@ def as_matplotlib(drawing: Drawing, width: float | None, height: float | None) -
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
                 handles.setdefault(label, handle)
         left = drawing.panels[index - 1]
-        if index % columns and panel.y == left.y and not (left.colours and left.colour_bar):
+        is_repeated = index % columns and panel.y.label and panel.y == left.y
+        if is_repeated and not (left.colours and left.colour_bar):
             axes.yaxis.label.set_visible(False)
         if count > 1:
             _letter(axes, index, panel)

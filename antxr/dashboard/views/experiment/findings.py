@@ -1,6 +1,7 @@
 """What is said beside a fit: the values, the verdict, and how the file was read."""
 
 from collections.abc import Iterator
+from textwrap import shorten
 from typing import Any
 
 import xarray as xr
@@ -10,6 +11,7 @@ from ....plots._drawing.sweeps import total_error
 from ...controls.block import Element, box, element, facts, heading, note
 from ...controls.flags import flags_line
 
+_LONGEST_UNFOLDED = 100
 _AS_TYPED = (
     "The model has the values on the left, but for an angle or a field that the file gives. "
     "Fit adjusts the free and shared ones."
@@ -77,7 +79,7 @@ def _result_rows(sweep: xr.Dataset) -> Iterator[tuple[str, Any]]:
         yield "outliers", f"{int(sweep['outlier'].sum())} set aside"
 
 
-def _reading_rows(measurement: xr.Dataset, result: xr.Dataset) -> Iterator[tuple[str, str]]:
+def _reading_rows(measurement: xr.Dataset, result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     attrs = measurement.attrs
     yield (
         "file",
@@ -89,8 +91,16 @@ def _reading_rows(measurement: xr.Dataset, result: xr.Dataset) -> Iterator[tuple
     ]
     count = f"{measurement['frequency'].size} frequencies"
     yield "holds", f"{names}, at {', in '.join([count, *sweeps])}"
-    yield "assumed", result.attrs.get("assumptions") or attrs.get("assumptions", "nothing")
+    assumed = result.attrs.get("assumptions") or attrs.get("assumptions", "nothing")
+    yield "assumed", _folded_if_long(assumed)
     if "calibration" in attrs:
         yield "calibrated", attrs["calibration"]
     if "source_comments" in attrs:
-        yield "comments", attrs["source_comments"][:400]
+        yield "comments", _folded_if_long(attrs["source_comments"][:2000])
+
+
+def _folded_if_long(text: str) -> Element | str:
+    if len(text) <= _LONGEST_UNFOLDED:
+        return text
+    summary = element("summary", shorten(text, _LONGEST_UNFOLDED // 2, placeholder=" …"))
+    return element("details", summary, text, class_="remark")

@@ -5,13 +5,15 @@ from functools import partial
 from typing import Any
 
 from ...._analysis.fitting.model.parameters import FREE, INSTRUMENT
+from ...._inputs.instrument import NOISE_ONLY
 from ...._inputs.media import WARM_ONLY
 from ...controls.block import Element, box, element, heading, section
 from ...controls.form import FieldError, Form, Values, line, select
 from ...controls.medium import is_warm
+from ...controls.typed_values import one
 
 _ROLES = ("held", "free", "shared")
-_OF_NOISE = ("channel_width", "background", "background_slope")
+_BAND = {"fit_from": "Lowest frequency", "fit_to": "Highest frequency"}
 _SHORT = {
     "electron_temperature": "temperature",
     "halo_fraction": "halo's share",
@@ -35,7 +37,8 @@ class Roles:
         free = form.hidden("free", "electron_density,collision_frequency,sheath")
         form.hidden("shared")
         known = form.text("uncertainty", "Known to within (1σ)", hint="radius=0.5 mm; gain=5 %")
-        self.controls = [heading("To fit"), self._roles, free.message, line(known)]
+        band = [form.text(key, label, hint="the file's") for key, label in _BAND.items()]
+        self.controls = [heading("To fit"), self._roles, free.message, line(known), line(*band)]
 
     def _roles(self) -> list[Element]:
         values = self._form.values()
@@ -67,7 +70,7 @@ class Roles:
 
 def _offered(values: Values) -> list[str]:
     """The parameters that the chosen antenna and plasma have."""
-    absent = set() if is_warm(values) else {*WARM_ONLY, *_OF_NOISE}
+    absent = set() if is_warm(values) else {*WARM_ONLY, *NOISE_ONLY}
     if values["antenna"] != "structure":
         absent.add("azimuth")
     return [name for name in FREE if name not in absent]
@@ -82,6 +85,10 @@ def fit_table(values: Values) -> dict[str, Any]:
     table: dict[str, Any] = {role: _named(values, role) for role in _ROLES[1:]}
     if not any(table.values()):
         raise FieldError("free", "Make at least one parameter free or shared.")
+    if any(values[key] for key in _BAND):
+        for key in (key for key in _BAND if not values[key]):
+            raise FieldError(key, "Give both ends of the band to fit, or neither.")
+        table["band"] = [one(values, key, "frequency") for key in _BAND]
     for text in filter(str.strip, values["uncertainty"].split(";")):
         name, separator, value = (part.strip() for part in text.partition("="))
         if not separator:

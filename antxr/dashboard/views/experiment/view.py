@@ -24,7 +24,7 @@ from ...controls.share import Shown
 from ...controls.typed_values import whole
 from ...controls.wire import Wires, sheath_controls, wire_tables
 from ...server.session import Session
-from ...server.tasks import COMPARE_CALL, FIT_CALL, compared, fitted
+from ...server.tasks import FIT_CALL, compare_call, compared, fitted
 from ..base import StoppedError, View
 from .findings import findings
 from .instrument import Calibration, instrument_controls, instrument_tables
@@ -194,7 +194,8 @@ class Experiment(View):
             result = sweep = await (
                 self.work_apart("model", (inputs, index), job) if is_long else self.work(job)
             )
-            call = (f"measurement = measurement.isel({index!r})\n" if index else "") + COMPARE_CALL
+            selecting = f"measurement = measurement.isel({index!r})\n" if index else ""
+            call = selecting + compare_call(measurement, recipe)
 
         if not self.form["sweep"]:
             self.form.update({"sweep": str(number + 1)})
