@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 from statistics import median
@@ -126,6 +127,47 @@ def _long_flight(folder: str) -> str:
     return ax.Catalog(Path(folder)).add(longer, "long flight")
 
 
+def _million_points(folder: str) -> str:
+    """A sweep over 100 angles and 10,000 frequencies, in the catalog."""
+    probe = ax.preset("delta-probe", angle=np.linspace(0, 90, 100))
+    plasma = ax.ColdPlasma(1e11, 5e-5, collision_frequency=2e4)
+    band = np.linspace(3e5, 1e7, 10_000)
+    ds = ax.solve(probe, plasma, band, method=ax.Galerkin(4), outputs="impedance")
+    return ax.Catalog(Path(folder)).add(ds[["impedance", "quality_flag"]], "a million points")
+
+
+def _other_views(browser: Any, address: str, million: str) -> Iterator[Figure]:
+    def visit(plot: str, **query: str) -> float:
+        tab = Tab(browser)
+        _until_quiet()
+        start = perf_counter()
+        tab.open(address, **query).until(lambda: tab.series(plot))
+        seconds = perf_counter() - start
+        tab.page.context.close()
+        return seconds
+
+    pairs = [(visit("collocation", view="convergence"), visit("spectrum")) for _ in range(3)]
+    convergence, explore = np.median(pairs, axis=0)
+    detail = f"{convergence:.2f} s, {explore:.2f} s"
+    name = "Convergence's first plot, over Explore's"
+    yield Figure(name, convergence / explore, "× time", at_most=1.25, detail=detail)
+
+    tab = Tab(browser).open(address, view="free", source=million)
+    tab.until(lambda: tab.series("free", "magnitude"))
+    slider, times = tab.page.locator(".field-at-angle input"), []
+    for index in (20, 40, 60, 80, 99):
+        old = tab.series("free", "magnitude")
+        times.append(
+            _timed(
+                tab,
+                partial(slider.fill, str(index)),
+                lambda old=old: tab.series("free", "magnitude") not in ([], old),
+            )
+        )
+    yield Figure("Free plot of a million points: a step of a slider", median(times), "s")
+    tab.page.context.close()
+
+
 def figures() -> Iterator[Figure]:
     if not CHROMIUM:
         print("  Skipped: chromium is not installed.")
@@ -140,8 +182,14 @@ def figures() -> Iterator[Figure]:
             },
             "solves a structure": {"view": "structure", "over": "angle", "n_panels": 2000},
         }
+        million = _million_points(folder)
         with serving(folder) as address:
-            tab = Tab(browser).open(address)
+            yield from _other_views(browser, address, million)
+            tab = Tab(browser).open(address, electrons="warm")
+            tab.until(lambda: tab.series("potential"))
+            seconds = median(_redraw(tab) for _ in range(5))
+            yield Figure("Redraw of a warm spectrum beside the cold one", seconds, "s")
+            tab.open(address, electrons="cold")
             tab.until(lambda: tab.series("potential"))
             times = [_redraw(tab) for _ in range(7)]
             detail = f"{min(times):.2f} to {max(times):.2f} s"

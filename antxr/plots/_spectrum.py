@@ -219,7 +219,7 @@ def marked(drawn: Sequence[Panel], ds: xr.Dataset, x: Axis, cursor: float | None
 
 def _gyroharmonics(ds: xr.Dataset) -> np.ndarray:
     """The multiples n·f_ce in the band, from n = 2, if every line has the same field."""
-    gyro = np.unique(ds["gyro_frequency"]) if "gyro_frequency" in ds else ()
+    gyro = np.unique(ds["gyro_frequency"]) if "gyro_frequency" in ds else np.empty(0)
     if len(gyro) != 1 or not gyro[0] > 0:
         return np.empty(0)
     first = max(np.ceil(float(ds["frequency"].min()) / gyro[0]), 2)

@@ -50,7 +50,7 @@ def catalog(tmp_path_factory):
 
 def density(tab):
     """As the page prints it."""
-    shown = tab.page.locator(".value-electron_density span")
+    shown = tab.page.locator(".value-electron_density .total")
     text = shown.inner_text() if shown.count() else ""
     return float(text[1:].split()[0]) * 1e11 if "×10¹¹" in text else np.nan
 
@@ -60,11 +60,18 @@ def finds(tab, expected, tolerance):
 
 
 def test_it_opens_on_a_fit_and_takes_an_upload(tab, address, tmp_path):
-    tab.open(address, view="experiment").sees("yes; ±", ".fit-values")
+    tab.open(address, view="free").press("Experiment")
+    tab.sees("yes; ±", ".fit-values")
     finds(tab, 1.2e11, 0.002)
     exec(tab.page.locator(".code-python").input_value(), script := {})
     tab.draws("comparison", abs(script["ds"].impedance))
     tab.until(tab.fits)
+    noise, systematic = (float(script["ds"][f"sheath_{part}"]) for part in ("std", "systematic"))
+    total = tab.page.locator(".value-sheath .total").inner_text()
+    assert float(total.split("± ")[1].split(")")[0]) == pytest.approx(
+        1e3 * np.hypot(noise, systematic), rel=0.06
+    )
+    tab.sees(f"noise ± {1e6 * noise:.2g} µm", ".value-sheath")
 
     tab.upload("source", "huge.csv", bytes(21 * 10**6))
     tab.sees("the limit for an upload is 14 MB")
@@ -203,6 +210,7 @@ def test_a_flight(tab, address, tmp_path):
     (dim,) = fit.trusted.dims
     tab.draws("comparison", abs(fit.impedance_model.isel({dim: int(box.input_value()) - 1})))
     tab.type("sweep", str(good.argmin() + 1))
+    tab.sees(f"{good.sum()} of {good.size} sweeps are trusted.", ".verdict")
     tab.sees(f"no: {fit.reason.values[good.argmin()]}", ".fit-values")
     assert len(pd.read_csv(tab.download("CSV", tmp_path), comment="#")) == len(good)
 

@@ -81,7 +81,9 @@ class Picture(Region):
     def draw_anew(self, plot: Any) -> None:
         """Draws a plot that antxr did not make. It states no limits, so no figure can be reused."""
         model = hv.render(plot, backend="bokeh")
-        figures = [each[0] for each in model.children] if isinstance(model, GridPlot) else [model]
+        figures: list[Any] = (
+            [each[0] for each in model.children] if isinstance(model, GridPlot) else [model]
+        )
         for figure in figures:
             apply_style(figure)
         # Small multiples have the same lines, so the first one's legend serves them all.

@@ -176,7 +176,7 @@ class Explore(View):
             results["Cold spectrum"] = Shown.of(cold, others["cold"])
             if self._last_good is None:
                 # A new visitor sees this while the slower warm plasma is solved.
-                self._draw_spectrum(others["cold"], {}, values)
+                self._draw_spectrum(others["cold"], {}, _as_cold(values))
                 await self.show_so_far()
         ds = await self._solved("spectrum", recipe)
         for index, pin in enumerate(self._pins):

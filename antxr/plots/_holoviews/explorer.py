@@ -23,7 +23,10 @@ _MOST_BARS_OR_LABELS = 5_000
 class VariableExplorer(hvGridExplorer):
     """Explores one part of one variable at a time, so that each has its own label and unit."""
 
-    part = param.Selector(objects=list(PARTS), doc="The part of a complex variable that is drawn.")
+    groupby: Any
+    part: Any = param.Selector(
+        objects=list(PARTS), doc="The part of a complex variable that is drawn."
+    )
 
     def __init__(self, variable: xr.DataArray, steps: Mapping[str, int], title: str) -> None:
         selection = every_nth(steps) | {dim: 0 for dim, n in variable.sizes.items() if n == 1}

@@ -89,7 +89,7 @@ class Finish:
     def layer_of(self, element: Any) -> Layer | None:
         """The layer whose data the element still holds, or None if it holds other data."""
         for layer, (kind, data) in zip(self.panel.layers, self.made, strict=True):
-            if type(element) is kind and _is_same_data(data, element.data):
+            if _is_same_data(data, element.data) and type(element) is kind:
                 return layer
         return None
 

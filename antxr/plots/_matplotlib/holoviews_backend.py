@@ -137,7 +137,7 @@ def draw_with_holoviews(
         )
         for element, label, options in elements
     ]
-    options = {"title": "", "show_legend": False, "show_frame": True}
+    options: dict[str, Any] = {"title": "", "show_legend": False, "show_frame": True}
     options |= _axis_options("x", panel.x) | _axis_options("y", panel.y) | dict(frame)
     legend = {key: options.pop(key) for key in ("legend_position", "legend_cols") if key in options}
     figure = axes.figure

@@ -61,8 +61,13 @@ def _estimates(sweep: xr.Dataset) -> Iterator[Element]:
             f"estimate value-{name}",
             element("b", _words(name)),
             " ",
-            element("span", estimate_text(sweep[name], total_error(sweep, name))),
-            note(f"noise ± {noise}, systematic ± {systematic}"),
+            element("span", estimate_text(sweep[name], total_error(sweep, name)), class_="total"),
+            box(
+                "note",
+                element("span", f"noise ± {noise},"),
+                " ",
+                element("span", f"systematic ± {systematic}"),
+            ),
             box("wrong", "" if is_determined else "not determined"),
         )
 
@@ -73,8 +78,8 @@ def _result_rows(sweep: xr.Dataset) -> Iterator[tuple[str, Any]]:
         yield "trusted", "yes; ± is one standard deviation" if sweep["trusted"] else doubt
     misfit, count = float(sweep["median_relative_residual"]), int(sweep["n_points"])
     yield "misfit", f"{100 * misfit:.3g} %, the median of {count} points"
-    if "model_error" in sweep:
-        yield "model's error", f"{100 * float(sweep['model_error']):.2g} %, smooth in frequency"
+    if sweep.get("model_error", xr.DataArray()).notnull():
+        yield "model", f"{100 * float(sweep['model_error']):.2g} % of smooth error"
     if "outlier" in sweep and sweep["outlier"].any():
         yield "outliers", f"{int(sweep['outlier'].sum())} set aside"
 

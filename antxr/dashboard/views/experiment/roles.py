@@ -38,7 +38,12 @@ class Roles:
         form.hidden("shared")
         known = form.text("uncertainty", "Known to within (1σ)", hint="radius=0.5 mm; gain=5 %")
         band = [form.text(key, label, hint="the file's") for key, label in _BAND.items()]
-        self.controls = [heading("To fit"), self._roles, free.message, line(known), line(*band)]
+        folded = section(
+            "Band",
+            lambda: " to ".join(filter(None, (form[key] for key in _BAND))) or "all",
+            line(*band),
+        )
+        self.controls = [heading("To fit"), self._roles, free.message, folded, line(known)]
 
     def _roles(self) -> list[Element]:
         values = self._form.values()

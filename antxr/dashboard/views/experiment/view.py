@@ -90,9 +90,9 @@ class Experiment(View):
             note(lambda: f"of {self._count}, at {self._place}. Click another below."),
         )
         modes = form.buttons("fitted", _MODES), form.buttons("form", FORMS)
-        self._flight = Picture("flight", share=0.85, least=250, when=lambda: self._count > 1)
+        self._flight = Picture("flight", share=1.1, least=250, when=lambda: self._count > 1)
         self._comparison = Picture("comparison", rows=(3, 2), least=300)
-        beside = self.pane(box("scroll", lambda: self._findings), share=1.75)
+        beside = self.pane(box("scroll", lambda: self._findings), share=1.55)
         self.body = [
             self.block(box("bar", modes, when(lambda: self._count > 1, sweep))),
             Region(Region(self._flight, self._comparison, share=5), beside, across=True),

@@ -20,7 +20,7 @@ _ROD = {
     },
 }
 # μ = √|ε/η| is not independent of ε and η, so each needs a study of its own.
-_STUDIES = {
+_STUDIES: dict[str, tuple[str, dict[str, list[float]]]] = {
     "rod-eta": (
         "The paper's rod over ε, η, N and segmentation",
         {"epsilon": [1, 2, 4], "eta": [-100, -10, -1, 1, 10, 100]},
