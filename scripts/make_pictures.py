@@ -33,6 +33,10 @@ def paper_fig2() -> Any:
     return plots.plot(ax.Recipe.read("paper-fig2").solve())
 
 
+def rocket_warm() -> Any:
+    return plots.plot(ax.Recipe.read("rocket-warm").solve())
+
+
 def fit() -> Any:
     result = ax.fit(
         ax.read_measurement(ax.examples()["synthetic-spectrum"]),
@@ -58,6 +62,7 @@ def flight() -> Any:
 PICTURES = {
     "spacecraft": spacecraft,
     "paper-fig2": paper_fig2,
+    "rocket-warm": rocket_warm,
     "fit": fit,
     "cone": cone,
     "flight": flight,

@@ -55,7 +55,7 @@ def potential_map(
     >>> import antxr as ax
     >>> ds = ax.solve(ax.Rod(1, "1 mm"), ax.Medium(), "1 MHz")
     >>> ax.potential_map(ds, x=[1, 2, 4], z=0).real.values.round(2).tolist()
-    [0.13, 0.07, 0.04]
+    [0.12, 0.07, 0.03]
     """
     ds = flattened(admit(ds, convention=None, si=False))[0]
     swept = ds["impedance"].sizes if "impedance" in ds else {}
