@@ -26,13 +26,14 @@ from .along import on_sweeps
 from .fitting.constants import GAIN_UNCERTAINTY
 from .fitting.inference.causes import likely_causes
 from .fitting.inference.estimate import estimate
+from .fitting.inference.hardware import hardware_doubt
 from .fitting.inference.verdict import require_a_sweep, resonance_in_band, verdict
 from .fitting.run.checkpoint import checkpoint_at
 from .fitting.run.passes import fit_flight
 from .fitting.run.result import JUDGED, assembled, checks, parameters, upper_hybrid, with_values
 from .fitting.run.runner import Runner
-from .fitting.run.setup import fitted_names, flight_of
-from .measured import measured_values, measurement_attributes, port_number, sweep_sizes
+from .fitting.run.setup import fitted_names, flight_of, within_band
+from .measured import NOISE, measured_values, measurement_attributes, port_number, sweep_sizes
 
 _BYTES_PER_POINT = 350
 _AUTO_CHUNK = 16
@@ -48,6 +49,7 @@ def fit(
     uncertainty: Mapping[str, Any] | None = None,
     instrument: Instrument | None = None,
     port: str | None = None,
+    band: tuple[Any, Any] | None = None,
     method: Method | None = None,
     chunks: Chunks = None,
     checkpoint: PathLike | None = None,
@@ -91,12 +93,15 @@ def fit(
     ('1.20e+11', True)
     """
     method = model_for(antenna, medium, method).method
-    measured, notes = measured_values(measurement), list[str]()
+    measured, notes = within_band(measured_values(measurement), band), list[str]()
     antenna, medium = on_sweeps(antenna, measured, notes), on_sweeps(medium, measured, notes)
     method = on_sweeps(method, measured, notes)
     instrument = on_sweeps(instrument_or_ideal(instrument), measured, notes)
     model, sizes = model_for(antenna, medium, method), sweep_sizes(measured)
-    names, number = fitted_names(free, shared, model, medium), port_number(port, model.ports)
+    names, number = (
+        fitted_names(free, shared, model, medium, NOISE in measured),
+        port_number(port, model.ports),
+    )
     fitted = [*names[0], *names[1]]
     for name in sizes.keys() & {*fitted, *JUDGED}:
         raise InputError(
@@ -104,6 +109,7 @@ def fit(
         )
     stated = _stated(uncertainty)
     uncertainty = ({} if "gain" in fitted else {"gain": GAIN_UNCERTAINTY}) | stated
+    presumed = _presumed(measurement, antenna, instrument) - stated.keys()
     count = prod(measured.sizes.values())
     require_memory(count * _BYTES_PER_POINT, f"A fit of {count:,} points", "Fit it in parts.")
     order = np.argsort(measured["frequency"].to_numpy(), kind="stable")
@@ -116,8 +122,10 @@ def fit(
     with reporting(progress, "Fitting") as report, checkpoint_at(checkpoint, flight) as store:
         runner = Runner(len(flight), report, chunk, store)
         records, joint = fit_flight(flight, runner)
-        found = estimate(flight, records, joint)
-        causes = likely_causes(flight.with_shared(joint.coordinates), records, runner.pulse)
+        settled = flight.with_shared(joint.coordinates)
+        doubt, causes = hardware_doubt(flight, records, joint, presumed, runner.pulse)
+        causes = causes or likely_causes(settled, records, runner.pulse)
+        found = estimate(flight, records, joint, doubt)
         values = parameters(flight, found, sizes)
         best = solve_quietly(
             with_values(antenna, values),
@@ -132,7 +140,7 @@ def fit(
         runner.report(finished=True)
 
     in_band = resonance_in_band(flight, records["outlier"], upper_hybrid(best, sizes))
-    judged = verdict(flight, records, found, in_band, causes)
+    judged = verdict(flight, records, found, in_band, causes, doubt)
     values = values.assign(checks(records, judged, in_band, np.argsort(order), sizes))
     best = best.isel(port=number) if len(model.ports) > 1 else best
     result = assembled(best, measured, instrument, values, len(flight.free))
@@ -160,6 +168,15 @@ def _stated(uncertainty: Any) -> dict[str, Any]:
             "as in {'radius': '0.5 mm'}."
         )
     return dict(uncertainty or {})
+
+
+def _presumed(measurement: xr.Dataset, antenna: Antenna, instrument: Instrument) -> set[str]:
+    """The gain and the shunt, where they are ideal only because nothing else was given."""
+    is_given = {
+        "gain": instrument.states_gain or "calibration" in measurement.attrs,
+        "shunt_capacitance": np.any(antenna.parameters()["shunt_capacitance"]),
+    }
+    return {name for name, given in is_given.items() if not given}
 
 
 def _sweeps_in_a_chunk(chunks: Chunks, sizes: dict[str, int]) -> int | None:

@@ -58,6 +58,10 @@ def fit(
             help="One standard deviation, as in 'radius=0.5 mm' or gain=5%; repeat for more.",
         ),
     ] = None,
+    band: Annotated[
+        str | None,
+        typer.Option(metavar="LOW,HIGH", help="Fit only these frequencies, as in '8 kHz,95 kHz'."),
+    ] = None,
     profile: Annotated[
         Path | None,
         typer.Option(help="A file of the field or the plasma over altitude or time."),
@@ -100,6 +104,7 @@ def fit(
     data = data.drop_vars(stated & set(SETTINGS), errors="ignore")
     start = changed_recipe(recipe, tables)
     options = _options(start.fit_options(), free, shared, uncertainty, port)
+    options["band"] = band.split(",") if band else start.fit_options().get("band")
     fitted = [*options["free"], *options["shared"]]
     known = read_profile(profile) if profile else None
     described = descriptions_for(start, data, known, fitted, stated)

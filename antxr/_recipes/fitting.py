@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from .._errors import InputError
-from .._inputs.media import ColdPlasma
+from .._inputs.media import ColdPlasma, WarmPlasma
 from .._inputs.profiles import profile_variable
 from .recipe import Recipe
 
@@ -46,7 +46,7 @@ def descriptions_for(
     """
     known = {*fitted, *measurement.coords, *(profile or ())}
     medium = recipe.table["medium"]
-    if isinstance(medium, dict) and medium.get("type") == ColdPlasma.kind:
+    if isinstance(medium, dict) and medium.get("type") in (ColdPlasma.kind, WarmPlasma.kind):
         lacking = {name: value for name, value in _PLACEHOLDERS.items() if name in known}
         recipe = replace(recipe, table=recipe.table | {"medium": lacking | medium})
     found: dict[str, Any] = {

@@ -35,7 +35,7 @@ MAX_BYTES = 10**6
 _OPTIONS = ("frequency", "voltage", "n_samples", "outputs")
 _TEXTS = ("title", "summary")
 _TABLES = ("antenna", "medium", "sheath", "method", "instrument", "fit")
-_FIT = ("free", "shared", "uncertainty", "port")
+_FIT = ("free", "shared", "uncertainty", "port", "band")
 
 
 @dataclass(frozen=True)

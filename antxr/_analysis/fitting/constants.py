@@ -23,6 +23,8 @@ ERROR_ROLL_OFF = 4.0
 """The cosine beyond which the prior amplitude falls, so an error varies over a quarter band."""
 ERROR_SCALE = (0.1, 0.03, 0.1, 0.1)
 """Of the half-normal prior on a smooth error's size. A model far worse than this is no model."""
+LARGEST_ERROR = 0.2
+"""The prior's size goes no higher, or a smooth error could build a resonance of its own."""
 HIDDEN_ERROR_SHARE = 0.25
 """A model error that only shifts the resonances cannot be seen. It is taken to be this share of the
 antenna's visible error, which is the size of an average one of its cosines."""
@@ -40,6 +42,12 @@ UNRESOLVED = 0.08
 # The search.
 SCAN_POINTS, ROUGH_POINTS = 48, 128
 """The frequencies kept for a scan and for the first descents, which need only the resonances."""
+SCAN_TRIALS = 128
+"""For one scanned parameter. For the density, that is a step of 5 % in the plasma frequency."""
+SCAN_SEPARATION = 0.15
+"""In ln(density). Trials that lie closer mostly lead to the same minimum."""
+WARM_GRID = tuple(0.03 * step for step in range(-9, 7))
+"""In ln(density) about a cold model's minimum, which is mostly too dense for a warm plasma."""
 SCAN_NOISE = 0.1
 """The misfit that a scan expects of its best trials, which lie a few per cent from a minimum."""
 START_NOISE = 0.02
@@ -57,6 +65,17 @@ NEGLIGIBLE_COST = 20.0
 FINITE_STEP = 1e-6
 """For derivatives along a coordinate, which is of order one."""
 
+# Noise spectra.
+EMISSION_TAIL = 1.0
+"""The power of the tail for an excess above the plasma frequency, where radio waves can add any
+amount. At 1 every decade of excess is equally likely."""
+CHANNEL_SAMPLES = 6
+"""The frequencies at which a channel is averaged, where no table serves."""
+TABLE_STEPS = (0.3, 0.4, 0.3)
+"""In ln(T/n), ln(1 + halo fraction/1 %) and ln(halo T/core T): interpolation errs by about 1 %."""
+OVERLOAD = 100.0
+"""A noise sweep whose lowest point is this many times the flight's median has saturated."""
+
 # A flight.
 SHORTEST_PLATEAU = 3
 """So many equal highest readings in a row are a ceiling. Two can be chance."""
@@ -66,6 +85,10 @@ MOST_PASSES = 8
 """Over a flight with shared parameters. Two are usual."""
 DIAGNOSED_SWEEPS = 3
 """The misfitted sweeps in which a cause is sought."""
+WARM_SUSPICION = 0.05
+"""The model error beyond which a warm plasma is tried as its cause. At 0.1 eV it is 6 to 30 %."""
+WARM_START = 1500.0
+"""In kelvin, where that trial begins: the ionosphere's usual electron temperature."""
 
 # The verdict.
 SIGNIFICANT_COST = 5.0

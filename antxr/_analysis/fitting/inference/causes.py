@@ -1,18 +1,30 @@
 """Finds the likely cause of a misfit, by freeing each held parameter in turn."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..constants import DIAGNOSED_SWEEPS
+from ...._inputs.antennas import StraightAntenna
+from ...._inputs.media import WarmPlasma
+from ...._solve.models import model_for
+from ..constants import (
+    DIAGNOSED_SWEEPS,
+    ROUGH_POINTS,
+    ROUGH_TERMS,
+    SCAN_POINTS,
+    SIGNIFICANT_COST,
+    WARM_START,
+    WARM_SUSPICION,
+)
 from ..model.flight import Flight
+from ..model.parameters import temperature
 from ..model.sweep_model import SweepModel
-from .descent import PINNED, Candidates, optimize
-from .posterior import fit_sweep
-from .records import fitted_whole
-from .search import scan
+from .descent import PINNED, Candidates, Minimum, descend, optimize
+from .posterior import Posterior, fit_sweep
+from .records import evenly_spaced, fitted_whole
+from .scan import scan
 
 CONVENTION = "convention"
 _SUSPECTS = (
@@ -36,56 +48,93 @@ class Cause(NamedTuple):
     values: dict[str, float]
     """The suspects, as they were fitted."""
     cures: bool
-    """Whether the model then describes the data, or only halves the misfit."""
+    """Whether the model then describes the data, or only lessens the misfit."""
+
+    @classmethod
+    def of(cls, model: SweepModel, found: Posterior, names: Sequence[str]) -> Self:
+        fitted = zip(model.unknowns, found.coordinates, strict=False)
+        values = {each.name: float(each.value(at)) for each, at in fitted}
+        return cls({name: values.get(name, np.nan) for name in names}, found.describes_data)
 
 
 def likely_causes(
     flight: Flight, records: np.ndarray, pulse: Callable[[], None]
 ) -> dict[int, Cause | None]:
     """For a few misfitted sweeps, by their rows. `flight` has the shared parameters' values."""
-    failed = np.flatnonzero(
-        fitted_whole(records) & ~records["no_plasma"] & ~records["describes_data"]
-    )
-    places = (np.arange(DIAGNOSED_SWEEPS) + 0.5) / DIAGNOSED_SWEEPS * len(failed)
-    rows = np.unique(failed[places.astype(int)] if len(failed) else failed).tolist()
+    failed = fitted_whole(records) & ~records["no_plasma"] & ~records["describes_data"]
+    rows = evenly_spaced(np.flatnonzero(failed), DIAGNOSED_SWEEPS)
     with np.errstate(all="ignore"):
         return {row: _cause(flight, row, records[row], pulse) for row in rows}
 
 
 def _cause(flight: Flight, row: int, record: np.ndarray, pulse: Callable[[], None]) -> Cause | None:
-    spectrum = flight.screened(row).spectrum
-    assert spectrum is not None
-    model = flight.freed().model(row, spectrum, pulse)
+    model = flight.freed().model(row, pulse)
     start = np.append(record["coordinates"], model.start[len(flight.free) : model.n_free])
 
-    def judged(trial: SweepModel, names: tuple[str, ...], start: np.ndarray | None) -> Cause | None:
+    def judged(trial: SweepModel, names: Sequence[str], start: np.ndarray | None) -> Cause | None:
         found = fit_sweep(trial, start)
-        if not found.describes_data and not found.misfit < record["misfit"] / 2:
-            return None
-        fitted = zip(trial.unknowns, found.coordinates, strict=False)
-        values = {each.name: float(each.value(at)) for each, at in fitted}
-        return Cause({name: values.get(name, np.nan) for name in names}, found.describes_data)
+        helps = found.describes_data or found.misfit < record["misfit"] / 2
+        return Cause.of(trial, found, names) if helps else None
 
-    if spectrum.has_sign:
-        flipped = replace(model, spectrum=spectrum.conjugated())
-        if scan(flipped, "rough")[1][0] < scan(model, "rough")[1][0]:
-            return judged(flipped, (CONVENTION,), None)
+    if model.spectrum.has_sign:
+        flipped = replace(model, spectrum=model.spectrum.conjugated())
+        if scan(flipped)[1][0] < scan(model)[1][0]:
+            return judged(flipped, [CONVENTION], None)
     suspects = list(dict.fromkeys(filter(None, (_untried(flight, each) for each in _SUSPECTS))))
-    if not suspects or spectrum.values.size <= 2 * (model.n_free + 2):
+    # In a warm plasma the suspects' solves would cost more than the fit did.
+    if model.prediction.is_warm or model.spectrum.values.size <= 2 * (model.n_free + 2):
         return None
+    if record["model_error"] > WARM_SUSPICION and (kelvin := _warm_temperature(model, start)):
+        return Cause({"electron_temperature": kelvin}, cures=False)
     names = list(dict.fromkeys(name for each in suspects for name in each))
-    widened = replace(flight.freed(names).model(row, spectrum, pulse), most_terms=0)
-    trials = Candidates.starting_at(widened, np.tile(start, (len(suspects), 1)))
+    widened = flight.freed(names).model(row, pulse, model.spectrum.thinned(ROUGH_POINTS))
+    best = _best_suspect(replace(widened, most_terms=0), start, suspects)
+    own = [name for name in names if best.candidate.stiffness[0, widened.names.index(name)] == 0]
+    start = best.point[[widened.names.index(name) for name in (*flight.fitted, *own)]]
+    return judged(flight.freed(own).model(row, pulse), own, start)
+
+
+def _warm_temperature(model: SweepModel, start: np.ndarray) -> float | None:
+    """The temperature in kelvin of a warm plasma that fits a few points clearly better, if any."""
+    prediction, free = model.prediction, model.unknowns[: model.n_free]
+    if "electron_density" not in model.fixed or not isinstance(
+        prediction.model.antenna, StraightAntenna
+    ):
+        return None
+    cold = replace(
+        model,
+        spectrum=model.spectrum.thinned(SCAN_POINTS),
+        unknowns=free,
+        most_terms=ROUGH_TERMS,
+        in_antenna=False,
+    )
+    solver = model_for(prediction.model.antenna, WarmPlasma(0, 0, WARM_START))
+    warm = replace(
+        cold,
+        prediction=replace(prediction, model=solver, is_warm=True),
+        fixed={**model.fixed, "electron_temperature": WARM_START, "halo_fraction": 0.0},
+        unknowns=(*free, temperature("electron_temperature")),
+        n_free=model.n_free + 1,
+    )
+    rough = descend(cold, Candidates.starting_at(cold, start[None]), "rough", most_steps=3)[0]
+    found = descend(warm, Candidates.starting_at(warm, start[None]), "coarse", most_steps=3)[0]
+    # A temperature that runs to its lower bound only stands for some other damping.
+    coordinate = found.point[model.n_free]
+    is_likely = found.cost < rough.cost - SIGNIFICANT_COST and coordinate > warm.bounds[0, -1] + 1
+    return float(np.exp(coordinate)) if is_likely else None
+
+
+def _best_suspect(model: SweepModel, start: np.ndarray, suspects: list[tuple[str, ...]]) -> Minimum:
+    """Frees each in turn in the uncorrected model, which has them all as unknowns."""
+    trials, others = (
+        Candidates.starting_at(model, np.tile(start, (len(suspects), 1))),
+        slice(len(start), None),
+    )
     for stiffness, own in zip(trials.stiffness, suspects, strict=True):
-        stiffness[model.n_free :] = [
-            0 if name in own else PINNED for name in widened.names[model.n_free :]
-        ]
-    linear = widened.linearized(trials.points[:1], "full").rows([0] * len(suspects))
-    optimize(widened, linear, trials, np.inf, 10)
-    best = int(np.argmin(trials.cost))
-    own = suspects[best]
-    start = trials.points[best, [widened.names.index(name) for name in (*flight.fitted, *own)]]
-    return judged(flight.freed(own).model(row, spectrum, pulse), own, start)
+        stiffness[others] = [0 if name in own else PINNED for name in model.names[others]]
+    linear = model.linearized(trials.points[:1], "full").rows([0] * len(suspects))
+    optimize(model, linear, trials, np.inf, 6)
+    return descend(model, trials[np.argsort(trials.cost)[:3]], "full", most_steps=2)[0]
 
 
 def _untried(flight: Flight, names: tuple[str, ...]) -> tuple[str, ...]:

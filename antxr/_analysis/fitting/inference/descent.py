@@ -14,12 +14,12 @@ from ...._solve.model import Fidelity
 from ..constants import (
     CORE_VARIANCE,
     ERROR_SCALE,
-    GAUSSIAN_CORE,
+    LARGEST_ERROR,
     MOST_LINEARIZATIONS,
     NEGLIGIBLE_COST,
     SCAN_NOISE,
 )
-from ..model.likelihood import point_costs, point_weights, variance_components
+from ..model.likelihood import point_costs, point_weights, tail_powers, variance_components
 from ..model.spectrum import Spectrum
 from ..model.sweep_model import Linearization, SweepModel
 
@@ -115,6 +115,7 @@ def descend(
     starts: Candidates,
     fidelity: Fidelity,
     linear: Linearization | None = None,
+    most_steps: int = MOST_LINEARIZATIONS,
 ) -> list[Minimum]:
     """The distinct minima that the starts lead to, best first, without those of no weight.
 
@@ -124,7 +125,7 @@ def descend(
     n_data, is_final = model.spectrum.values.size, fidelity == "full"
     radius = np.tile([each.reach for each in model.unknowns], (len(starts), 1))
     radius[:, ~model.needs_solve], last = np.inf, np.zeros(radius.shape)
-    for left in reversed(range(MOST_LINEARIZATIONS)):
+    for left in reversed(range(most_steps)):
         linear = linear or model.linearized(moving.points, fidelity)
         quadratic = optimize(model, linear, moving, radius, 8 if is_final else 2)
         step = (moving.points[:, :size] - linear.anchor) * model.needs_solve
@@ -175,7 +176,10 @@ def optimize(
         residuals = spectrum.residuals(reading, level).reshape(len(found), -1)
         known, shapes = variance_components(model, linear, reading, level)
         variance = known + (found.noise_variances[:, None] @ shapes)[:, 0]
-        weight = point_weights(residuals**2 / variance) / variance
+        weight = (
+            point_weights(residuals**2 / variance, tail_powers(model, found.points, residuals))
+            / variance
+        )
         weighted = slopes * weight[:, None]
         normal, gradient = weighted @ slopes.mT, (weighted @ residuals[..., None])[..., 0]
 
@@ -193,7 +197,9 @@ def optimize(
         trials = found.points[:, None] + _STEP_FRACTIONS * step[:, None]
         tried = spectrum.residuals(model.reading(linear, trials), level[:, None])
         tried = tried.reshape(*trials.shape[:2], -1)
-        costs = point_costs(tried**2 / variance[:, None]).sum(axis=2)
+        costs = point_costs(tried**2 / variance[:, None], tail_powers(model, trials, tried)).sum(
+            axis=2
+        )
         costs += (model.priors(trials)[0] ** 2 + ties[:, None] * (trials - centre) ** 2).sum(2) / 2
         best = np.argmin(costs, axis=1)
         occam = np.linalg.slogdet(hessian)[1] - np.log(ties + slope**2 + _VAGUE).sum(axis=1)
@@ -210,7 +216,8 @@ def optimize(
 
         # Each variance is multiplied by what its residuals hold, over what it predicts of them.
         leverage = ((covariance @ slopes) * weighted).sum(axis=1)
-        squares = np.minimum(after**2 / variance, GAUSSIAN_CORE**2) / CORE_VARIANCE
+        squares = after**2 / variance
+        squares *= point_weights(squares, tail_powers(model, found.points, after)) / CORE_VARIANCE
         held, predicted = (shapes @ (np.stack([squares, 1 - leverage], 2) / variance[..., None])).T
         found.noise_variances *= ((held + 1e-9) / (predicted.clip(min=0) + 1e-9)).T.clip(1e-2, 1e2)
         if terms:
@@ -220,8 +227,8 @@ def optimize(
             # The prior on a size is flat near zero. So it settles at what the data cannot rule out.
             measured = terms - spread / sizes + sizes / scales**2
             found.error_variances = (power + sizes) / measured.clip(min=1e-2)
-            found.error_variances = np.maximum(
-                found.error_variances, (model.least_error * scales) ** 2
+            found.error_variances = found.error_variances.clip(
+                (model.least_error * scales) ** 2, LARGEST_ERROR**2
             )
         if settled:
             break

@@ -26,8 +26,11 @@ class Estimate(NamedTuple):
         return np.hypot(self.std[:, index], self.systematic[:, index]) / self.value[:, index]
 
 
-def estimate(flight: Flight, records: np.ndarray, joint: Joint) -> Estimate:
-    """Carries the errors of the shared and the held parameters into each sweep's, linearly."""
+def estimate(flight: Flight, records: np.ndarray, joint: Joint, doubt: float) -> Estimate:
+    """Carries the errors of the shared and the held parameters into each sweep's, linearly.
+
+    `doubt` is a further variance of ln(density), which is systematic.
+    """
     n_free, n_shared = len(flight.free), len(flight.shared)
     following = np.pad(records["following"], ((0, 0), (0, n_shared), (0, 0)))
     following[:, n_free:, :n_shared] = np.eye(n_shared)
@@ -45,6 +48,7 @@ def estimate(flight: Flight, records: np.ndarray, joint: Joint) -> Estimate:
         np.sqrt(np.einsum("nkk->nk", each).clip(min=0)) for each in (covariance, of_model)
     )
     shift = np.hypot(model_spread, np.linalg.norm(per_held + per_shared @ joint.per_held, axis=2))
+    shift = np.sqrt(shift**2 + doubt * np.equal(flight.fitted, "electron_density"))
     missing = ~records["fitted"][:, None] & (np.arange(len(flight.fitted)) < n_free)
     coordinates = np.hstack([records["coordinates"], np.tile(joint.coordinates, (len(records), 1))])
     coordinates[missing] = np.nan

@@ -76,17 +76,20 @@ def _summary(model: SweepModel, minima: list[Minimum]) -> Posterior:
 
     own, corrected = _eliminated(model, chosen), _eliminated(model, best)
     factor = correlation_factor(best.quadratic.scaled(0, spectrum))
-    covariance = factor * corrected.covariance
+    covariance, error = factor * corrected.covariance, model.error_size(best.point)
     if chosen is best and "electron_density" in model.names[: model.n_free]:
         axis = model.names.index("electron_density")
-        covariance[axis, axis] += HIDDEN_ERROR_SHARE**2 * best.candidate.error_variances.sum()
+        covariance[axis, axis] += (
+            (HIDDEN_ERROR_SHARE / model.prediction.gain_power) ** 2
+            * (error**2 + best.candidate.error_variances.sum())
+            / 2
+        )
 
     points = np.stack([chosen.point, chosen.point * (np.arange(len(chosen.point)) < size)])
     with_errors, reading = (model if chosen is best else exact_model).reading(
         chosen.linear, points[None]
     )[0]
     level, correction = spectrum.level(reading), reading / with_errors
-    shown = spectrum.changes(np.log(correction), with_errors / level)
     row = int(np.argmin(uncorrected.cost))
     return Posterior(
         coordinates=chosen.point[: model.n_free],
@@ -99,12 +102,21 @@ def _summary(model: SweepModel, minima: list[Minimum]) -> Posterior:
         gradient_covariance=corrected.gradient_covariance,
         correction=correction,
         outlier=(np.abs(chosen.quadratic.scaled(0, spectrum)) > OUTLIER).any(axis=0),
-        model_error=float(np.sqrt((shown**2).sum(axis=0).mean())) if chosen is best else 0.0,
+        model_error=error if chosen is best else 0.0,
         misfit=float(np.median(np.abs(plain.residuals[0]))),
-        converged=bool(chosen.candidate.converged[0]),
+        converged=_has_settled(model, chosen, covariance),
         describes_data=bool(suffices[row]) and _is_noise(model, plain, row, level),
         no_plasma=_is_vacuum(model, chosen),
     )
+
+
+def _has_settled(model: SweepModel, found: Minimum, covariance: np.ndarray) -> bool:
+    """Whether the descent ended, or its last step moved the resonances by less than their error."""
+    free = slice(model.n_free)
+    step = found.point[free] - found.linear.anchor[0, free]
+    placing = np.array([each.places_resonances for each in model.unknowns[free]], bool)
+    is_short = placing.any() and (step**2 < np.diag(covariance))[placing].all()
+    return bool(found.candidate.converged[0] or is_short)
 
 
 def _among_minima(
@@ -175,7 +187,7 @@ def _is_noise(model: SweepModel, found: Quadratic, row: int, level: np.ndarray) 
 def _is_vacuum(model: SweepModel, found: Minimum) -> bool:
     """Whether the antenna without plasma, at any gain, leaves residuals as small as the fit's."""
     spectrum, coordinates = model.spectrum, found.point[None, : len(model.unknowns)]
-    if "electron_density" not in model.names:
+    if "electron_density" not in model.names or model.prediction.is_noise:
         return False
     values = model.values(coordinates) | {"electron_density": 0.0, "sheath": 0.0}
     response = model.prediction.response(values, spectrum.frequency, "rough")

@@ -1,12 +1,14 @@
 """Each sweep's posterior as one row of a structured array, for Dask and for checkpoints."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..model.flight import Flight
 from ..model.screening import Damage
+from ..model.sweep_model import SweepModel
 from .posterior import fit_sweep
 
 
@@ -22,6 +24,7 @@ def record_type(flight: Flight) -> np.dtype:
             ("gradient", "<f8", (other,)),
             ("gradient_covariance", "<f8", (other, other)),
             ("correction", "<c8", (points,)),
+            ("noise_model", "<f8", (points if flight.prediction.is_noise else 0,)),
             ("outlier", "?", (points,)),
             *((name, "<f8") for name in ("model_error", "misfit")),
             *((name, "?") for name in ("converged", "describes_data", "no_plasma", "fitted")),
@@ -37,10 +40,14 @@ def fit_rows(
     for row in range(len(flight)):
         record: Any = np.zeros((), record_type(flight))
         spectrum, kept, record["outlier"], record["damage"] = flight.screened(row)
-        record["correction"] = record["model_error"] = np.nan
+        record["correction"] = record["noise_model"] = record["model_error"] = np.nan
         if spectrum is not None:
             start = None if earlier is None else earlier[row]["coordinates"]
-            found = fit_sweep(flight.model(row, spectrum, pulse), start)
+            found = fit_sweep(model := flight.model(row, pulse, spectrum), start)
+            if flight.prediction.is_noise:
+                record["noise_model"] = _noise_model(
+                    replace(model, spectrum=flight.data), found.coordinates
+                )
             for name, value in found._asdict().items():
                 record[name][kept if name in ("correction", "outlier") else ...] = value
             record["fitted"] = True
@@ -49,6 +56,20 @@ def fit_rows(
             if not found.describes_data and flight.zeros[row] > len(spectrum) / 4:
                 record["damage"] |= np.uint8(Damage.dropped)
         yield record
+
+
+def _noise_model(model: SweepModel, free: np.ndarray) -> np.ndarray:
+    """The uncorrected reading in every channel, which `solve` would not average over."""
+    coordinates = np.append(free, model.start[len(free) :])[None]
+    with np.errstate(all="ignore"):
+        response, values = model.solve(coordinates, "full"), model.values(coordinates)
+        return model.prediction.reading(response, values, model.spectrum.frequency)[0]
+
+
+def evenly_spaced(rows: np.ndarray, count: int) -> list[int]:
+    """At most `count` of the rows, each in the middle of its share of them."""
+    places = ((np.arange(count) + 0.5) / count * len(rows)).astype(int)
+    return np.unique(rows[places]).tolist() if len(rows) else []
 
 
 def fitted_whole(records: np.ndarray) -> np.ndarray:

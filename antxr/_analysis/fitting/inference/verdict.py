@@ -60,8 +60,12 @@ def verdict(
     found: Estimate,
     in_band: np.ndarray,
     causes: Mapping[int, Cause | None],
+    doubt: float,
 ) -> Verdict:
-    """`causes` has the sweeps in which the cause of a misfit was sought."""
+    """`causes` has the sweeps in which the cause of a misfit was sought.
+
+    `doubt` is the variance that `hardware_doubt` gave.
+    """
 
     def count(where: np.ndarray) -> str:
         return f" in {where.sum():,} of {len(flight):,} sweeps" if len(flight) > 1 else ""
@@ -80,7 +84,12 @@ def verdict(
             "systematic errors allow for a smooth correction of "
             f"{100 * np.median(records['model_error'][misfitted]):.2g} %."
         )
-        sentences += _cause_sentences(causes, len(flight) > 1)
+    if doubt > WIDEST_DENSITY_ERROR**2:
+        sentences.append(
+            "The density rests on a gain or a shunt that the data do not confirm. If you know "
+            "either, give it, with its uncertainty."
+        )
+    sentences += _cause_sentences(causes, len(flight) > 1)
     for row, cause in causes.items():
         if cause and reasons[row]:
             reasons[row].append(f"try {_in_words([cause])}")
@@ -138,6 +147,12 @@ def _cause_sentences(causes: Mapping[int, Cause | None], counted: bool) -> list[
         alike[tuple(cause.values), cause.cures].append(cause)
     sentences = []
     for (names, cures), group in alike.items():
+        if "electron_temperature" in names:
+            sentences.append(
+                f"A likely cause is a warm plasma: {_in_words(group)} fits clearly better. Fit a "
+                "WarmPlasma, with electron_temperature free."
+            )
+            continue
         effect = "describes the data" if cures else "removes most of the misfit"
         tried = f" in {len(group)} of {len(causes)} sweeps tried" if counted else ""
         mend = "Check how the file was read" if CONVENTION in names else "Give that, or fit it"
@@ -148,6 +163,9 @@ def _cause_sentences(causes: Mapping[int, Cause | None], counted: bool) -> list[
 def _in_words(group: list[Cause]) -> str:
     if CONVENTION in group[0].values:
         return "the opposite time convention"
+    if "electron_temperature" in group[0].values:
+        kelvin = np.median([each.values["electron_temperature"] for each in group])
+        return f"a WarmPlasma at roughly {float(f'{kelvin:.1g}'):.0f} K"
     medians = {name: np.median([each.values[name] for each in group]) for name in group[0].values}
     return " and ".join(
         f"{name} = {value:.3g} {meaning(name).units}".removesuffix(" 1")

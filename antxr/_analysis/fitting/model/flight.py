@@ -29,6 +29,8 @@ class Flight:
     """With `values` and `uncertainty` over (sweep, channel, point), and NaN where there is none."""
     zeros: np.ndarray
     """How many of each sweep's points read zero."""
+    overloaded: np.ndarray
+    """Whether each sweep lies far above all the others, as a saturated noise receiver's does."""
     typical_value: float
     """The median size of the first channel, over all sweeps."""
     inputs: Mapping[str, np.ndarray]
@@ -48,6 +50,7 @@ class Flight:
             self,
             data=replace(data, values=data.values[rows], uncertainty=data.uncertainty[rows]),
             zeros=self.zeros[rows],
+            overloaded=self.overloaded[rows],
             inputs={name: each[rows] for name, each in self.inputs.items()},
             spreads={name: each[rows] for name, each in self.spreads.items()},
         )
@@ -73,7 +76,12 @@ class Flight:
         spreads = {name: each for name, each in self.spreads.items() if name not in more}
         return replace(self, free=(*self.fitted, *more), shared=(), spreads=spreads)
 
-    def model(self, row: int, spectrum: Spectrum, pulse: Callable[[], None]) -> SweepModel:
+    def model(
+        self, row: int, pulse: Callable[[], None], spectrum: Spectrum | None = None
+    ) -> SweepModel:
+        """Of a sweep that can be fitted. Its `spectrum` may be given, if it has been screened."""
+        spectrum = spectrum or self.screened(row).spectrum
+        assert spectrum is not None
         fixed = {name: each[row] for name, each in self.inputs.items()}
         spread = {name: float(each[row]) for name, each in self.spreads.items()}
         unknowns = [self.unknowns[name] for name in self.fitted]
@@ -89,13 +97,15 @@ class Flight:
         if np.isfinite(whole.uncertainty[0]).any():
             kept &= np.isfinite(whole.uncertainty[0])
         clipped = np.zeros(len(kept), bool)
+        if self.overloaded[row]:
+            return Screened(None, kept, clipped, Damage.saturated)
         if not kept.any():
             return Screened(
                 None, kept, clipped, Damage.dropped if self.zeros[row] else Damage.empty
             )
         if whole[kept].values.size <= len(self.fitted):
             return Screened(None, kept, clipped, Damage.dropped)
-        if is_stuck(whole[kept]):
+        if is_stuck(whole[kept], self.prediction.is_noise):
             is_high = np.median(np.abs(whole[kept].values[0])) >= self.typical_value > 0
             return Screened(None, kept, clipped, Damage.saturated if is_high else Damage.dropped)
         clipped[kept] = clipped_points(whole[kept])

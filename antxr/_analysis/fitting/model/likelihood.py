@@ -3,26 +3,43 @@
 The data choose the size of each component, so a sweep needs no stated uncertainty.
 """
 
+from typing import Any
+
 import numpy as np
 
-from ..constants import GAUSSIAN_CORE, LEAST_NOISE
+from ...._physics.medium.plasma import plasma_frequency
+from ..constants import EMISSION_TAIL, GAUSSIAN_CORE, LEAST_NOISE
 from .sweep_model import Linearization, SweepModel
 
 COMPONENTS = ("relative", "floor", "ceiling", "part", "sharp features", "jagged data")
 
 
-def point_costs(squares: np.ndarray) -> np.ndarray:
-    """−ln p of residuals z, from z²: z²/2 up to k, and k²/2 + k² ln(z/k) beyond it.
+def point_costs(squares: np.ndarray, tail: Any = GAUSSIAN_CORE**2) -> np.ndarray:
+    """−ln p of residuals z, from z²: z²/2 up to k, and k²/2 + tail · ln(z/k) beyond it.
 
-    That is a Gaussian core with the tails of Student's t for k² − 1 degrees of freedom.
+    With tail = k² that is a Gaussian core which joins smoothly to the tails of Student's t for
+    k² − 1 degrees of freedom.
     """
     core = np.minimum(squares, GAUSSIAN_CORE**2)
-    return (core + GAUSSIAN_CORE**2 * np.log(np.maximum(squares / GAUSSIAN_CORE**2, 1))) / 2
+    return (core + tail * np.log(np.maximum(squares / GAUSSIAN_CORE**2, 1))) / 2
 
 
-def point_weights(squares: np.ndarray) -> np.ndarray:
+def point_weights(squares: np.ndarray, tail: Any) -> np.ndarray:
     """The weights with which reweighted least squares minimizes `point_costs`."""
-    return GAUSSIAN_CORE**2 / np.maximum(squares, GAUSSIAN_CORE**2)
+    return np.where(squares < GAUSSIAN_CORE**2, 1, tail / squares)
+
+
+def tail_powers(model: SweepModel, points: np.ndarray, residuals: np.ndarray) -> Any:
+    """The power of each residual's tail. It is weaker where noise may hold radio emission.
+
+    Emission only adds to the noise, and cannot travel below the plasma frequency. So of two lines,
+    the lower is the plasma's own.
+    """
+    if not model.prediction.is_noise:
+        return GAUSSIAN_CORE**2
+    cutoff = plasma_frequency(model.values(points)["electron_density"])
+    is_excess = (residuals < 0) & (model.spectrum.frequency > cutoff)
+    return np.where(is_excess, EMISSION_TAIL, GAUSSIAN_CORE**2)
 
 
 def variance_components(
@@ -43,7 +60,8 @@ def variance_components(
     height = np.exp(2 * (np.log(level) - np.log(level).mean(axis=1, keepdims=True)))[:, None]
     shapes = np.zeros((count, len(COMPONENTS), *spectrum.values.shape))
     shapes[:, 0] = np.where(unstated, 1, stated / (stated.mean() or 1))
-    shapes[:, 1], shapes[:, 2] = unstated / height, unstated * height
+    if not model.prediction.is_noise:
+        shapes[:, 1], shapes[:, 2] = unstated / height, unstated * height
     if spectrum.has_parts:
         shapes[:, 3] = unstated * spectrum.changes(np.ones(level.shape), reading / level) ** 2
     if len(model.basis):

@@ -7,8 +7,9 @@ import numpy as np
 
 from ...._inputs.antennas import Antenna
 from ...._inputs.instrument import NOISE_ONLY, Instrument
-from ...._inputs.media import ColdPlasma, Medium
+from ...._inputs.media import WARM_ONLY, ColdPlasma, Medium
 from ...._physics.constants import SPEED_OF_LIGHT, VACUUM_PERMITTIVITY
+from ...._physics.instrument import GAIN_FREQUENCY
 from ...._physics.medium.plasma import density_at, field_at
 from ...._physics.medium.tensor import sine_squared
 from ...._solve.model import Size
@@ -19,14 +20,16 @@ FREE = (
     "electron_density",
     "collision_frequency",
     "magnetic_field",
+    *WARM_ONLY,
     "sheath",
     "sheath_resistance",
     "shunt_capacitance",
     "angle",
     "azimuth",
     *INSTRUMENT,
+    "background",
 )
-FACTORS = ("gain", "gain_slope", "phase_offset", "background")
+FACTORS = ("gain", "gain_slope", "phase_offset", "background", "background_slope")
 """The parts of the circuit that cannot move a resonance."""
 # Where zero is a value like any other, a parameter is determined if its error is below this.
 _WIDEST_STD = {"angle": 15.0, "azimuth": 15.0, "phase_offset": 15.0, "gain_slope": 0.25}
@@ -71,14 +74,21 @@ class Unknown(NamedTuple):
         return std < _WIDEST_STD.get(self.name, value / 2)
 
 
-def fittable(antenna: Antenna, medium: Medium | ColdPlasma) -> list[str]:
+def fittable(antenna: Antenna, medium: Medium | ColdPlasma, is_noise: bool = False) -> list[str]:
     """The names that can be free or shared."""
     own = {*antenna.parameter_names(), *medium.parameter_names(), *INSTRUMENT}
+    if is_noise:
+        own = (own - {"phase_offset"}) | {"background"}
     return [name for name in FREE if name in own]
 
 
-def unknown(name: str, start: Mapping[str, float], frequency: np.ndarray, size: Size) -> Unknown:
-    """The scan covers what could leave a mark on this band, wherever the start lies."""
+def unknown(
+    name: str, start: Mapping[str, float], frequency: np.ndarray, size: Size, level: float
+) -> Unknown:
+    """The scan covers what could leave a mark on this band, wherever the start lies.
+
+    `level` is the typical reading without the gain.
+    """
     band, given = np.array([frequency.min(), frequency.max()]), start.get(name, np.inf)
     if name in ("electron_density", "magnetic_field"):
         at = density_at if name == "electron_density" else field_at
@@ -93,9 +103,24 @@ def unknown(name: str, start: Mapping[str, float], frequency: np.ndarray, size: 
     if name in ("azimuth", "phase_offset"):
         middle = np.radians(given)
         around = middle + np.array([-1, 1, -0.5, 0.5]) * _TURN
-        return Unknown(name, np.degrees, np.radians, tuple(around[:2]), tuple(around[2:]))
+        return Unknown(
+            name,
+            np.degrees,
+            np.radians,
+            tuple(around[:2]),
+            tuple(around[2:]) if name == "azimuth" else (0, 0),
+        )
     if name == "gain":
         return Unknown(name, np.exp, np.log, (-80, 80))
+    if name in ("electron_temperature", "halo_temperature"):
+        return temperature(name)
+    if name == "halo_fraction":
+        return _from_zero(name, 0.01, 0, 0.5)
+    if name == "background":
+        # It is scaled by the level at which it would match the noise in the middle of the band.
+        middle = np.sqrt(band.prod()) / GAIN_FREQUENCY
+        scale = level / middle ** start["background_slope"]
+        return _from_zero(name, scale / 100, scale, 1e6 * scale)
     if name == "gain_slope":
         return Unknown(name, np.asarray, np.asarray, (given - 6, given + 6), (given - 1, given + 1))
     if name == "velocity_factor":
@@ -118,6 +143,11 @@ def unknown(name: str, start: Mapping[str, float], frequency: np.ndarray, size: 
         "cable_length": (length / 100, SPEED_OF_LIGHT / band[1], 100 * SPEED_OF_LIGHT / band[1]),
     }[name]
     return _from_zero(name, scale, max(scanned, given), max(most, 2 * given))
+
+
+def temperature(name: str) -> Unknown:
+    # A WarmPlasma takes a number of 100 K or less for a mistake.
+    return Unknown(name, np.exp, _floored_log, (np.log(101), np.log(1e9)))
 
 
 def held(name: str, fixed: Mapping[str, float], std: float) -> Unknown:

@@ -4,7 +4,7 @@ The antenna's response needs a solve, and is smooth in the parameters. The circu
 cheap, and makes the sharpest resonances. So a fit linearizes the first, and keeps the second exact.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,6 +38,7 @@ class Prediction:
     is_warm: bool
 
     gain_power = 1
+    is_noise = False
 
     @property
     def circuit(self) -> tuple[str, ...]:
@@ -101,13 +102,25 @@ class Prediction:
 
     def _impedance(self, block: Arrays, frequency: np.ndarray, fidelity: Fidelity) -> np.ndarray:
         for name in self.constant_in_block:
-            if name in block and len(column := block[name][:, 0]) > 1:
-                result = np.empty((len(column), len(frequency)), complex)
-                for rows in column == np.unique(column)[:, None]:
-                    some = {
-                        key: each[rows] if len(each) > 1 else each for key, each in block.items()
-                    }
-                    result[rows] = self._impedance(self.block(some), frequency, fidelity)
-                return result
+            if len(block.get(name, ())) > 1:
+                return self._by_value(
+                    name, block, lambda some: self._impedance(some, frequency, fidelity)
+                )
         block = block | {"frequency": frequency[None, :]}
         return self.model.impedance(block | self.tensor.function(block), fidelity, self.port)
+
+    def _by_value(
+        self, name: str, block: Arrays, solve: Callable[[Arrays], np.ndarray]
+    ) -> np.ndarray:
+        """Solves the trials in groups that each have one value of this parameter."""
+        column, results = block[name][:, 0], dict[int, np.ndarray]()
+        for rows in map(np.flatnonzero, column == np.unique(column)[:, None]):
+            found = solve(
+                self.block(
+                    {key: each[rows] if len(each) > 1 else each for key, each in block.items()}
+                )
+            )
+            results |= zip(
+                rows.tolist(), np.broadcast_to(found, (len(rows), *found.shape[1:])), strict=True
+            )
+        return np.array([results[row] for row in range(len(column))])

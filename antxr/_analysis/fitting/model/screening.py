@@ -35,7 +35,7 @@ def clipped_points(spectrum: Spectrum) -> np.ndarray:
     return nothing
 
 
-def is_stuck(spectrum: Spectrum) -> bool:
+def is_stuck(spectrum: Spectrum, is_noise: bool) -> bool:
     """Whether the reading is one value, or only scatters about one where a capacitor's would halve.
 
     A phase alone is never called stuck, since any capacitor's is constant.
@@ -45,7 +45,12 @@ def is_stuck(spectrum: Spectrum) -> bool:
         return False
     if np.ptp(values) <= 1e-9 * np.abs(values).max():
         return True
-    if spectrum.channels[0] != "magnitude" or len(values) < 20 or frequency[-1] < 2 * frequency[0]:
+    if (
+        is_noise
+        or spectrum.channels[0] != "magnitude"
+        or len(values) < 20
+        or frequency[-1] < 2 * frequency[0]
+    ):
         return False
     # For white noise the central 80 % span 2.7 times the median step.
     height = np.log(values)

@@ -113,13 +113,16 @@ class Spectrum:
         result[~np.isfinite(result)] = 0
         return result
 
-    def log_gain(self, reading: np.ndarray) -> np.ndarray:
-        """For each trial, the logarithm of the factor that brings it to the measurement's size."""
+    def log_gain(self, reading: np.ndarray, quantile: float = 0.5) -> np.ndarray:
+        """For each trial, the logarithm of the factor that brings it to the measurement's size.
+
+        A magnitude then lies under the trial's at this `quantile` of the points.
+        """
         channel, measured = self.channels[0], np.abs(self.values[0])
         if channel == "phase":
             return np.zeros(reading.shape[:-1])
         if channel == "magnitude":
-            ratio = np.sort(measured / np.abs(reading))[..., len(self) // 2]
+            ratio = np.sort(measured / np.abs(reading))[..., int(quantile * len(self))]
         else:
             # The small values of a resistance or a reactance are mostly noise.
             model = np.abs(_PROJECTIONS[channel](reading))

@@ -103,9 +103,10 @@ class SweepModel:
     def error_kinds(self) -> list[int]:
         """Which of δ₁ to δ₄ the measurement can show, counted from zero."""
         channels = self.spectrum.channels
+        in_antenna = self.in_antenna and not self.prediction.is_noise
         shown = [
-            self.in_antenna,
-            self.in_antenna,
+            in_antenna,
+            in_antenna,
             channels != ("phase",),
             channels != ("magnitude",),
         ]
@@ -222,6 +223,11 @@ class SweepModel:
                     points[..., index], self.start[index], self.prior_std[each.name]
                 )
         return distance, slope
+
+    def error_size(self, point: np.ndarray) -> float:
+        """The root of the sum of the smooth errors' mean squares."""
+        curves = point[len(self.unknowns) :].reshape(-1, len(self.basis)) @ self.basis
+        return float(np.sqrt((curves**2).mean(axis=1).sum()))
 
     def _errors(self, points: np.ndarray) -> tuple[Any, Any]:
         """δ₁ + iδ₂ and exp(δ₃ + iδ₄), over (..., point)."""

@@ -72,11 +72,12 @@ def _fingerprint(flight: Flight) -> str:
         record_type(flight),
         kinds,
         names,
+        flight.prediction.is_noise,
         data.channels,
         data.phase_error_is_angle,
     )
     digest = sha256(repr(about).encode())
-    arrays = (data.frequency, data.values, data.uncertainty, flight.zeros)
+    arrays = (data.frequency, data.values, data.uncertainty, flight.zeros, flight.overloaded)
     for array in (*arrays, *flight.inputs.values(), *flight.spreads.values()):
         digest.update(np.ascontiguousarray(array).tobytes())
     return digest.hexdigest()

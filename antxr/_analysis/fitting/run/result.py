@@ -8,7 +8,7 @@ import xarray as xr
 
 from ...._inputs.instrument import Instrument
 from ...._sweep.grid import Sweep
-from ...measured import quantities
+from ...measured import NOISE, quantities
 from ...residuals import as_read, described, residuals
 from ..inference.estimate import Estimate
 from ..inference.verdict import Verdict
@@ -43,6 +43,8 @@ def checks(
     variables = {name: _along(each, sizes) for name, each in columns.items()}
     for name, field in (("outlier", "outlier"), ("model_correction", "correction")):
         variables[name] = _along(records[field][:, points], sizes, "frequency")
+    if records["noise_model"].size:
+        variables[f"{NOISE}_model"] = _along(records["noise_model"][:, points], sizes, "frequency")
     return described(variables)
 
 
@@ -67,7 +69,12 @@ def assembled(
     }
     result = best.assign_coords(settings | labels).drop_vars(values["parameter"].values.tolist())
     result = result.drop_vars(values.data_vars, errors="ignore")
-    read = as_read(best["impedance"], settings)
+    if NOISE in measured:
+        read = xr.DataArray(
+            values[f"{NOISE}_model"].variable, {"frequency": best["frequency"].variable}
+        )
+    else:
+        read = as_read(best["impedance"], settings)
     summaries = residuals(read, measured, n_free, values["outlier"].variable)
     correction = values["model_correction"]
     shown = _as_relative_residual(correction.variable, read.variable, quantities(measured)[0])

@@ -1,7 +1,7 @@
 """Checks what a fit was asked to do, and lays it out as a `Flight`."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import xarray as xr
 from .... import _units as units
 from ...._errors import InputError, unknown_name
 from ...._inputs.instrument import Instrument
-from ...._inputs.media import ColdPlasma, Medium
+from ...._inputs.media import WARM_ONLY, ColdPlasma, Medium, WarmPlasma
 from ...._inputs.parameters import checked
 from ...._results.variables import meaning
 from ...._solve.medium_stages import medium_stages, tensor_names
@@ -18,21 +18,56 @@ from ...._solve.model import Model
 from ...._solve.models import make_sweep
 from ...._sweep.grid import Sweep
 from ...along import along_sweeps
-from ...measured import quantities, require_gain, sweep_sizes
+from ...measured import NOISE, quantities, require_gain, sweep_sizes
+from ..constants import OVERLOAD
 from ..model.flight import Flight
+from ..model.noise_prediction import NOISE_CIRCUIT, SCALE_BREAKING, TABULATED, NoisePrediction
 from ..model.parameters import FREE, fittable, unknown
 from ..model.prediction import Prediction
 from ..model.spectrum import Spectrum
 
 
+def within_band(measured: xr.Dataset, band: Any) -> xr.Dataset:
+    """The points to fit, with `overloaded` for each sweep, which all the points help to tell."""
+    overloaded = xr.zeros_like(measured["zeros"], bool)
+    if NOISE in measured:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # for empty sweeps
+            overloaded = measured[NOISE].min("frequency") > OVERLOAD * measured[NOISE].median()
+    measured = measured.assign(overloaded=overloaded)
+    if band is None:
+        return measured
+    if isinstance(band, str) or not isinstance(band, Sized) or len(band) != 2:
+        raise InputError(f'band = {band!r:.60} must be two frequencies, as in ("8 kHz", "95 kHz").')
+    low, high = (float(checked("frequency", each)) for each in band)
+    frequency = measured["frequency"].to_numpy()
+    if not (inside := (frequency >= low) & (frequency <= high)).any():
+        raise InputError(
+            f"The band from {low:g} to {high:g} Hz holds none of the measurement's frequencies, "
+            f"which run from {frequency.min():g} to {frequency.max():g} Hz."
+        )
+    return measured.isel(frequency=inside)
+
+
 def fitted_names(
-    free: Any, shared: Any, model: Model, medium: Medium | ColdPlasma
+    free: Any, shared: Any, model: Model, medium: Medium | ColdPlasma, is_noise: bool
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     own, common = _names("free", free), _names("shared", shared)
+    is_warm = isinstance(medium, WarmPlasma)
+    if is_noise and not is_warm:
+        raise InputError("The measurement is of noise, which only a WarmPlasma can be fitted to.")
+    needs_warmth = is_noise or "electron_temperature" in (*own, *common)
+    if is_warm and needs_warmth and np.any(medium.parameters()["electron_temperature"] == 0):
+        raise InputError("This fit needs an electron_temperature above zero to start from.")
     for name in (*own, *common):
+        if name in WARM_ONLY and not is_warm:
+            raise InputError(f"{name} can be fitted only in a WarmPlasma.")
+        if name.startswith("halo") and "halo_temperature" not in medium.parameters():
+            raise InputError(f"To fit {name}, give the WarmPlasma a halo_temperature.")
+        if name == ("phase_offset" if is_noise else "background"):
+            raise InputError(f"{name} does not act on {'noise' if is_noise else 'an impedance'}.")
         if name in ColdPlasma.parameter_names() and not isinstance(medium, ColdPlasma):
             raise InputError(f"{name} can be free only in a ColdPlasma, and this is a Medium.")
-        if name not in fittable(model.antenna, medium):
+        if name not in fittable(model.antenna, medium, is_noise):
             raise InputError(f"A {model.antenna.kind} has no {name} to fit.")
     if not own and not common:
         raise InputError(f"free = {free!r} must name at least one parameter, and each once.")
@@ -96,20 +131,41 @@ def flight_of(
     data, size = _data(measured), model.size(typical)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # for empty sweeps
         typical_value = float(np.nanmedian(np.abs(data.values[:, 0])))
+    is_noise, level = NOISE in measured, typical_value / typical["gain"] ** 2
+    parts = (model, medium_stages(medium)[0], port, stage.constant_in_block, size, gap)
+    prediction = Prediction(*parts, is_warm=isinstance(medium, WarmPlasma))
+    if is_noise:
+        prediction = NoisePrediction(*parts, True, _can_tabulate(inputs, spreads, *names))
     return Flight(
-        Prediction(
-            model, medium_stages(medium)[0], port, stage.constant_in_block, size, gap, False
-        ),
+        prediction,
         data,
         measured["zeros"].to_numpy().ravel(),
+        measured["overloaded"].to_numpy().ravel(),
         typical_value,
         inputs,
         spreads,
         {
-            name: unknown(name, typical, data.frequency, size)
-            for name in fittable(model.antenna, medium)
+            name: unknown(name, typical, data.frequency, size, level)
+            for name in fittable(model.antenna, medium, is_noise)
         },
         *names,
+    )
+
+
+def _can_tabulate(
+    inputs: dict[str, np.ndarray],
+    spreads: dict[str, np.ndarray],
+    free: tuple[str, ...],
+    shared: tuple[str, ...],
+) -> bool:
+    """Whether the noise scales with f/f_pe, and one antenna serves every sweep and every trial."""
+    others = inputs.keys() - {*TABULATED, *NOISE_CIRCUIT, "angle"}
+    return (
+        not any(inputs[name].any() for name in SCALE_BREAKING)
+        and np.isinf(inputs["sheath_resistance"]).all()
+        and all((inputs[name] == inputs[name][0]).all() for name in others)
+        and not {*free, *shared} - {*TABULATED, *NOISE_CIRCUIT}
+        and not spreads.keys() & {*SCALE_BREAKING}
     )
 
 
@@ -181,7 +237,7 @@ def _data(measured: xr.Dataset) -> Spectrum:
             channels |= {"magnitude": np.abs(rows(name)), "phase": np.angle(rows(name))}
         else:
             values = np.radians(rows(name)) if name == "impedance_phase" else rows(name)
-            channels[name.removeprefix("impedance_")] = values
+            channels["magnitude" if name == NOISE else name.removeprefix("impedance_")] = values
     values = np.stack(list(channels.values()), axis=1)
     uncertainty, is_angle = np.full(values.shape, np.nan), False
     if "uncertainty" in measured:

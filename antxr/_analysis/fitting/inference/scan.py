@@ -1,0 +1,108 @@
+"""Tries many sets of parameters with a cheap model, to find where descents should begin."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...._physics.memory import batches
+from ...._solve.model import Fidelity
+from ..constants import SCAN_NOISE, SCAN_POINTS, SCAN_SEPARATION, SCAN_TRIALS, STARTS
+from ..model.likelihood import point_costs, tail_powers
+from ..model.sweep_model import SweepModel
+
+
+def scan(model: SweepModel) -> tuple[np.ndarray, np.ndarray]:
+    """The best trials that put the resonances in different places, and their costs."""
+    antennas = _trials(model, model.needs_solve, SCAN_TRIALS)
+    trials, costs = with_best_circuit(model, antennas, "rough", SCAN_TRIALS // 8)
+    placing = [each.places_resonances for each in model.unknowns]
+    places = trials[:, placing] if any(placing) else trials
+    chosen = separated(places, costs, SCAN_SEPARATION, STARTS)
+    return trials[chosen], costs[chosen]
+
+
+def with_best_circuit(
+    model: SweepModel, antennas: np.ndarray, fidelity: Fidelity, n_circuits: int = SCAN_TRIALS
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each trial of the antenna with the trial of the circuit that suits it, and its cost.
+
+    `antennas` and the result run over (trial, unknown). A circuit needs no solve, so all are tried.
+    """
+    model = replace(model, spectrum=model.spectrum.thinned(SCAN_POINTS))
+    circuits = _trials(model, ~model.needs_solve, n_circuits)
+    trials = np.where(model.needs_solve, antennas[:, None], circuits)
+    costs = np.empty(trials.shape[:2])
+    for part in batches(len(trials), 16 * len(circuits) * len(model.spectrum)):
+        response = model.solve(antennas[part], fidelity)[:, None]
+        costs[part] = _matched_costs(model, response, trials[part])
+    return trials[np.arange(len(trials)), costs.argmin(axis=1)], costs.min(axis=1)
+
+
+def separated(places: np.ndarray, costs: np.ndarray, distance: float, most: int) -> list[int]:
+    """The rows of least cost, of which no two lie within `distance` along every axis."""
+    remaining, chosen = costs.astype(float), list[int]()
+    while len(chosen) < most and np.isfinite(remaining).any():
+        chosen.append(best := int(np.argmin(remaining)))
+        remaining[(np.abs(places - places[best]) < distance).all(axis=1)] = np.inf
+    return chosen
+
+
+def _trials(model: SweepModel, varied: np.ndarray, count: int) -> np.ndarray:
+    """The start, and then quasi-random coordinates along those `varied` unknowns that are scanned.
+
+    `count` is for one axis. It doubles with each further one, and again twice where that moves the
+    resonances.
+    """
+    unknowns = model.unknowns
+    axes = [axis for axis in np.flatnonzero(varied) if np.ptp(unknowns[axis].scan)]
+    # The first axis has the finest steps.
+    axes.sort(key=lambda axis: not unknowns[axis].places_resonances)
+    sharp = sum(unknowns[axis].name in ("magnetic_field", "cable_length") for axis in axes)
+    count = count * 2 ** (min(len(axes), 4) - 1 + 2 * sharp) if axes else 0
+    trials = np.tile(model.start, (count + 1, 1))
+    for axis, unit in zip(axes, _hammersley(count, len(axes)), strict=True):
+        low, high = unknowns[axis].scan
+        if model.names[axis] in model.prediction.constant_in_block:
+            # Each direction of the field costs a structure new matrices, so it takes only three.
+            trials[1:, axis] += np.floor(3 * unit - 1) * np.radians(40)
+        else:
+            trials[1:, axis] = low + unit * (high - low)
+    return trials.clip(*model.bounds)
+
+
+def _matched_costs(model: SweepModel, response: np.ndarray, trials: np.ndarray) -> np.ndarray:
+    """The cost of each trial at the gain and the phase offset that suit it, which are set in it."""
+    spectrum, names = model.spectrum, model.names
+    reading = model.prediction.reading(response, model.values(trials), spectrum.frequency)
+    if "phase_offset" in names:
+        turn = spectrum.phase_offset(reading)
+        trials[..., names.index("phase_offset")] += turn
+        reading = reading * np.exp(-1j * turn)[..., None]
+    # A held gain is matched too, since the smooth error can make up for a wrong one.
+    # Most of a noise spectrum may lie above the plasma's own noise.
+    change = spectrum.log_gain(reading, 0.2 if model.prediction.is_noise else 0.5)
+    reading = reading * np.exp(change)[..., None]
+    level = spectrum.level(reading)
+    residuals = spectrum.residuals(reading, level).reshape(*change.shape, -1)
+    tails = tail_powers(model, trials, residuals)
+    costs = point_costs((residuals / SCAN_NOISE) ** 2, tails).sum(axis=-1)
+    if "gain" in names:
+        trials[..., names.index("gain")] += change / model.prediction.gain_power
+    else:
+        costs += point_costs((change / SCAN_NOISE) ** 2)
+    if spectrum.has_parts:
+        costs += np.log(level).sum(axis=-1)
+    return costs + point_costs(model.priors(trials)[0] ** 2).sum(axis=-1)
+
+
+def _hammersley(count: int, dimensions: int) -> np.ndarray:
+    """A Hammersley set over (dimension, point). SciPy's takes a second to import."""
+    points = np.zeros((dimensions, count))
+    points[:1] = (np.arange(count) + 0.5) / count
+    for axis, base in zip(range(1, dimensions), (2, 3, 5, 7, 11, 13, 17, 19), strict=False):
+        digits, weight = np.arange(count), 1.0
+        while digits.any():
+            weight /= base
+            digits, digit = np.divmod(digits, base)
+            points[axis] += weight * digit
+    return points
