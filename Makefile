@@ -23,7 +23,7 @@ lint: .venv/.has-test
 	$(BIN)/mypy
 
 docs: .venv/.has-test
-	$(BIN)/mkdocs build
+	$(BIN)/python scripts/build_site.py
 	@echo "Open build/site/index.html"
 
 # PyNEC and FastCap2 are only baselines, so they are installed here and are no dependencies.

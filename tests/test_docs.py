@@ -39,3 +39,11 @@ def test_examples_and_links(page, cli):
 def test_the_api_page_lists_every_public_name():
     listed = set(re.findall(r"`(\w+)[(`]", (ROOT / "docs/api.md").read_text()))
     assert {*ax.__all__, *plots.__all__} <= listed
+
+
+def test_the_site_and_the_readme_list_every_page():
+    sections = tomllib.loads((ROOT / "zensical.toml").read_text())["project"]["nav"]
+    in_site = {page for section in sections for pages in section.values() for page in pages}
+    in_readme = set(re.findall(r"\]\(docs/([^)#]*\.md)\)", (ROOT / "README.md").read_text()))
+    pages = {page.relative_to(ROOT / "docs").as_posix() for page in PAGES[1:]}
+    assert in_site - {"index.md", "reference.md"} == pages == in_readme

@@ -90,6 +90,14 @@ class ColdPlasma(Description):
         object.__setattr__(self, "ions", mixture(self.ions))
 
     def parameters(self) -> dict[str, Any]:
+        """The parameters under the names of their coordinates, with one for each ion's fraction.
+
+        Returns:
+            Each value in SI, as a number, an array or a DataArray.
+
+        >>> ColdPlasma(1e11, 0, ions="H+").parameters()["ion_fraction_H"]
+        1.0
+        """
         fractions = {ion_variable(ion): fraction for ion, fraction in self.ions.items()}
         return super().parameters() | fractions
 

@@ -92,6 +92,15 @@ def test_one_temperature_gives_nyquists_noise(shape, halo):
     assert_allclose(ds.impedance, single.impedance, rtol=1e-8)
 
 
+def test_a_population_without_electrons_makes_no_noise():
+    for plasma in (
+        ax.WarmPlasma(2e11, 4.6e-5, "3 eV", halo_fraction=1, halo_temperature="0.1 eV"),
+        ax.WarmPlasma(2e11, 4.6e-5, "0.1 eV", halo_fraction=0, halo_temperature="3 eV"),
+    ):
+        ds = spectrum(PROBE, plasma, BAND, QUICK)
+        assert_allclose(ds.voltage_noise, 4 * e * 0.1 * ds.impedance.real, rtol=1e-8)
+
+
 def test_two_temperatures_give_a_noise_between_theirs():
     plasma = replace(IONOSPHERE, halo_fraction=0.05, halo_temperature="1 eV")
     ds = spectrum(PROBE, plasma, BAND, QUICK)

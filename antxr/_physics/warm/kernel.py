@@ -225,7 +225,8 @@ def _loss_temperature(plasma: Plasma, electrons: list[np.ndarray]) -> np.ndarray
         return core
     of_core, of_halo = (np.maximum(each.imag, 0) for each in electrons)
     total = of_core + of_halo
-    share = np.broadcast_to((halo > core) & (plasma.halo_screening > 0), total.shape).astype(float)
+    is_halo_hottest = ((halo > core) & (plasma.halo_screening > 0)) | (plasma.core_screening == 0)
+    share = np.broadcast_to(is_halo_hottest, total.shape).astype(float)
     np.divide(of_halo, total, out=share, where=total > 0)
     return core + share * (halo - core)
 

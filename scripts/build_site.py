@@ -1,11 +1,17 @@
-"""MkDocs hooks: the site's first page is the README, and its reference lists every public name."""
+"""Builds the manual as a site in build/site, with Zensical. A broken link fails it.
+
+The site's first page is the README, and its reference lists every public name. Neither is in docs/,
+so the pages are first gathered in build/pages.
+"""
 
 import re
+import shutil
+import subprocess
+import sys
 from importlib import import_module
 from pathlib import Path
 
 import griffe
-from mkdocs.structure.files import File
 
 ROOT = Path(__file__).parents[1]
 MODULES = ("antxr", "antxr.plots", "antxr.dashboard")
@@ -26,17 +32,21 @@ def reference() -> str:
     return "\n\n".join(lines)
 
 
-def on_files(files, config):
-    files.append(File.generated(config, "index.md", content=first_page()))
-    files.append(File.generated(config, "reference.md", content=reference()))
-    return files
-
-
 class FencedExamples(griffe.Extension):
-    """In Markdown, a docstring's >>> would be three quotations."""
+    """Fences a docstring's examples, since in Markdown >>> would be three quotations."""
 
     def on_instance(self, *, obj, **_):
         if obj.docstring:
             obj.docstring.value = re.sub(
                 r"^>>> .*(?:\n.+)*", r"```pycon\n\g<0>\n```", obj.docstring.value, flags=re.M
             )
+
+
+if __name__ == "__main__":
+    pages = ROOT / "build" / "pages"
+    shutil.rmtree(pages, ignore_errors=True)
+    shutil.copytree(ROOT / "docs", pages)
+    (pages / "index.md").write_text(first_page(), encoding="utf-8")
+    (pages / "reference.md").write_text(reference(), encoding="utf-8")
+    command = [sys.executable, "-m", "zensical", "build", "--clean", "--strict"]
+    sys.exit(subprocess.run(command, cwd=ROOT).returncode)
