@@ -1,4 +1,8 @@
-"""Conversion to SI of text, quantities and `units` attributes. Imports pint only when needed."""
+"""Converts text, pint or astropy quantities, and `units` attributes to SI.
+
+Inside antxr every number is a plain float in SI, so units are dealt with once, on the way in. pint
+does the conversion. It is slow to start, and so is imported only for an uncommon unit.
+"""
 
 import re
 from functools import lru_cache
@@ -10,11 +14,13 @@ from ._errors import InputError
 
 _NUMBER = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|inf\b|nan\b)"
 _NUMBER_AND_UNIT = re.compile(rf"({_NUMBER})\s*(.*)", re.DOTALL)
-# Names with small whole powers: pint would work out any arithmetic, however large.
+# A unit may hold only names with small whole powers. Given more, pint would work out any
+# arithmetic in the text, however long that took.
 _FACTOR = r"(?:1|[^\W\d]+|%)(?:\*\*-?\d)?"
 _UNIT = re.compile(rf"{_FACTOR}(?:(?:[*/]| ){_FACTOR})*")
 _SUPERSCRIPTS = str.maketrans("⁻−¹²³", "--123")
-# Spellings that pint lacks, or takes for something else.
+# pint lacks these spellings, or takes them for something else. Its own gauss, for example, is
+# the Gaussian unit, which it will not convert to tesla.
 _SPELLINGS = {
     "G": "si_gauss",
     "gauss": "si_gauss",
@@ -24,7 +30,8 @@ _SPELLINGS = {
     "degrees_north": "degree",
     "degrees_east": "degree",
 }
-# These spare most calls the third of a second that starting pint takes.
+# The factors of the commonest units, by their SI unit. They spare most calls the third of a
+# second that starting pint takes.
 EVERYDAY = {
     "m": {"mm": 1e-3, "cm": 1e-2, "km": 1e3},
     "Hz": {"kHz": 1e3, "MHz": 1e6},
@@ -45,6 +52,7 @@ def _registry() -> Any:
 
 
 def _in_pint_spelling(unit: str) -> str:
+    """Rewrites a unit such as "cm-3", "cm⁻³" or "el/cm^3" in pint's syntax."""
     text = unit.strip().translate(_SUPERSCRIPTS).replace("°", "degree")
     text = re.sub(r"^(?:ions|electrons|particles|el)\b\s*", "", text)
     text = re.sub(r"[{}()]", "", text) if "/" not in text else text
@@ -55,9 +63,10 @@ def _in_pint_spelling(unit: str) -> str:
 
 @lru_cache(maxsize=256)
 def factor(unit: str, target: str) -> float | None:
-    """What turns `unit` into `target`; None if it is not a unit of that kind.
+    """Returns the number by which a value in `unit` is multiplied to be in `target`.
 
-    Radians count, so that rad/s is never taken for Hz.
+    It is None if `unit` is unknown, measures another kind of quantity, or has an offset as °C has.
+    The radian counts as a dimension, so that rad/s is never taken for Hz.
     """
     if unit == target:
         return 1.0
@@ -76,13 +85,14 @@ def factor(unit: str, target: str) -> float | None:
         return None
     if kind != target_kind or has_offset:
         return None
+    # pint's arithmetic can leave a rounding error in a round factor such as 1e6.
     exact = size / target_size
     rounded = float(f"{exact:.6g}")
     return rounded if abs(rounded / exact - 1) < 1e-14 else exact
 
 
 def convert(name: str, values: Any, unit: str, target: str) -> Any:
-    """`values` in `unit`, as numbers in `target`."""
+    """Converts `values` from `unit` to `target`. The error for a wrong unit calls them `name`."""
     scale = factor(unit, target)
     if scale is None:
         wanted = "no unit" if target == "1" else f"a unit of the same kind as {target}"
@@ -91,6 +101,7 @@ def convert(name: str, values: Any, unit: str, target: str) -> Any:
 
 
 def rescale(values: Any, scale: float) -> Any:
+    """Multiplies by a unit's factor, so that a round number stays round."""
     if scale == 1:
         return values
     # Dividing by 1000 rounds correctly, where multiplying by 0.001 does not.
@@ -98,7 +109,10 @@ def rescale(values: Any, scale: float) -> Any:
 
 
 def from_text(name: str, text: str, target: str) -> complex | float:
-    """The value of text such as "100 kHz", "5e4 cm^-3" or "1+0.05j"."""
+    """Reads text such as "100 kHz", "5e4 cm^-3" or "1+0.05j" as a number in the unit `target`.
+
+    A bare number is taken to be in `target` already. An error calls the value `name`.
+    """
     stripped = text.strip().replace("−", "-")
     try:
         number = complex(re.sub(r"\s*([+-])\s*", r"\1", re.sub(r"(?<=\d)i$", "j", stripped)))
@@ -114,7 +128,7 @@ def from_text(name: str, text: str, target: str) -> complex | float:
 
 
 def split_quantity(value: Any) -> tuple[np.ndarray, str] | None:
-    """The numbers and the unit of a pint or astropy quantity; None for anything else."""
+    """Splits a pint or astropy quantity into numbers and a unit. Anything else gives None."""
     if hasattr(type(value), "magnitude") and hasattr(type(value), "units"):
         return np.asanyarray(value.magnitude), format(value.units, "D").replace("dimensionless", "")
     if hasattr(type(value), "unit") and hasattr(type(value), "value") and value.unit is not None:

@@ -1,4 +1,4 @@
-"""`calibrate`: takes the instrument out of a measurement, by what it read for known loads."""
+"""`calibrate`: removes the instrument from a measurement, by what it read for known loads."""
 
 from dataclasses import replace
 from typing import Any
@@ -19,7 +19,7 @@ from .matching import neighbours
 from .measured import measured_values, measurement_attributes, port_number, quantities, spectra
 from .residuals import described
 
-_PARTS = ("resistance", "reactance")
+_REAL_OR_IMAGINARY = ("resistance", "reactance")
 
 
 def calibrate(
@@ -34,34 +34,57 @@ def calibrate(
     port: str | None = None,
     method: Method | None = None,
 ) -> xr.Dataset:
-    """The measurement at the antenna's terminals, in ohms, with time dependence exp(−iωt).
+    """Removes the instrument from a measurement, by standards or by a sweep without plasma.
 
-    With three standards in the antenna's place, any linear circuit is removed, cable and gain
-    included: Z = Z_load (m − short)(open − load)/((load − short)(open − m)), where m is a reading.
+    The open-short-load method puts three standards in the antenna's place, and removes any linear
+    circuit, cable and gain included. If m is a reading of the antenna,
 
-    With one sweep of the antenna without plasma, Z = m Z_vacuum/vacuum. That removes a gain and a
-    phase at each frequency, but no cable, and needs the antenna's true `shunt_capacitance`. It
-    suits a magnitude or a phase alone too.
+        Z = Z_load (m − short)(open − load)/((load − short)(open − m)).
+
+    With one sweep of the antenna without plasma, Z = m Z_vacuum/vacuum, where antxr computes
+    Z_vacuum. That removes a gain and a phase at each frequency, but no cable, and needs the
+    antenna's true `shunt_capacitance`. It suits a magnitude or a phase alone too.
+
+    The standards must be measured at the measurement's frequencies. Repeated sweeps of one are
+    averaged.
 
     Args:
-        open, short, load, vacuum: As measured at the measurement's frequencies. Repeated sweeps
-            of one are averaged.
-        load_impedance: Of the load, Ω: one value, or a DataArray over frequency.
-        antenna, port, method: As for `fit`; they give Z_vacuum.
+        measurement: The readings of the antenna, from `read_measurement`.
+        open: The readings with nothing in the antenna's place.
+        short: The readings with a short circuit in its place.
+        load: The readings with a known load in its place.
+        load_impedance: The impedance of that load, Ω: one value, or a DataArray over frequency.
+        vacuum: The readings of the antenna without plasma, in place of the three standards.
+        antenna: With `vacuum`, the antenna whose Z_vacuum is computed.
+        port: With `vacuum`, the name of the port that was measured, if there are several.
+        method: With `vacuum`, the method that computes Z_vacuum. None is that of `solve`.
 
-    >>> import antxr as ax
-    >>> read = {name: ax.read_measurement(ax.examples()[f"synthetic-lab-{name}"])
-    ...         for name in ("probe", "open", "short", "load")}
-    >>> ax.calibrate(read.pop("probe"), **read).calibration
-    'open, short and a load of 50 ohm'
+    Returns:
+        The measurement at the antenna's terminals, in ohms (a phase in degrees), with time
+        dependence exp(−iωt). Any `impedance_uncertainty` is carried through to first order, and the
+        attribute `calibration` says what was done.
+
+    Raises:
+        InputError: If neither the three standards nor `vacuum` and `antenna` are given; if a
+            standard lacks one of the frequencies, is in another unit, or equals another standard;
+            or if the method cannot correct the quantity that was measured.
+
+    Examples:
+        >>> import antxr as ax
+        >>> read = {name: ax.read_measurement(ax.examples()[f"synthetic-lab-{name}"])
+        ...         for name in ("probe", "open", "short", "load")}
+        >>> ax.calibrate(read.pop("probe"), **read).calibration
+        'open, short and a load of 50 ohm'
     """
     measured = measured_values(measurement)
     standards = {"open": open, "short": short, "load": load}
     given = {name: each for name, each in standards.items() if each is not None}
     if len(given) == 3 and vacuum is None and antenna is None:
         corrected, factor = _by_standards(measured, given, load_impedance)
-        size = "given impedance" if np.ndim(load_impedance) else _load(load_impedance, measured)
-        how = f"open, short and a load of {size if isinstance(size, str) else f'{size:g} ohm'}"
+        if np.ndim(load_impedance):
+            how = "open, short and a load of given impedance"
+        else:
+            how = f"open, short and a load of {_load(load_impedance, measured):g} ohm"
     elif not given and vacuum is not None and antenna is not None:
         known = _in_vacuum(antenna, measured, port, method)
         corrected, factor = _by_vacuum(measured, vacuum, known)
@@ -69,8 +92,8 @@ def calibrate(
     else:
         raise InputError("calibrate needs either open, short and load, or vacuum and antenna.")
 
-    name, values = quantities(measured)[0], dict[str, Any]()
-    values[name] = corrected.where(np.isfinite(corrected))
+    name = quantities(measured)[0]
+    values: dict[str, Any] = {name: corrected.where(np.isfinite(corrected))}
     if "uncertainty" in measured:
         in_degrees = measured["uncertainty"].attrs["units"] == "degree"
         if name == "impedance_phase" and not in_degrees:
@@ -90,7 +113,12 @@ def calibrate(
 def _by_standards(
     measured: xr.Dataset, standards: dict[str, xr.Dataset], load_impedance: Any
 ) -> tuple[xr.DataArray, xr.DataArray]:
-    """The impedance, and how much a reading's error grows in it."""
+    """Returns the impedance Z by the open-short-load method, and |dZ/dm| for its uncertainty.
+
+    Both are over (sweeps, frequency). With Y the admittance read for the open,
+
+        dZ/dm = Z_load (1 − load·Y)(1 − short·Y)/((load − short)(1 − m·Y)²).
+    """
     if "impedance" not in measured:
         raise InputError(
             "Open, short and load correct only a complex impedance. Calibrate this measurement "
@@ -98,28 +126,33 @@ def _by_standards(
         )
     # An open's admittance is what averages well, and a short's impedance.
     with np.errstate(all="ignore"):
-        open_, short, load = (
+        open_admittance, short, load = (
             _standard(name, each, measured, inverted=name == "open")
             for name, each in standards.items()
         )
         for name, alike in (
-            ("open and short", np.isclose(open_ * short, 1)),
-            ("open and load", np.isclose(open_ * load, 1)),
+            ("open and short", np.isclose(open_admittance * short, 1)),
+            ("open and load", np.isclose(open_admittance * load, 1)),
             ("short and load", np.isclose(short, load, atol=0)),
         ):
             if alike.all():
                 raise InputError(f"{name} hold the same values, so they calibrate nothing.")
-        reading, size = measured["impedance"], _load(load_impedance, measured)
-        slope = (1 - load * open_) * (1 - short * open_) / (load - short)
-        factor = abs(size * slope) / abs(1 - reading * open_) ** 2
-        return size * behind_standards(reading, open_, short, load), factor
+        reading, true_load = measured["impedance"], _load(load_impedance, measured)
+        slope = (1 - load * open_admittance) * (1 - short * open_admittance) / (load - short)
+        factor = abs(true_load * slope) / abs(1 - reading * open_admittance) ** 2
+        return true_load * behind_standards(reading, open_admittance, short, load), factor
 
 
 def _by_vacuum(
     measured: xr.Dataset, vacuum: xr.Dataset, known: np.ndarray
 ) -> tuple[xr.DataArray, Any]:
+    """Returns the readings m times Z_vacuum/vacuum, and the factor by which their errors grow.
+
+    `known` is the computed Z_vacuum in ohms, over frequency. A magnitude takes the modulus of the
+    ratio, and a phase has its argument added.
+    """
     name = quantities(measured)[0]
-    if name in _PARTS:
+    if name in _REAL_OR_IMAGINARY:
         raise InputError(f"A sweep without plasma cannot calibrate a {name} alone. Fit its gain.")
     read = _standard("vacuum", vacuum, measured)
     if name == "impedance_phase":
@@ -132,9 +165,13 @@ def _by_vacuum(
 def _in_vacuum(
     antenna: Antenna, measured: xr.Dataset, port: str | None, method: Method | None
 ) -> np.ndarray:
+    """Computes the antenna's impedance in vacuum, in ohms, at the measured frequencies."""
     number = port_number(port, model_for(antenna, Medium(), method).ports)
-    idle: dict[str, Any] = {"angle": 0, "azimuth": 0, "sheath": 0, "sheath_resistance": None}
-    bare = replace(antenna, **{key: idle[key] for key in antenna.parameter_names() if key in idle})
+    # These parameters have no effect without plasma, and are reset in case they are swept.
+    resets: dict[str, Any] = {"angle": 0, "azimuth": 0, "sheath": 0, "sheath_resistance": None}
+    bare = replace(
+        antenna, **{key: resets[key] for key in antenna.parameter_names() if key in resets}
+    )
     frequency = measured["frequency"].reset_coords(drop=True)
     known = solve_quietly(bare, Medium(), frequency, method=method, outputs="impedance").impedance
     known = known.isel(port=number) if "port" in known.dims else known
@@ -146,7 +183,10 @@ def _in_vacuum(
 def _standard(
     name: str, ds: xr.Dataset, measured: xr.Dataset, inverted: bool = False
 ) -> np.ndarray:
-    """At the measured frequencies, averaged over its sweeps. A phase alone gives a phasor."""
+    """Returns a standard's readings at the measured frequencies, averaged over its sweeps.
+
+    With `inverted`, they are admittances. A phase alone is averaged as the phasor exp(iφ).
+    """
     wanted, own = quantities(measured)[0], measured_values(ds, name)
     have = quantities(own)[0]
     if have not in ("impedance", wanted):
@@ -166,10 +206,11 @@ def _standard(
     rows = values.reshape(-1, values.shape[-1])
     with np.errstate(invalid="ignore"):
         mean = np.nansum(rows, axis=0) / np.isfinite(rows).sum(axis=0)
-    return mean[_points(name, own["frequency"].to_numpy(), measured)]
+    return mean[_frequency_indices(name, own["frequency"].to_numpy(), measured)]
 
 
-def _points(name: str, frequency: np.ndarray, measured: xr.Dataset) -> np.ndarray:
+def _frequency_indices(name: str, frequency: np.ndarray, measured: xr.Dataset) -> np.ndarray:
+    """Returns the index in `frequency` of each measured frequency. All must be there."""
     wanted = measured["frequency"].to_numpy()
     points, _, share = neighbours(frequency, wanted)
     if (share != 0).any():
@@ -181,6 +222,7 @@ def _points(name: str, frequency: np.ndarray, measured: xr.Dataset) -> np.ndarra
 
 
 def _load(given: Any, measured: xr.Dataset) -> Any:
+    """Returns the load's true impedance in ohms: one value, or one for each measured frequency."""
     name = "load_impedance"
     if isinstance(given, xr.DataArray) and given.ndim:
         if given.dims != ("frequency",) or "frequency" not in given.coords:
@@ -189,7 +231,9 @@ def _load(given: Any, measured: xr.Dataset) -> Any:
         labelled = "time_convention" in given.attrs
         own = own if labelled else own.assign_attrs(time_convention=TIME_CONVENTIONS["physics"])
         own = spectra(name, own)
-        value = own["impedance"].to_numpy()[_points(name, own["frequency"].to_numpy(), measured)]
+        value = own["impedance"].to_numpy()[
+            _frequency_indices(name, own["frequency"].to_numpy(), measured)
+        ]
     elif isinstance(given, str):
         value = np.array(units.from_text(name, given, "ohm"))
     elif quantity := units.split_quantity(given):

@@ -1,4 +1,4 @@
-"""`compare`: a model beside a measurement."""
+"""`compare`: sets a solved model beside a measurement, and computes the residuals."""
 
 import warnings
 from math import prod
@@ -27,6 +27,7 @@ from .measured import (
 from .residuals import as_read, described, in_channels, noise_as_read, residuals
 
 _BYTES_PER_POINT = 160
+# With fewer of the model's frequencies than this in a noise channel, its mean is doubtful.
 _POINTS_A_CHANNEL = 3
 _MODEL_ATTRIBUTES = (
     "antenna",
@@ -46,7 +47,7 @@ def compare(
     instrument: Instrument | None = None,
     port: str | None = None,
 ) -> xr.Dataset:
-    """Model, measurement, residuals and misfits at the measured frequencies.
+    """Compares a solved model with a measurement, at the measured frequencies.
 
     There is one misfit for each point of the other dimensions. Between its own frequencies the
     model is interpolated linearly, so solve it at `measurement.frequency`, or finely enough for
@@ -62,7 +63,7 @@ def compare(
     Args:
         model: A result of `solve`.
         measurement: From `read_measurement`, or another result that stands in for one.
-        instrument: Through which the model is read. None reads it as it is.
+        instrument: The circuit through which the model is read. None reads it as it is.
         port: The name of the port that was measured, if the model has several.
 
     Returns:
@@ -74,11 +75,12 @@ def compare(
         InputError: If the two share no frequency, their other coordinates cannot be matched, or
             the model lacks what was measured.
 
-    >>> import antxr as ax
-    >>> model = ax.solve(ax.Dipole(1, "1 mm"), ax.Medium(), [1e6, 2e6], outputs="impedance")
-    >>> ds = ax.compare(model, model, instrument=ax.Instrument(gain=1.1))
-    >>> round(float(ds.rms_relative_residual), 6)
-    0.1
+    Examples:
+        >>> import antxr as ax
+        >>> model = ax.solve(ax.Dipole(1, "1 mm"), ax.Medium(), [1e6, 2e6], outputs="impedance")
+        >>> ds = ax.compare(model, model, instrument=ax.Instrument(gain=1.1))
+        >>> round(float(ds.rms_relative_residual), 6)
+        0.1
     """
     measured, circuit = measured_values(measurement), instrument_or_ideal(instrument)
     require_gain(measured, circuit)
@@ -91,12 +93,15 @@ def compare(
             "The measurement is of noise, and the model holds no voltage_noise with its "
             "shunt_capacitance. Solve it in a WarmPlasma."
         )
-    is_made = is_synthetic(model)
+    model_is_synthetic = is_synthetic(model)
     model = _on_port(model.drop_vars("impedance_uncertainty", errors="ignore"), port, measured)
-    model = _labelled_apart(_at_measured_labels(model, measured), measured)
+    model = _without_clashing_labels(_at_measured_labels(model, measured), measured)
     settings = Sweep(on_sweeps(circuit, measured, []).parameters())
-    for dim in settings.sizes.keys() & (model.sizes.keys() - measured.sizes.keys() | {"frequency"}):
-        raise InputError(f"The instrument runs over {dim}, as the model does. Give one value.")
+    model_dims = (model.sizes.keys() - measured.sizes.keys()) | {"frequency"}
+    if clashing := [dim for dim in settings.sizes if dim in model_dims]:
+        raise InputError(
+            f"The instrument runs over {clashing[0]}, as the model does. Give one value."
+        )
     sizes: dict[Any, int] = {**model.sizes, **measured.sizes}
     count = prod((sizes | settings.sizes).values())
     require_memory(count * _BYTES_PER_POINT, f"A comparison of {count:,} points", "Select fewer.")
@@ -117,7 +122,8 @@ def compare(
     lower, upper = model.isel(frequency=below), model.isel(frequency=above)
     weight = xr.DataArray(share, {"frequency": measured["frequency"].variable}, ["frequency"])
     name = NOISE if is_noise else "impedance"
-    read, notes = lower[name] + weight * (upper[name] - lower[name]), []
+    read = lower[name] + weight * (upper[name] - lower[name])
+    notes: list[str] = []
     if not is_noise:
         read = as_read(read, settings.variables)
     elif width := _channel_width(circuit):
@@ -137,7 +143,8 @@ def compare(
     result.attrs = global_attributes("comparison", title, summary, "compare")
     result.attrs |= {key: model.attrs[key] for key in _MODEL_ATTRIBUTES if key in model.attrs}
     result.attrs |= measurement_attributes(measurement, *notes)
-    result.attrs |= {"synthetic": "true"} if is_made else {}
+    if model_is_synthetic:
+        result.attrs["synthetic"] = "true"
     counts = {"n_interpolated": np.sum(share > 0), "n_outside_model": np.isnan(share).sum()}
     return result.assign_attrs({name: int(count) for name, count in counts.items()})
 
@@ -163,6 +170,7 @@ def _channel_notes(known: np.ndarray, wanted: np.ndarray, width: float) -> list[
 
 
 def _on_port(model: xr.Dataset, port: str | None, measured: xr.Dataset) -> xr.Dataset:
+    """Selects the measured port, unless the measurement has a dimension `port` of its own."""
     if port is None and "port" in {*measured.dims, *users_labels(model)}:
         return model
     ports = tuple(map(str, np.atleast_1d(model["port"]))) if "port" in model.coords else ()
@@ -171,7 +179,10 @@ def _on_port(model: xr.Dataset, port: str | None, measured: xr.Dataset) -> xr.Da
 
 
 def _at_measured_labels(model: xr.Dataset, measured: xr.Dataset) -> xr.Dataset:
-    """The model's points that match the measurement's, along altitude or time, say."""
+    """Selects the model's point for each sweep of the measurement, by altitude or time, say.
+
+    Only frequency is interpolated, so the model must have a point at every sweep's label.
+    """
     for dim in [str(each) for each in model.dims if each != "frequency"]:
         labels = [str(name) for name, each in model.coords.items() if each.dims == (dim,)]
         common = [
@@ -201,8 +212,12 @@ def _at_measured_labels(model: xr.Dataset, measured: xr.Dataset) -> xr.Dataset:
     return model
 
 
-def _labelled_apart(model: xr.Dataset, measured: xr.Dataset) -> xr.Dataset:
-    """Without the labels that are the measurement's too, and with its others under other names."""
+def _without_clashing_labels(model: xr.Dataset, measured: xr.Dataset) -> xr.Dataset:
+    """Drops the model's coordinates that the measurement has too.
+
+    One on which the two differ is kept as `model_NAME`. But a model for a single altitude, time or
+    sweep other than the measurement's is refused, as that is probably a wrong selection.
+    """
     both = [str(name) for name in model.coords if name in measured.coords and name != "frequency"]
     differing = [
         name
@@ -212,7 +227,7 @@ def _labelled_apart(model: xr.Dataset, measured: xr.Dataset) -> xr.Dataset:
     single = [
         name
         for name in _SWEEP_LABELS
-        if name in both and not model[name].ndim + measured[name].ndim
+        if name in both and model[name].ndim == 0 and measured[name].ndim == 0
     ]
     if single and set(single) <= set(differing):
         name = single[0]

@@ -1,4 +1,4 @@
-"""Several results in one Dataset, along `run`."""
+"""Joins several results in one Dataset, along a dimension `run`."""
 
 from functools import partial
 from math import prod
@@ -13,7 +13,7 @@ from .._results.provenance import caveats, global_attributes, is_computed, is_sy
 from .._results.variables import attributes
 from .._sweep.capacity import require_memory
 
-_PARTS: dict[str, Any] = {
+_IMPEDANCE_PARTS: dict[str, Any] = {
     "impedance_magnitude": np.abs,
     "impedance_phase": partial(np.angle, deg=True),
     "resistance": np.real,
@@ -22,35 +22,45 @@ _PARTS: dict[str, Any] = {
 
 
 def combined(datasets: list[xr.Dataset], labels: list[str]) -> xr.Dataset:
-    """On the union of their grids, with NaN where a run has no value."""
-    parts = [all_in_si(admit(ds)) for ds in datasets]
-    if any(flattened(ds)[1] for ds in parts):
+    """Joins the Datasets on the union of their grids, with NaN where a run has no value.
+
+    `labels` has a name for each Dataset, and becomes the coordinate `run`.
+    """
+    runs = [all_in_si(admit(ds)) for ds in datasets]
+    if any(flattened(ds)[1] for ds in runs):
         raise InputError("A stacked entry cannot be combined. Open it, and unstack it.")
-    wanted = [name for name in _PARTS if any(name in ds for ds in parts)]
-    parts = [_with_parts(ds, wanted) for ds in parts]
-    _require_one_unit(parts)
-    # A value that one run sweeps and another holds fixed is a sweep of one.
-    dims = list(dict.fromkeys(dim for ds in parts for dim in ds.dims))
-    parts = [_with_dimensions(ds, dims) for ds in parts]
-    sizes = {
-        dim: len(set().union(*(ds[dim].to_numpy().tolist() for ds in parts if dim in ds.dims)))
+    measured_parts = [name for name in _IMPEDANCE_PARTS if any(name in ds for ds in runs)]
+    runs = [_with_parts(ds, measured_parts) for ds in runs]
+    _require_one_unit(runs)
+    dims = list(dict.fromkeys(dim for ds in runs for dim in ds.dims))
+    runs = [_with_dimensions(ds, dims) for ds in runs]
+    _require_memory_for_union(runs, dims)
+    return _with_provenance(_concatenated(runs, dims), runs, labels)
+
+
+def _require_memory_for_union(runs: list[xr.Dataset], dims: list[Any]) -> None:
+    union_sizes = {
+        dim: len(set().union(*(ds[dim].to_numpy().tolist() for ds in runs if dim in ds.dims)))
         for dim in dims
     }
-    largest = {
-        name: prod(sizes[dim] for dim in each.dims)
-        for ds in parts
+    n_values = {
+        name: prod(union_sizes[dim] for dim in each.dims)
+        for ds in runs
         for name, each in ds.variables.items()
     }
     require_memory(
-        32 * len(parts) * sum(largest.values()),
+        32 * len(runs) * sum(n_values.values()),
         "The union of these grids",
         "Combine runs on the same grid, or fewer.",
     )
-    inputs = {name for ds in parts for name in ds.coords if name not in dims}
+
+
+def _concatenated(runs: list[xr.Dataset], dims: list[Any]) -> xr.Dataset:
+    """Joins the runs. An input gains the dimension `run` only if it differs between them."""
+    inputs = {name for ds in runs for name in ds.coords if name not in dims}
     try:
-        flat = [ds.reset_coords() for ds in parts]
         result = xr.concat(
-            flat,
+            [ds.reset_coords() for ds in runs],
             "run",
             data_vars="all",
             coords="minimal",
@@ -61,47 +71,53 @@ def combined(datasets: list[xr.Dataset], labels: list[str]) -> xr.Dataset:
     except (ValueError, TypeError) as error:
         raise InputError(f"These entries cannot share one Dataset: {error}") from error
     for name in inputs:
-        if (first := result[name].isel(run=0, drop=True)).broadcast_equals(result[name]):
+        first = result[name].isel(run=0, drop=True)
+        if first.broadcast_equals(result[name]):
             result[name] = first
     result = result.set_coords(inputs)
     if "quality_flag" in result:
         result["quality_flag"] = result["quality_flag"].fillna(0).astype(np.int16)
+    return result
 
+
+def _with_provenance(result: xr.Dataset, runs: list[xr.Dataset], labels: list[str]) -> xr.Dataset:
+    """Says what each run is: in attributes where all agree, and otherwise along `run`."""
     # What only some runs say of themselves is not true of the whole.
-    result.attrs = {k: v for k, v in result.attrs.items() if all(k in ds.attrs for ds in parts)}
+    result.attrs = {k: v for k, v in result.attrs.items() if all(k in ds.attrs for ds in runs)}
     coords: dict[str, Any] = {"run": labels}
     for key in ("antenna", "medium", "method"):
-        if key not in result.attrs and any(key in ds.attrs for ds in parts):
-            coords[key] = [str(ds.attrs.get(key, "")) for ds in parts]
-    if any(map(caveats, parts)):
-        coords["caveat"] = ["; ".join(caveats(ds)) for ds in parts]
+        if key not in result.attrs and any(key in ds.attrs for ds in runs):
+            coords[key] = [str(ds.attrs.get(key, "")) for ds in runs]
+    if any(map(caveats, runs)):
+        coords["caveat"] = ["; ".join(caveats(ds)) for ds in runs]
     result = result.assign_coords(
         {name: ("run", values, attributes(name)) for name, values in coords.items()}
     )
     summary = "Entries of a catalog along run; NaN where a run has no value."
     result.attrs |= global_attributes("dataset", ", ".join(labels), summary, "Catalog.combine")
-    if any(map(is_computed, parts)):
+    if any(map(is_computed, runs)):
         result.attrs["computed"] = "true"
-    if any(map(is_synthetic, parts)):
+    if any(map(is_synthetic, runs)):
         result.attrs["synthetic"] = "true"
-    if assumed := {
-        ds.attrs["assumed_dimensions"] for ds in parts if "assumed_dimensions" in ds.attrs
-    }:
+    assumed = {ds.attrs["assumed_dimensions"] for ds in runs if "assumed_dimensions" in ds.attrs}
+    if assumed:
         result.attrs["assumed_dimensions"] = ", ".join(sorted(assumed))
     return result
 
 
 def _with_parts(ds: xr.Dataset, names: list[str]) -> xr.Dataset:
-    """So that a model can lie beside a measurement of one part of the impedance."""
+    """Adds the named parts of a complex impedance, to lie beside a measurement of only those."""
     if "impedance" not in ds:
         return ds
     whole = ds["impedance"]
-    return ds.assign({n: (whole.dims, _PARTS[n](whole.data), attributes(n)) for n in names})
+    return ds.assign(
+        {n: (whole.dims, _IMPEDANCE_PARTS[n](whole.data), attributes(n)) for n in names}
+    )
 
 
-def _require_one_unit(parts: list[xr.Dataset]) -> None:
+def _require_one_unit(runs: list[xr.Dataset]) -> None:
     seen: dict[Any, str] = {}
-    for ds in parts:
+    for ds in runs:
         for name, each in ds.variables.items():
             if (unit := each.attrs.get("units")) and seen.setdefault(name, unit) != unit:
                 raise InputError(
@@ -111,6 +127,7 @@ def _require_one_unit(parts: list[xr.Dataset]) -> None:
 
 
 def _with_dimensions(ds: xr.Dataset, dims: list[Any]) -> xr.Dataset:
+    """Makes a value that this run holds fixed, and another run sweeps, into a sweep of one."""
     ds = ds.expand_dims([dim for dim in dims if dim in ds.coords and not ds[dim].ndim])
     for dim in dims:
         if dim in ds.variables and dim not in ds.dims:

@@ -1,4 +1,4 @@
-"""What the catalog knows of one file, all of it read from the file itself."""
+"""Reads a file's entry, which is all that a search needs of it, and writes its labels."""
 
 import json
 from collections.abc import Iterable
@@ -20,7 +20,21 @@ from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum
 from .solved import fingerprint, is_input
 
 Entry = dict[str, Any]
-"""Plain JSON. A file that cannot be read has only "problem"."""
+"""What is known of one file, in types that JSON can hold. Its keys are these:
+
+    id, checksum          the checksum of the contents, shortened and whole
+    names, tags, notes    the `Labels`
+    kind, title, ...      the global attributes that `_TEXT_ATTRIBUTES` lists
+    synthetic             whether it rests on data that was made and not measured
+    ranges                each parameter's least and greatest value, which `range_of` reads
+    segmentations         the names of its segmentations, between semicolons
+    dimensions            the sizes of its main variable, in words
+    inputs                in a run, the fingerprint of the solver's inputs
+    solved                present if the file is known to be the solver's unedited output
+    file, stamp           the file's relative path, and its size and time; the index adds these
+
+For a file that cannot be read, "problem" gives the reason in place of all but the last two.
+"""
 
 PARAMETERS = (
     *INPUT_NAMES,
@@ -35,12 +49,14 @@ PARAMETERS = (
     "upper_hybrid_frequency",
     "lower_hybrid_frequency",
 )
+"""The variables whose ranges can be searched, besides the ion fractions."""
 CHECKSUM = LABEL_PREFIX + "checksum"
 SOLVED = LABEL_PREFIX + "solved"
-"""The checksum again, in a file that the catalog itself had from the solver."""
+"""This attribute repeats the checksum, in a file that came straight from the solver."""
 _MAX_LABEL = 200
 _MAX_NOTE = 20_000
 _MAX_SEARCHED_VALUES = 20_000_000
+# An entry's dimensions are those of the first of these variables that it has.
 _MAIN_VARIABLES = (
     "impedance",
     "residual",
@@ -51,7 +67,8 @@ _MAIN_VARIABLES = (
     "voltage_noise",
     "electron_density",
 )
-_TEXTS = {
+# An entry's key, and the global attribute from which it is copied.
+_TEXT_ATTRIBUTES = {
     "kind": "antxr_kind",
     "title": "title",
     "antenna": "antenna",
@@ -66,7 +83,7 @@ _TEXTS = {
 
 @dataclass(frozen=True)
 class Labels:
-    """What people call an entry. They are kept in its file, as JSON in attributes."""
+    """The names, tags and notes of an entry. They are kept in its file, as JSON in attributes."""
 
     names: tuple[str, ...] = ()
     tags: tuple[str, ...] = ()
@@ -74,12 +91,15 @@ class Labels:
 
     @classmethod
     def given(cls, name: str | None, tags: str | Iterable[str] | None, note: str | None) -> Self:
-        tags = (
-            [tags]
-            if isinstance(tags, str) or not isinstance(tags, Iterable | None)
-            else list(tags or ())
-        )
-        names, notes = [name] * (name is not None), [note] * bool(note)
+        """Checks the labels as a user gave them."""
+        if tags is None:
+            tags = []
+        elif isinstance(tags, str) or not isinstance(tags, Iterable):
+            tags = [tags]
+        else:
+            tags = list(tags)
+        names = [] if name is None else [name]
+        notes = [note] if note else []
         for what, texts, limit in (
             ("name", names, _MAX_LABEL),
             ("tag", tags, _MAX_LABEL),
@@ -97,15 +117,19 @@ class Labels:
         return cls(*(tuple(entry[key]) for key in ("names", "tags", "notes")))
 
     def __or__(self, other: Self) -> Self:
+        """Joins two sets of labels, in order and without repeats."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return type(self)(*(tuple(dict.fromkeys(mine + theirs)) for mine, theirs in pairs))
 
 
 def write_labels(path: Path, labels: Labels, checksum: str, solved: bool) -> None:
-    """In place, so only for a file that nobody else can see yet."""
+    """Writes the labels into the file in place, so it must be one that nobody else can see yet."""
     attrs = {LABEL_PREFIX + key: _json(list(texts)) for key, texts in vars(labels).items()}
+    attrs[CHECKSUM] = checksum
+    if solved:
+        attrs[SOLVED] = checksum
     with LOCK, open_file(path, "a") as file:
-        file.setncatts(attrs | {CHECKSUM: checksum} | ({SOLVED: checksum} if solved else {}))
+        file.setncatts(attrs)
 
 
 def _json(texts: list[str]) -> str:
@@ -125,22 +149,24 @@ def read_entry(path: Path) -> Entry:
 
 
 def _identity(path: Path, file: Any, attrs: dict[str, Any]) -> Entry:
+    """Reads the id and the labels, and computes the checksum if the stored one is in doubt."""
     # A copy made by hand may have been edited, and still carry its original's checksum.
     stored = str(attrs.get(CHECKSUM, ""))
-    is_ours = bool(stored) and path.stem.endswith(stored[:ID_LENGTH])
-    checksum = stored if is_ours else content_checksum(file)
+    is_named_by_catalog = bool(stored) and path.stem.endswith(stored[:ID_LENGTH])
+    checksum = stored if is_named_by_catalog else content_checksum(file)
     labels = {
         key: list(map(str, json.loads(attrs.get(LABEL_PREFIX + key, "[]"))))
         for key in vars(Labels())
     }
-    if not is_ours and checksum != stored:
+    if not is_named_by_catalog and checksum != stored:
         labels["names"] = [path.stem]
     solved = {"solved": True} if attrs.get(SOLVED) == checksum else {}
     return {"id": checksum[:ID_LENGTH], "checksum": checksum, **labels, **solved}
 
 
 def _description(file: Any, attrs: dict[str, Any]) -> Entry:
-    entry: Entry = {key: str(attrs.get(name, "")) for key, name in _TEXTS.items()}
+    """Reads the fields of an entry that a search tests."""
+    entry: Entry = {key: str(attrs.get(name, "")) for key, name in _TEXT_ATTRIBUTES.items()}
     entry["synthetic"] = str(attrs.get("synthetic", "")).lower() == "true"
     values = {
         name: read_variable(variable)
@@ -148,16 +174,13 @@ def _description(file: Any, attrs: dict[str, Any]) -> Entry:
         if (name in PARAMETERS or name.startswith(ION_PREFIX))
         and variable.size <= _MAX_SEARCHED_VALUES
     }
-    # One text, as thousands of small lists would make the index slow to read.
+    # The ranges make one text, since thousands of small lists would make the index slow to read.
     entry["ranges"] = "".join(
         _range_text(name, each, getattr(file[name], "units", None)) for name, each in values.items()
     )
     meshes = values.get("segmentation", np.empty(0)).ravel().tolist()
     entry["segmentations"] = ";".join(sorted(set(map(str, meshes))))
-    main = next(
-        (file[name] for name in _MAIN_VARIABLES if name in file.variables),
-        None,
-    )
+    main = next((file[name] for name in _MAIN_VARIABLES if name in file.variables), None)
     sizes = dict(zip(main.dimensions, main.shape, strict=True)) if main is not None else {}
     sizes = {dim.removesuffix("_index"): size for dim, size in sizes.items() if dim != COMPLEX}
     entry["dimensions"] = ", ".join(f"{dim}: {size}" for dim, size in sizes.items())
@@ -168,6 +191,7 @@ def _description(file: Any, attrs: dict[str, Any]) -> Entry:
 
 
 def _range_text(name: str, values: np.ndarray, unit: str | None) -> str:
+    """Writes a variable's range in SI as ";name=low high ". It is empty if there is no range."""
     if values.dtype.kind in "OU":
         return ""
     if values.dtype.kind == "M":
@@ -182,12 +206,15 @@ def _range_text(name: str, values: np.ndarray, unit: str | None) -> str:
                 name, xr.Variable("end", [low, high], {"units": unit})
             ).values.tolist()
         except InputError:
-            return ""  # in a unit of another kind, it is another quantity
+            return ""  # With a unit of another kind, it is another quantity of the same name.
     return f";{name}={low} {high} "
 
 
 def range_of(entry: Entry, name: str) -> tuple[float, float]:
-    """A parameter's least and greatest real part, or NaN. Dates are Unix seconds."""
+    """Returns a parameter's least and greatest real part in SI, or NaNs if the entry lacks it.
+
+    Dates are in seconds since 1970.
+    """
     rest = entry["ranges"].partition(f";{name}=")[2]
     if not rest:
         return np.nan, np.nan

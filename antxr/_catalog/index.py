@@ -1,7 +1,9 @@
-"""A cache of entries, checked against the folder at every use.
+"""A cache of a catalog's entries, which is checked against the folder at every use.
 
-Each line of the index file is a CRC and one file's entry. Lines are only appended, and a damaged
-one is ignored, so processes need no lock: the worst that can happen is that a file is read again.
+Each line of the index file is a CRC-32 followed by one file's entry as JSON. An entry counts only
+while its stamp, the file's size and time of change, still holds. Lines are appended, and a damaged
+one is ignored, so processes need no lock: at worst a file is read again. When most lines are out of
+date, the index is replaced whole.
 """
 
 import gc
@@ -19,12 +21,14 @@ from .._io.files import replacing
 from .entries import Entry, read_entry
 
 INDEX_NAME = ".antxr-index"
-# Raise it when entries gain a field: older lines then fail their CRC and are made again.
+# This seeds the CRC. Raise it when entries gain a field, so that older lines are made again.
 _LAYOUT = 2
 _SUFFIXES = (".nc", ".nc4")
 
 
 class Index:
+    """The entries of one folder: from memory, else from the index file, else from each file."""
+
     def __init__(self, folder: Path) -> None:
         self._folder, self._path = folder, folder / INDEX_NAME
         self._known: dict[str, Entry] = {}
@@ -32,7 +36,7 @@ class Index:
         self._lock = Lock()
 
     def entries(self) -> list[Entry]:
-        """One for each netCDF file now in the folder, with its `file` relative to the folder."""
+        """Returns an entry for each netCDF file that is now in the folder, sorted by path."""
         with self._lock:
             stamps = dict(_stamps(str(self._folder), ""))
             stale = self._stale(stamps)
@@ -47,6 +51,7 @@ class Index:
             return [self._known[name] for name in sorted(stamps)]
 
     def _stale(self, stamps: dict[str, str]) -> list[str]:
+        """Returns the files whose entries are not in memory, or are out of date there."""
         known = self._known
         # A problem is looked at again, as it may be this user's alone, or may have passed.
         return [
@@ -59,31 +64,31 @@ class Index:
         return {"file": name, "stamp": stamp, **read_entry(self._folder / name)}
 
     def _read(self, stamps: dict[str, str]) -> dict[str, Entry]:
-        """The stored entries that are still true."""
+        """Returns the entries in the index file that are still up to date, by path."""
         try:
             lines = self._path.read_bytes().split(b"\n")
         except OSError:
             return {}
-        sound = [text for line in lines if line.startswith(_crc(text := line[8:]))]
+        sound = [line[8:] for line in lines if line[:8] == _crc(line[8:])]
         self._n_lines = len(lines)
         entries = _parsed(sound)
         return {each["file"]: each for each in entries if stamps.get(each["file"]) == each["stamp"]}
 
     def _write(self, new: list[Entry]) -> None:
-        """If the folder allows it."""
+        """Appends the new entries, or rewrites a bloated index. A read-only folder is no error."""
         if self._n_lines <= 2 * len(self._known) + 20:
             with suppress(OSError), self._path.open("a+b", buffering=0) as file:
                 if text := _lines(new):
                     # The blank line ends any that a killed process left unfinished.
                     file.write(b"\n" + text)
-                self._share()
+                self._match_folder_permissions()
                 return
         with suppress(OSError, InputError), replacing(self._path, overwrite=True) as partial:
             partial.write_bytes(_lines(list(self._known.values())))
-        self._share()
+        self._match_folder_permissions()
 
-    def _share(self) -> None:
-        """Whoever may write in the folder may write the index, whatever this user's umask."""
+    def _match_folder_permissions(self) -> None:
+        """Lets whoever may write in the folder write the index, whatever this user's umask."""
         with suppress(OSError):  # only its owner may change it
             folder, index = self._folder.stat(), self._path.lstat()
             if not stat.S_ISREG(index.st_mode):
@@ -95,7 +100,7 @@ class Index:
 
 
 def _parsed(lines: list[bytes]) -> list[Entry]:
-    """With the garbage collector paused, as so many new objects would make it triple the time."""
+    """Parses the lines with the garbage collector paused, which would triple the time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -119,7 +124,7 @@ def _lines(entries: list[Entry]) -> bytes:
 
 
 def _stamps(folder: str, prefix: str) -> Iterator[tuple[str, str]]:
-    """Each file's relative path, size and time. Hidden files and links are left out."""
+    """Yields each netCDF file's relative path and stamp, but not hidden files or links."""
     try:
         items = list(os.scandir(folder))
     except OSError:

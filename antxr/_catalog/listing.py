@@ -1,4 +1,4 @@
-"""Entries as a table, and as an intake catalog."""
+"""Presents a catalog's entries as a pandas table, or as the YAML of an intake catalog."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ import pandas as pd
 from .._errors import InputError
 from .entries import Entry, range_of
 
-_TEXTS = (
+_COPIED_COLUMNS = (
     "kind",
     "title",
     "antenna",
@@ -22,14 +22,14 @@ _TEXTS = (
 
 
 def table_of(entries: list[Entry]) -> pd.DataFrame:
-    """Newest first."""
+    """Makes the table that `Catalog.search` returns, with the newest entry first."""
     entries = sorted(entries, key=lambda entry: entry["date"], reverse=True)
     band = [range_of(entry, "frequency") for entry in entries]
     return pd.DataFrame(
         {
             "id": [entry["id"] for entry in entries],
             "name": [next(iter(entry["names"]), "") for entry in entries],
-            **{key: [entry[key] for entry in entries] for key in _TEXTS},
+            **{key: [entry[key] for entry in entries] for key in _COPIED_COLUMNS},
             "frequency_min": [low for low, _ in band],
             "frequency_max": [high for _, high in band],
             "tags": [list(entry["tags"]) for entry in entries],
@@ -39,14 +39,18 @@ def table_of(entries: list[Entry]) -> pd.DataFrame:
 
 
 def intake_text(entries: list[Entry], folder: Path) -> str:
-    """`folder` is the catalog's, as seen from the YAML file. Sources are named by name or id."""
+    """Makes the YAML, in which each source has its entry's name, or else its id.
+
+    `folder` is the catalog's folder, relative to that of the YAML file.
+    """
     import yaml
 
     sources = {}
     for entry in entries:
         name = next(iter(entry["names"]), entry["id"])
         # intake expands {{ }} and {% %} in arguments, and {field} and * in paths.
-        if set("{}*?[") & set(file := (folder / entry["file"]).as_posix()):
+        file = (folder / entry["file"]).as_posix()
+        if any(character in file for character in "{}*?["):
             raise InputError(
                 f"intake would take {file!r} for a pattern. Rename it without {{}}*?[."
             )

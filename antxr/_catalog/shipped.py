@@ -1,4 +1,4 @@
-"""Fills a catalog with what comes with antxr."""
+"""Fills a catalog with the results of the shipped recipes, and with the example measurements."""
 
 from collections.abc import Iterator
 
@@ -9,18 +9,15 @@ from .catalog import Catalog, add_solved
 
 
 def add_shipped(catalog: Catalog) -> Iterator[tuple[str, str]]:
-    """Yields each name and id. What is already there is kept, and so are names that are taken."""
-    # A recipe with an example's name is only the start of its fit.
-    for name in (each for each in Recipe.shipped() if each not in examples()):
+    """Adds each in turn, and yields its name and id. Entries and names already there are kept."""
+    for name in Recipe.shipped():
+        if name in examples():
+            continue  # A recipe with an example's name is only the starting point of its fit.
         recipe = Recipe.read(name)
-        tags = ["shipped", *(["paper"] if name.startswith("paper") else [])]
+        tags = ["shipped", "paper"] if name.startswith("paper") else ["shipped"]
         key = catalog.find(recipe)
         label = None if name in catalog else name
         yield name, key or add_solved(catalog, recipe.solve(warn=False), label, tags)
     for name, path in examples().items():
-        yield (
-            name,
-            catalog.add(
-                read_measurement(path), None if name in catalog else name, ["shipped", "synthetic"]
-            ),
-        )
+        label = None if name in catalog else name
+        yield name, catalog.add(read_measurement(path), label, ["shipped", "synthetic"])

@@ -1,4 +1,9 @@
-"""Whether an entry is just what the solver gives for a call."""
+"""Tells whether an entry is exactly what `solve` gives for a call, so that it need not be solved.
+
+There are three tests, from the cheapest to the dearest. The fingerprint of the inputs, which the
+index holds, picks the candidates. Each one's coordinates are then compared with the call's. Last,
+unless the entry is known to be unedited, the call is solved and every value is compared.
+"""
 
 from collections.abc import Mapping
 from hashlib import sha256
@@ -28,29 +33,35 @@ IDENTIFYING = (
 )
 """The attributes in which a result must agree with a call."""
 TOLERANCE = 1e-6
-# What the first release's results lack: two variables, and the flags from 64 up.
-_FIRST_RELEASE, _NEWER_VARIABLES, _FIRST_FLAGS = "0.1.0", ("power", "effective_length"), 63
-# Differences of nearly equal numbers, and so good to the tolerance itself, not to a part of it.
+"""The relative difference within which a stored value agrees with one that is solved again."""
+# The first release's results lack two variables, and the flags from 64 up.
+_FIRST_RELEASE = "0.1.0"
+_NEWER_VARIABLES = ("power", "effective_length")
+_FIRST_FLAGS = 63
+# These are differences of nearly equal numbers, so for them the tolerance is absolute.
 _RESIDUALS = ("r_z_real", "r_z_imag", "r_phi_real", "r_phi_imag", "discretization_error")
 
 
 def is_input(name: str, medium: str) -> bool:
-    """Whether a coordinate of a run in this kind of medium is one that the call gave."""
+    """Tells whether a run's coordinate was given in the call, for this type of medium.
+
+    In a plasma, for example, `epsilon` and `eta` are derived and not given.
+    """
     others: tuple[str, ...] = ("mu",) if medium == Medium.kind else DERIVED_COORDINATES
     others += NOISE_ONLY if medium == WarmPlasma.kind else (*NOISE_ONLY, *WARM_ONLY)
     return (name in INPUT_NAMES and name not in others) or name.startswith(ION_PREFIX)
 
 
 def fingerprint(attrs: Mapping[str, Any], inputs: Mapping[str, np.ndarray]) -> str:
-    """The same for a call and its result. It narrows the search, and proves nothing."""
+    """Returns a hash that a call shares with its result. It narrows the search, but is no proof."""
     digest = sha256(repr([str(attrs.get(key, "")) for key in IDENTIFYING]).encode())
     for name, values in sorted(inputs.items()):
         digest.update(repr((name, values.shape)).encode() + canonical_bytes(values))
     return digest.hexdigest()[:ID_LENGTH]
 
 
-class Call:
-    """`solve(**arguments)`, laid out but not solved."""
+class SolverCall:
+    """A call of `solve(**arguments)`, with its sweep laid out but not solved."""
 
     def __init__(self, arguments: Mapping[str, Any]) -> None:
         self._arguments, medium = arguments, arguments["medium"]
@@ -68,6 +79,7 @@ class Call:
         self.fingerprint = fingerprint(result_attributes(model, medium, sweep, "all"), inputs)
 
     def has_the_inputs_of(self, ds: xr.Dataset) -> bool:
+        """Tells whether the Dataset has this call's coordinates, and its choice of outputs."""
         samples = ds.variables.get("n_samples", xr.Variable((), 0))
         return (
             ds.attrs.get("outputs") == self._outputs
@@ -78,8 +90,8 @@ class Call:
             )
         )
 
-    def gives(self, ds: xr.Dataset) -> bool:
-        """By solving, and comparing every value and unit."""
+    def reproduces(self, ds: xr.Dataset) -> bool:
+        """Solves the call, and tells whether every value and unit agrees with the Dataset's."""
         lazily = "auto" if ds.chunks and find_spec("dask") else None
         fresh = solve_quietly(**self._arguments, chunks=lazily)
         if ds.attrs.get("antxr_version") == _FIRST_RELEASE:
@@ -111,4 +123,5 @@ def _agree(name: str, old: xr.Variable, new: xr.Variable) -> xr.Variable:
     if old.dtype.kind not in "fc":
         return same
     with np.errstate(invalid="ignore"):
-        return same | (abs(old - new) <= TOLERANCE * (abs(new) + (name in _RESIDUALS)))
+        scale = abs(new) + 1 if name in _RESIDUALS else abs(new)
+        return same | (abs(old - new) <= TOLERANCE * scale)

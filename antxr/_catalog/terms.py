@@ -1,4 +1,4 @@
-"""The terms of a search, each as a test of an entry."""
+"""Turns each term of a search into a function that tests an entry."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -23,11 +23,13 @@ Test = Callable[[Entry], bool]
 
 KINDS = ("run", "measurement", "fit", "comparison", "profile", "sheath", "dataset")
 _OTHER_TERMS = ("tag", "tags", "text", "name", "id", "date", "synthetic")
-# So that 0.3 MHz finds a sweep that ends a rounding error short of it, or was float32.
+# A range is widened by this share, so that 0.3 MHz finds a sweep that ends a rounding error
+# short of it, or was stored as float32.
 _SLACK = 2e-7
 
 
 def criterion(term: str, value: Any) -> Test:
+    """Returns the test for one term of `Catalog.search`, or refuses the term or its value."""
     choices = {
         "kind": KINDS,
         "antenna": [*ANTENNAS, *shipped("antennas")],
@@ -41,14 +43,15 @@ def criterion(term: str, value: Any) -> Test:
             entry[term] in wanted or (term == "antenna" and entry["preset"] in wanted)
         )
     if term in ("tag", "tags", "name"):
-        labels, key = set(_texts(term, value)), "names" if term == "name" else "tags"
+        labels = set(_texts(term, value))
+        key = "names" if term == "name" else "tags"
         return lambda entry: labels <= set(entry[key])
     if term == "id":
         ids = _texts(term, value)
         return lambda entry: entry["id"] in ids
     if term == "text":
         words = " ".join(_texts(term, value)).casefold().split()
-        return lambda entry: all(map(_all_text(entry).__contains__, words))
+        return lambda entry: _has_words(entry, words)
     if term == "synthetic":
         if not isinstance(value, bool):
             raise InputError(f"synthetic = {value!r} must be True or False.")
@@ -58,6 +61,7 @@ def criterion(term: str, value: Any) -> Test:
             None if end is None else end.strftime("%Y-%m-%dT%H:%M:%SZ")
             for end in _period(term, value)
         )
+        # ISO dates sort as text, and all of them lie between "0" and "9".
         return lambda entry: (first or "0") <= entry["date"] <= (last or "9")
     if term == "segmentation":
         names = _texts(term, value)
@@ -69,11 +73,16 @@ def criterion(term: str, value: Any) -> Test:
     if term not in parameters:
         raise unknown_name("search term", term, [*choices, *_OTHER_TERMS, *parameters])
     low, high = _interval(term, value)
-    return lambda entry: (span := range_of(entry, term))[0] <= high and span[1] >= low
+
+    def overlaps(entry: Entry) -> bool:
+        least, greatest = range_of(entry, term)
+        return least <= high and greatest >= low
+
+    return overlaps
 
 
 def term_value(term: str, text: str) -> Any:
-    """A term as it is typed, in which LOW..HIGH is a pair and either end may be left out."""
+    """Reads a term's value as typed. LOW..HIGH is a pair, and either end may be left out."""
     if term == "synthetic":
         return {"true": True, "false": False}.get(text.lower(), text)
     if ".." in text and term not in ("text", "name", "tag", "tags"):
@@ -82,6 +91,7 @@ def term_value(term: str, text: str) -> Any:
 
 
 def _choice(term: str, text: str, known: Iterable[str]) -> str:
+    """Returns the known name that the text means, whatever its letter case and underscores."""
     for name in known:
         if name.replace("_", "") == text.lower().replace("_", ""):
             return name
@@ -95,9 +105,10 @@ def _texts(term: str, value: Any) -> list[str]:
     return texts
 
 
-def _all_text(entry: Entry) -> str:
+def _has_words(entry: Entry, words: list[str]) -> bool:
     fields = (entry[key] for key in ("id", "title", "preset", "source_file"))
-    return "\n".join([*fields, *entry["names"], *entry["tags"], *entry["notes"]]).casefold()
+    text = "\n".join([*fields, *entry["names"], *entry["tags"], *entry["notes"]]).casefold()
+    return all(word in text for word in words)
 
 
 def _ends(term: str, value: Any) -> tuple[Any, Any]:
@@ -109,6 +120,7 @@ def _ends(term: str, value: Any) -> tuple[Any, Any]:
 
 
 def _interval(term: str, value: Any) -> tuple[float, float]:
+    """Returns the ends of a parameter's term in SI. An open end is infinite."""
     if term == "time" and not any(isinstance(end, Real) for end in _ends(term, value)):
         first, last = _period(term, value)
         return first.timestamp() if first else -np.inf, last.timestamp() if last else np.inf
@@ -133,7 +145,7 @@ def _number(term: str, value: Any) -> float:
 
 
 def _period(term: str, value: Any) -> tuple[pd.Timestamp | None, pd.Timestamp | None]:
-    """In UTC. A year, month or day stands for the whole of it."""
+    """Returns the first and last moment in UTC. A year, month or day stands for the whole of it."""
 
     def moment(end: Any, is_last: bool) -> pd.Timestamp | None:
         if end is None:

@@ -1,4 +1,4 @@
-"""Checks one entry against its checksum, and against a new solve."""
+"""Checks one entry against its checksum, and against a new solution of its inputs."""
 
 from pathlib import Path
 
@@ -18,6 +18,7 @@ _COMPARED = ("impedance", "impedance_theory", "impedance_matrix", "charge", "seg
 
 
 def problem_with(path: Path, entry: Entry, rerun: bool) -> str | None:
+    """Says what is wrong with an entry's file, or returns None if it is sound."""
     if "problem" in entry:
         return entry["problem"]
     try:
@@ -32,6 +33,7 @@ def problem_with(path: Path, entry: Entry, rerun: bool) -> str | None:
 
 
 def _difference(path: Path) -> str | None:
+    """Solves the file's inputs again, and says how the result differs, or returns None."""
     stored = flattened(admit(load(path)))[0]
     again = flattened(rerun_quietly(stored))[0]
     for name in _COMPARED:
@@ -57,9 +59,11 @@ def _difference(path: Path) -> str | None:
 def _allowed_on_another_mesh(
     new: xr.Variable, stored: xr.Dataset, again: xr.Dataset
 ) -> xr.Variable:
-    """Version 0.2 meshed imported surfaces differently, so its values agree only within errors.
+    """Returns the difference allowed at each point of an entry whose mesh has since changed.
 
-    A mutual impedance may vanish, so each value is held to a share of the largest at its point.
+    Version 0.2.0 meshed imported surfaces differently. Its values must agree to 1 % plus twice the
+    sum of the two error estimates. A mutual impedance may vanish, so that is a share of the largest
+    value at each point, and not of the value itself.
     """
     error = again["discretization_error"].variable
     if "discretization_error" in stored:

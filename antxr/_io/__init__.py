@@ -1,1 +1,8 @@
-"""Files: safe writing, text, netCDF and exports."""
+"""Writes results to files, and reads antxr's own files back.
+
+A Dataset goes out by one of two routes. `netcdf` saves it whole and loads it again. `export` writes
+a part of it for other programs, through `csv_table` or `touchstone`. Both routes write through
+`files`, which checks paths, and gives a file its name only once it is complete. `text` decodes text
+files for the recipes and for `antxr._readers`, which is the package that understands other
+programs' formats.
+"""

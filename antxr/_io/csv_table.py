@@ -1,4 +1,4 @@
-"""A Dataset as a CSV table."""
+"""Writes a Dataset as a CSV table, with a row for each point and a column for each variable."""
 
 import csv
 import re
@@ -15,14 +15,18 @@ from .._results.provenance import TIME_CONVENTIONS, export_caveats
 from .._results.variables import is_known, meaning
 from .._sweep.blocks import block_slices
 
-_OWN_DIMENSIONS = {"z", "z_norm", "segment", "edge"}
+# These dimensions run along the antenna, and not over the points of a sweep.
+_WIRE_DIMENSIONS = {"z", "z_norm", "segment", "edge"}
 _BLOCK_ROWS = 20_000
 # Some spreadsheets start a new cell at a semicolon, a tab or a line break, even inside quotes.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=\s*[=+\-@])")
 
 
 def one_row_a_sweep(ds: xr.Dataset) -> xr.Dataset:
-    """What does not depend on frequency, with a column for each parameter of `determined`."""
+    """Keeps what does not depend on frequency, so that the table has one row for each sweep.
+
+    A fit's `determined` becomes a variable for each parameter, and its outliers are counted.
+    """
     result = ds.drop_dims(["frequency", "parameter", "other_parameter"], errors="ignore")
     if "determined" in ds and "parameter" in ds["determined"].dims:
         for index, name in enumerate(ds["parameter"].to_numpy().tolist()):
@@ -35,6 +39,10 @@ def one_row_a_sweep(ds: xr.Dataset) -> xr.Dataset:
 
 
 def _chosen(ds: xr.Dataset, variables: Sequence[str] | None) -> list[str]:
+    """Returns the variables to write: those named, or else all that have one value at a point.
+
+    The quality flag always goes with them.
+    """
     names = [str(name) for name in ds.data_vars]
     if not names:
         raise InputError("The Dataset has no variables to export.")
@@ -45,20 +53,22 @@ def _chosen(ds: xr.Dataset, variables: Sequence[str] | None) -> list[str]:
                 raise unknown_name("variable", name, names)
         flag = ["quality_flag"] if "quality_flag" in names else []
         return list(dict.fromkeys([*variables, *flag]))
-    own = _OWN_DIMENSIONS | {"parameter"}
+    inner_dims = _WIRE_DIMENSIONS | {"parameter"}
     if "impedance" in names and "geometry_checksum" in ds.attrs:
-        own |= set(map(str, ds.dims)) - set(ds["impedance"].dims)
-    return [name for name in names if not own & set(ds[name].dims)] or names
+        inner_dims |= set(map(str, ds.dims)) - set(ds["impedance"].dims)
+    return [name for name in names if not inner_dims & set(ds[name].dims)] or names
 
 
 def write_table(ds: xr.Dataset, variables: Sequence[str] | None, file: TextIO) -> None:
+    """Writes the table a block of rows at a time, so that a lazy Dataset is never held whole."""
     names = _chosen(ds, variables)
     widest_first = sorted(names, key=lambda name: -ds[name].ndim)
     sizes = {str(dim): size for name in widest_first for dim, size in ds[name].sizes.items()}
-    if "frequency" in sizes and not _OWN_DIMENSIONS & sizes.keys():
+    if "frequency" in sizes and not _WIRE_DIMENSIONS & sizes.keys():
+        # The last dimension varies fastest, which keeps the rows of one spectrum together.
         sizes["frequency"] = sizes.pop("frequency")
     coords = [str(name) for name, each in ds.coords.items() if set(each.dims) <= sizes.keys()]
-    leading = dict.fromkeys([*sizes, *(name for name in ("frequency",) if name in coords)])
+    leading = [*sizes, "frequency"] if "frequency" in coords else list(sizes)
     columns = {name: ds[name].variable for name in (*leading, *names, *coords)}
 
     # Numbering the spectra lets a reader tell them apart, whatever they are swept over.
@@ -73,8 +83,8 @@ def write_table(ds: xr.Dataset, variables: Sequence[str] | None, file: TextIO) -
     }
     columns |= {name: xr.Variable((), str(text)) for name, text in constants.items() if text}
 
-    writer = csv.writer(_Rows(file), lineterminator="\r\n")
-    writer.writerow(label for name, each in columns.items() for label in _labels(name, each))
+    writer = csv.writer(_LineFeedFile(file), lineterminator="\r\n")
+    writer.writerow(label for name, each in columns.items() for label in _headings(name, each))
     for slices in block_slices(list(sizes.values()), _BLOCK_ROWS):
         block = dict(zip(sizes, slices, strict=True))
         shape = {dim: part.stop - part.start for dim, part in block.items()}
@@ -84,8 +94,11 @@ def write_table(ds: xr.Dataset, variables: Sequence[str] | None, file: TextIO) -
         writer.writerows(zip(*(cells for part in parts for cells in _cells(part)), strict=True))
 
 
-class _Rows:
-    """Ends rows with a line feed. Told of that alone, csv would not quote a carriage return."""
+class _LineFeedFile:
+    """Turns the CR LF that ends each row into a line feed.
+
+    The csv module could write a line feed itself, but would then not quote a carriage return.
+    """
 
     def __init__(self, file: TextIO) -> None:
         self._file = file
@@ -94,7 +107,8 @@ class _Rows:
         self._file.write(row.removesuffix("\r\n") + "\n")
 
 
-def _labels(name: str, variable: xr.Variable) -> Iterator[str]:
+def _headings(name: str, variable: xr.Variable) -> Iterator[str]:
+    """Yields the variable's heading with its unit, or two headings if it is complex."""
     usual = meaning(name).units if is_known(name) and variable.dtype.kind in "iufc" else None
     units = variable.attrs.get("units", usual or "1")
     if units == "1" and usual == "ohm":
@@ -104,6 +118,7 @@ def _labels(name: str, variable: xr.Variable) -> Iterator[str]:
 
 
 def _cells(variable: xr.Variable) -> Iterator[list[Any]]:
+    """Yields the cells of the variable's column, or of its two columns. NaN is an empty cell."""
     values = variable.to_numpy().ravel()
     if values.dtype.kind == "M":
         yield np.datetime_as_string(values, timezone="UTC").tolist()
@@ -115,5 +130,5 @@ def _cells(variable: xr.Variable) -> Iterator[list[Any]]:
 
 
 def _as_text(text: str) -> str:
-    """With the apostrophe that stops a spreadsheet from running it as a formula."""
+    """Inserts the apostrophe that stops a spreadsheet from running the text as a formula."""
     return _FORMULA.sub(r"\1'", text)

@@ -1,4 +1,4 @@
-"""`export`: results as CSV or Touchstone, for programs that do not read netCDF."""
+"""`export`: writes results as CSV or Touchstone, for programs that do not read netCDF."""
 
 import re
 from collections.abc import Sequence
@@ -20,13 +20,36 @@ def export(
     per_sweep: bool = False,
     overwrite: bool = False,
 ) -> None:
-    """Write a Dataset as a table (.csv), or one spectrum as Touchstone (.s1p, .s2p, …).
+    """Writes a Dataset as a CSV table, or one spectrum as a Touchstone file.
 
-    A table has a row for each point, units in its header, and the time convention in a column.
-    It holds `variables`; by default, all that have one value a point. Name `sigma`, say, for a
-    row at each z. With `per_sweep`, it has one row a sweep and nothing over frequency, which suits
-    a flight's fit. Touchstone is always in the instruments' convention; with several ports it
-    holds `impedance_matrix`. `read_measurement` reads the impedance back from both.
+    A table has a row for each point, units in its header, and the time convention in a column. A
+    complex variable takes two columns. Touchstone is always in the instruments' convention,
+    exp(+jωt), and with several ports it holds `impedance_matrix`. `read_measurement` reads the
+    impedance back from both, and `voltage_noise` from a table.
+
+    Args:
+        ds: A result, measurement, comparison or fit.
+        path: The file to write. Its suffix chooses the format: .csv, or .s1p, .s2p and so on.
+        variables: The names of the table's variables. By default they are all those that have one
+            value at a point. Name `sigma`, say, for a row at each z.
+        per_sweep: Whether the table has one row for each sweep, and nothing that runs over
+            frequency. That suits the fit of a flight.
+        overwrite: Whether to replace a file that is already there.
+
+    Raises:
+        InputError: If the suffix or a variable is unknown, or the file exists and may not be
+            replaced. For Touchstone, also if `ds` is not one complex spectrum with that many ports.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> import antxr as ax
+        >>> ds = ax.solve(ax.Dipole(1, "1 mm"), ax.Medium(), [1e6, 2e6])
+        >>> with TemporaryDirectory() as folder:
+        ...     path = Path(folder, "dipole.csv")
+        ...     ax.export(ds, path, variables=["impedance"])
+        ...     path.read_text().split(",")[:3]
+        ['frequency (Hz)', 'impedance_real (ohm)', 'impedance_imag (ohm)']
     """
     ds = flattened(admit(ds, convention=None, si=False))[0]
     suffix = writable_target(path, overwrite).suffix.lower()

@@ -1,4 +1,4 @@
-"""Opening and replacing files safely."""
+"""Checks the paths that users give, and replaces files so that no failure can harm the old one."""
 
 import os
 import shutil
@@ -21,7 +21,10 @@ def as_path(path: PathLike) -> Path:
 
 
 def existing_file(path: PathLike, limit: int | None = None) -> Path:
-    """The absolute path of a regular file of at most `limit` bytes. It can never be a URL."""
+    """Returns the absolute path of a regular file, and refuses one of more than `limit` bytes.
+
+    The netCDF library would fetch a URL, and an absolute path can never be taken for one.
+    """
     file = as_path(path)
     if not file.exists():
         raise MissingFileError(f"There is no file {file}.")
@@ -37,12 +40,13 @@ def existing_file(path: PathLike, limit: int | None = None) -> Path:
 
 
 def checksum(path: Path) -> str:
+    """Returns the SHA-256 of the file's bytes, in hexadecimal."""
     with path.open("rb") as file:
         return file_digest(file, "sha256").hexdigest()
 
 
 def writable_target(path: PathLike, overwrite: bool) -> Path:
-    """Refuses now what `replacing` would refuse after the work is done."""
+    """Returns the resolved path. It refuses early what `replacing` would refuse after the work."""
     target = as_path(path).resolve()
     if not target.parent.is_dir():
         raise MissingFileError(f"There is no folder {target.parent} to write {target.name} in.")
@@ -55,9 +59,10 @@ def writable_target(path: PathLike, overwrite: bool) -> Path:
 
 @contextmanager
 def replacing(path: PathLike, overwrite: bool) -> Iterator[Path]:
-    """A hidden file to write, beside `path`, which takes that name only once it is whole.
+    """Yields a hidden file to write, beside `path`, and renames it to `path` once it is whole.
 
-    So a failed write leaves the old file as it was, and so does a good one for whoever has it open.
+    The rename is atomic. So a failed write leaves the old file as it was, and whoever has the old
+    file open goes on reading it unharmed.
     """
     target = writable_target(path, overwrite)
     partial = target.with_name(f".{target.name[:40]}.{token_hex(6)}.partial")
@@ -82,7 +87,7 @@ def _rename_if_free(partial: Path, target: Path) -> None:
     except OSError:
         if target.exists():
             raise _already_there(target) from None
-        partial.replace(target)  # some file systems have no links
+        partial.replace(target)  # Some file systems have no links.
 
 
 def _already_there(path: PathLike) -> ExistingFileError:

@@ -20,6 +20,7 @@ from .._sweep.grid import place_variable, variable
 MAX_POINTS = 100_000
 MAX_PLACES = 5000
 ALTITUDES = (20e3, 2000e3)
+"""The least and the greatest height of the model, in metres."""
 _YEARS = (1900, 2029)
 _PLACES_AT_ONCE = 100
 _ASSUMPTIONS = (
@@ -40,22 +41,42 @@ def ionosphere(
     f107: float,
     ap: float = 4,
 ) -> xr.Dataset:
-    """Electron density, magnetic field and collision frequency, for `ColdPlasma.from_profile`.
+    """Models the electron density, magnetic field and collision frequency at a place and time.
 
-    Needs the `ionosphere` extra, and no network. The `assumptions` attribute lists what the
-    models leave open. A list of altitudes gives a height profile. For a trajectory, pass
-    DataArrays along one dimension; or lists of one length for time, latitude and longitude,
-    and for altitude if it changes. With one time and the altitudes of a flight along `time`, the
-    result keeps the flight's times, and that one is `model_time`.
+    The density is PyIRI's, with the CCIR coefficients, and the field is IGRF's. The collisions are
+    with the ions and with the neutral gas of NRLMSIS. It needs the `ionosphere` extra, and no
+    network.
+
+    A list of altitudes gives a height profile. For a trajectory, pass DataArrays along one
+    dimension; or lists of one length for time, latitude and longitude, and for altitude if it
+    changes. With one time and the altitudes of a flight along `time`, the result keeps the flight's
+    times, and that one is `model_time`.
 
     Args:
-        time: UTC, as ISO text or a datetime.
+        time: UTC, as ISO text or a datetime, in the years 1900 to 2029.
         latitude: Geodetic, degrees north.
         longitude: Degrees east.
-        altitude: Metres, or text such as "300 km"; from 20 to 2000 km. A grid or a flight may
-            start at the ground.
-        f107: The solar radio flux at 10.7 cm, in solar flux units.
-        ap: The daily geomagnetic index.
+        altitude: Metres, or text such as "300 km"; from 20 to 2000 km. A grid or a flight may start
+            at the ground.
+        f107: The solar radio flux at 10.7 cm, in solar flux units, from 50 to 400.
+        ap: The daily geomagnetic index, from 0 to 400.
+
+    Returns:
+        A profile for `ColdPlasma.from_profile`. It has `electron_density` (m⁻³), `magnetic_field`
+        (T), `magnetic_dip` (degrees, positive downward), `collision_frequency` (s⁻¹),
+        `neutral_temperature` (K) and `neutral_density` (m⁻³). Its `assumptions` attribute lists
+        what the models leave open.
+
+    Raises:
+        InputError: If the extra is not installed, a value is out of range, or there are more than
+            100,000 points or 5,000 places and times.
+
+    Examples:
+        >>> import antxr as ax
+        >>> profile = ax.ionosphere("2020-03-20T12:00", 69.3, 16.0, [100e3, 300e3], f107=70)
+        >>> profile.electron_density.dims, (profile.magnetic_field.values * 1e6).round().tolist()
+        (('altitude',), [51.0, 47.0])
+        >>> plasma = ax.ColdPlasma.from_profile(profile)
     """
     for name, value, low, high in (("f107", f107, 50, 400), ("ap", ap, 0, 400)):
         if not isinstance(value, Real) or not low <= float(value) <= high:
@@ -65,12 +86,11 @@ def ionosphere(
     except PackageNotFoundError:
         raise missing_extra("ionosphere", "ionosphere") from None
     ds, place = _coordinates(time, latitude=latitude, longitude=longitude, altitude=altitude)
-    names = list(place)
     points = pd.DataFrame(
         {name: each.set_dims(ds.sizes).values.ravel() for name, each in place.items()}
     )
-    points["altitude"] /= 1000
-    if len(points.drop_duplicates(names[:3])) > MAX_PLACES:
+    points["altitude"] /= 1000  # All three models take kilometres.
+    if len(points.drop_duplicates(["time", "latitude", "longitude"])) > MAX_PLACES:
         raise InputError(
             f"ionosphere takes at most {MAX_PLACES:,} places and times. Thin them out."
         )
@@ -86,7 +106,7 @@ def ionosphere(
 
 
 def _coordinates(time: Any, **place: Parameter) -> tuple[xr.Dataset, dict[str, xr.Variable]]:
-    """The result's coordinates, and the time and place of each point."""
+    """Returns a Dataset of only the result's coordinates, and the time and place to model."""
     times = _times(time)
     lists = [
         name
@@ -103,8 +123,9 @@ def _coordinates(time: Any, **place: Parameter) -> tuple[xr.Dataset, dict[str, x
     arrays = {"time": times}
     for name, value in place.items():
         value = checked(name, value)
-        is_array = isinstance(value, xr.DataArray)
-        arrays[name] = value if is_array else xr.DataArray(value, dims=[name] * np.ndim(value))
+        if not isinstance(value, xr.DataArray):
+            value = xr.DataArray(value, dims=[name] if np.ndim(value) else [])
+        arrays[name] = value
     try:
         xr.align(*arrays.values(), join="exact")
     except ValueError as error:
@@ -120,7 +141,7 @@ def _coordinates(time: Any, **place: Parameter) -> tuple[xr.Dataset, dict[str, x
     }
     for name, each in variables.items():
         # One moment may stand for a whole flight along time, which then keeps its own clock.
-        if name in dims and (each.dims != (name,) or _other_labels(name, coords.get(name), each)):
+        if name in dims and (each.dims != (name,) or _labels_differ(name, coords.get(name), each)):
             each.attrs = {k: v for k, v in each.attrs.items() if k != "standard_name"}
             coords[f"model_{name}"] = each
             each.attrs["long_name"] = f"{name} of the model"
@@ -136,7 +157,11 @@ def _coordinates(time: Any, **place: Parameter) -> tuple[xr.Dataset, dict[str, x
 
 
 def _check_altitudes(heights: np.ndarray) -> None:
-    """A grid or a flight may climb from the ground. A low value alone was meant in kilometres."""
+    """Refuses heights beyond the model's, and those that were probably meant as kilometres.
+
+    Heights under 20 km are accepted only as the start of a climb, which shows in some of them lying
+    between 2 and 20 km. A number up to 2000 without those may well be in kilometres.
+    """
     low, high = ALTITUDES
     wrong = (heights < 0) | (heights > high)
     if not (heights >= low).any():
@@ -151,7 +176,8 @@ def _check_altitudes(heights: np.ndarray) -> None:
         )
 
 
-def _other_labels(name: str, labels: xr.Variable | None, values: xr.Variable) -> bool:
+def _labels_differ(name: str, labels: xr.Variable | None, values: xr.Variable) -> bool:
+    """Tells whether a dimension already has labels, other than the values given to the model."""
     if labels is None:
         return False
     labels = in_si(name, labels.to_base_variable())
@@ -159,6 +185,7 @@ def _other_labels(name: str, labels: xr.Variable | None, values: xr.Variable) ->
 
 
 def _times(time: Any) -> xr.DataArray:
+    """Parses the times to datetime64 in UTC, and refuses those that IGRF does not cover."""
     values = np.asarray(time)
     try:
         if values.dtype.kind in "biufc" or (values.ndim > 1 and not isinstance(time, xr.DataArray)):
@@ -175,10 +202,16 @@ def _times(time: Any) -> xr.DataArray:
     values = parsed.to_numpy().astype("datetime64[ns]").reshape(values.shape)
     if isinstance(time, xr.DataArray):
         return time.copy(data=values)
-    return xr.DataArray(values, dims=["time"] * values.ndim)
+    return xr.DataArray(values, dims=["time"] if values.ndim else [])
 
 
 def _electron_density(points: pd.DataFrame, f107: float) -> np.ndarray:
+    """Returns PyIRI's density in m⁻³ at each row of time, latitude, longitude and altitude (km).
+
+    PyIRI computes the parameters of the F2, F1 and E layers for every pair of a time and a place on
+    one day. Only the pairs on the diagonal are wanted, and the density at each one's altitudes is
+    rebuilt from its layers.
+    """
     import PyIRI
     from PyIRI import main_library as iri
 
@@ -223,6 +256,7 @@ def _electron_density(points: pd.DataFrame, f107: float) -> np.ndarray:
 
 
 def _field(points: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Returns IGRF's field in tesla, and its dip below the horizontal in degrees, at each row."""
     import ppigrf
 
     parts = np.empty((3, len(points)))
@@ -241,6 +275,11 @@ def _field(points: pd.DataFrame) -> dict[str, np.ndarray]:
 def _collisions(
     points: pd.DataFrame, density: np.ndarray, f107: float, ap: float
 ) -> dict[str, np.ndarray]:
+    """Returns the electrons' collision frequency (s⁻¹) at each row, with the neutral gas behind it.
+
+    NRLMSIS gives the density of each gas (m⁻³) and the temperature (K), which the electrons are
+    assumed to share. `electron_collision_frequency` holds the rates.
+    """
     import pymsis
 
     place = (points[name].to_numpy() for name in ("time", "longitude", "latitude", "altitude"))

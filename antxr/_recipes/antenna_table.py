@@ -1,4 +1,4 @@
-"""A recipe's or a preset's [antenna], with a structure's parts and ports."""
+"""Makes an antenna, or its Python source, from the [antenna] table of a recipe or a preset."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -24,7 +24,7 @@ from .tables import (
 def antenna_from_table(
     table: Mapping[str, Any], folder: Path = Path(), origin: Origin | None = None
 ) -> Antenna:
-    """The table's file names start from `folder`."""
+    """Makes the antenna. Its file names are relative to `folder`, and `origin` names its preset."""
     table = dict(table)
     check_keys("[antenna]", table, {"type", "preset", *field_names(ANTENNAS.values())})
     kind = ANTENNAS[type_of("antenna", table, ANTENNAS)]
@@ -39,7 +39,7 @@ def antenna_from_table(
 
 
 def antenna_source(table: Mapping[str, Any], folder: Path) -> str:
-    """Python for a table that `antenna_from_table` accepts."""
+    """Writes the Python expression for a table that `antenna_from_table` accepts."""
     table = dict(table)
     kind = ANTENNAS[table.pop("type")]
     if kind is not Structure:
@@ -60,12 +60,16 @@ def _take_table(table: dict[str, Any], key: str, example: str) -> Mapping[str, A
 
 
 def _take_conductors(table: dict[str, Any]) -> dict[str, list[Any]]:
+    """Removes the conductors from the table, and returns each one's list of parts."""
     found = _take_table(table, "conductors", 'bus = { type = "box", size = [1, 1, 1] }')
     return {name: parts if isinstance(parts, list) else [parts] for name, parts in found.items()}
 
 
 def _take_ports(table: dict[str, Any]) -> dict[str, Any]:
-    """TOML has no None, so a port against infinity has one name."""
+    """Removes the ports from the table, and returns each one's pair of conductors.
+
+    TOML has no None, so a port against infinity is written with only one name.
+    """
     found = _take_table(table, "ports", 'feed = ["probe", "bus"]')
     lists = {
         name: ends if isinstance(ends, list | tuple) else [ends] for name, ends in found.items()

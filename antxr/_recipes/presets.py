@@ -1,4 +1,4 @@
-"""Flown antennas, by name."""
+"""Presets: the antennas of real missions by name, read from catalogs/antennas."""
 
 import tomllib
 from dataclasses import dataclass
@@ -13,18 +13,18 @@ from .shipped import FOLDER, shipped
 
 @dataclass(frozen=True)
 class Typical:
-    """A case to start from, in which most points are unflagged. All of it is assumed."""
+    """A plasma and a band to start from, in which most points are unflagged. All are assumed."""
 
     place: str
     band: tuple[str, ...]
     electron_temperature: str
     plasma: dict[str, Any]
-    """Arguments of `ColdPlasma`."""
+    """The arguments of its `ColdPlasma`."""
 
 
 @dataclass(frozen=True)
 class Preset:
-    """What is known of one antenna."""
+    """What is known of one antenna, and the source from which it is known."""
 
     title: str
     source: str
@@ -40,7 +40,17 @@ class Preset:
 
 
 def presets() -> dict[str, Preset]:
-    """The antennas that `preset` knows, each with its source."""
+    """Lists the antennas that `preset` knows.
+
+    Returns:
+        A record for each name. It has the `title`, the `source`, the `antenna` as a recipe's table
+        with lengths in metres, the dimensions that are `assumed`, the instrument's `band`, a
+        `typical` plasma, and a `note` on where the model fails.
+
+    Examples:
+        >>> presets()["delta-probe"].antenna["type"]
+        'monopole'
+    """
     result = {}
     for name, path in shipped("antennas").items():
         table = tomllib.loads(path.read_text(encoding="utf-8"))
@@ -52,12 +62,24 @@ def presets() -> dict[str, Preset]:
 
 
 def preset(name: str, **overrides: Any) -> Antenna:
-    """A flown antenna. `overrides` are arguments of its class, such as `angle` or `sheath`.
+    """Makes the antenna of a real mission, by name.
 
     Results name the preset and its source, and mark each dimension that is assumed.
 
-    >>> preset("delta-probe", angle=45).length
-    1.2
+    Args:
+        name: One of the names that `presets` lists, such as "delta-probe".
+        **overrides: Parameters of the antenna's class to set or change, in that class's units, such
+            as `angle` in degrees or `sheath` in metres.
+
+    Returns:
+        A `Dipole`, `Monopole` or `Structure`.
+
+    Raises:
+        InputError: If the name or a parameter is unknown, or a value is out of range.
+
+    Examples:
+        >>> preset("delta-probe", angle=45).length
+        1.2
     """
     entry = _entry(name)
     kind = ANTENNAS[entry.antenna["type"]]
@@ -72,7 +94,7 @@ def preset(name: str, **overrides: Any) -> Antenna:
 
 
 def typical_table(name: str) -> dict[str, Any]:
-    """The recipe of a preset's typical case."""
+    """Returns the tables of a recipe for the preset in its typical plasma and band."""
     entry = _entry(name)
     if entry.typical is None:
         raise InputError(f"The preset {name} has no typical case. {entry.note}".strip())

@@ -1,4 +1,8 @@
-"""Published measurements, beside what antxr computes for them."""
+"""Sets published measurements beside what antxr computes for them.
+
+Each file in catalogs/published is one experiment. It names the recipes to solve, and has a row for
+each measured quantity: either a range of values, or the direction of an antenna's effective axis.
+"""
 
 import tomllib
 from collections.abc import Callable, Sequence
@@ -15,24 +19,28 @@ from .shipped import shipped
 
 
 def published_comparisons() -> pd.DataFrame:
-    """Published measurements beside antxr's values, which are solved anew from shipped recipes.
+    """Compares published measurements with antxr's values, solved anew from shipped recipes.
 
-    The measured figures come from abstracts, archive pages and calibration files. What they do
-    not give is assumed, and nothing is tuned to fit. There is a row for each quantity:
+    The measured figures come from abstracts, archive pages and calibration files. What they do not
+    give is assumed, and nothing is tuned to fit.
 
-        experiment, quantity, source     what was measured, and who reports it
-        measured, computed               as text, with the unit
-        measured_low, measured_high      in `unit`; NaN where the source gives only words
-        computed_low, computed_high      in `unit`, over the assumed cases
-        verdict, note                    how the two compare
-        assumed, recipes                 what antxr's value rests on
-        flagged, points                  how many of the points behind it have a `quality_flag`
+    Returns:
+        A table with a row for each quantity, and these columns:
 
-    For an effective axis, the numbers are its tilt from the wire.
+        - `experiment`, `quantity`, `source`: what was measured, and who reports it.
+        - `measured`, `computed`: the two values as text, with the unit.
+        - `measured_low`, `measured_high`: in `unit`; NaN where the source gives only words.
+        - `computed_low`, `computed_high`: in `unit`, over the assumed cases.
+        - `verdict`, `note`: how the two compare.
+        - `assumed`, `recipes`: what antxr's value rests on.
+        - `flagged`, `points`: how many of the points behind it have a `quality_flag`.
 
-    >>> table = published_comparisons()
-    >>> set(table[table.recipes == "published-dsx"].verdict)
-    {'disagrees'}
+        For an effective axis, the numbers are its tilt from the wire in degrees.
+
+    Examples:
+        >>> table = published_comparisons()
+        >>> set(table[table.recipes == "published-dsx"].verdict)
+        {'disagrees'}
     """
     rows = []
     for path in shipped("published").values():
@@ -44,8 +52,8 @@ def published_comparisons() -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-class _Side(NamedTuple):
-    """The measured or the computed side of a row."""
+class _Value(NamedTuple):
+    """A measured or computed value: as text, and as a range where it has numbers."""
 
     text: str
     low: float = np.nan
@@ -78,55 +86,64 @@ def _compared(
     }
 
 
-def _ranges(row: dict[str, Any], results: list[xr.Dataset]) -> tuple[_Side, _Side]:
-    def span(values: Any, form: str) -> _Side:
+def _ranges(row: dict[str, Any], results: list[xr.Dataset]) -> tuple[_Value, _Value]:
+    """Returns the measured range, and the range of the same quantity over the results."""
+
+    def span(values: Any, form: str) -> _Value:
         low, high = np.min(values), np.max(values)
         ends = dict.fromkeys(format(each, form) for each in (low, high))
-        return _Side(f"{' to '.join(ends)} {row.get('unit', '')}".strip(), low, high)
+        return _Value(f"{' to '.join(ends)} {row.get('unit', '')}".strip(), low, high)
 
     values = np.concatenate([np.ravel(_QUANTITIES[row["computed_by"]](ds)) for ds in results])
     measured = row["measured"]
     return (
-        _Side(measured) if isinstance(measured, str) else span(measured, "g"),
+        _Value(measured) if isinstance(measured, str) else span(measured, "g"),
         span(values, f".{row.get('digits', 1)}f"),
     )
 
 
-def _axes(row: dict[str, Any], ds: xr.Dataset) -> tuple[_Side, _Side]:
-    """Directions are (θ, φ) in degrees. The numbers are each axis's tilt from the wire."""
+def _axes(row: dict[str, Any], ds: xr.Dataset) -> tuple[_Value, _Value]:
+    """Returns the measured and the computed effective axis, each with its tilt from the wire.
 
-    def side(axis: Sequence[float], more: str = "") -> _Side:
+    A direction is a polar angle and an azimuth (θ, φ), in degrees.
+    """
+
+    def with_tilt(axis: Sequence[float], more: str = "") -> _Value:
         tilt = _degrees_apart(axis, row["wire"])
         text = f"θ {axis[0]:.1f}°, φ {axis[1]:.1f}°: {tilt:.1f}° from the wire{more}"
-        return _Side(text, tilt, tilt)
+        return _Value(text, tilt, tilt)
 
     x, y, z = ds["effective_length"].to_numpy().real
     found = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)]).tolist()
     miss = _degrees_apart(found, row["measured_axis"])
-    return side(row["measured_axis"]), side(found, f", {miss:.1f}° from the measured")
+    return with_tilt(row["measured_axis"]), with_tilt(found, f", {miss:.1f}° from the measured")
 
 
 def _degrees_apart(first: Sequence[float], second: Sequence[float]) -> float:
+    """Returns the angle between two directions (θ, φ), by the spherical law of cosines."""
     polar, azimuth = np.radians([first, second]).T
     cosine = np.cos(polar).prod() + np.sin(polar).prod() * np.cos(azimuth[0] - azimuth[1])
     return float(np.degrees(np.arccos(min(cosine, 1.0))))
 
 
 def _sheath_in_debye_lengths(ds: xr.Dataset) -> xr.DataArray:
+    """Returns the sheath's thickness over the Debye length, λ_D = √(ε0 k T/(n e²))."""
     volts = ds["electron_temperature"] / KELVIN_PER_VOLT
     return ds["sheath"] / xr.apply_ufunc(debye_length, ds["electron_density"], volts)
 
 
 def _capacitance_in_pf(ds: xr.Dataset) -> xr.DataArray:
-    """In parallel with the resistance: 1/Z = 1/R − iωC."""
+    """Returns C of the parallel equivalent circuit, 1/Z = 1/R − iωC, in picofarads."""
     return -1e12 * (1 / ds["impedance"]).imag / (2 * np.pi * ds["frequency"])
 
 
 def _peak_over_upper_hybrid(ds: xr.Dataset) -> xr.DataArray:
+    """Returns the frequency at which |Z| is greatest, over the upper hybrid frequency."""
     return abs(ds["impedance"]).idxmax("frequency") / ds["upper_hybrid_frequency"]
 
 
 def _exponent_of_resistance(ds: xr.Dataset) -> float:
+    """Returns p of the power law Re Z ∝ f^p, by least squares on the logarithms."""
     return np.polyfit(np.log(ds["frequency"]), np.log(ds["impedance"].real), 1)[0]
 
 

@@ -1,4 +1,4 @@
-"""A recipe's ranges: { start, stop, num, scale } and { start, stop, step }."""
+"""Expands a recipe's ranges: { start, stop, num, scale } and { start, stop, step }."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +12,7 @@ _KEYS = ("start", "stop", "num", "scale", "step")
 
 
 def expanded(name: str, value: Any) -> Any:
-    """The values of a range, in SI and with both ends; anything else as it is."""
+    """Returns the values of a range, in SI and with both ends. Anything else is left as it is."""
     if not isinstance(value, Mapping):
         return value
     for key in value:
@@ -33,6 +33,7 @@ def expanded(name: str, value: Any) -> Any:
         return np.linspace(start, stop, num)
     if scale != "log":
         raise unknown_name(f"scale of {name}", scale, ["linear", "log"])
+    # The ends may be complex, and must then lie less than a right angle apart.
     if not np.real(np.sign(start) * np.conj(np.sign(stop))) > 0:
         raise InputError(f"A log range of {name} needs a start and stop of one sign, and not zero.")
     return np.geomspace(start, stop, num)
@@ -49,7 +50,7 @@ def _whole_numbers(name: str, value: Mapping[str, Any]) -> range:
 
 
 def as_python(name: str, value: Any) -> str:
-    """Source text for what `expanded` gives."""
+    """Writes the Python expression for the values that `expanded` returns."""
     values = expanded(name, value)
     if not isinstance(values, np.ndarray):
         return repr(values)

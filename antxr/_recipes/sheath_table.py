@@ -1,4 +1,7 @@
-"""A recipe's [sheath]: the floating sheath, from its own temperature or else the medium's."""
+"""Gives an antenna its floating sheath, as the [sheath] table of a recipe asks.
+
+The electron temperature is the table's own, or else that of the warm plasma or of its profile.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -11,10 +14,11 @@ from .tables import call_source, check_keys, expanded_values
 
 _TEMPERATURE = "electron_temperature"
 DERIVED = ("sheath", "sheath_resistance")
+"""The parameters of the antenna that the floating sheath sets."""
 
 
 def sheathed(antenna: Antenna, table: dict[str, Any], medium: MediumTable) -> tuple[Antenna, str]:
-    """The antenna with its sheath, and the warning that `floating_sheath` would give, if any."""
+    """Returns the antenna with its sheath, and the warning of `floating_sheath`, or else ""."""
     check_keys("[sheath]", table, (_TEMPERATURE, "speed"))
     arguments = expanded_values(table)
     if _TEMPERATURE not in table and not medium.is_warm:
@@ -31,13 +35,19 @@ def sheathed(antenna: Antenna, table: dict[str, Any], medium: MediumTable) -> tu
 
 
 def sheath_source(antenna: str, table: dict[str, Any], medium: MediumTable) -> str:
-    """Statements that leave `antenna` and `plasma`."""
-    profile = [] if _TEMPERATURE in table or medium.is_warm else ["profile"]
-    lines = [
-        *(f"{name} = {medium.profiles_source()}" for name in profile),
-        f"plasma = {medium.source(*profile)}",
+    """Writes Python statements that define `antenna`, with its sheath, and `plasma`.
+
+    The argument `antenna` is the expression for the antenna without a sheath.
+    """
+    if _TEMPERATURE in table or medium.is_warm:
+        lines = [f"plasma = {medium.source()}"]
+        arguments = ["bare", "plasma"]
+    else:
+        lines = [f"profile = {medium.profiles_source()}", f"plasma = {medium.source('profile')}"]
+        arguments = ["bare", "plasma", "profile"]
+    lines += [
         f"bare = {antenna}",
-        "found = " + call_source("ax.floating_sheath", table, "bare", "plasma", *profile),
+        "found = " + call_source("ax.floating_sheath", table, *arguments),
         f"antenna = replace(bare, {', '.join(f'{name}=found.{name}' for name in DERIVED)})",
     ]
     return "".join(f"{line}\n" for line in lines)

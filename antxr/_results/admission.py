@@ -1,6 +1,8 @@
-"""The one place where a Dataset enters: its units, time convention, flags and origin are settled.
+"""Checks a user's Dataset, and settles its units, time convention, flags and origin.
 
-Users slice, edit and rebuild Datasets, so no caller may assume more than `admit` returns.
+Users slice, edit and rebuild Datasets, so every function that takes one calls `admit` first, and
+assumes no more than that returns. "The table" is that of `variables`, which gives each name its
+unit and meaning.
 """
 
 from typing import Any
@@ -16,22 +18,28 @@ from .provenance import TIME_CONVENTIONS, is_synthetic
 from .variables import PLACES, is_known, is_namesake, meaning
 from .variables.structure import ROWS as STRUCTURE_ROWS
 
-# An uncalibrated magnitude has no unit, and a residual has the unit of the phase or noise measured.
-_BESIDE_OHMS = {"1": "1", "counts": "1", "degree": "degree", "V2 Hz-1": "V2 Hz-1"}
+# A variable that the table gives in ohms may be in one of these units instead. An uncalibrated
+# magnitude has no unit, and a residual has the unit of the phase or noise that was measured.
+_ALTERNATIVES_TO_OHMS = {"1": "1", "counts": "1", "degree": "degree", "V2 Hz-1": "V2 Hz-1"}
 _ALWAYS_OHMS = ("impedance", "impedance_theory", "impedance_matrix", "resistance", "reactance")
 
 
 def admit(
     ds: Any, name: str = "ds", *, convention: str | None = "physics", si: bool = True
 ) -> xr.Dataset:
-    """A shallow copy that means what antxr's table says, or an `InputError`.
+    """Returns a shallow copy whose variables mean what antxr's table says that they mean.
 
     Args:
-        name: Of the argument, for messages.
-        convention: To convert to. An unknown one is refused if a data variable depends on it. None
-            leaves the signs as they are, and asks nothing.
+        ds: What the user passed as a Dataset.
+        name: The name of the user's argument, by which an error refers to it.
+        convention: The time convention to convert to, "physics" or "engineering". None leaves the
+            signs as they are, and so does not need to know the Dataset's own.
         si: Whether to convert the table's variables to its units. A variable without `units` is
-            taken to be in them. Places (time, altitude) keep theirs: `in_si` converts those.
+            taken to be in them. Times and places keep their units; `in_si` converts those.
+
+    Raises:
+        InputError: If `ds` is no Dataset, a unit is of the wrong kind, or a variable depends on a
+            time convention that the Dataset does not state.
     """
     if not isinstance(ds, xr.Dataset):
         hint = " Call .to_dataset() on it." if isinstance(ds, xr.DataArray) else ""
@@ -49,11 +57,29 @@ def admit(
 
 
 def to_convention(ds: xr.Dataset, convention: str) -> xr.Dataset:
-    """The Dataset in the "physics" convention, exp(−iωt), or the "engineering" one, exp(+jωt).
+    """Converts a Dataset between the time conventions of physics and of engineering.
 
-    If the convention changes, every complex variable and coordinate is conjugated, and a phase or
-    a reactance changes sign. The `time_convention` attribute is set. Instruments use the
-    engineering convention.
+    antxr computes with exp(−iωt), in which a capacitor's reactance is positive. Instruments use
+    exp(+jωt), in which it is negative.
+
+    Args:
+        ds: A result, measurement, comparison or fit.
+        convention: "physics" for exp(−iωt), or "engineering" for exp(+jωt).
+
+    Returns:
+        A copy with its `time_convention` attribute set. If the convention has changed, every
+        complex variable and coordinate is conjugated, and a phase or a reactance changes sign.
+
+    Raises:
+        InputError: If `convention` is neither of the two, or `ds` does not state its own.
+
+    Examples:
+        >>> import antxr as ax
+        >>> ds = ax.solve(ax.Dipole(1, "1 mm"), ax.Medium(), "1 MHz")
+        >>> ds.impedance.item().imag > 0
+        True
+        >>> ax.to_convention(ds, "engineering").impedance.item().imag > 0
+        False
     """
     if not isinstance(convention, str) or convention not in TIME_CONVENTIONS:
         raise unknown_name("convention", convention, TIME_CONVENTIONS)
@@ -61,7 +87,7 @@ def to_convention(ds: xr.Dataset, convention: str) -> xr.Dataset:
 
 
 def require_complex(ds: xr.Dataset, name: str = "ds") -> None:
-    """abs(ds) and ds.real keep the name `impedance`, for what is one no longer."""
+    """Refuses an `impedance` that is real, as abs(ds) or ds.real leaves under that name."""
     if "impedance" in ds and ds["impedance"].dtype.kind != "c":
         raise InputError(
             f"The impedance in {name} is not complex, so it may be a magnitude or one part. Rename "
@@ -70,7 +96,10 @@ def require_complex(ds: xr.Dataset, name: str = "ds") -> None:
 
 
 def flattened(ds: xr.Dataset) -> tuple[xr.Dataset, dict[str, list[str]]]:
-    """With each stacked dimension's levels as plain coordinates, and how to stack them again."""
+    """Turns each stacked dimension's levels into plain coordinates.
+
+    Returns the Dataset, and the levels by dimension, with which `set_index` stacks them again.
+    """
     stacked = {
         str(dim): list(map(str, index.names))
         for dim in ds.dims
@@ -80,7 +109,10 @@ def flattened(ds: xr.Dataset) -> tuple[xr.Dataset, dict[str, list[str]]]:
 
 
 def users_labels(ds: xr.Dataset) -> set[str]:
-    """The coordinates that only share a name with the table, and so mean what their owner meant."""
+    """Returns the user's own coordinates that happen to share a name with one in the table.
+
+    The table's unit and meaning do not apply to them.
+    """
     inputs = str(ds.attrs.get("optional_inputs", "")).split()
     if "geometry_checksum" in ds.attrs:
         inputs += ["azimuth", "n_panels", *STRUCTURE_ROWS]
@@ -88,7 +120,7 @@ def users_labels(ds: xr.Dataset) -> set[str]:
 
 
 def in_si(name: str, variable: xr.Variable) -> xr.Variable:
-    """In the table's units; the variable itself if it is in them, or is not in the table."""
+    """Converts a variable to the table's unit. One that needs no change is itself returned."""
     target = meaning(name).units if is_known(name) else None
     if name == "time" and variable.dtype.kind in "iuf":
         target = "s"
@@ -96,14 +128,14 @@ def in_si(name: str, variable: xr.Variable) -> xr.Variable:
         return variable
     unit = str(variable.attrs.get("units", target))
     if target == "ohm" and name not in _ALWAYS_OHMS:
-        target = _BESIDE_OHMS.get(unit, target)
-        unit = _BESIDE_OHMS.get(unit, unit)
+        target = _ALTERNATIVES_TO_OHMS.get(unit, target)
+        unit = _ALTERNATIVES_TO_OHMS.get(unit, unit)
     values = units.convert(name, variable.data, unit, target)
     return xr.Variable(variable.dims, values, variable.attrs | {"units": target})
 
 
 def all_in_si(ds: xr.Dataset, kept: tuple[str, ...] = ()) -> xr.Dataset:
-    """A shallow copy with every variable of the table in its units, but for those `kept`."""
+    """Returns a shallow copy with the table's variables in its units, but for those `kept`."""
     flat, stacked = flattened(ds)
     kept = (*kept, *users_labels(flat))
     changed = {

@@ -1,4 +1,9 @@
-"""What is left of the quality flags after a Dataset is masked, averaged or interpolated."""
+"""Repairs the quality flags of a Dataset that a user has masked, averaged or interpolated.
+
+Each bit of `quality_flag` is one reason for doubt, but xarray treats the flags as numbers. The mean
+of 16 and 0 is 8, which is another reason altogether. Where that may have happened, the reasons are
+replaced by the one flag `blended`.
+"""
 
 import numpy as np
 import xarray as xr
@@ -8,40 +13,42 @@ from .._physics.flags import Flag
 from .._physics.medium.tensor import equivalent_medium
 from .variables import attributes
 
-_KNOWN = sum(Flag)
+_ALL_BITS = sum(Flag)
 
 
 def may_be_edited(flag: xr.Variable) -> bool:
-    """The solver's flags are int16. Only a difference of two results makes them negative."""
+    """Tells whether the flags differ from the solver's, which are int16 and never negative."""
     return flag.dtype != np.int16 or (not flag.chunks and flag.values.min(initial=0) < 0)
 
 
 def settled_flags(ds: xr.Dataset) -> xr.Variable:
-    """`quality_flag` with only bits that are true; NaN, and so floats, where a point is masked.
+    """Returns `quality_flag` with only bits that are true. A masked point's flag is NaN.
 
-    xarray averages and interpolates flags as numbers, and half of one bit is another. So flags
-    that are no longer the solver's integers are believed only if the other variables bear them out.
+    Flags that are no longer the solver's integers are believed only if they are whole numbers, and
+    the other variables bear them out. Otherwise every flagged point becomes `blended`.
     """
     flag = ds.variables["quality_flag"]
     values = np.real(flag.to_numpy()).astype(float)
     masked = np.isnan(values)
     values[masked] = 0
-    bits = np.clip(values, 0, _KNOWN).astype(np.int16)
+    bits = np.clip(values, 0, _ALL_BITS).astype(np.int16)
     evidence = {
         bit: shown.set_dims(flag.sizes).to_numpy()
         for bit, shown in _evidence(ds).items()
         if set(shown.dims) <= set(flag.dims)
     }
+    # Integers, or floats with NaNs in them, may come from masking alone. Other floats may be
+    # means, and are believed only if there is an electrical length to check them by.
     checkable = Flag.not_quasi_static in evidence or flag.dtype.kind != "f" or masked.any()
     contradicted = any(np.any((bits & bit != 0) & ~shown) for bit, shown in evidence.items())
     if contradicted or not checkable or np.any(bits != values):
-        bits = (values != 0) * np.int16(Flag.blended)
+        bits = np.where(values != 0, np.int16(Flag.blended), np.int16(0))
     data = np.where(masked, np.nan, bits) if masked.any() else bits
     return xr.Variable(flag.dims, data, flag.attrs | attributes("quality_flag"))
 
 
 def _evidence(ds: xr.Dataset) -> dict[Flag, xr.Variable]:
-    """Where each bit could be true, for those that the Dataset has the means to tell."""
+    """Returns the points at which each flag could be true, for those that the Dataset can check."""
     held, evidence = ds.variables, {}
     if "impedance" in held:
         evidence[Flag.singular_medium] = evidence[Flag.no_mesh] = held["impedance"].isnull()
@@ -58,6 +65,7 @@ def _evidence(ds: xr.Dataset) -> dict[Flag, xr.Variable]:
 
 
 def _is_thick(ds: xr.Dataset) -> xr.Variable:
+    """Tells where the equivalent radius |b|, sheath included, is too large beside the length."""
     length = "length" if "length" in ds.variables else "half_length"
     names = ("epsilon", "eta", "angle", "radius", "sheath", length)
     if not all(name in ds.variables for name in names):

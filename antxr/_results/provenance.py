@@ -1,4 +1,4 @@
-"""The global attributes with which a Dataset explains itself."""
+"""Writes and reads the global attributes that say what a Dataset is and where it came from."""
 
 from datetime import UTC, datetime
 from typing import Any
@@ -8,6 +8,7 @@ import xarray as xr
 from .._version import __version__
 
 FORMAT = 1
+"""The version of the file format. It rises only if an older release would misread a new file."""
 TIME_CONVENTIONS = {"physics": "exp(-i*omega*t)", "engineering": "exp(+j*omega*t)"}
 REFERENCES = (
     "E. A. Shirokov (2018), Application of the moments method to calculating electrodynamic "
@@ -17,7 +18,14 @@ REFERENCES = (
 
 
 def global_attributes(kind: str, title: str, summary: str, made_by: str) -> dict[str, Any]:
-    """`kind` is run, measurement, profile, comparison or fit."""
+    """Returns the attributes of a new Dataset, as the CF and ACDD conventions name them.
+
+    Args:
+        kind: One of run, measurement, profile, sheath, comparison, fit and dataset.
+        title: A line that names the Dataset.
+        summary: A sentence on what it holds.
+        made_by: The name of the function that made it, for `history`.
+    """
     now = timestamp()
     return {
         "Conventions": "CF-1.11, ACDD-1.3",
@@ -52,7 +60,7 @@ def mark_synthetic(ds: xr.Dataset) -> xr.Dataset:
 
 
 def is_synthetic(ds: xr.Dataset) -> bool:
-    """Whether the Dataset holds, or was derived from, data that was made and not measured."""
+    """Tells whether the Dataset holds, or comes from, data that was made and not measured."""
     return says_synthetic(ds) or any(map(says_synthetic, ds.variables.values()))
 
 
@@ -61,20 +69,20 @@ def says_synthetic(owner: xr.Dataset | xr.Variable) -> bool:
 
 
 def kind_of(ds: xr.Dataset) -> str:
-    """As in `global_attributes`, or "dataset". A rebuilt result is known by its coordinates."""
+    """Returns the Dataset's `antxr_kind`, or else "run" if it has a mesh and "dataset" if not."""
     kind = str(ds.attrs.get("antxr_kind", "dataset"))
     return "run" if "antxr_kind" not in ds.attrs and "n_segments" in ds.variables else kind
 
 
 def is_computed(ds: xr.Dataset) -> bool:
-    """Whether its `impedance`, or any part of it, is a model's."""
+    """Tells whether the Dataset's `impedance`, or any part of it, comes from a model."""
     if kind_of(ds) == "dataset":
         return "n_segments" in ds.variables or ds.attrs.get("computed") == "true"
     return kind_of(ds) in ("run", "fit")
 
 
 def caveats(ds: xr.Dataset) -> list[str]:
-    """What must be said wherever this Dataset is shown."""
+    """Returns the notes that must go with the Dataset wherever it is shown."""
     notes = ["synthetic data"] if is_synthetic(ds) else []
     if assumed := ds.attrs.get("assumed_dimensions"):
         notes.append(f"assumed: {assumed}")
@@ -82,6 +90,8 @@ def caveats(ds: xr.Dataset) -> list[str]:
 
 
 def export_caveats(ds: xr.Dataset) -> list[str]:
-    """An exported model can be read back as a measurement, so it must say what it is."""
+    """Returns the caveats, and says if it is a model, which could be read back as a measurement."""
     holds_model = is_computed(ds) and (kind_of(ds) != "fit" or "impedance" in ds)
-    return ["synthetic: computed by antxr and not measured"] * holds_model + caveats(ds)
+    if holds_model:
+        return ["synthetic: computed by antxr and not measured", *caveats(ds)]
+    return caveats(ds)

@@ -1,6 +1,7 @@
-"""Attributes that netCDF cannot hold as they are, such as True, None or a one-item list.
+"""Encodes attributes that netCDF cannot hold as they are, such as True, None or a one-item list.
 
-Each is written as readable text, and exactly as JSON in the owner's `antxr_python` attribute.
+Each is written as readable text, and exactly as JSON in the attribute `antxr_python` of the same
+variable or file. That JSON also carries the notes that `layout` needs to restore a Dataset.
 """
 
 import json
@@ -15,9 +16,10 @@ import numpy as np
 from ..._errors import InputError
 
 NOTES = "antxr_python"
+# Only a name of this form is written as an attribute. Any other is kept in the JSON alone.
 _NAME = re.compile(r"[^\W_][^/\x00-\x1f\x7f]{0,60}(?<! )")
 # Readers act on these, so a user's own must not reach the file under the same name.
-_ACTED_ON = {
+_RESERVED_NAMES = {
     NOTES,
     "add_offset",
     "calendar",
@@ -43,20 +45,23 @@ _DECODERS: dict[str, Callable[[Any], Any]] = {
 
 
 def encode(attrs: Mapping[Any, Any], notes: dict[str, Any]) -> dict[str, Any]:
-    """Attributes for the file. `notes` is whatever else `load` must know of their owner."""
+    """Returns the attributes to write. `notes` is whatever else `load` must know of their owner."""
     stored, exact = {}, []
     for name, value in attrs.items():
-        writable = isinstance(name, str) and _NAME.fullmatch(name) and name not in _ACTED_ON
+        writable = isinstance(name, str) and _NAME.fullmatch(name) and name not in _RESERVED_NAMES
         if writable:
             stored[name] = value if _is_native(value) else ascii(value)
         if not (writable and _is_native(value)):
             exact.append([to_json(name, name), to_json(value, name)])
-    notes = notes | ({"attributes": exact} if exact else {})
-    return stored | ({NOTES: json.dumps(notes)} if notes else {})
+    if exact:
+        notes = notes | {"attributes": exact}
+    if notes:
+        stored[NOTES] = json.dumps(notes)
+    return stored
 
 
 def decode(stored: Mapping[str, Any]) -> tuple[dict[Any, Any], dict[str, Any]]:
-    """The attributes and the notes that `encode` was given."""
+    """Returns the attributes and the notes that `encode` was given."""
     attrs: dict[str, Any] = {
         name: value.item() if isinstance(value, np.int64 | np.float64) else value
         for name, value in stored.items()
@@ -68,6 +73,7 @@ def decode(stored: Mapping[str, Any]) -> tuple[dict[Any, Any], dict[str, Any]]:
 
 
 def _is_native(value: Any) -> bool:
+    """Tells whether netCDF gives this value back exactly as it was written."""
     if isinstance(value, str):
         return value != "" and not re.search("[\0\ud800-\udfff]", value)
     if isinstance(value, np.ndarray | np.generic):
@@ -77,7 +83,10 @@ def _is_native(value: Any) -> bool:
 
 
 def to_json(value: Any, owner: Any) -> Any:
-    """Anything but a JSON scalar or a list becomes {type: contents}."""
+    """Returns the value in JSON's types. Anything but a scalar or a list becomes {type: contents}.
+
+    `owner` is the attribute's name, for the error if the value cannot be kept.
+    """
     match value:
         case np.ndarray() | np.generic():
             flat = np.ravel(value)

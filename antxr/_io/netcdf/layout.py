@@ -1,4 +1,8 @@
-"""Format 1: how a Dataset is laid out as CF variables, and how it is put back together."""
+"""Format 1: how a Dataset is laid out as CF variables, and how it is put back together.
+
+Text becomes characters, booleans bytes, and dates numbers. Whatever CF has no means to say, such as
+which dimensions were stacked, goes into the notes that `attributes` keeps as JSON.
+"""
 
 from collections.abc import Hashable
 from typing import Any, NamedTuple
@@ -14,6 +18,7 @@ from ..._results.provenance import FORMAT, TIME_CONVENTIONS, global_attributes
 from . import attributes as netcdf_attributes
 
 COMPLEX = "complex"
+"""The last dimension of a complex variable in the file: its real part, then its imaginary part."""
 _NO_FLAG = np.int16(-1)
 
 
@@ -26,7 +31,7 @@ class Stored(NamedTuple):
 
 
 def encode(ds: xr.Dataset) -> tuple[dict[str, Stored], dict[str, Any]]:
-    """The file's variables and global attributes."""
+    """Returns the variables and the global attributes that the file will hold."""
     for name in (*ds.variables, *ds.dims):
         if not isinstance(name, str) or "/" in name or name == COMPLEX:
             raise InputError(
@@ -51,18 +56,21 @@ def encode(ds: xr.Dataset) -> tuple[dict[str, Stored], dict[str, Any]]:
 
     unlisted = [name for name in ds.coords if name not in ds.dims and name not in listed]
     notes = {"renamed": renamed, "stacked": stacked, "coordinates": unlisted}
-    described = ds.attrs
-    if "antxr_format" not in described:
-        described = global_attributes("dataset", "Dataset", "Saved with antxr.", "save") | described
+    global_attrs = ds.attrs
+    if "antxr_format" not in global_attrs:
+        global_attrs = (
+            global_attributes("dataset", "Dataset", "Saved with antxr.", "save") | global_attrs
+        )
         # Nothing says which convention these numbers follow, so the file must not claim one.
-        described["time_convention"] = ds.attrs.get(
+        global_attrs["time_convention"] = ds.attrs.get(
             "time_convention", TIME_CONVENTIONS.get(known_convention(ds) or "", "unknown")
         )
-    described = described | {"antxr_format": FORMAT}
-    return variables, netcdf_attributes.encode(described, {k: v for k, v in notes.items() if v})
+    global_attrs = global_attrs | {"antxr_format": FORMAT}
+    return variables, netcdf_attributes.encode(global_attrs, {k: v for k, v in notes.items() if v})
 
 
 def _is_in_order(ds: xr.Dataset, dim: Hashable) -> bool:
+    """Tells whether CF would accept the dimension's labels: numbers must be strictly monotonic."""
     if dim not in ds.coords or np.asarray(ds[dim]).dtype.kind not in "iufmM":
         return True
     index = pd.Index(np.asarray(ds[dim]))
@@ -71,7 +79,10 @@ def _is_in_order(ds: xr.Dataset, dim: Hashable) -> bool:
 
 
 def _coordinates_of(variable: xr.Variable, auxiliary: dict[str, xr.Variable]) -> list[str]:
-    """Those whose dimensions in the file, `complex` included, the variable has too."""
+    """Returns the auxiliary coordinates that CF lets this variable list.
+
+    They are those whose dimensions in the file, `complex` included, the variable has too.
+    """
     return [
         name
         for name, each in auxiliary.items()
@@ -81,7 +92,9 @@ def _coordinates_of(variable: xr.Variable, auxiliary: dict[str, xr.Variable]) ->
 
 
 def _encode_variable(name: str, variable: xr.Variable) -> Stored:
-    dims, notes = tuple(map(str, variable.dims)), dict[str, Any]()
+    dims = tuple(map(str, variable.dims))
+    notes: dict[str, Any] = {}
+    # CF asks for these attributes. Those that the variable lacked are removed again on loading.
     added: dict[str, Any] = {"long_name": name}
     if isinstance(variable.dtype, pd.CategoricalDtype):
         notes["categories"] = netcdf_attributes.to_json(variable.dtype.categories.tolist(), name)
@@ -101,7 +114,8 @@ def _encode_variable(name: str, variable: xr.Variable) -> Stored:
     elif data.dtype.kind in "mM":
         notes["dtype"] = data.dtype.name
         data, encoding = _encode_time(dims, data)
-        added |= {"standard_name": "time"} if name == "time" and "calendar" in encoding else {}
+        if name == "time" and "calendar" in encoding:
+            added["standard_name"] = "time"
     elif data.dtype.kind not in "iufc" or data.dtype == np.float16:
         raise InputError(f"{name} holds {data.dtype} values, which the file format cannot keep.")
     if new := [key for key in added if key not in variable.attrs]:
@@ -110,14 +124,17 @@ def _encode_variable(name: str, variable: xr.Variable) -> Stored:
 
 
 def _encode_text(name: str, values: np.ndarray, notes: dict[str, Any]) -> np.ndarray:
-    """As UTF-8 characters, the form of text that CF and every netCDF reader accept."""
+    """Returns the text as UTF-8 characters, the form that CF and every netCDF reader accept.
+
+    The places of any missing values are added to `notes`.
+    """
     items = values.ravel().tolist()
     missing = [index for index, item in enumerate(items) if item is None or item != item]
     for index in missing:
         items[index] = ""
-    if odd := [item for item in items if not isinstance(item, str)]:
+    if not_text := [item for item in items if not isinstance(item, str)]:
         raise InputError(
-            f"{name} holds a {type(odd[0]).__name__}, which a file cannot keep. "
+            f"{name} holds a {type(not_text[0]).__name__}, which a file cannot keep. "
             "Turn it into text or numbers."
         )
     if missing:
@@ -135,7 +152,7 @@ def _encode_time(dims: tuple[str, ...], values: np.ndarray) -> tuple[np.ndarray,
 
 
 def decode(variables: dict[str, Stored], global_attrs: dict[str, Any]) -> xr.Dataset:
-    """The inverse of `encode`."""
+    """Rebuilds the Dataset that `encode` was given."""
     attrs, notes = netcdf_attributes.decode(global_attrs)
     original = {new: old for old, new in notes.get("renamed", {}).items()}
     coordinates = {*notes.get("coordinates", ()), *global_attrs.get("coordinates", "").split()}

@@ -1,4 +1,4 @@
-"""The one way into the netCDF library, which crashes if two threads are inside it at once."""
+"""Opens netCDF files under one lock, as the library crashes if two threads enter it at once."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +9,7 @@ from typing import Any, Literal
 from ..._errors import InputError
 
 LOCK = RLock()
+# A file starts with one of these: netCDF-4, which is HDF5, or one of the three classic formats.
 _SIGNATURES = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
@@ -18,7 +19,7 @@ def is_netcdf(path: Path) -> bool:
 
 
 def open_file(path: Path, mode: Literal["r", "w", "a"] = "r") -> Any:
-    """A netCDF4.Dataset that gives raw values. Hold `LOCK` to use or close it."""
+    """Opens a netCDF4.Dataset that gives raw values. Hold `LOCK` to use or close it."""
     import netCDF4
 
     with LOCK:
@@ -30,7 +31,7 @@ def open_file(path: Path, mode: Literal["r", "w", "a"] = "r") -> Any:
 
 @contextmanager
 def reading(path: Path) -> Iterator[Any]:
-    """The open file, under the lock, with the library's errors put into words."""
+    """Yields the open file under the lock, and turns the library's errors into `InputError`."""
     if path.stat().st_size < len(_SIGNATURES[0]):
         raise InputError(f"{path.name} is empty or truncated. Copy it again from its source.")
     if not is_netcdf(path):

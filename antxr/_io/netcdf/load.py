@@ -2,6 +2,7 @@
 
 import weakref
 from dataclasses import dataclass
+from importlib.util import find_spec
 from math import prod
 from numbers import Integral
 from pathlib import Path
@@ -20,10 +21,29 @@ from .library import LOCK, attributes_of, open_file, reading
 
 
 def load(path: PathLike, *, chunks: Chunks = None) -> xr.Dataset:
-    """Read a file written by `save`, and close it.
+    """Reads a file that `save` wrote, in this release or any earlier one.
 
-    With `chunks` ("auto", a size, or sizes by dimension) the values stay on disk as Dask arrays,
-    and the file stays open until the Dataset is closed or dropped.
+    Args:
+        path: The netCDF file.
+        chunks: None reads every value and closes the file. "auto", a size, or sizes by dimension
+            leave the values on disk as Dask arrays. The file then stays open until the Dataset is
+            closed or dropped.
+
+    Returns:
+        The Dataset that was saved, with its complex values, coordinates and attributes.
+
+    Raises:
+        InputError: If the file is missing, damaged, not antxr's or of a newer format; if it is too
+            large for memory without `chunks`; or if `chunks` is given without the `dask` extra.
+
+    Examples:
+        >>> from tempfile import TemporaryDirectory
+        >>> import antxr as ax
+        >>> ds = ax.solve(ax.Dipole(1, "1 mm"), ax.Medium(), [1e6, 2e6])
+        >>> with TemporaryDirectory() as folder:
+        ...     ax.save(ds, f"{folder}/dipole.nc")
+        ...     ax.load(f"{folder}/dipole.nc").identical(ds)
+        True
     """
     path = existing_file(path)
     with reading(path) as file:
@@ -48,24 +68,23 @@ def load(path: PathLike, *, chunks: Chunks = None) -> xr.Dataset:
 
 
 def load_any_size(path: PathLike) -> xr.Dataset:
-    """Lazily if the file is large and Dask is there."""
-    from importlib.util import find_spec
-
+    """Loads a file, lazily if it is over 256 MiB and Dask is installed."""
     is_large = existing_file(path).stat().st_size > 256 * 2**20
     return load(path, chunks="auto" if is_large and find_spec("dask") else None)
 
 
 def kind_of_file(path: Path) -> str | None:
-    """Such as "run" or "measurement"; None for a file that antxr did not write."""
+    """Returns a file's `antxr_kind`, such as "run", or None if antxr did not write it."""
     try:
         with reading(path) as file:
             attrs = attributes_of(file)
     except InputError:
-        return None  # a reader may know its format, and will say what is wrong if not
+        return None  # A reader may know its format, and will say what is wrong if not.
     return attrs.get("antxr_kind", "dataset" if "antxr_format" in attrs else None)
 
 
 def check_format(path: Path, attrs: dict[str, Any]) -> None:
+    """Refuses a file that antxr did not write, or whose format is newer than this release's."""
     version = attrs.get("antxr_format")
     if not isinstance(version, Integral) or int(version) < 1:
         raise InputError(
@@ -84,41 +103,43 @@ def _item_size(variable: Any) -> int:
     return np.dtype(variable.dtype).itemsize or 8
 
 
-def _is_split(variable: Any) -> bool:
+def _has_complex_dimension(variable: Any) -> bool:
     return variable.dimensions[-1:] == (COMPLEX,)
 
 
 def _read(variable: Any, region: tuple[slice, ...]) -> np.ndarray:
     values = np.asarray(variable[(*region, ...)])
-    if _is_split(variable):
-        # A view, because re + 1j*im would turn an infinity into NaN.
+    if _has_complex_dimension(variable):
+        # This takes a view, because re + 1j*im would turn an infinity into NaN.
         return np.ascontiguousarray(values, dtype=float).view(complex)[..., 0]
-    # xarray writes complex numbers again as a compound type.
+    # A file that xarray has saved again holds its complex numbers as a compound type.
     return values["r"] + 1j * values["i"] if values.dtype.names == ("r", "i") else values
 
 
 def read_variable(variable: Any) -> np.ndarray:
-    """One variable's values, as `load` would give them."""
+    """Reads the values of one variable of an open file, as `load` would give them."""
     stored = _stored(variable, None)
     is_plain = stored.data.dtype.kind in "iufc" and "calendar" not in stored.attrs
     return stored.data if is_plain else decode_variable(stored).to_numpy()
 
 
 def _stored(variable: Any, source: "_OpenFile | None") -> Stored:
-    ndim = variable.ndim - _is_split(variable)
+    """Reads a variable. With a `source`, an array of numbers is left on disk, unless an index."""
+    ndim = variable.ndim - 1 if _has_complex_dimension(variable) else variable.ndim
     dims, attrs = variable.dimensions[:ndim], attributes_of(variable)
     is_number = np.dtype(variable.dtype).kind in "iuf" and "calendar" not in attrs
     if source is None or not is_number or dims in ((), (variable.name,)):
         return Stored(dims, _read(variable, ()), attrs)
-    dtype = np.dtype(complex if _is_split(variable) else variable.dtype)
+    dtype = np.dtype(complex if _has_complex_dimension(variable) else variable.dtype)
     return Stored(dims, _ArrayOnDisk(source, variable.name, variable.shape[:ndim], dtype), attrs)
 
 
 def _chunked(variables: dict[str, Stored], chunks: Chunks) -> dict[str, Stored]:
+    """Wraps each array that was left on disk as a Dask array. All are chunked alike."""
     on_disk = {
         name: each for name, each in variables.items() if isinstance(each.data, _ArrayOnDisk)
     }
-    # The largest variable first, so that automatic chunks follow its order on disk.
+    # The largest variable comes first, so that automatic chunks follow its order on disk.
     by_size = sorted(on_disk.values(), key=lambda each: -prod(each.data.shape))
     sizes = {
         dim: size for each in by_size for dim, size in zip(each.dims, each.data.shape, strict=True)
@@ -128,10 +149,10 @@ def _chunked(variables: dict[str, Stored], chunks: Chunks) -> dict[str, Stored]:
         chunks = {
             f"{dim}_index" if f"{dim}_index" in sizes else dim: size for dim, size in chunks.items()
         }
+    # The dimensions along the antenna stay whole, unless the user asks otherwise.
+    named = chunks if isinstance(chunks, dict) else {}
     whole = {
-        dim: sizes.pop(dim)
-        for dim in ("segment", "edge")
-        if dim in sizes and dim not in _named(chunks)
+        dim: sizes.pop(dim) for dim in ("segment", "edge") if dim in sizes and dim not in named
     }
     lengths = chunk_sizes(chunks, sizes, bytes_per_point=64) | whole
     return variables | {
@@ -146,10 +167,6 @@ def _chunked(variables: dict[str, Stored], chunks: Chunks) -> dict[str, Stored]:
         )
         for name, each in on_disk.items()
     }
-
-
-def _named(chunks: Chunks) -> Any:
-    return chunks if isinstance(chunks, dict) else ()
 
 
 class _OpenFile:
@@ -193,6 +210,8 @@ def _close(handle: Any) -> None:
 
 @dataclass
 class _ArrayOnDisk:
+    """One variable of an open file, with as much of an array's interface as Dask needs."""
+
     source: _OpenFile
     name: str
     shape: tuple[int, ...]

@@ -1,4 +1,4 @@
-"""`save`: writes a Dataset, streaming whatever is lazy."""
+"""`save`: writes a Dataset as netCDF, computing a lazy one a few chunks at a time."""
 
 import errno
 import shutil
@@ -21,7 +21,8 @@ from ..files import PathLike, replacing
 from .layout import COMPLEX, Stored, encode
 from .library import LOCK, open_file
 
-# CF puts these last, where `complex` has to be. As record dimensions they may come first.
+# CF wants these dimensions last, where `complex` has to be. But a record (unlimited) dimension may
+# come first, so they are written as such.
 _RECORD_DIMENSIONS = ("time", "altitude", "latitude", "longitude")
 _STORAGE_CHUNK_VALUES = 2**15
 _BATCH_BYTES = 48 * 2**20
@@ -38,10 +39,33 @@ def save(
     overwrite: bool = False,
     progress: Progress | bool | None = None,
 ) -> None:
-    """Write a Dataset as netCDF-4 that follows CF-1.11 and opens without antxr.
+    """Writes a Dataset as netCDF-4 that follows CF-1.11 and opens without antxr.
 
-    The file appears only once it is whole, so a failed save leaves an older one as it was. A lazy
-    Dataset is computed and written a few chunks at a time; `progress` is as for `solve`.
+    The file appears only once it is whole, so a failed save leaves an older one as it was.
+
+    Args:
+        ds: Any Dataset, though usually one of antxr's. A lazy one is computed and written a few
+            chunks at a time, so it may be larger than memory.
+        path: The file to write, usually ending in .nc. Its folder must exist.
+        overwrite: Whether to replace a file that is already there.
+        progress: For a lazy Dataset: True shows a progress bar, and a function is called with the
+            bytes done and the total.
+
+    Raises:
+        InputError: If the file exists and may not be replaced, its folder is missing, or `ds` holds
+            a name or a value that netCDF cannot keep.
+        OSError: If the disk is full, or cannot be written.
+
+    Examples:
+        >>> from tempfile import TemporaryDirectory
+        >>> import xarray as xr
+        >>> import antxr as ax
+        >>> ds = ax.solve(ax.Dipole(1, "1 mm"), ax.Medium(), [1e6, 2e6])
+        >>> with TemporaryDirectory() as folder:
+        ...     ax.save(ds, f"{folder}/dipole.nc")
+        ...     plain = xr.load_dataset(f"{folder}/dipole.nc", auto_complex=True)
+        >>> plain.impedance.dtype, plain.impedance.units
+        (dtype('complex128'), 'ohm')
     """
     ds = admit(ds, convention=None, si=False)
     variables, attrs = encode(ds)
@@ -94,6 +118,7 @@ def _write(
 
 
 def _define(file: Any, name: str, stored: Stored) -> None:
+    """Creates a variable in the file, with any dimensions that it lacks, but writes no values."""
     sizes = list(zip(stored.dims, stored.data.shape, strict=True))
     dtype = stored.data.dtype
     if dtype.kind == "c":
@@ -120,7 +145,11 @@ def _put(file: Any, name: str, region: tuple[slice, ...], values: np.ndarray) ->
 
 
 def _batches(lazy: dict[str, Stored]) -> Iterator[list[_Piece]]:
-    """Pieces of all variables, with those that one task makes kept together."""
+    """Groups the chunks of all variables into batches that fit in memory.
+
+    Chunks that start at the same point usually come from one call of the solver. They stay in one
+    batch, so that the call is made only once.
+    """
     all_dims = list(dict.fromkeys(dim for each in lazy.values() for dim in each.dims))
     by_corner: dict[tuple[int, ...], list[_Piece]] = defaultdict(list)
     for name, (dims, data, _) in lazy.items():
@@ -147,7 +176,7 @@ def _batches(lazy: dict[str, Stored]) -> Iterator[list[_Piece]]:
 
 
 def _cluster_threads() -> int:
-    """How many chunks a batch needs to keep a running Dask cluster busy."""
+    """Counts the threads of a running Dask cluster, all of which a batch should keep busy."""
     try:
         from distributed import default_client
 
