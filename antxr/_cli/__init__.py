@@ -1,4 +1,11 @@
-"""The `antxr` command."""
+"""The `antxr` command, built with Typer.
+
+`main` hands the arguments to one function for each subcommand. That lives in the module of its
+name, except that `recipes` and `presets` are in `run`, and `info` and `export` in `results`. Its
+docstring and annotations are its help. A command reads its arguments with `options` and any
+measurement with `measurements`, calls the same functions that a Python user would, on a Dask
+`cluster` if asked, and prints through `terminal`.
+"""
 
 import signal
 import sys
@@ -59,8 +66,8 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Exits with 2 for wrong input, and 1 for a failure of the disk or of a check."""
-    # As for Ctrl-C, so that a half-written file is cleared away.
+    """Runs the command. It exits with 2 for wrong input, and 1 if the disk or a check fails."""
+    # SIGTERM is made to unwind the stack, as Ctrl-C does, so that a half-written file is removed.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         with warnings.catch_warnings():

@@ -1,4 +1,4 @@
-"""antxr catalog."""
+"""The commands under `antxr catalog`."""
 
 import json
 from pathlib import Path
@@ -58,11 +58,10 @@ def add(
     for file in files:
         source = file if kind_of_file(existing_file(file)) else measurement_at(file, hints)
         label = name or (file.stem if replace or file.stem not in catalog else None)
-        added.append(
-            {"id": catalog.add(source, label, tags, note, replace=replace), "file": str(file)}
-        )
+        key = catalog.add(source, label, tags, note, replace=replace)
+        added.append({"id": key, "file": str(file)})
         if not as_json:
-            say(added[-1]["id"])
+            say(key)
     if as_json:
         print(json.dumps(added, indent=2))
 
@@ -88,6 +87,7 @@ def search(
     """List the entries that match every term."""
     catalog = _existing(folder)
     found = catalog.search()
+    # Each term is searched for separately, so that one name may be given twice.
     for term, text in pairs(terms):
         found = found[found["id"].isin(catalog.search(**{term: term_value(term, text)})["id"])]
     for file, problem in catalog.problems().items():
@@ -99,8 +99,8 @@ def search(
         (
             row["id"],
             row["name"],
-            row["kind"] + " (synthetic)" * row["synthetic"],
-            row["antenna"] + f" ({row['assumed']} assumed)" * bool(row["assumed"]),
+            f"{row['kind']} (synthetic)" if row["synthetic"] else row["kind"],
+            f"{row['antenna']} ({row['assumed']} assumed)" if row["assumed"] else row["antenna"],
             row["medium"],
             row["dimensions"],
             row["date"][:10],
@@ -120,13 +120,8 @@ def show(folder: Folder, key: Key, as_json: Json = False) -> None:
     table, ds = catalog.search(), load_any_size(path)
     record = _records(table[table["file"] == path.relative_to(catalog.folder).as_posix()])[0]
     if as_json:
-        print(
-            json.dumps(
-                record | {"attributes": {str(k): v for k, v in ds.attrs.items()}},
-                indent=2,
-                default=str,
-            )
-        )
+        attributes = {str(name): value for name, value in ds.attrs.items()}
+        print(json.dumps(record | {"attributes": attributes}, indent=2, default=str))
         return
     say(f"id: {record['id']}\nname: {record['name']}\ntags: {', '.join(record['tags'])}")
     say(f"note: {record['note']}\nfile: {path}\n")

@@ -1,4 +1,4 @@
-"""The Dask cluster of `antxr run` and `antxr fit`."""
+"""Starts or joins the Dask cluster on which `antxr run` and `antxr fit` can work."""
 
 import logging
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ _CONNECT_SECONDS = 10
 
 @contextmanager
 def cluster(workers: int | None, scheduler: str | None) -> Iterator[None]:
-    """Makes local processes, or a running scheduler, Dask's default; with neither, does nothing."""
+    """Has Dask compute on new local processes, or on a running scheduler, if either is given."""
     if workers and scheduler:
         raise InputError("Give --workers or --scheduler, not both.")
     with ExitStack() as stack:

@@ -1,4 +1,4 @@
-"""antxr compare."""
+"""The command `antxr compare`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -14,14 +14,25 @@ from .._io.files import writable_target
 from .._io.netcdf.save import save
 from .._readers.profile import read_profile
 from .._recipes.fitting import changed_recipe, descriptions_for
-from .._results.provenance import caveats
 from .._solve.solve import solve_quietly
-from .calibrate import Changes, Measurement, Port, measurement_at, say_assumptions
-from .options import Hints, Overwrite, Select, selected, settings
+from .measurements import measurement_at
+from .options import (
+    Changes,
+    Hints,
+    Measurement,
+    Overwrite,
+    PlotFile,
+    Port,
+    Profile,
+    Select,
+    selected,
+    settings,
+    stated_keys,
+)
 from .plot import write_plot
-from .terminal import say, say_flags, say_table
+from .terminal import say, say_assumptions, say_flags, say_table, say_title
 
-# Where the model is solved within a noise channel, in shares of its width.
+# The model is solved at these offsets from a noise channel's centre, in shares of its width.
 _ACROSS_A_CHANNEL = np.linspace(-0.5, 0.5, 7)
 
 
@@ -31,30 +42,27 @@ def compare(
         str | None, typer.Argument(help="A recipe with the antenna, medium and instrument.")
     ] = None,
     changes: Changes = None,
-    profile: Annotated[
-        Path | None,
-        typer.Option(help="A file of the field or the plasma over altitude or time."),
-    ] = None,
+    profile: Profile = None,
     select: Select = None,
     port: Port = None,
     hints: Hints = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Save the comparison as netCDF.")
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(help="Draw it to a .png, .pdf, .svg or .html file.")
-    ] = None,
+    plot: PlotFile = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Solve a recipe at a measurement's frequencies, and compare the two. Nothing is fitted."""
     for target in filter(None, (output, plot)):
         writable_target(target, overwrite)
     tables = settings(changes)
-    stated = {key for each in tables.values() if isinstance(each, dict) for key in each}
+    stated = stated_keys(tables)
     data = selected(measurement_at(measurement, hints), select)
+    # An angle or a field that is given with --set overrides the measurement's own.
     data = data.drop_vars(stated & set(SETTINGS), errors="ignore")
-    start, known = changed_recipe(recipe, tables), read_profile(profile) if profile else None
-    described = descriptions_for(start, data, known, (), stated)
+    start = changed_recipe(recipe, tables)
+    plasma_profile = read_profile(profile) if profile else None
+    described = descriptions_for(start, data, plasma_profile, (), stated)
 
     measured, instrument = measured_values(data), described["instrument"]
     antenna, medium = (on_sweeps(described[key], measured, []) for key in ("antenna", "medium"))
@@ -79,7 +87,7 @@ def compare(
 
 def _report(result: xr.Dataset) -> None:
     """Prints the misfits, a row for each spectrum."""
-    say(" ".join([result.attrs["title"], *(f"({note})" for note in caveats(result))]))
+    say_title(result)
     names = ["n_points", "median_relative_residual", "rms_relative_residual"]
     summary = result[names].reset_coords(drop=True)
     labels = list(map(str, summary.dims))

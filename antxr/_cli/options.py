@@ -1,4 +1,4 @@
-"""Options that several commands share, and NAME=VALUE arguments."""
+"""The options that several commands share, and the reading of their NAME=VALUE arguments."""
 
 import tomllib
 from collections.abc import Iterable
@@ -42,9 +42,41 @@ Hints = Annotated[
         help="How to read the file, as in frequency_unit=MHz or columns.resistance=R1.",
     ),
 ]
+Measurement = Annotated[
+    Path, typer.Argument(help="An instrument's file, or a shipped example's name.")
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="TABLE.KEY=VALUE",
+        help="Set a value of the recipe, as in antenna.angle=45 or 'instrument.cable_length=3 m'; "
+        "repeat for more.",
+    ),
+]
+Open = Annotated[
+    Path | None, typer.Option("--open", help="The sweep with nothing in the antenna's place.")
+]
+Short = Annotated[Path | None, typer.Option(help="The sweep with a short in its place.")]
+Load = Annotated[Path | None, typer.Option(help="The sweep with a known load in its place.")]
+LoadImpedance = Annotated[str, typer.Option(help="The impedance of that load.")]
+Vacuum = Annotated[
+    Path | None,
+    typer.Option(help="In place of those three: a sweep of the antenna without plasma."),
+]
+Port = Annotated[
+    str | None, typer.Option(help="The name of the structure's port that was measured.")
+]
+Profile = Annotated[
+    Path | None, typer.Option(help="A file of the field or the plasma over altitude or time.")
+]
+PlotFile = Annotated[
+    Path | None, typer.Option(help="Draw the result to a .png, .pdf, .svg or .html file.")
+]
 
 
 def pairs(texts: Iterable[str] | None) -> list[tuple[str, str]]:
+    """Splits each NAME=VALUE at its first equals sign."""
     result = []
     for text in texts or ():
         name, separator, value = text.partition("=")
@@ -55,7 +87,10 @@ def pairs(texts: Iterable[str] | None) -> list[tuple[str, str]]:
 
 
 def settings(texts: Iterable[str] | None) -> dict[str, Any]:
-    """Values are TOML where they can be, and otherwise text. `a.b=1` sets b in the table a."""
+    """Reads NAME=VALUE arguments into a dictionary, where `a.b=1` sets b in the table a.
+
+    A value is read as TOML if it is valid TOML, and is otherwise kept as text.
+    """
     result: dict[str, Any] = {}
     for name, text in pairs(texts):
         try:
@@ -70,13 +105,19 @@ def settings(texts: Iterable[str] | None) -> dict[str, Any]:
     return result
 
 
+def stated_keys(tables: dict[str, Any]) -> set[str]:
+    """Returns the keys that --set gave in any of a recipe's tables, such as "angle"."""
+    return {key for table in tables.values() if isinstance(table, dict) for key in table}
+
+
 def opened(file: Path, select: list[str] | None, convention: str | None) -> xr.Dataset:
+    """Loads a result, and applies --select and --convention to it."""
     ds = selected(load_any_size(file), select)
     return to_convention(ds, convention) if convention else ds
 
 
 def selected(ds: xr.Dataset, texts: Iterable[str] | None) -> xr.Dataset:
-    """The points nearest to each NAME=VALUE. A name that is given once loses its dimension."""
+    """Keeps the points nearest to each NAME=VALUE. A name given only once loses its dimension."""
     wanted: dict[str, list[str]] = {}
     for name, text in pairs(texts):
         wanted.setdefault(name, []).append(text.strip())
@@ -92,6 +133,7 @@ def selected(ds: xr.Dataset, texts: Iterable[str] | None) -> xr.Dataset:
 
 
 def _nearest(coordinate: xr.DataArray, text: str) -> int:
+    """Returns the index of the value nearest to the text, and refuses one beyond the range."""
     name, values = str(coordinate.name), coordinate.to_numpy()
     if values.dtype.kind not in "iufcM":
         labels = [str(each) for each in values]

@@ -1,4 +1,4 @@
-"""antxr published."""
+"""The command `antxr published`."""
 
 from textwrap import fill
 from typing import Annotated
@@ -22,10 +22,12 @@ def published(
     for experiment, rows in table.groupby("experiment", sort=False):
         say(str(experiment))
         for row in rows.to_dict("records"):
-            flags = f" ({row['flagged']:,} of {row['points']:,} points flagged)"
+            computed = row["computed"]
+            if row["flagged"]:
+                computed += f" ({row['flagged']:,} of {row['points']:,} points flagged)"
             say(f"  {row['quantity']}")
             _say_field("    measured", row["measured"])
-            _say_field("    antxr", row["computed"] + flags * bool(row["flagged"]))
+            _say_field("    antxr", computed)
             _say_field("    verdict", row["verdict"])
         for name in ("note", "assumed", "source", "recipes"):
             if text := rows[name].iloc[0]:

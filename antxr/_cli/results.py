@@ -1,4 +1,4 @@
-"""antxr info and export."""
+"""The commands `antxr info` and `antxr export`, which read a saved result."""
 
 from pathlib import Path
 from typing import Annotated

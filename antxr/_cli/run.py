@@ -1,4 +1,4 @@
-"""antxr run, recipes and presets."""
+"""The commands `antxr run`, `antxr recipes` and `antxr presets`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -14,9 +14,8 @@ from .._recipes.fitting import changed_recipe
 from .._recipes.presets import Preset, Typical, typical_table
 from .._recipes.presets import presets as known_presets
 from .._recipes.recipe import Recipe
-from .calibrate import Changes
 from .cluster import cluster
-from .options import Name, Overwrite, Tags, settings
+from .options import Changes, Name, Overwrite, Tags, settings
 from .terminal import say, say_flags, say_table
 
 
@@ -52,21 +51,21 @@ def run(
     if output is None and catalog is None:
         output = Path(f"{stem}.nc")
     store = Catalog(catalog) if catalog else None
-    known = store.find(parsed) if store is not None else None
+    existing_id = store.find(parsed) if store is not None else None
     if output is not None:
         writable_target(output, overwrite)
-    if store is not None and known:
-        say(f"Skipped: {catalog} already has this result, as {known}.")
-        _say_missing_flags(store, known)
+    if store is not None and existing_id:
+        say(f"Skipped: {catalog} already has this result, as {existing_id}.")
+        _say_missing_flags(store, existing_id)
         if name or tags:
-            store.add(store.path(known), name, tags)
+            store.add(store.path(existing_id), name, tags)
         if output is not None:
-            save(store.open(known), output, overwrite=overwrite)
+            save(store.open(existing_id), output, overwrite=overwrite)
             say(f"Wrote {output}")
         return
 
     is_lazy = bool(workers or scheduler)
-    # Made before the cluster starts, so that a wrong recipe is refused at once.
+    # This comes before the cluster starts, so that a wrong recipe is refused at once.
     ds = parsed.solve(chunks="auto" if is_lazy else None, progress=True, warn=False)
     with cluster(workers, scheduler):
         if output is not None:
@@ -80,6 +79,7 @@ def run(
 
 
 def _say_missing_flags(store: Catalog, key: str) -> None:
+    """Warns if an entry comes from a release that lacked some of today's quality flags."""
     with store.open(key) as ds:
         recorded = ds["quality_flag"].attrs.get("flag_masks", ())
     # The solver never raises blended.
@@ -104,7 +104,8 @@ def recipes(
     if name:
         recipe = Recipe.read(name)
         medium = recipe.table["medium"]
-        if isinstance(medium.get("path"), str):  # so that the copy finds the file from anywhere
+        # The path is made absolute, so that a copy of the recipe finds the file from anywhere.
+        if isinstance(medium.get("path"), str):
             medium["path"] = str((recipe.folder / medium["path"]).resolve())
         say(recipe.to_toml().rstrip())
     else:
@@ -144,7 +145,7 @@ def _dimensions(entry: Preset) -> str:
         assumed = f" (assumed: {', '.join(entry.assumed)})" if entry.assumed else ""
         return ", ".join(entry.antenna["conductors"]) + assumed
     return ", ".join(
-        f"{key} {value:g} m" + " (assumed)" * (key in entry.assumed)
+        f"{key} {value:g} m (assumed)" if key in entry.assumed else f"{key} {value:g} m"
         for key, value in entry.antenna.items()
         if key != "type"
     )

@@ -1,4 +1,4 @@
-"""Printing: messages, tables and descriptions of Datasets."""
+"""Prints messages, tables and descriptions of Datasets."""
 
 import re
 import sys
@@ -12,8 +12,8 @@ from .._results.admission import admit
 from .._results.provenance import caveats
 from .._results.validity import flag_summary
 
-_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
-_ABOUT = (
+_CONTROL_CHARACTERS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_SHOWN_ATTRIBUTES = (
     "antxr_kind",
     "antenna",
     "antenna_preset",
@@ -31,11 +31,11 @@ _ABOUT = (
 
 
 def say(text: str, *, error: bool = False) -> None:
-    """Text from a file must not reach the terminal as control codes."""
+    """Prints a line, without control codes: text from a file must not command the terminal."""
     stream = sys.stderr if error else sys.stdout
     encoding = stream.encoding or "utf-8"
     print(
-        _CONTROL.sub(" ", text).encode(encoding, "replace").decode(encoding),
+        _CONTROL_CHARACTERS.sub(" ", text).encode(encoding, "replace").decode(encoding),
         file=stream,
         flush=True,
     )
@@ -48,14 +48,26 @@ def say_table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def say_flags(ds: xr.Dataset) -> None:
+    """Warns of the Dataset's flagged points, and repeats any warning that it carries."""
     for doubt in filter(None, (ds.attrs.get("warning"), flag_summary(ds))):
         say(f"Warning: {doubt}", error=True)
 
 
-def describe(ds: xr.Dataset) -> None:
-    ds = admit(ds, convention=None, si=False)
+def say_assumptions(ds: xr.Dataset) -> None:
+    for assumption in ds.attrs.get("assumptions", "").splitlines():
+        say(f"Assumed: {assumption}", error=True)
+
+
+def say_title(ds: xr.Dataset) -> None:
+    """Prints the Dataset's title, with its caveats in brackets."""
     say(" ".join([str(ds.attrs.get("title", "")), *(f"({note})" for note in caveats(ds))]))
-    for key in _ABOUT:
+
+
+def describe(ds: xr.Dataset) -> None:
+    """Prints what `antxr info` shows: attributes, coordinates, variables and flags."""
+    ds = admit(ds, convention=None, si=False)
+    say_title(ds)
+    for key in _SHOWN_ATTRIBUTES:
         if key in ds.attrs:
             say(f"  {key.removeprefix('antxr_')}: " + str(ds.attrs[key]).replace("\n", "\n    "))
     for heading, variables in (("coordinate", ds.coords), ("variable", ds.data_vars)):
