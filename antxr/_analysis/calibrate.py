@@ -16,7 +16,14 @@ from .._results.provenance import TIME_CONVENTIONS, global_attributes
 from .._solve.models import model_for
 from .._solve.solve import solve_quietly
 from .matching import neighbours
-from .measured import measured_values, measurement_attributes, port_number, quantities, spectra
+from .measured import (
+    NOISE,
+    measured_values,
+    measurement_attributes,
+    port_number,
+    quantities,
+    spectra,
+)
 from .residuals import described
 
 _REAL_OR_IMAGINARY = ("resistance", "reactance")
@@ -77,6 +84,11 @@ def calibrate(
         'open, short and a load of 50 ohm'
     """
     measured = measured_values(measurement)
+    if NOISE in measured:
+        raise InputError(
+            "calibrate corrects an impedance, and this measurement is of noise. Give the "
+            "receiver's gain to compare or fit, as instrument=Instrument(gain=...)."
+        )
     standards = {"open": open, "short": short, "load": load}
     given = {name: each for name, each in standards.items() if each is not None}
     if len(given) == 3 and vacuum is None and antenna is None:
