@@ -14,7 +14,14 @@ from .contents import content_checksum
 from .entries import Entry
 from .solved import TOLERANCE
 
-_COMPARED = ("impedance", "impedance_theory", "impedance_matrix", "charge", "segment_sigma")
+_COMPARED = (
+    "impedance",
+    "impedance_theory",
+    "impedance_matrix",
+    "charge",
+    "segment_sigma",
+    "voltage_noise",
+)
 
 
 def problem_with(path: Path, entry: Entry, rerun: bool) -> str | None:
