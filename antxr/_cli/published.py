@@ -33,7 +33,7 @@ def published(
             if text := rows[name].iloc[0]:
                 _say_field(f"  {name}", text)
         say("")
-    say("Nothing is tuned to fit. No measured spectrum has been fitted.")
+    say("Nothing is tuned to fit.")
 
 
 def _say_field(label: str, text: str) -> None:
