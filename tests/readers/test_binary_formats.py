@@ -275,5 +275,8 @@ def test_sizes_that_a_file_cannot_hold(read, tmp_path):
     data = (tmp_path / "a.mat").read_bytes()
     huge = data[:160] + struct.pack("<2I", 40_000, 40_000) + data[168:]
     refusal(read, huge, "b.mat", match="1,600,000,000 values")
+    # The first cell is flagged as complex, and has no imaginary part.
+    flag = data.index(struct.pack("<3I", 6, 8, 6)) + 9
+    refusal(read, data[:flag] + b"\x08" + data[flag + 1 :], "b.mat", match="lacks one of its parts")
     data = idl_save({"Z": Z})
     refusal(read, data[:48] + struct.pack(">I", 10**9) + data[52:], "a.sav", match="1,000,000,000")

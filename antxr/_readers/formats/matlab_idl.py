@@ -14,7 +14,7 @@ from .workspace import MAX_DEPTH, workspace_arrays
 IDL_SIGNATURES = (b"SR\x00\x04", b"SR\x00\x06")
 # The types of a .mat file's elements, and the classes of its arrays.
 _MATRIX, _COMPRESSED, _PLAIN_TYPES = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_SPARSE, _OPAQUE = 5, 17
+_SPARSE, _NUMERIC, _OPAQUE, _IS_COMPLEX = 5, range(6, 16), 17, 0x800
 # The records of a .sav file.
 _VARIABLE, _END, _HEAP = 2, 6, 16
 
@@ -28,8 +28,7 @@ def matlab_arrays(reading: Reading) -> Arrays:
             is_version_4 = 0 in file.read(4)
             file.seek(0)
             variables = loadmat(file if is_version_4 else _unpacked_mat(reading, file))
-    variables = {name: each for name, each in variables.items() if not name.startswith("__")}
-    return workspace_arrays(reading, variables, [], {})
+    return workspace_arrays(reading, {k: x for k, x in variables.items() if k[:2] != "__"}, [], {})
 
 
 def _unpacked_mat(reading: Reading, file: BinaryIO) -> io.BytesIO:
@@ -50,9 +49,9 @@ def _unpacked_mat(reading: Reading, file: BinaryIO) -> io.BytesIO:
     return result
 
 
-def _check_elements(data: memoryview, order: str, depth: int) -> None:
-    """Checks the sizes and the types that the file states, which SciPy takes on trust."""
-    at = 0
+def _check_elements(data: memoryview, order: str, depth: int) -> list[int]:
+    """Checks the stated sizes and types, which SciPy takes on trust, and returns the types."""
+    at, kinds = 0, []
     while at < len(data):
         kind, size = struct.unpack_from(order + "II", data, at)
         kind, size = (kind & 0xFFFF, 0) if kind >> 16 else (kind, size)  # a small element
@@ -65,8 +64,14 @@ def _check_elements(data: memoryview, order: str, depth: int) -> None:
                 dims = struct.unpack_from(f"{order}{min(n_bytes // 4, 64)}I", body, 24)
                 if prod(dims) > size:
                     raise ValueError(f"an array of {prod(dims):,} values has {size} bytes")
-            _check_elements(body, order, depth + 1)
+            parts = _check_elements(body, order, depth + 1)
+            # An array of numbers has flags, sizes, a name, and one part, or two if it is complex.
+            n_parts = 5 if flags & _IS_COMPLEX else 4
+            if flags & 0xFF in _NUMERIC and (len(parts) != n_parts or _MATRIX in parts):
+                raise ValueError("an array lacks one of its parts")
         at += 8 + -(-size // 8) * 8
+        kinds.append(kind)
+    return kinds
 
 
 def idl_arrays(reading: Reading) -> Arrays:
