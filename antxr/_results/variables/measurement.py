@@ -6,11 +6,6 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "latitude": ("degrees_north", "latitude", "geodetic"),
     "longitude": ("degrees_east", "longitude", "geographic"),
     "magnetic_dip": ("degree", "magnetic dip", "of the field below the horizontal"),
-    "electron_temperature": (
-        "K",
-        "electron temperature",
-        "sets a floating sheath; not used by the cold-plasma tensor",
-    ),
     "ion_temperature": ("K", "ion temperature", "not used by the cold-plasma model"),
     "neutral_temperature": ("K", "neutral temperature", "not used by the cold-plasma model"),
     "neutral_density": ("m-3", "neutral density", "molecules and atoms in unit volume"),
