@@ -71,7 +71,7 @@ def anisotropic_weights(box: Box, angle: float, radius: float) -> np.ndarray:
     """Over (p, node of the box), for a wire at `angle` degrees, from 0 to 90, to the field."""
     # Neither is left exactly zero, so that each line of the grid is crossed somewhere.
     sine, cosine = (max(np.sin(np.radians(each)), 1e-14) for each in (angle, 90 - angle))
-    p, table = wire_nodes(box.step, box.count), _form_table(reflecting_wire)
+    p, table = wire_nodes(box.step, box.size), _form_table(reflecting_wire)
     weights = _plane_integrals(p, box.along, box.across, sine, cosine, radius, table)
     return np.ascontiguousarray(weights.transpose(0, 2, 1)).reshape(len(p), -1)
 
@@ -100,7 +100,7 @@ def _line_integrals(
     result: np.ndarray,
 ) -> int:
     """∫ hat_j(k_x² + k_y²) F/k² dk_y over k_y > 0, for each node j from the one returned."""
-    first = min(np.searchsorted(x, k_x**2, side="right"), len(x) - 1) - 1
+    first = min(int(np.searchsorted(x, k_x**2, side="right")), len(x) - 1) - 1
     result[first], k_y = 0.0, 0.0
     for cell in range(first, len(x) - 1):
         end, whole, rising = np.sqrt(x[cell + 1] - k_x**2), 0.0, 0.0

@@ -54,20 +54,20 @@ def wire_counts(radius: np.ndarray, step: float, shortest_segment: float) -> np.
 
 
 class Box(NamedTuple):
-    """A grid in (k⊥, k∥). It has `count` nodes in k⊥, and `extra` more in k∥."""
+    """A grid in (k⊥, k∥). It has `size` nodes in k⊥, and `extra` more in k∥."""
 
     step: float
-    count: int
+    size: int
     extra: int
 
     @property
     def across(self) -> np.ndarray:
-        return nodes(self.step, self.count)
+        return nodes(self.step, self.size)
 
     @property
     def along(self) -> np.ndarray:
         """Scaled down by a whole number of steps, so its geometric part meets that of `across`."""
-        return np.exp(-self.step * self.extra) * nodes(self.step, self.count + self.extra + 1)[1:]
+        return np.exp(-self.step * self.extra) * nodes(self.step, self.size + self.extra + 1)[1:]
 
 
 def extra_nodes(anisotropy: np.ndarray, step: float) -> np.ndarray:

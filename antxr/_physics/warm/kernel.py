@@ -70,9 +70,7 @@ def kernel_spectrum(
     for (count, extra), rows in _groups(*sizes):
         points, box = magnetised[rows], Box(step, int(count), int(extra))
         wires = Wire._make(each[points] for each in wire)
-        result[points, :, : box.count] += _box_spectrum(
-            plasma.at(points), wires, reach[points], box
-        )
+        result[points, :, : box.size] += _box_spectrum(plasma.at(points), wires, reach[points], box)
     return result
 
 
@@ -128,11 +126,11 @@ def _box_spectrum(plasma: Plasma, wire: Wire, reach: np.ndarray, box: Box) -> np
     state = state.reshape(-1)
     # Without a halo the third part is the second times the temperature.
     n_parts = 1 + len(plasma.populations)
-    result = np.empty((len(reach), 3, box.count))
-    n_nodes = box.count * (box.count + box.extra)
+    result = np.empty((len(reach), 3, box.size))
+    n_nodes = box.size * (box.size + box.extra)
     is_shared = len(first) < len(reach)
     size = max(1, _KEPT_BYTES // (1 if is_shared else 16) // (8 * n_parts * n_nodes))
-    kept = np.empty((min(size, len(first)), n_parts, box.count, box.count + box.extra))
+    kept = np.empty((min(size, len(first)), n_parts, box.size, box.size + box.extra))
     for start in range(0, len(first), size):
         chosen = first[start : start + size]
         _fill_box_means(kept, plasma.at(chosen), reach[chosen], box)

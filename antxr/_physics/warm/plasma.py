@@ -68,7 +68,7 @@ class Plasma(NamedTuple):
 
     def at(self, index: np.ndarray | slice | int) -> Self:
         """The chosen points."""
-        return self._make(values[index] for values in self)
+        return type(self)(*(values[index] for values in self))
 
     @property
     def populations(self) -> list["Population"]:
