@@ -93,6 +93,20 @@ class StraightAntenna(Antenna):
         return given["radius"] / self.shape.gap_share
 
     def exposed_wire(self, values: Mapping[str, Any]) -> tuple[Any, Any]:
+        """The dimensions of the rod, or of one arm, as `floating_sheath` takes them.
+
+        Args:
+            values: The antenna's own dimensions in metres, as arrays that broadcast together.
+
+        Returns:
+            The wire's radius and its length, m.
+
+        Raises:
+            KeyError: If `values` lacks the radius or the length.
+
+        >>> Dipole(5, 0.01).exposed_wire({"half_length": 5, "radius": 0.01})
+        (0.01, 5)
+        """
         radius, length = values["radius"], values[self.length_name]
         if self.shape.gap_share is None:
             return radius, 2 * length
