@@ -35,7 +35,8 @@ def to_real(variable: xr.DataArray) -> xr.Dataset:
         from −180 to 180. The signs are those of the variable's own time convention.
 
     Raises:
-        InputError: If `variable` is not a DataArray of numbers.
+        InputError: If `variable` is not a DataArray of numbers, or has a coordinate with the name
+            of a part.
 
     Examples:
         >>> import xarray as xr
@@ -52,6 +53,10 @@ def to_real(variable: xr.DataArray) -> xr.Dataset:
     if variable.dtype.kind not in "biufc":
         raise InputError(
             f"{variable.name or 'This variable'} holds no numbers, so it has no parts."
+        )
+    for name in _LONG_NAMES.keys() & {*variable.coords, *variable.dims}:
+        raise InputError(
+            f"A coordinate is named {name!r}, as one of the parts is. Rename it first."
         )
     values = variable.variable if variable.dtype.kind in "fc" else variable.variable.astype(float)
     # A missing value may be stored as NaN + 0j, whose imaginary part is no number either.

@@ -22,7 +22,8 @@ from ._flight import flight
 from ._lines import lines
 from ._maps import parameter_map
 from ._ports import ports
-from ._potential import potential_grid, potential_map
+from ._potential import potential_map
+from ._potential_grid import potential_grid
 from ._profile import profile
 from ._published import published
 from ._spectrogram import spectrogram

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError, unknown_name
-from ._drawing.arguments import entered, interactive, labelled, listed
+from ._drawing.arguments import entered, labelled, listed
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing, Layer, Look, Panel, Scale
@@ -15,6 +15,7 @@ from ._drawing.graphs import Graph, checked_height, panels
 from ._drawing.labels import SYMBOLS, plain, unit_of
 from ._drawing.series import PART_NAMES, Series, as_closed_form, points_over, series_of
 from ._drawing.style import COLOURS, HEIGHT
+from ._interactive import interactive
 
 _VARIABLES = ("sigma", "potential", "current")
 _MISSING = complex(np.nan, np.nan)

@@ -11,12 +11,13 @@ from .._errors import InputError, unknown_name
 from ._along_wire import distributions, segments
 from ._comparison import comparison
 from ._convergence import convergence, errors
-from ._drawing.arguments import entered, interactive
+from ._drawing.arguments import entered
 from ._drawing.description import Drawing
 from ._drawing.quantities import MEASURED, NOISE, SPECTRA
 from ._drawing.series import MAX_LINES
 from ._drawing.sweeps import legs
 from ._flight import flight
+from ._interactive import interactive
 from ._lines import lines, main_variable
 from ._maps import parameter_map
 from ._ports import ports

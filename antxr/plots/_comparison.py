@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from ._drawing.arguments import entered, interactive
+from ._drawing.arguments import entered
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing
@@ -17,6 +17,7 @@ from ._drawing.quantities import MEASURED, NOISE, Parts, parts_of, shown_parts
 from ._drawing.series import Series
 from ._drawing.style import COLOURS, HEIGHT, INK
 from ._drawing.sweeps import OUTLIER_REASON, doubts
+from ._interactive import interactive
 from ._spectrum import Source, data_label, graphs_of, lines_of, marked
 
 _RESIDUALS = {

@@ -12,7 +12,7 @@ from .._inputs.methods import Galerkin
 from .._results.variables import INPUT_NAMES
 from .._solve.rerun import recorded_descriptions
 from .._solve.solve import solve_quietly
-from ._drawing.arguments import entered, interactive, labelled, listed
+from ._drawing.arguments import entered, labelled, listed
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing
@@ -20,6 +20,7 @@ from ._drawing.graphs import Graph, panels
 from ._drawing.labels import FROM_CLOSED_FORM, POTENTIAL_RESIDUAL
 from ._drawing.series import Series, series_of
 from ._drawing.style import COLOURS, GREY, HEIGHT
+from ._interactive import interactive
 from ._lines import abscissa
 
 _MEASURES = {

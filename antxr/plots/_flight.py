@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ._drawing.arguments import entered, interactive
+from ._drawing.arguments import entered
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing, Layer, Look, Panel
@@ -15,6 +15,7 @@ from ._drawing.labels import value_text
 from ._drawing.quantities import in_colour, spectra_of
 from ._drawing.style import COLOURS, GREY, INK
 from ._drawing.sweeps import OUTLIER_REASON, doubts, legs
+from ._interactive import interactive
 from ._lines import main_variable
 from ._maps import colour_scale, mesh_panel
 from ._profile import checked_index, intervals_remark, profile_panel

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from .._errors import InputError, unknown_name
-from ._drawing.arguments import entered, interactive
+from ._drawing.arguments import entered
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing
@@ -14,6 +14,7 @@ from ._drawing.labels import SYMBOLS, name_of, unit_of
 from ._drawing.quantities import FORMS, MEASURED, SPECTRA
 from ._drawing.series import PART_NAMES, USUAL_ABSCISSAE, series_of
 from ._drawing.style import HEIGHT
+from ._interactive import interactive
 
 
 def main_variable(ds: xr.Dataset, name: str | None = None) -> str:

@@ -8,13 +8,14 @@ import xarray as xr
 
 from .._errors import InputError, unknown_name
 from .._results.validity import flag_reasons
-from ._drawing.arguments import MAX_POINTS, entered, interactive
+from ._drawing.arguments import MAX_POINTS, entered
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing, Layer, Look, Panel, Scale
 from ._drawing.graphs import checked_height
 from ._drawing.labels import with_unit
 from ._drawing.series import PARTS
+from ._interactive import interactive
 from ._lines import abscissa, main_variable, part_label
 
 _MOST_HATCHED_CELLS = 200

@@ -6,7 +6,7 @@ from itertools import product
 import xarray as xr
 
 from .._errors import InputError
-from ._drawing.arguments import entered, interactive
+from ._drawing.arguments import entered
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing
@@ -14,6 +14,7 @@ from ._drawing.graphs import Graph, panels
 from ._drawing.quantities import parts_of, shown_parts
 from ._drawing.series import PARTS, series_of
 from ._drawing.style import HEIGHT, colours
+from ._interactive import interactive
 from ._lines import abscissa
 from ._spectrum import marked
 

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
-from ._drawing.arguments import entered, interactive, listed
+from ._drawing.arguments import entered, listed
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing, Layer, Look, Panel
@@ -17,6 +17,7 @@ from ._drawing.labels import name_of, unit_of
 from ._drawing.series import Series, series_of
 from ._drawing.style import COLOURS, GREY, HEIGHT, INK
 from ._drawing.sweeps import doubts, legs, total_error
+from ._interactive import interactive
 from ._lines import abscissa, main_variable
 
 _USUAL = ("electron_density", "magnetic_field", "collision_frequency")

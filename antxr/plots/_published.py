@@ -8,12 +8,12 @@ import pandas as pd
 
 from .._errors import InputError
 from .._recipes.published import published_comparisons
-from ._drawing.arguments import interactive
 from ._drawing.axes import Axis
 from ._drawing.description import Drawing, Layer, Look, Panel, Scale
 from ._drawing.graphs import checked_height
 from ._drawing.labels import plain
 from ._drawing.style import COLOURS
+from ._interactive import interactive
 
 _ENDS = ["measured_low", "measured_high", "computed_low", "computed_high"]
 _TEXTS = ["experiment", "quantity", "unit", "verdict", "measured", "computed", "source", "assumed"]

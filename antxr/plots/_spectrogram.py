@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ._drawing.arguments import entered, interactive
+from ._drawing.arguments import entered
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing, Layer, Look, Panel
@@ -14,6 +14,7 @@ from ._drawing.labels import value_text
 from ._drawing.quantities import in_colour, spectra_of
 from ._drawing.style import COLOURS, GREY, HEIGHT
 from ._drawing.sweeps import doubts
+from ._interactive import interactive
 from ._lines import main_variable
 from ._maps import mesh_panel
 from ._profile import checked_index, intervals_remark, profile_panel

@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._inputs.parameters import checked
 from .._results.convention import depends_on_convention, known_convention
 from .._results.provenance import caveats, is_computed, is_synthetic
-from ._drawing.arguments import entered, interactive
+from ._drawing.arguments import entered
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing, Layer, Look, Panel
@@ -19,6 +19,7 @@ from ._drawing.graphs import Graph, panels
 from ._drawing.quantities import IMPEDANCES, NOISE, Parts, is_spectrum, parts_of, shown_parts
 from ._drawing.series import Series, as_closed_form, noted, series_of
 from ._drawing.style import COLOURS, HEIGHT, INK, SHADE
+from ._interactive import interactive
 
 RESONANCES = {
     "lower_hybrid_frequency": "LH",

@@ -10,7 +10,7 @@ import xarray as xr
 from .._errors import InputError, unknown_name
 from .._inputs.structure import Structure
 from .._solve.structure_view import StructureView, major_axis, view_of
-from ._drawing.arguments import entered, interactive, one_point
+from ._drawing.arguments import entered, one_point
 from ._drawing.axes import Axis
 from ._drawing.captions import captioned
 from ._drawing.description import Drawing, Layer, Look, Panel, Scale
@@ -19,6 +19,7 @@ from ._drawing.labels import plain, typeset, value_text
 from ._drawing.scene import Arrow, Scene, eye_axes
 from ._drawing.series import PART_NAMES
 from ._drawing.style import COLOURS, GREY
+from ._interactive import interactive
 from ._maps import colour_scale, part_of
 
 _VIEW = (-60.0, 22.0)

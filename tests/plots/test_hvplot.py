@@ -45,6 +45,8 @@ def test_to_real_stays_lazy_and_synthetic(spectrum):
     )
     with pytest.raises(ax.InputError, match="Pick one variable"):
         ax.to_real(spectrum)
+    with pytest.raises(ax.InputError, match="named 'phase'"):
+        ax.to_real(spectrum.impedance.assign_coords(phase=1))
 
 
 def test_hvplot_takes_the_frequency_as_its_axis_unasked(spectrum):

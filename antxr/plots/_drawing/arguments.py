@@ -1,20 +1,16 @@
-"""Checks a plot's arguments, and makes a description's function into a public plot."""
+"""Checks the Datasets and the names that a plot is given."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import wraps
-from inspect import signature
+from collections.abc import Mapping, Sequence
 from math import prod
-from typing import Any, ParamSpec
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..._errors import InputError
 from ..._results.admission import admit, flattened
-from .description import Drawing
 
 MAX_POINTS = 2_000_000
-_Arguments = ParamSpec("_Arguments")
 
 
 def entered(ds: Any, name: str = "ds", convention: str | None = None) -> xr.Dataset:
@@ -61,19 +57,3 @@ def one_point(ds: xr.Dataset, name: str, own: tuple[str, ...], what: str) -> xr.
             f"one, as with ds.isel({many[0]}=0), or --select {many[0]}=VALUE in the shell."
         )
     return ds.squeeze(list(swept))
-
-
-def interactive(describe: Callable[_Arguments, Drawing]) -> Callable[_Arguments, Any]:
-    """Makes a function that returns a Drawing into one that returns a HoloViews object.
-
-    The original stays as `__wrapped__`, with which a file can be written without loading HoloViews.
-    """
-
-    @wraps(describe)
-    def plot(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Any:
-        from .._holoviews import as_holoviews
-
-        return as_holoviews(describe(*arguments, **options))
-
-    plot.__signature__ = signature(describe).replace(return_annotation=Any)  # type: ignore[attr-defined]
-    return plot

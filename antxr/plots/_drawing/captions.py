@@ -19,6 +19,7 @@ _IDLE = dict.fromkeys(
     (
         *("sheath", "shunt_capacitance", "ion_collision_frequency", "gain_slope", "phase_offset"),
         *("series_resistance", "series_inductance", "cable_length"),
+        *("halo_fraction", "channel_width", "background"),
     ),
     0.0,
 ) | {"gain": 1.0, "voltage": 1.0, "sheath_resistance": np.inf}
@@ -93,6 +94,8 @@ def _fixed_parameters(ds: xr.Dataset, *others: xr.Dataset) -> str:
         left_out.add("mu")
     if "cable_length" in single and not single["cable_length"].any():
         left_out |= {"cable_impedance", "velocity_factor"}
+    if "background" in single and not single["background"].any():
+        left_out.add("background_slope")
     texts = [
         point_text(single[name])
         for name in (*PLACES, "port", *INPUT_NAMES)

@@ -5,6 +5,7 @@ from textwrap import shorten
 from typing import Any
 
 import xarray as xr
+from scipy.constants import Boltzmann, elementary_charge
 
 from ....plots._drawing.labels import estimate_text, typeset, unit_of, value_text
 from ....plots._drawing.sweeps import total_error
@@ -57,11 +58,15 @@ def _estimates(sweep: xr.Dataset) -> Iterator[Element]:
             for suffix in ("_std", "_systematic")
         )
         is_determined = sweep["determined"].sel(parameter=name)
+        in_volts = (
+            f" = {float(sweep[name]) * Boltzmann / elementary_charge:.3g} eV" if unit == "K" else ""
+        )
         yield box(
             f"estimate value-{name}",
             element("b", _words(name)),
             " ",
             element("span", estimate_text(sweep[name], total_error(sweep, name)), class_="total"),
+            in_volts,
             box(
                 "note",
                 element("span", f"noise ± {noise},"),

@@ -10,7 +10,7 @@ import xarray as xr
 
 import antxr as ax
 
-from ....plots._drawing.axes import Axis
+from ....plots._drawing.axes import Axis, log_ticks
 from ....plots._drawing.labels import SYMBOLS, name_of, plain, unit_of, with_unit
 from ....plots._drawing.series import MAX_LINES, PART_NAMES
 from ....plots._drawing.style import colours
@@ -108,7 +108,11 @@ class PlotCall:
         if _is_spaced_in_ratios(along):
             options["logx"] = True
         if self._is_log:
-            options |= {"logy": True, "ylim": self._positive_limits()}
+            low, high = self._positive_limits()
+            options |= {"logy": True, "ylim": (low, high)}
+            if high < 300 * low:
+                # Over so few decades, Bokeh's own ticks crowd into the top of the axis.
+                options["yticks"] = [float(f"{each:.3g}") for each in log_ticks(low, high)]
         if data.size > _MOST_SENT and along.size > 1000 and not _is_text(along):
             options |= {"downsample": True, "dynamic": False}
         return options
