@@ -215,6 +215,51 @@ def test_a_flight(tab, address, tmp_path):
     assert len(pd.read_csv(tab.download("CSV", tmp_path), comment="#")) == len(good)
 
 
+def test_a_day_of_noise_with_a_warm_plasma(tab, address, tmp_path):
+    band, densities = np.geomspace(8e3, 9e4, 57), np.array([6e6, 9e6, 1.4e7])
+    times = pd.date_range("2001-02-03", periods=3, freq="h")
+
+    def noise(density, temperature):
+        plasma = ax.WarmPlasma(
+            density, 0, temperature, halo_fraction=0.04, halo_temperature="60 eV"
+        )
+        return ax.solve(ax.preset("wind-tnr"), plasma, band, outputs="impedance").voltage_noise
+
+    made = noise(densities, "13 eV").transpose(..., "frequency").values
+    made = made * np.random.default_rng(2).normal(1, 0.01, made.shape)
+    table = {"time": times.repeat(len(band)), "frequency (Hz)": np.tile(band, 3)}
+    content = pd.DataFrame(table | {"noise (V^2/Hz)": made.ravel()}).to_csv(index=False)
+
+    tab.open(address, view="experiment", fitted="no")
+    tab.page.locator(".field-antenna select").select_option("wind-tnr")
+    tab.sees("channel width 0.0433")
+    tab.unfold("Instrument")
+    tab.type("channel_width", "0")
+    tab.unfold("The instrument's")
+    for name in ("gain", "background", "halo_fraction", "halo_temperature"):
+        tab.choose(f"role-{name}", "held")
+    tab.type("uncertainty", "")
+    tab.unfold("Band")
+    tab.type("fit_from", "10 kHz")
+    tab.type("fit_to", "80 kHz")
+    tab.upload("source", "synthetic-day.csv", content.encode())
+    tab.until(lambda: tab.page.locator(".value-electron_temperature").count())
+    fit = ax.load(tab.download("netCDF", tmp_path))
+    assert_allclose(fit.electron_density, densities, rtol=0.02)
+    assert_allclose(fit.electron_temperature, 13 * 11604.5, rtol=0.1)
+    inside = (band >= 1e4) & (band <= 8e4)
+    assert (fit.n_points == inside.sum()).all()
+    tab.draws("flight", fit.voltage_noise_measured.transpose(..., "frequency"))
+    tab.draws("flight", fit.plasma_frequency)
+    tab.draws("flight", fit.electron_density)
+    tab.draws("comparison", fit.voltage_noise_model.isel(time=0))
+    tab.draws("comparison", 100 * fit.model_correction.isel(time=0))
+
+    tab.press("Compare, as typed")
+    tab.type("electron_temperature", "20 eV")
+    tab.draws("comparison", noise(1e7, "20 eV"))
+
+
 def test_a_long_fit_holds_up_no_other_visitor_and_can_be_stopped(new_tab, address, catalog):
     other = new_tab().open(address.replace("localhost", "127.0.0.1"), view="experiment", **LOSSY)
     (key,) = catalog.search(name="long")["id"]
