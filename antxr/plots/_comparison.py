@@ -96,7 +96,7 @@ def comparison(
     remark = f"not trusted: {why[0]}" if why else ""
     if why and reasons is not None and reasons.size > 1:
         remark = f"{len(why)} of {reasons.size} sweeps not trusted"
-    return captioned(drawn, ds, columns=max(len(parts), 2), remark=remark)
+    return captioned(drawn, ds, columns=max(len(parts), 2), remark=remark, is_signed=not is_noise)
 
 
 def _smooth_error(ds: xr.Dataset, model: str, measured: str) -> Parts:

@@ -118,7 +118,7 @@ def spectrum(
     drawn = marked(panels(graphs_of(sources, parts_shown, scale), x, height), ds, x, cursor)
     if on_click:
         drawn = [replace(each, on_click=lambda at, _: on_click(x.value(at))) for each in drawn]
-    return captioned(drawn, ds, *more.values())
+    return captioned(drawn, ds, *more.values(), is_signed=quantity != NOISE)
 
 
 def _share_only_noise(datasets: Sequence[xr.Dataset]) -> bool:

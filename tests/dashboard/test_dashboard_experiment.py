@@ -221,7 +221,7 @@ def test_a_day_of_noise_with_a_warm_plasma(tab, address, tmp_path):
 
     def noise(density, temperature):
         plasma = ax.WarmPlasma(
-            density, 0, temperature, halo_fraction=0.04, halo_temperature="60 eV"
+            density, 0, temperature, halo_fraction=0.04, halo_temperature="60 eV", ions={"H+": 1}
         )
         return ax.solve(ax.preset("wind-tnr"), plasma, band, outputs="impedance").voltage_noise
 

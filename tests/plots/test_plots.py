@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 import antxr as ax
 from antxr import plots
 from antxr.plots._drawing.axes import Axis
+from antxr.plots._drawing.labels import estimate_text
 
 
 def test_spectrum_marks_the_frequencies_and_bands(spectrum):
@@ -30,6 +31,18 @@ def test_a_log_axis_holds_zero_and_both_signs():
     positions = axis.position(values)
     assert np.all(np.diff(positions) > 0)
     assert_allclose([axis.value(each) for each in positions], values)
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (3.21e-18, 4.2e-19, "(3.21 ± 0.42)×10⁻¹⁸"),
+        (0.047, 0.03, "(0.047 ± 0.030)"),
+        (2e11, 3e9, "(2.000 ± 0.030)×10¹¹"),
+    ],
+)
+def test_an_estimate_shows_two_figures_of_its_error(value, error, text):
+    assert estimate_text(xr.DataArray(value), xr.DataArray(error)).strip() == text
 
 
 def test_a_map_keeps_uneven_spacing():

@@ -83,7 +83,7 @@ class Explore(View):
         display = box(
             "bar",
             form.buttons("quantity", _QUANTITIES),
-            form.buttons("form", FORMS),
+            when(lambda: form["quantity"] != _NOISE, form.buttons("form", FORMS)),
             form.buttons("scale", SCALES),
             button("Pin this curve", self._pin),
             button("Clear pins", self._clear_pins),

@@ -127,8 +127,8 @@ def estimate_text(value: xr.DataArray, std: xr.DataArray) -> str:
         return f"{value_text(middle, unit_of(value))} ± {spread:g}"
     size = max(abs(middle), spread)
     divisor, unit = prefixed(size, unit_of(value))
-    exponent = int(np.log10(size / divisor))
-    power = f"×{power_of_ten(exponent)}" if exponent > 3 else ""
+    exponent = int(np.floor(np.log10(size / divisor)))
+    power = f"×{power_of_ten(exponent)}" if abs(exponent) > 3 else ""
     divisor *= 10.0**exponent if power else 1
     digits = int(np.clip(1 - np.floor(np.log10(spread / divisor)), 0, 8))
     return f"({middle / divisor:.{digits}f} ± {spread / divisor:.{digits}f}){power} {unit}"

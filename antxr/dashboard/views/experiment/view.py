@@ -52,7 +52,7 @@ class Experiment(View):
         self._findings: list[Any] = []
         self._count, self._place = 1, ""
         self._shown: Any = None
-        self._is_new_source = False
+        self._is_new_source = self._is_noise = False
 
         def is_structure() -> bool:
             return form["antenna"] == _STRUCTURE
@@ -89,7 +89,10 @@ class Experiment(View):
             form.text("sweep", "Sweep", "1"),
             note(lambda: f"of {self._count}, at {self._place}. Click another below."),
         )
-        modes = form.buttons("fitted", _MODES), form.buttons("form", FORMS)
+        modes = (
+            form.buttons("fitted", _MODES),
+            when(lambda: not self._is_noise, form.buttons("form", FORMS)),
+        )
         self._flight = Picture("flight", share=1.1, least=250, when=lambda: self._count > 1)
         self._comparison = Picture("comparison", rows=(3, 2), least=300)
         beside = self.pane(box("scroll", lambda: self._findings), share=1.55)
@@ -129,7 +132,7 @@ class Experiment(View):
         if is_noise(measurement):
             name = str(measurement.attrs.get("source_file", "")).lower()
             if name.startswith(_WIND_FILES) and self.form["antenna"] != _WIND:
-                kept = {key: self.form[key] for key in ("source", "fitted", "form")}
+                kept = {key: self.form[key] for key in ("source", "fitted", "form", "sweep")}
                 self.form.update(self.form.defaults() | preset_values(_WIND) | kept)
             self.form.update({"electrons": "warm"})
         return self.form.values()
@@ -164,6 +167,7 @@ class Experiment(View):
             raise FieldError(
                 "source", f"This page's limit is {MAX_FREQUENCIES:,} frequencies. Use antxr fit."
             )
+        self._is_noise = is_noise(read)
         if self._is_new_source:
             self._is_new_source = False
             values = self._set_up_for(read)
