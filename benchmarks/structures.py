@@ -83,7 +83,7 @@ def figures() -> Iterator[Figure]:
     corners, w = Block(np.zeros(3), np.ones(3)).grid(100).corners, 0.3 + 1j
     centres = corners.mean(axis=1)
     fast, plain = in_turns(
-        partial(compiled.triangle_sums, w, corners, centres[None], np.ones(1)),
+        partial(compiled.panel_sums, w, corners, centres[None], np.ones(1)),
         partial(kernel.triangle_means, w, corners, centres),
     )
     yield Figure("The compiled kernel, against its NumPy reference", plain / fast, "times")

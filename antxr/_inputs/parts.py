@@ -202,7 +202,7 @@ class Surface(Part):
         return cls(units.rescale(vertices, scale), faces)
 
     def shapes(self) -> list[shapes.Shape]:
-        return [shapes.Shell(self.vertices, self.faces)]
+        return [shapes.ImportedSurface(self.vertices, self.faces)]
 
     def __repr__(self) -> str:
         size = " × ".join(f"{side:.3g}" for side in np.ptp(self.vertices, axis=0))

@@ -1,4 +1,4 @@
-"""The model of wires and bodies in three dimensions."""
+"""The `Model` of a `Structure`: it lays out the results, and hands each block to the physics."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,10 +12,11 @@ import xarray as xr
 from .._errors import InputError
 from .._inputs.antennas import Antenna
 from .._inputs.structure import Structure, recorded_geometry
+from .._physics.structure.bodies_mesh import casts_shadows
 from .._physics.structure.field import Charged, potential_around
 from .._physics.structure.geometry import half_span
 from .._physics.structure.kernel import field_frame
-from .._physics.structure.mesh import Mesh, casts_shadows
+from .._physics.structure.mesh import Mesh
 from .._physics.structure.responses import is_interpolated
 from .._physics.structure.solution import impedance_matrix, solve_points
 from .._results.variables.structure import ROWS as OWN_VARIABLES
@@ -26,6 +27,7 @@ from .structure_mesh import (
     DEFAULT_PANELS,
     DIRECTION,
     MESH_SETTINGS,
+    affordable_method,
     checked_mesh,
     element_coordinates,
     mesh_of,
@@ -34,21 +36,27 @@ from .structure_mesh import (
 )
 
 _REAL = Output(float)
+# The values of the inputs that a block may lack.
 _ABSENT = {"g": 0.0, "sheath_resistance": np.inf}
+# A fit searches on these values of n_segments, segmentation and n_panels.
 _QUICK_MESHES = {"rough": (4, "graded", 80), "coarse": (8, "graded", 160)}
 
 
 @dataclass(frozen=True)
 class StructureModel(Model[Structure]):
+    """Wires and bodies under Galerkin's method. `Model` describes each of the methods."""
+
     def __post_init__(self) -> None:
         if self.method.kind != "galerkin":
             raise InputError(
                 "Collocation matches the potential on the axis of one straight wire, which fails "
                 "at a bend and near a body. Solve a Structure with Galerkin."
             )
+        object.__setattr__(self, "method", affordable_method(self.antenna, self.method))
         given = {"n_panels": DEFAULT_PANELS} | self.method.parameters()
-        n_segments, n_panels = (int(np.max(given[name])) for name in ("n_segments", "n_panels"))
-        require_size(Mesh(self.antenna.geometry, n_segments, "graded", n_panels))
+        largest = {name: np.max(given[name]) for name in ("n_segments", "n_panels")}
+        for segmentation in np.unique(given["segmentation"]):
+            require_size(mesh_of(self.antenna, largest | {"segmentation": segmentation}))
 
     @classmethod
     def recorded_antenna(cls, kind: type[Antenna], ds: xr.Dataset, **parameters: Any) -> Antenna:
@@ -73,6 +81,8 @@ class StructureModel(Model[Structure]):
             "geometry": structure.geometry_text,
             "geometry_checksum": structure.geometry_checksum,
         }
+        if structure.geometry.imported:
+            result["surface_mesh"] = "patches"
         n_panels = np.min(self.method.parameters().get("n_panels", DEFAULT_PANELS))
         if changes := surface_changes(structure, int(n_panels)):
             result["surface_changes"] = changes
@@ -115,7 +125,7 @@ class StructureModel(Model[Structure]):
     def coordinates(self, sweep: Sweep, n_samples: int | None) -> dict[str, xr.Variable]:
         ports, conductors = np.array(self.ports), np.array(list(self.antenna.conductors))
         labels = {"driven_port": ports, "open_port": ports, "axis": np.array(["x", "y", "z"])}
-        result = {"port": variable("port", ["port"] * (len(ports) > 1), ports.squeeze())}
+        result = {"port": variable("port", ["port"] if len(ports) > 1 else [], ports.squeeze())}
         if n_samples is not None:
             labels |= {"conductor": conductors, "other_conductor": conductors}
             result |= element_coordinates(*self._meshes(sweep, True), conductors)
@@ -128,7 +138,7 @@ class StructureModel(Model[Structure]):
             mesh = mesh_of(self.antenna, block)
         grid, given = _flattened(block)
         matrix = impedance_matrix(
-            mesh.rival if fidelity == "halved" else mesh, self._incidence, given
+            mesh.halved if fidelity == "halved" else mesh, self._incidence, given
         )
         return matrix[:, port, port].reshape(grid)
 
@@ -139,7 +149,7 @@ class StructureModel(Model[Structure]):
         geometry, driven = self.antenna.geometry, self._incidence[:, 0].argmax()
         if pieces := [piece for conductor, piece in geometry.pieces if conductor == driven]:
             return Size(sum(piece.length for piece in pieces), min(each.radius for each in pieces))
-        own = tuple(geometry.shapes[n] for n in geometry.bodies if geometry.conductors[n] == driven)
+        own = tuple(geometry.shapes[number] for number in geometry.bodies_of(int(driven)))
         return Size(2 * half_span(own), min(shape.core[2] for shape in own))
 
     def require_mesh(self, values: Mapping[str, Any]) -> None:
@@ -166,7 +176,7 @@ class StructureModel(Model[Structure]):
 
     @property
     def _incidence(self) -> np.ndarray:
-        """Over (conductor, port): +1 at a port's first conductor, and −1 at its second."""
+        """The matrix (conductor, port), with +1 at each port's first end and −1 at its second."""
         ports = self.antenna.ports.values()
         return np.array(
             [
@@ -177,7 +187,10 @@ class StructureModel(Model[Structure]):
         )
 
     def _meshes(self, sweep: Sweep, each_direction: bool) -> tuple[dict[str, int], list[Mesh]]:
-        """The sizes of the dimensions that the mesh changes along, and each mesh in their order."""
+        """Returns the sizes of the dimensions that the mesh changes along, and each mesh in turn.
+
+        Without `each_direction`, one field direction stands for all.
+        """
         turning = each_direction and casts_shadows(self.antenna.geometry)
         dims, settings = sweep.aligned((*MESH_SETTINGS, *(DIRECTION if turning else ())))
         arrays = dict(zip(settings, np.broadcast_arrays(*settings.values()), strict=True))
@@ -195,6 +208,7 @@ class StructureModel(Model[Structure]):
 
 
 def _flattened(block: Arrays) -> tuple[tuple[int, ...], Arrays]:
+    """Returns the block's shape, and its inputs as flat arrays with one value for each point."""
     values: dict[str, Any] = _ABSENT | block
     grid = np.broadcast_shapes(*map(np.shape, values.values()))
     wanted = (name for name in values if name not in MESH_SETTINGS)
@@ -202,6 +216,6 @@ def _flattened(block: Arrays) -> tuple[tuple[int, ...], Arrays]:
 
 
 def _block_points(mesh: Mesh) -> int:
-    """Few enough that progress is still reported."""
+    """Returns how many points to solve at once: few enough that progress is still reported."""
     size = len(mesh.unknown_conductors) if is_interpolated(mesh) else mesh.n_elements
     return max(1, min(256, 2**22 // max(size, 1) ** 2))

@@ -10,26 +10,31 @@ from .._errors import InputError
 from .._inputs.methods import Galerkin
 from .._inputs.structure import Structure, recorded_geometry
 from .._physics.structure.kernel import field_frame
-from .structure_mesh import DIRECTION, MESH_SETTINGS, checked_mesh, mesh_of
+from .structure_mesh import DIRECTION, MESH_SETTINGS, affordable_method, checked_mesh, mesh_of
 
 
 class StructureView(NamedTuple):
+    """The elements of a structure, and the directions that a picture marks. Lengths are metres."""
+
     corners: np.ndarray
-    """Over (element, corner, xyz). A segment's third corner is NaN."""
+    """An array with shape (element, corner, xyz). A segment's third corner is NaN."""
     radius: np.ndarray
-    """Of each segment; 0 for a triangle."""
+    """The radius of each segment, and 0 for a triangle."""
     conductor: np.ndarray
     """Each element's place in `conductors`."""
     conductors: tuple[str, ...]
     ports: Mapping[str, Any]
     field: np.ndarray | None
-    """A unit vector; None if the direction is swept or unknown."""
+    """A unit vector along the magnetic field, or None if its direction is swept or unknown."""
     physical_axes: dict[str, np.ndarray]
     """A unit vector for each port that has one, as `physical_axes` gives them."""
 
 
 def view_of(source: Structure | xr.Dataset) -> StructureView:
-    """A result's own elements, in the order of `element_sigma`; or else the mesh that it had."""
+    """Returns the elements that a result holds, in the order of `element_sigma`.
+
+    A result that holds none, or a bare `Structure`, is meshed for the purpose.
+    """
     if isinstance(source, Structure):
         structure, values = source, source.parameters()
     else:
@@ -50,7 +55,8 @@ def view_of(source: Structure | xr.Dataset) -> StructureView:
         single = {
             n: values[n] for n in (*MESH_SETTINGS, *DIRECTION) if np.size(values.get(n, ())) == 1
         }
-        mesh = checked_mesh(mesh_of(structure, Galerkin().parameters() | single))
+        default = affordable_method(structure, Galerkin()).parameters()
+        mesh = checked_mesh(mesh_of(structure, default | single))
         if not mesh.exists:
             raise InputError("This point has no mesh to show: see its quality_flag.")
         elements = mesh.element_corners, mesh.element_radii, mesh.element_conductors
@@ -61,7 +67,7 @@ def view_of(source: Structure | xr.Dataset) -> StructureView:
 
 
 def physical_axes(structure: Structure) -> dict[str, np.ndarray]:
-    """The direction that each port's antenna seems to have, for comparing with the effective one.
+    """Returns the direction in which each port's antenna points, to compare with its effective one.
 
     It runs from the middle of the second conductor to that of the first; but a wire against a body,
     or against infinity, points from its foot to its tip.
@@ -98,5 +104,5 @@ def _holds_one_mesh(ds: xr.Dataset) -> bool:
 
 
 def major_axis(length: np.ndarray) -> np.ndarray:
-    """Of the ellipse that a complex effective length traces."""
+    """Returns the semi-major axis of the ellipse that a complex effective length traces."""
     return (length * np.exp(-0.5j * np.angle(length @ length))).real

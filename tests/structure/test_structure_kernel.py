@@ -11,6 +11,7 @@ from antxr._physics.structure.bodies import Rows, reduction
 from antxr._physics.structure.lattice import Lattice
 from antxr._physics.structure.mesh import Mesh
 from antxr._physics.structure.responses import DirectBodies
+from antxr._physics.structure.shapes import Block
 from antxr._physics.structure.solution import solve_points
 
 LOSSY = [0j, 1.3 + 0j, -0.7 + 0.9j, 0.4 - 1.2j]
@@ -51,7 +52,7 @@ def test_the_compiled_loops_are_the_formulas(w):
     corners = rng.normal(size=(30, 3, 3)) * np.geomspace(0.01, 3, 30)[:, None, None]
     observers = np.vstack([rng.normal(size=(37, 3)), corners.mean(axis=1)])
     assert_allclose(
-        compiled.triangle_sums(w, corners, observers[None], np.ones(1)),
+        compiled.panel_sums(w, corners, observers[None], np.ones(1)),
         kernel.triangle_means(w, corners, observers),
         rtol=1e-7,
     )
@@ -60,6 +61,20 @@ def test_the_compiled_loops_are_the_formulas(w):
         kernel.segment_means(w, corners[:, :2], observers),
         rtol=1e-8,
     )
+
+
+@pytest.mark.parametrize("w", LOSSY + LOSSLESS)
+@pytest.mark.parametrize("size", [1e-8, 1, 1e6])
+def test_shared_sides_and_parallelograms_change_nothing(w, size):
+    rng = np.random.default_rng(6)
+    corners = size * Block(np.zeros(3), np.ones(3)).grid(60).corners @ rng.normal(size=(3, 3))
+    observers = size * rng.normal(size=(1, 30, 3))
+    means = kernel.triangle_means(w, corners, observers[0])
+    assert_allclose(compiled.panel_sums(w, corners, observers, np.ones(1)), means, rtol=1e-7)
+    a, b, c = corners.transpose(1, 0, 2)
+    whole = np.stack([a, b, c, a + c - b], axis=1)
+    expected = (means + kernel.triangle_means(w, whole[:, [0, 2, 3]], observers[0])) / 2
+    assert_allclose(compiled.panel_sums(w, whole, observers, np.ones(1)), expected, rtol=1e-7)
 
 
 def test_the_reduction_satisfies_the_whole_system():
@@ -79,9 +94,9 @@ def test_the_reduction_satisfies_the_whole_system():
 
     charges, potentials = result[rows.charges], result[rows.potentials]
     on_panels = (among + among.T) / 2 @ charges + np.pad(on_wire, ((0, 0), (0, 2)))
-    assert_allclose(on_panels, mesh.panel_bodies @ potentials[5:], atol=1e-7)
+    assert_allclose(on_panels, mesh.body_members @ potentials[5:], atol=1e-7)
     assert_allclose(on_wire.T @ charges, potentials[:5], atol=1e-7)
-    assert_allclose(mesh.panel_bodies.T @ charges, np.eye(7)[5:], atol=1e-10)
+    assert_allclose(mesh.body_members.T @ charges, np.eye(7)[5:], atol=1e-10)
 
 
 def test_the_lattice_is_accurate_and_continuous_over_the_whole_strip():

@@ -171,3 +171,29 @@ def test_a_fit_finds_the_density_on_a_chosen_port():
     guess = ax.ColdPlasma(2e11, 5e-5, collision_frequency=2e4)
     result = ax.fit(truth.sel(port="z")[["impedance"]], structure, guess, port="z", method=QUICK)
     assert_allclose(result.electron_density, 1e11, rtol=0.01)
+
+
+def forest(n_wires):
+    """A short probe beside a grounded row of wires, most of them short too."""
+    lengths = np.where(np.arange(n_wires - 1) % 50, 0.01, 1)
+    row = [ax.Wire([(n / 10, 0, 0), (n / 10, 0, top)], 1e-4) for n, top in enumerate(lengths)]
+    probe = ax.Wire([(0, 0.1, 0), (0, 0.1, 0.01)], 1e-4)
+    return ax.Structure({"probe": probe, "row": row}, {"feed": ("probe", "row")})
+
+
+def test_too_many_wires_for_the_default_mesh_get_segments_by_length():
+    ds = ax.solve(forest(250), VACUUM, 1e3)
+    assert (ds.segmentation.item(), ds.n_segments.item()) == ("by_length", 32)
+    assert (ds.element_conductor == "probe").sum() == 32
+    assert (ds.element_conductor == "row").sum() == 5 * 32 + 244 * 4
+    even = solved(forest(250), frequency=1e3, n_segments=10)
+    assert abs(ds.impedance / even.impedance - 1) < even.discretization_error
+    assert ds.quality_flag == 0
+    assert_allclose(ax.rerun(ds).impedance, ds.impedance, rtol=1e-9)
+    assert len(view_of(forest(250)).corners) == ds.sizes["element"]
+
+
+def test_a_mesh_that_fits_or_that_was_asked_for_is_not_changed():
+    assert len(view_of(forest(187)).corners) == 187 * 32
+    with pytest.raises(ax.InputError, match=r"10,000 elements.*'by_length'"):
+        solved(forest(250), n_segments=40)

@@ -12,8 +12,6 @@ from ..memory import remembered
 from .kernel import Direction, field_frame
 from .mesh import Mesh
 
-_GAUSS = (1 + 3 * np.eye(3)) / 6
-
 
 class Rows(NamedTuple):
     """The parts of a reduction, whose columns are the mesh's unknowns."""
@@ -41,25 +39,16 @@ def reduction(
     Over (sheath, row, unknown). With A among the triangles, B between them and the segments, and
     U marking each body, C = UᵀA⁻¹U and T = UᵀA⁻¹B. The bodies' potentials are then C⁻¹(Q + Tq).
     """
-    from .compiled import triangle_sums
-
     turn = field_frame(*direction).T
-    corners, member = mesh.panels["corners"] @ turn, mesh.panel_bodies
-    matrix = triangle_sums(w, corners, (_GAUSS @ corners).transpose(1, 0, 2), np.full(3, 1 / 6))
-    matrix = matrix if w.imag else matrix.real
-    matrix = matrix + matrix.T
-    couplings = []
-    for sheath in sheaths:
-        points, weights = mesh.wire_points(sheath)
-        coupling = triangle_sums(w, corners, points @ turn, weights)
-        couplings.append(coupling if w.imag else coupling.real)
+    matrix, member = mesh.basis.matrix(w, turn), mesh.body_members
+    couplings = [mesh.basis.potentials(w, turn, *mesh.wire_points(each)) for each in sheaths]
 
     n_bodies, n_wire, rows = len(mesh.bodies), mesh.n_wire, Rows.of(mesh)
     solved = np.linalg.solve(matrix, np.hstack([member, *couplings]))
     at_one_volt = solved[:, :n_bodies]
     elastance = np.linalg.inv(member.T @ at_one_volt)
     alone = np.append(np.zeros(n_wire), elastance if n_bodies == 1 else _alone(matrix, member))
-    centres, result = mesh.panels["corners"].mean(axis=1), []
+    centres, result = mesh.basis.centres, []
     for index, coupling in enumerate(couplings):
         induced = solved[:, n_bodies + index * n_wire :][:, :n_wire]
         of_bodies = elastance @ np.hstack([member.T @ induced, np.eye(n_bodies)])

@@ -59,7 +59,7 @@ def _within_sheath(line: Line, sheath: float, points: np.ndarray) -> tuple[np.nd
 
 
 def _from_charges(solved: Charged, points: np.ndarray) -> np.ndarray:
-    from .compiled import segment_sums, triangle_sums
+    from .compiled import panel_sums, segment_sums
 
     mesh, turn = solved.mesh, field_frame(*solved.direction).T
     w = log_anisotropy(np.array([solved.epsilon]), np.array([solved.eta]))
@@ -68,6 +68,6 @@ def _from_charges(solved: Charged, points: np.ndarray) -> np.ndarray:
     for batch in batches(len(points), mesh.n_elements):
         observers, whole = points[None, batch] @ turn, np.ones(1)
         of_segments = segment_sums(w, ends, observers, whole)[0]
-        means = np.vstack([of_segments, triangle_sums(w[0], corners, observers, whole)])
+        means = np.vstack([of_segments, panel_sums(w[0], corners, observers, whole)])
         total[batch] = solved.charges @ means
     return total / (COULOMB * solved.epsilon * np.exp(w / 2))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..flags import THICK_WIRE
 from .contact import exposed_pieces
-from .shapes import Ball, Piece, Shape
+from .shapes import Ball, ImportedSurface, Piece, Shape
 
 _SAMPLES = 25
 
@@ -29,6 +29,16 @@ class Geometry:
     def bodies(self) -> list[int]:
         """The numbers of the shapes that are not wire."""
         return [number for number, shape in enumerate(self.shapes) if not isinstance(shape, Piece)]
+
+    @cached_property
+    def imported(self) -> list[int]:
+        """The conductors that have an imported surface, and are therefore meshed as patches."""
+        owners = zip(self.shapes, self.conductors, strict=True)
+        return sorted({owner for shape, owner in owners if isinstance(shape, ImportedSurface)})
+
+    def bodies_of(self, conductor: int) -> list[int]:
+        """Returns those of `bodies` that belong to one conductor."""
+        return [number for number in self.bodies if self.conductors[number] == conductor]
 
     @cached_property
     def pieces(self) -> list[tuple[int, Piece]]:

@@ -2,20 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
+from .focus import Focus, side_per_distance
 from .remesh import apart, flipped, with_strips
 from .shapes import Ball, Drum, Quadrilateral, Shape, Shell
 from .simplify import simplified, without_detail
 from .triangles import Triangles, areas, open_sides, united
 
-# Near a wire, a side is about this many times its distance over √(cells).
-_FOCUS = 12.0
 _WIDEST_FOCUS = 2.5
-# A shadow is taken to be this wide, for each unit of its distance.
-_SHADOW = 0.1
 _FEWEST_CELLS = 2.0
 _MOST_ROUNDS = 40
 # A given surface's longest side, in sides of a square cell.
@@ -23,25 +19,6 @@ _LONGEST = 3.0
 # The strip along a rim or crease is this share of its triangles, over √(cells).
 _RIM = 1.5
 _SAMPLES = np.linspace(0, 1, 5)[:, None, None]
-
-
-class Focus(NamedTuple):
-    """Something slender or small, which draws charge to the surface near it."""
-
-    start: np.ndarray
-    end: np.ndarray
-    radius: float
-    reach: float
-    """The distance at which its pull has spread out."""
-    field: np.ndarray
-    """A unit vector, along which it casts a thin shadow of charge where |η| ≫ |ε|; or zeros."""
-
-    def distance(self, points: np.ndarray) -> np.ndarray:
-        """With lengths along the field shrunk, so that its shadow counts as near."""
-        shrink = np.eye(3) - (1 - _SHADOW) * np.outer(self.field, self.field)
-        span, offsets = (self.end - self.start) @ shrink, (points - self.start) @ shrink
-        along = (offsets @ span / max(span @ span, 1e-300)).clip(0, 1)
-        return np.maximum(np.linalg.norm(offsets - along[..., None] * span, axis=-1), self.radius)
 
 
 def covering(shape: Shape, count: float, foci: Sequence[Focus]) -> Triangles:
@@ -100,11 +77,12 @@ def _too_long(
 ) -> np.ndarray:
     """Which edges are, for their distance from a focus."""
     samples = ends[:, 0] + _SAMPLES * (ends[:, 1] - ends[:, 0])
-    allowed, scale = np.full(len(ends), longest), _FOCUS / np.sqrt(cells)
+    allowed, scale = np.full(len(ends), longest), 1 / np.sqrt(cells)
+    widest = _WIDEST_FOCUS * max(1, scale * side_per_distance(0, 1))
     for focus in foci:
         distance = focus.distance(samples).min(axis=0)
-        ratio = scale * (1 + min(focus.reach, shape.size) / distance) ** 0.25
-        allowed = np.minimum(allowed, np.minimum(ratio, _WIDEST_FOCUS * max(1, scale)) * distance)
+        ratio = scale * side_per_distance(min(focus.reach, shape.size), distance)
+        allowed = np.minimum(allowed, np.minimum(ratio, widest) * distance)
     # The odd factor keeps round dimensions from a tie, which rounding would decide.
     return np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) > 1.000137 * allowed
 

@@ -61,11 +61,13 @@ def solve_ports(bodies: DirectBodies, incidence: np.ndarray, points: Points) -> 
     unknowns = at_one_volt @ voltages
     charges = unknowns[:, : mesh.n_wire]
     moment = mesh.segment_ends.mean(axis=1).T @ charges
+    charges = charges.transpose(0, 2, 1)
     if responses:
         moment += responses.applied(responses.rows.moment, unknowns)
         if bodies.with_charges:
-            charges = np.hstack([charges, responses.applied(responses.rows.charges, unknowns)])
-    return Solved(impedance, moment.transpose(0, 2, 1), capacitance, charges.transpose(0, 2, 1))
+            on_bodies = responses.applied(responses.rows.charges, unknowns).transpose(0, 2, 1)
+            charges = np.concatenate([charges, mesh.basis.on_elements(on_bodies)], axis=2)
+    return Solved(impedance, moment.transpose(0, 2, 1), capacitance, charges)
 
 
 def _matrices(

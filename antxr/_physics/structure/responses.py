@@ -37,15 +37,18 @@ class Responses:
     def potentials(self) -> tuple[np.ndarray, np.ndarray]:
         """The rows `potentials`, which are symmetric, and `alone`, each over the points."""
         n = self.rows.alone
-        total = np.zeros((len(self.w), (n + 1) * n), dtype=complex)
-        for points, weights, reductions in self.terms:
-            total[points] += weights @ reductions[..., : n + 1].reshape(len(reductions), -1)
-        total = self._mirrored(total.reshape(-1, n, n + 1)) * (1 / _scale(self.w))[:, None, None]
+        tables = np.concatenate([term.reductions[..., : n + 1] for term in self.terms])
+        weights, start = np.zeros((len(self.w), len(tables)), dtype=complex), 0
+        for points, shares, reductions in self.terms:
+            weights[points, start : start + len(reductions)] = shares
+            start += len(reductions)
+        weights /= _scale(self.w.real + 1j * np.abs(self.w.imag))[:, None]
+        total = self._mirrored((weights @ tables.reshape(len(tables), -1)).reshape(-1, n, n + 1))
         return total[..., :n], total[..., n]
 
     def applied(self, rows: slice, charges: np.ndarray) -> np.ndarray:
         """Those rows times each point's charges, which are over (point, unknown, column)."""
-        charges = self._mirrored(charges).transpose(0, 2, 1)
+        charges = self._mirrored(charges.copy()).transpose(0, 2, 1)
         n_rows = self.terms[0].reductions[..., rows].shape[-1]
         total = np.zeros((*charges.shape[:2], n_rows), dtype=complex)
         for points, weights, reductions in self.terms:
@@ -55,8 +58,10 @@ class Responses:
         return self._mirrored(total).transpose(0, 2, 1)
 
     def _mirrored(self, values: np.ndarray) -> np.ndarray:
-        result = values.copy()
-        return np.conjugate(result, out=result, where=self.w.imag[:, None, None] < 0)
+        """Conjugates, in place, the values of the points with Im w < 0."""
+        lower = self.w.imag < 0
+        values[lower] = values[lower].conj()
+        return values
 
 
 @dataclass(frozen=True)
@@ -88,12 +93,12 @@ class InterpolatedBodies(DirectBodies):
     @property
     def lattice(self) -> Lattice:
         """Finer with the mesh, so that more panels lessen every error."""
-        coarseness = np.sqrt(500 / max(self.mesh.n_panels, 200) * (1 + self.mesh.is_rival))
+        coarseness = np.sqrt(500 / max(self.mesh.n_panels, 200) * (1 + self.mesh.is_halved))
         return Lattice(_STEP * coarseness, _DEPTH * coarseness)
 
     def _terms(self, w: np.ndarray, sheath: np.ndarray) -> list[_Term]:
         radius = self.mesh.segment_radii.min(initial=np.inf)
-        span = _SHEATH_SPAN * (1.4 if self.mesh.is_rival else 1)
+        span = _SHEATH_SPAN * (1.4 if self.mesh.is_halved else 1)
         place = np.log1p(sheath / radius) / span
         stretches, terms = np.ceil(place), []
         for stretch in np.unique(stretches).tolist():
@@ -125,8 +130,8 @@ class InterpolatedBodies(DirectBodies):
 
 
 def is_interpolated(mesh: Mesh) -> bool:
-    """A mesh and its rival are treated alike."""
-    n_wire = len(mesh.geometry.pieces) * mesh.n_segments * (1 + mesh.is_rival)
+    """A mesh and its halved are treated alike."""
+    n_wire = int(mesh.segment_counts.sum()) * (2 if mesh.is_halved else 1)
     return n_wire * (n_wire + mesh.n_panels) <= _LARGEST_NODE
 
 

@@ -212,6 +212,11 @@ class Shell(Shape):
 
 
 @dataclass(frozen=True, eq=False)
+class ImportedSurface(Shell):
+    """Triangles from a user or a CAD file, which may overlap, leak or have any shape."""
+
+
+@dataclass(frozen=True, eq=False)
 class Quadrilateral(Shell):
     """Flat and convex."""
 

@@ -41,9 +41,9 @@ def solve_points(
         results = {}
         if mesh.exists:
             solved = _solved(mesh, incidence, given, singular, everything, make_bodies)
-            rival = _solved(mesh.rival, incidence, given, singular, False, make_bodies)
+            halved = _solved(mesh.halved, incidence, given, singular, False, make_bodies)
             results = _results(mesh, solved, given, everything)
-            results["discretization_error"] = error = _error(mesh, solved, rival)
+            results["discretization_error"] = error = _error(mesh, incidence, solved, halved)
             singular = ~np.isfinite(results["impedance"]).all(axis=1)
     flag = thick * Flag.thick_wire.value
     flag |= (electrical_length > flags.NOT_QUASI_STATIC) * Flag.not_quasi_static.value
@@ -140,16 +140,24 @@ def _results(mesh: Mesh, solved: Solved, given: Arrays, everything: bool) -> dic
     return results
 
 
-def _error(mesh: Mesh, solved: Solved, rival: Solved) -> np.ndarray:
+def _error(mesh: Mesh, incidence: np.ndarray, solved: Solved, halved: Solved) -> np.ndarray:
     """The largest relative change in any impedance or effective length."""
     own = np.diagonal(solved.impedance_matrix, axis1=1, axis2=2)
     faint = _FAINT_AMONG_BODIES if len(mesh.bodies) else _FAINT_AMONG_WIRES
     floor = faint * np.sqrt(np.abs(own[:, :, None] * own[:, None, :]))
-    change = np.abs(solved.impedance_matrix - rival.impedance_matrix)
+    change = np.abs(solved.impedance_matrix - halved.impedance_matrix)
     error = (change / np.maximum(np.abs(solved.impedance_matrix), floor)).max(axis=(1, 2))
     length = np.linalg.norm(solved.effective_length, axis=2)
-    change = np.linalg.norm(solved.effective_length - rival.effective_length, axis=2)
-    shortest = _SHORT * mesh.geometry.half_span
+    change = np.linalg.norm(solved.effective_length - halved.effective_length, axis=2)
+    shortest = np.full(length.shape[1], _SHORT * mesh.geometry.half_span)
+    if mesh.geometry.imported:
+        # Against infinity, h is the place of the centre of charge, and may lie at the origin.
+        # Patches lack a body's symmetry, so they find that place only to a share of its size.
+        shortest[incidence.sum(axis=0) != 0] = mesh.geometry.half_span
     error = np.maximum(error, (change / np.maximum(length, shortest)).max(axis=1))
+    # Two sets of patches can agree by chance, so their residual sets a least error.
+    facets = mesh.basis.facets
+    of_terminals = facets["vacuum_error"][incidence[facets["conductor"]].any(axis=1)]
+    error = np.maximum(error, of_terminals.max(initial=0))
     # A passive medium has no negative resistance, so one is wrong by at least its whole size.
     return np.where((own.real < 0).any(axis=1), np.maximum(error, 1), error)

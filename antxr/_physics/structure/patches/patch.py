@@ -1,0 +1,149 @@
+"""A patch: all of a conductor's exposed surface in one box of space, with one unknown charge.
+
+Since the boxes do not overlap, neither do the patches. The moment matrix therefore stays well
+conditioned where triangles would make it singular: on the two faces of a thin panel, or where
+parts coincide. Its fragments are sorted by the side of the box that they face, and each such
+group acts through one *facet*, a parallelogram with the group's centroid and second moments.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import panel_sums
+from ..triangles import areas
+from .exposure import Skin
+from .fragments import Fragments
+
+# A box is turned only if that makes its area this much smaller.
+_BETTER_BOX = 0.9
+_LEAST_SHARE = 0.02
+_SAMPLES = 24
+_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+_GAUSS = np.stack(np.meshgrid(_NODES, _NODES), axis=-1).reshape(-1, 2)
+_GAUSS_WEIGHTS = np.outer(_WEIGHTS, _WEIGHTS).ravel() / 4
+
+
+class Facets(NamedTuple):
+    """Parallelograms, each of which is centre + s·u + t·v for s and t from −1 to 1."""
+
+    centres: np.ndarray
+    half_sides: np.ndarray
+    """The vectors u and v, with shape (facet, 2, xyz). u × v points outwards."""
+    axes: np.ndarray
+    """The axis of its patch's box that u and v each run along, with shape (facet, 2)."""
+    shares: np.ndarray
+    """The share of its patch's charge that each carries."""
+
+    def at(self, places: np.ndarray) -> np.ndarray:
+        """Returns the points at some pairs (s, t), with shape (facet, pair, xyz)."""
+        return self.centres[:, None] + places @ self.half_sides
+
+    @property
+    def corners(self) -> np.ndarray:
+        return self.at(_CORNERS)
+
+
+class Patch:
+    """Fragments of a skin, and the box around them.
+
+    Args:
+        skin: The conductor's whole exposed surface.
+        fragments: This patch's part of it.
+        frame: Rows of unit vectors that the box follows, unless others fit clearly better.
+    """
+
+    def __init__(self, skin: Skin, fragments: Fragments, frame: np.ndarray) -> None:
+        self.skin, self.fragments = skin, fragments
+        self.exposures = skin.exposures[fragments.labels]
+        # Moments about a point of the patch itself lose no digits.
+        self.origin = fragments.points[0]
+        offsets = fragments._replace(points=fragments.points - self.origin)
+        whole = offsets.moments(self.exposures, np.zeros_like(fragments.labels), 1)
+        principal_axes = np.linalg.eigh(_mean_and_covariance(whole)[1][0])[1].T
+        frames = np.array([frame, skin.frames[fragments.labels[0]], principal_axes])
+        places = frames.reshape(9, 3) @ offsets.points.T
+        low, high = places.min(axis=1).reshape(3, 3), places.max(axis=1).reshape(3, 3)
+        box_areas = ((high - low) * (high - low)[:, [1, 2, 0]]).sum(axis=1)
+        best = (box_areas / _BETTER_BOX ** np.arange(3)).argmin()
+        self.frame, self.low, self.extents = frames[best], low[best], (high - low)[best]
+
+    def cut(self, axis: int, share: float) -> list["Patch"]:
+        """Returns the two patches on either side of a plane, `share` of the way along an axis."""
+        heights = (self.fragments.points - self.origin) @ self.frame[axis]
+        heights -= self.low[axis] + share * self.extents[axis]
+        heights[np.abs(heights) < 1e-6 * self.extents[axis]] = 0
+        return [Patch(self.skin, part, self.frame) for part in self.fragments.cut(heights)]
+
+    @cached_property
+    def facets(self) -> Facets:
+        """The parallelograms that stand for it, from the Cholesky factor of each covariance."""
+        normals = self.skin.frames[self.fragments.labels, 2] @ self.frame.T
+        # The unequal factors settle a normal at 45°, which rounding would otherwise decide.
+        facing = (np.abs(normals) * [1, 1.001, 1.002]).argmax(axis=1)
+        groups = 2 * facing + (normals[np.arange(len(facing)), facing] < 0)
+        local = self.fragments._replace(points=(self.fragments.points - self.origin) @ self.frame.T)
+        moments = local.moments(self.exposures, groups, 6)
+        weights = moments[:, 0, 0]
+        kept = np.flatnonzero(weights > _LEAST_SHARE * weights.sum())
+        centres, covariances = _mean_and_covariance(moments[kept])
+        covariances += (1e-7 * self.extents.max()) ** 2 * np.eye(3)
+
+        rows, outwards = np.arange(len(kept)), np.eye(3)[kept // 2] * (-1) ** kept[:, None]
+        # A facet faces as its fragments do, unless they lie behind each other, as cooling fins do.
+        preferences = np.where(outwards, 0.4, [1.002, 1.001, 1])
+        sides, axes = [], []
+        for _ in range(2):
+            axis = (covariances.diagonal(axis1=1, axis2=2) * preferences).argmax(axis=1)
+            side = covariances[rows, axis] / np.sqrt(covariances[rows, axis, axis])[:, None]
+            covariances -= side[:, :, None] * side[:, None, :]
+            sides.append(np.sqrt(3) * side @ self.frame)
+            axes.append(axis)
+        sides[1][np.linalg.det(np.stack([*sides, outwards @ self.frame], axis=1)) < 0] *= -1
+        shares = weights[kept] / weights[kept].sum()
+        return Facets(
+            self.origin + centres @ self.frame, np.stack(sides, 1), np.stack(axes, 1), shares
+        )
+
+    def wet_area(self) -> float:
+        """Returns the area that is in the medium, m²."""
+        labels = self.fragments.labels
+        return self.fragments.moments(self.skin.wet_sides[labels], 0 * labels, 1)[0, 0, 0]
+
+    def self_energy_ratio(self) -> float:
+        """Returns the electrostatic energy in vacuum of its true surface over that of its facets.
+
+        The ratio is 1 for a flat rectangle, and well above 1 for a grid or a truss, whose charge
+        is crowded onto thin bars. With t and f for the two unit charges, the difference of the
+        energies is ⟨t + f, t − f⟩, whose quadrature error vanishes as the facets become exact.
+        """
+        triangles, polygon = self.fragments.triangles()
+        charges = areas(triangles) * self.exposures[polygon]
+        kept = charges > 1e-9 * charges.sum()
+        triangles, charges = triangles[kept], charges[kept] / charges.sum()
+        facets = self.facets
+        points = np.vstack([_spread_over(triangles, charges), *facets.at(_GAUSS)])[None]
+        true, modelled = (
+            shares @ panel_sums(0j, corners, points, np.ones(1))
+            for shares, corners in ((charges, triangles), (facets.shares, facets.corners))
+        )
+        on_facets = np.outer(facets.shares, _GAUSS_WEIGHTS).ravel()
+        difference = true - modelled
+        excess = difference[:_SAMPLES].mean() + on_facets @ difference[_SAMPLES:]
+        return 1 + excess / (on_facets @ modelled[_SAMPLES:])
+
+
+def _mean_and_covariance(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    scaled = moments / np.maximum(moments[:, :1, :1], 1e-300)
+    means = scaled[:, 0, 1:]
+    return means, scaled[:, 1:, 1:] - means[:, :, None] * means[:, None, :]
+
+
+def _spread_over(triangles: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Returns points that sample the triangles in proportion to shares that add up to 1."""
+    steps = np.arange(_SAMPLES) + 0.4871
+    a, b, c = triangles[np.searchsorted(np.cumsum(shares), steps / _SAMPLES)].transpose(1, 0, 2)
+    s, t = np.sqrt(steps * 0.7548777 % 1)[:, None], (steps * 0.5698403 % 1)[:, None]
+    return a + s * (b - a + t * (c - b))
