@@ -184,22 +184,31 @@ class Surface(Part):
     repairs: tuple[str, ...] = field(default=(), init=False)
 
     def __post_init__(self) -> None:
-        given = _metres("A Surface's vertices", self.vertices, (-1, 3))
-        vertices, faces, repairs = repaired(given, self.faces)
+        self._settle_triangles(self.vertices, self.faces, (), stacklevel=4)
+
+    def _settle_triangles(
+        self, vertices: Any, faces: Any, notes: tuple[str, ...], stacklevel: int
+    ) -> None:
+        given = _metres("A Surface's vertices", vertices, (-1, 3))
+        vertices, faces, repairs = repaired(given, faces)
+        repairs = notes + repairs
         vertices.flags.writeable = faces.flags.writeable = False
         for name, value in {"vertices": vertices, "faces": faces, "repairs": repairs}.items():
             object.__setattr__(self, name, value)
         if repairs:
             message = f"The surface was repaired: {'; '.join(repairs)}."
-            warnings.warn(message, ValidityWarning, stacklevel=3)
+            warnings.warn(message, ValidityWarning, stacklevel=stacklevel)
 
     @classmethod
     def read(cls, path: str | PathLike[str], unit: str) -> Self:
         """From an STL (binary or text), OBJ or PLY file. These record no unit, so give it: "mm"."""
         if not isinstance(unit, str) or (scale := units.factor(unit, "m")) is None:
             raise InputError(f"unit = {unit!r:.60} must be a unit of length, such as 'mm'.")
-        vertices, faces = read_triangles(path)
-        return cls(units.rescale(vertices, scale), faces)
+        vertices, faces, notes = read_triangles(path)
+        # This bypasses __init__, so that one warning tells of the file's faults and the repairs.
+        surface = object.__new__(cls)
+        surface._settle_triangles(units.rescale(vertices, scale), faces, notes, stacklevel=3)
+        return surface
 
     def shapes(self) -> list[shapes.Shape]:
         return [shapes.ImportedSurface(self.vertices, self.faces)]

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import trimesh
+from awkward_models import box
 from numpy.testing import assert_allclose
 from structures import VACUUM, alone, cubesat, solved
 
@@ -21,10 +22,6 @@ DENSE = ax.Medium(300)
 
 def surface(mesh):
     return ax.Surface(mesh.vertices, mesh.faces)
-
-
-def box(size, centre=(0, 0, 0)):
-    return trimesh.creation.box(size).apply_translation(centre)
 
 
 def subdivided(mesh, times):
@@ -200,9 +197,9 @@ def test_both_sides_of_an_open_shell_are_wet():
     assert_allclose(ds.impedance, 1j * 1e-3 / (2e6 * np.pi * 8.8541878188e-12 * 2), rtol=0.003)
 
 
-def test_an_assembly_of_solids_is_united():
+def test_the_solids_of_an_assembly_may_overlap():
     assembly = surface(box((0.1, 0.1, 0.3)) + box((0.002, 0.6, 0.2), (0, 0.34, 0)))
-    assert assembly.repairs == ("2 solids united",)
+    assert assembly.repairs == ()
     assert_alike(fed(assembly), fed(BUS, ax.Box((0.002, 0.6, 0.2), (0, 0.34, 0))))
 
 
@@ -211,15 +208,16 @@ def test_a_hundred_thousand_slivers(tmp_path):
     rocket = ax.Surface.read(tmp_path / "rocket.stl", "mm")
     assert len(rocket.faces) > 100_000
     ds = assert_alike(fed(rocket), fed(ax.Cylinder((0, 0, -0.3), (0, 0, 0.3), 0.05)), n_panels=500)
-    assert "is simplified" in ds.attrs["surface_changes"]
+    assert ds.attrs["surface_mesh"] == "patches"
     ax.save(ds, tmp_path / "rocket.nc")
     assert ax.load(tmp_path / "rocket.nc").attrs["geometry"] == ds.attrs["geometry"]
 
 
-def test_a_feature_that_simplifying_would_lose_is_refused():
-    needles = [box((0.001, 0.001, 1), (0.003 * n, 0, 0.7)) for n in range(30)]
+def test_a_plate_whose_teeth_simplifying_would_lose_is_refused():
+    teeth = [(x + dx, y, 0) for x in np.arange(60) / 60 for dx, y in [(0, 0), (1e-4, 1), (2e-4, 0)]]
+    comb = ax.Plate([*teeth, (1, -0.2, 0), (0, -0.2, 0)])
     with pytest.raises(ax.InputError, match="'body' loses a feature"):
-        solved(alone(surface(sum(needles, box((0.3, 0.3, 0.3))))), n_panels=40)
+        solved(alone(comb), n_panels=40)
 
 
 @pytest.mark.parametrize(
