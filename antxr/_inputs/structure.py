@@ -43,12 +43,18 @@ class Structure(Antenna):
             `Wire`, `Sphere`, `Box`, `Cylinder`, `Plate` and `Surface`.
         ports: By name, each the pair of conductors (+, −) that it lies between.
             (name, None) drives one conductor against infinity, as a `Rod` is driven.
-        angle: Of the magnetic field from the structure's +z, degrees.
-        azimuth: Of the magnetic field about z, from +x towards +y, degrees.
+        angle: The angle of the magnetic field from the structure's +z, degrees.
+        azimuth: The angle of the magnetic field about z, from +x towards +y, degrees.
         sheath: Thickness of the layer without electrons around every wire and body, m.
-        sheath_resistance: Across the sheath of the first port's first conductor, ohms. The other
-            sheaths share its conductivity. None is no conduction.
-        shunt_capacitance: Across every port, F.
+        sheath_resistance: The resistance across the sheath of the first port's first conductor,
+            ohms. The other sheaths share its conductivity. None is no conduction.
+        shunt_capacitance: The stray capacitance across every port, F.
+        origin: The source of the dimensions, which `preset` fills in and results record.
+
+    Raises:
+        InputError: If conductors touch or lie inside each other, a wire is doubled, a port names an
+            unknown conductor, ports form a loop, there are over 500 bodies and straight pieces of
+            wire, or a value is out of range.
 
     >>> import antxr as ax
     >>> probe = ax.Wire([(0.0575, 0, 0), (1.25, 0, 0)], "7.5 mm")
@@ -79,6 +85,7 @@ class Structure(Antenna):
 
     @property
     def geometry(self) -> Geometry:
+        """The shapes of all its parts, as the solver takes them."""
         return _geometry(tuple(self.conductors.items()))
 
     @cached_property
@@ -93,9 +100,25 @@ class Structure(Antenna):
 
     @cached_property
     def geometry_checksum(self) -> str:
+        """A short hash of `geometry_text`, which tells one structure from another."""
         return sha256(self.geometry_text.encode()).hexdigest()[:16]
 
     def exposed_wire(self, values: Mapping[str, Any]) -> tuple[Any, Any]:
+        """Gives the dimensions of the first port's first conductor, for `floating_sheath`.
+
+        Args:
+            values: The dimensions that sweep. It is not used, as a structure has none.
+
+        Returns:
+            The wire's radius and its whole length, m.
+
+        Raises:
+            InputError: If that conductor has a body, or wires of more than one radius.
+
+        >>> whip = Wire([(0, 0, 0), (0, 0, 2)], "1 cm")
+        >>> Structure({"whip": whip}, {"feed": ("whip", None)}).exposed_wire({})
+        (0.01, 2.0)
+        """
         name = next(iter(self.ports.values()))[0]
         number, geometry = list(self.conductors).index(name), self.geometry
         pieces = [piece for conductor, piece in geometry.pieces if conductor == number]
@@ -118,7 +141,7 @@ class Structure(Antenna):
 
 @lru_cache(maxsize=4)
 def recorded_geometry(text: str) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-    """The conductors and the ports, from `Structure.geometry_text`."""
+    """Returns the conductors and the ports that a `Structure.geometry_text` describes."""
     try:
         table = json.loads(text)
         conductors = {
@@ -134,6 +157,7 @@ def recorded_geometry(text: str) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
 
 @lru_cache(maxsize=8)
 def _geometry(conductors: _Conductors) -> Geometry:
+    """Returns the shapes of the conductors, or raises `InputError` if two meet."""
     owners = [
         (number, label_of(name, parts, index), shape)
         for number, (name, parts) in enumerate(conductors)
@@ -148,6 +172,7 @@ def _geometry(conductors: _Conductors) -> Geometry:
 
 
 def label_of(name: str, parts: tuple[Part, ...], index: int) -> str:
+    """Returns what a message calls one part, such as "the box of 'bus' (part 2)"."""
     place = f" (part {index + 1})" if len(parts) > 1 else ""
     return f"the {parts[index].kind} of {name!r}{place}"
 
@@ -185,6 +210,7 @@ def _checked_conductors(given: Any) -> _Frozen:
 
 
 def _checked_ports(given: Any, conductors: list[str]) -> _Frozen:
+    """Checks that the ports name conductors and form no loop, and returns them as pairs."""
     ports = {}
     # For each conductor, and for infinity: the ports that lead to each one that it is joined to.
     routes: dict[str | None, dict[str | None, set[str]]] = {

@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._inputs.antennas import Antenna
 from .._inputs.structure import Structure, recorded_geometry
 from .._physics.structure.bodies_mesh import casts_shadows
-from .._physics.structure.field import Charged, potential_around
+from .._physics.structure.field import SolvedStructure, potential_around
 from .._physics.structure.geometry import half_span
 from .._physics.structure.kernel import field_frame
 from .._physics.structure.mesh import Mesh
@@ -164,7 +164,7 @@ class StructureModel(Model[Structure]):
         mesh = mesh_of(self.antenna, {name: point[name] for name in (*MESH_SETTINGS, *DIRECTION)})
         charges = point["element_sigma"].to_numpy() * mesh.element_areas
         totals = charges @ (mesh.element_conductors[:, None] == np.arange(len(self._incidence)))
-        solved = Charged(
+        solved = SolvedStructure(
             mesh=mesh,
             direction=(point["angle"].item(), point["azimuth"].item()),
             charges=charges,
@@ -202,9 +202,9 @@ class StructureModel(Model[Structure]):
         distinct = {mesh: checked_mesh(mesh) for mesh in dict.fromkeys(meshes)}
         return sizes, [distinct[mesh] for mesh in meshes]
 
-    def _solve_block(self, everything: bool, block: Arrays) -> Arrays:
+    def _solve_block(self, all_outputs: bool, block: Arrays) -> Arrays:
         mesh = mesh_of(self.antenna, block)
-        return solve_points(mesh, self._incidence, _flattened(block)[1], everything)
+        return solve_points(mesh, self._incidence, _flattened(block)[1], all_outputs)
 
 
 def _flattened(block: Arrays) -> tuple[tuple[int, ...], Arrays]:

@@ -1,4 +1,4 @@
-"""The direct solve for the bodies: their triangles are eliminated, which leaves a small matrix.
+"""Eliminates the charges on the bodies' panels, which leaves a small matrix (a Schur complement).
 
 Charges are in units of 4π ε0 ε e^{w/2} volt-metres, in which the kernel is `kernel`'s 1/R.
 """
@@ -14,16 +14,16 @@ from .mesh import Mesh
 
 
 class Rows(NamedTuple):
-    """The parts of a reduction, whose columns are the mesh's unknowns."""
+    """Where each quantity lies among the rows that `reduction` returns."""
 
     potentials: slice
-    """Of each segment and body, but for what the wires make on one another."""
-    alone: int
-    """Of each body from its own charge, with nothing else there."""
+    """The potential of each segment and body, without what the wires make on one another."""
+    isolated: int
+    """The potential of each body from its own charge, with nothing else there."""
     moment: slice
     """The dipole moment of the bodies' charge, in the structure's axes."""
     charges: slice
-    """Of each triangle, if they were asked for."""
+    """The charge on each basis function of the bodies, if that was asked for."""
 
     @classmethod
     def of(cls, mesh: Mesh) -> "Rows":
@@ -34,10 +34,21 @@ class Rows(NamedTuple):
 def reduction(
     mesh: Mesh, direction: Direction, w: complex, sheaths: Sequence[float], with_charges: bool
 ) -> np.ndarray:
-    """What unit charge on each unknown gives while each body is at one potential: `Rows`.
+    """Solves for what a unit charge on each unknown gives, while each body is at one potential.
 
-    Over (sheath, row, unknown). With A among the triangles, B between them and the segments, and
-    U marking each body, C = UᵀA⁻¹U and T = UᵀA⁻¹B. The bodies' potentials are then C⁻¹(Q + Tq).
+    Let A be the matrix among the panels, B that between them and the segments, and U the one that
+    marks each body's panels. With C = UᵀA⁻¹U and T = UᵀA⁻¹B, charges q on the segments and totals
+    Q on the bodies put the bodies at V = C⁻¹(Q + Tq), with A⁻¹(UV − Bq) on their panels.
+
+    Args:
+        mesh: The mesh, whose unknowns are the segments' charges and the bodies' totals.
+        direction: The field's angle and azimuth, degrees.
+        w: The medium's anisotropy, as `kernel` defines it.
+        sheaths: The thicknesses of the wires' sheath to solve for, m.
+        with_charges: Whether to include the rows of the panels' charges.
+
+    Returns:
+        An array with shape (sheath, row, unknown), whose rows `Rows` names.
     """
     turn = field_frame(*direction).T
     matrix, member = mesh.basis.matrix(w, turn), mesh.body_members
@@ -47,25 +58,28 @@ def reduction(
     solved = np.linalg.solve(matrix, np.hstack([member, *couplings]))
     at_one_volt = solved[:, :n_bodies]
     elastance = np.linalg.inv(member.T @ at_one_volt)
-    alone = np.append(np.zeros(n_wire), elastance if n_bodies == 1 else _alone(matrix, member))
+    isolated = np.append(
+        np.zeros(n_wire), elastance if n_bodies == 1 else _isolated_elastances(matrix, member)
+    )
     centres, result = mesh.basis.centres, []
     for index, coupling in enumerate(couplings):
         induced = solved[:, n_bodies + index * n_wire :][:, :n_wire]
         of_bodies = elastance @ np.hstack([member.T @ induced, np.eye(n_bodies)])
         charges = at_one_volt @ of_bodies
         charges[:, :n_wire] -= induced
-        whole = np.vstack([coupling.T @ charges, of_bodies, alone, centres.T @ charges, charges])
+        whole = np.vstack([coupling.T @ charges, of_bodies, isolated, centres.T @ charges, charges])
         result.append(whole if with_charges else whole[: rows.charges.start])
     return np.array(result, dtype=complex)
 
 
 @remembered
 def vacuum_capacitances(mesh: Mesh) -> np.ndarray:
-    """Of each body with nothing else there, over 4π ε0."""
+    """Returns the capacitance in vacuum of each body by itself, over 4π ε0, m."""
     rows = reduction(mesh, (0.0, 0.0), 0j, [0.0], with_charges=False)[0]
-    return 1 / rows[Rows.of(mesh).alone, mesh.n_wire :].real
+    return 1 / rows[Rows.of(mesh).isolated, mesh.n_wire :].real
 
 
-def _alone(matrix: np.ndarray, member: np.ndarray) -> list[complex]:
+def _isolated_elastances(matrix: np.ndarray, member: np.ndarray) -> list[complex]:
+    """Returns the inverse capacitance of each body, with the other bodies taken away."""
     own = [np.flatnonzero(column) for column in member.T]
     return [1 / np.linalg.solve(matrix[np.ix_(n, n)], np.ones(len(n))).sum() for n in own]

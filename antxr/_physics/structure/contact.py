@@ -1,4 +1,4 @@
-"""Where shapes meet: faults in a structure, and wires that run into their own body."""
+"""Finds where shapes meet: faults in a structure, and wires that run into their own body."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,16 +8,20 @@ import numpy as np
 
 from .shapes import Ball, Piece, Shape
 
-# Of the smaller shape's size.
+# Shapes touch if the gap is under this share of the smaller one's size.
 _TOUCHING = 1e-6
 _MOST_LINES = 20_000
+# A wire is cut at a body's surface to within this share of its length.
 _CUT_RESOLUTION = 2.0**-14
 
 
 def first_contact(
     shapes: Sequence[Shape], conductors: Sequence[int], labels: Sequence[str]
 ) -> str | None:
-    """What is wrong, if conductors meet or a wire is doubled."""
+    """Returns a message about the first two conductors that meet, or the first doubled wire.
+
+    `conductors` and `labels` give each shape's conductor and its name. None means no fault.
+    """
     low, high = np.array([shape.bounds for shape in shapes]).transpose(1, 0, 2)
     margin = _TOUCHING * np.linalg.norm(high - low, axis=1)[:, None]
     reaches = ((low - margin)[:, None] <= high + margin).all(axis=2)
@@ -41,7 +45,7 @@ def first_contact(
 
 
 def exposed_pieces(piece: Piece, bodies: Sequence[Shape]) -> list[Piece]:
-    """The stretches of it that lie outside all the bodies."""
+    """Returns the stretches of a piece of wire that lie outside all the bodies."""
     span = piece.end - piece.start
     cuts = np.sort(np.concatenate([[0.0, 1.0], *(_crossings(piece, body) for body in bodies)]))
     result = []
@@ -55,7 +59,7 @@ def exposed_pieces(piece: Piece, bodies: Sequence[Shape]) -> list[Piece]:
 
 
 def _crossings(piece: Piece, body: Shape) -> np.ndarray:
-    """Fractions of the way along it at which its axis is on the body's surface."""
+    """Finds by bisection where a wire's axis meets a body's surface, as shares of its length."""
     middles, half = np.array([0.5]), 0.5
     while half > _CUT_RESOLUTION and len(middles):
         half /= 2
@@ -66,7 +70,7 @@ def _crossings(piece: Piece, body: Shape) -> np.ndarray:
 
 
 def _doubled(one: Piece, other: Piece) -> bool:
-    """Whether the axis of one stays within the other for more than a joint explains."""
+    """Returns whether the axis of one stays within the other for more than a joint explains."""
     for inner, outer in ((one, other), (other, one)):
         if abs(inner.frame[2] @ outer.frame[2]) > 0.99:
             ends = outer.local(np.array([inner.start, inner.end]))
@@ -80,6 +84,7 @@ def _doubled(one: Piece, other: Piece) -> bool:
 
 
 def _inside(inner: Shape, outer: Shape) -> bool:
+    """Returns whether a sample of points on one shape all lie within the other."""
     points = inner.outline[:: len(inner.outline) // 12 + 1].reshape(-1, 3)
     return bool(outer.contains(points[:1])[0] and outer.contains(points).all())
 
@@ -93,7 +98,10 @@ def _meet(one: Shape, other: Shape) -> bool:
 
 
 def _reaches(lines: np.ndarray, shape: Shape, tolerance: float) -> bool:
-    """Halves the lines until each is too short to reach the shape from its middle."""
+    """Returns whether any of the lines, with shape (line, end, xyz), comes within the tolerance.
+
+    Each is halved until it is too short to reach the shape from its middle.
+    """
     low, high = shape.bounds
     near = (lines.max(axis=1) >= low - tolerance) & (lines.min(axis=1) <= high + tolerance)
     lines = lines[near.all(axis=1)]

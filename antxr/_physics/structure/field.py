@@ -7,12 +7,12 @@ import numpy as np
 from ..memory import batches
 from .kernel import Direction, field_frame, log_anisotropy
 from .mesh import Line, Mesh
-from .ports import COULOMB
+from .ports import UNIT_CAPACITANCE
 from .triangles import encloses
 
 
-class Charged(NamedTuple):
-    """A solved structure, in SI."""
+class SolvedStructure(NamedTuple):
+    """A structure with its charges in one medium, in SI."""
 
     mesh: Mesh
     direction: Direction
@@ -20,13 +20,16 @@ class Charged(NamedTuple):
     eta: complex
     sheath: float
     charges: np.ndarray
-    """Of each element."""
+    """The charge on each element of the mesh."""
     voltages: np.ndarray
-    """Of each conductor."""
+    """The potential of each conductor."""
 
 
-def potential_around(solved: Charged, points: np.ndarray) -> np.ndarray:
-    """At points over (point, xyz), in the structure's axes."""
+def potential_around(solved: SolvedStructure, points: np.ndarray) -> np.ndarray:
+    """Returns the potential, V, at points with shape (point, xyz) in the structure's axes.
+
+    Inside a conductor it is the conductor's own. Outside it is the sum over all the charges.
+    """
     mesh, moved = solved.mesh, points.copy()
     # Within a wire's sheath: from the wire's potential to that at the edge, as in a coaxial line.
     share, metal = np.zeros(len(points)), np.zeros(len(points), dtype=complex)
@@ -45,7 +48,12 @@ def potential_around(solved: Charged, points: np.ndarray) -> np.ndarray:
 
 
 def _within_sheath(line: Line, sheath: float, points: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Which points are, how far from the axis, around which conductor, and where the edge is."""
+    """Finds the points that lie in one line's wires or their sheath.
+
+    Returns:
+        The indices of those points, and for each its distance from the axis, the conductor that it
+        surrounds, and the point on the sheath's edge that lies straight out from it.
+    """
     piece, local = line.piece, line.piece.local(points)
     ends = np.sort(piece.local(line.ends)[..., 2], axis=1)
     order = np.argsort(ends[:, 0])
@@ -58,7 +66,8 @@ def _within_sheath(line: Line, sheath: float, points: np.ndarray) -> tuple[np.nd
     return within, distance[within], line.conductors[segment[within]], edge
 
 
-def _from_charges(solved: Charged, points: np.ndarray) -> np.ndarray:
+def _from_charges(solved: SolvedStructure, points: np.ndarray) -> np.ndarray:
+    """Sums charge × mean(1/R)/(4π ε0 ε e^{w/2}) over the elements, at each point."""
     from .compiled import panel_sums, segment_sums
 
     mesh, turn = solved.mesh, field_frame(*solved.direction).T
@@ -70,4 +79,4 @@ def _from_charges(solved: Charged, points: np.ndarray) -> np.ndarray:
         of_segments = segment_sums(w, ends, observers, whole)[0]
         means = np.vstack([of_segments, panel_sums(w[0], corners, observers, whole)])
         total[batch] = solved.charges @ means
-    return total / (COULOMB * solved.epsilon * np.exp(w / 2))
+    return total / (UNIT_CAPACITANCE * solved.epsilon * np.exp(w / 2))

@@ -9,15 +9,19 @@ from ..flags import THICK_WIRE
 from .contact import exposed_pieces
 from .shapes import Ball, ImportedSurface, Piece, Shape
 
+# The points along each piece of wire at which its clearance is measured.
 _SAMPLES = 25
 
 
 @dataclass(frozen=True)
 class Geometry:
+    """A structure as the solver sees it, before it is meshed. Lengths are in metres."""
+
     key: str
-    """Equal for equal geometries, and quick to compare."""
+    """A checksum of the shapes, by which geometries are compared and cached."""
     shapes: tuple[Shape, ...] = field(compare=False)
     conductors: tuple[int, ...] = field(compare=False)
+    """The number of each shape's conductor, in rising order from 0."""
     labels: tuple[str, ...] = field(compare=False)
     """What a message calls each shape."""
 
@@ -47,9 +51,7 @@ class Geometry:
             (conductor, piece)
             for shape, conductor in zip(self.shapes, self.conductors, strict=True)
             if isinstance(shape, Piece)
-            for piece in exposed_pieces(
-                shape, [self.shapes[n] for n in self.bodies if self.conductors[n] == conductor]
-            )
+            for piece in exposed_pieces(shape, [self.shapes[n] for n in self.bodies_of(conductor)])
         ]
 
     @cached_property
@@ -69,15 +71,17 @@ class Geometry:
 
     @cached_property
     def half_span(self) -> float:
-        """Half the greatest distance across it."""
+        """Half the greatest distance across the whole structure."""
         return half_span(self.shapes)
 
     @cached_property
     def bodies_half_span(self) -> float:
+        """Half the greatest distance across any one body."""
         return max((half_span((self.shapes[n],)) for n in self.bodies), default=0.0)
 
 
 def half_span(shapes: tuple[Shape, ...]) -> float:
+    """Returns half the greatest distance between two points of the shapes, or nearly so."""
     if len(shapes) == 1 and isinstance(shapes[0], Ball):
         return shapes[0].radius
     ends = [

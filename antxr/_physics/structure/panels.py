@@ -1,4 +1,7 @@
-"""Covers one conductor's bodies with triangles, graded towards edges and towards nearby wires."""
+"""Covers simple parts with triangles, graded towards their edges and towards nearby wires.
+
+A mesh's fineness is given in *cells*: a plain grid of that many cells has twice as many triangles.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -6,15 +9,16 @@ from functools import partial
 import numpy as np
 
 from .focus import Focus, side_per_distance
-from .remesh import apart, flipped, with_strips
+from .remesh import flipped, independent_edges, with_strips
 from .shapes import Ball, Drum, Quadrilateral, Shape, Shell
 from .simplify import simplified, without_detail
-from .triangles import Triangles, areas, open_sides, united
+from .triangles import Triangles, areas, united
 
+# Even on a coarse mesh, a side is seldom longer than this many times its distance from a focus.
 _WIDEST_FOCUS = 2.5
 _FEWEST_CELLS = 2.0
 _MOST_ROUNDS = 40
-# A given surface's longest side, in sides of a square cell.
+# The longest side on a polygon is this many times that of a square cell.
 _LONGEST = 3.0
 # The strip along a rim or crease is this share of its triangles, over √(cells).
 _RIM = 1.5
@@ -22,9 +26,9 @@ _SAMPLES = np.linspace(0, 1, 5)[:, None, None]
 
 
 def covering(shape: Shape, count: float, foci: Sequence[Focus]) -> Triangles:
-    """About `count` triangles on one shape, or the fewest that it can have."""
+    """Returns about `count` triangles on one shape, or the fewest that it can have."""
     if isinstance(shape, Shell) and not isinstance(shape, Quadrilateral):
-        return _shell_covering(shape, count, foci)
+        return _polygon_covering(shape, count, foci)
     mesh = _nearest_count(partial(_refined_grid, shape, foci, 4 * count), count, count / 2)
     return _straddling(mesh, shape.between) if isinstance(shape, Ball | Drum) else mesh
 
@@ -32,7 +36,11 @@ def covering(shape: Shape, count: float, foci: Sequence[Focus]) -> Triangles:
 def outer_panels(
     shapes: Sequence[Shape], coverings: Sequence[Triangles]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The corners of the triangles that no other shape hides, and the area that each wets."""
+    """Unites the coverings of one conductor's shapes, leaving out what one hides of another.
+
+    Returns:
+        The corners, with shape (triangle, corner, xyz), and each triangle's area in the medium.
+    """
     closed = [each.is_closed for each in coverings]
     solids = [each for each, solid in zip(coverings, closed, strict=True) if solid]
     thinnest = 4e-6 * max(shape.size for shape in shapes)
@@ -44,14 +52,12 @@ def outer_panels(
     sides = [np.ones(len(each)) for each in corners]
     for number in np.flatnonzero(~np.array(closed)).tolist():
         sheet = coverings[number].corners
-        is_flat = isinstance(shapes[number], Quadrilateral)
-        wet = np.full(len(sheet), 2) if is_flat else open_sides(sheet)
-        centres, shown = sheet.mean(axis=1), wet > 0
+        centres, shown = sheet.mean(axis=1), np.ones(len(sheet), dtype=bool)
         for other, shape in enumerate(shapes):
             if closed[other] or other < number:
                 shown &= (shape.distance(centres) > thinnest) & ~shape.contains(centres)
         corners.append(sheet[shown])
-        sides.append(wet[shown])
+        sides.append(np.full(np.count_nonzero(shown), 2))
     panels, meshed = np.concatenate(corners), [areas(each.corners).sum() for each in coverings]
     # Facets have more area than the curved surface that they straddle.
     pairs = zip(shapes, meshed, strict=True)
@@ -60,7 +66,10 @@ def outer_panels(
 
 
 def _nearest_count(make: Callable[[float], Triangles], count: float, cells: float) -> Triangles:
-    """Searches over the number of cells, with which the count rises in uneven steps."""
+    """Returns the mesh from `make(cells)` that comes nearest to `count` triangles.
+
+    The count rises with the cells in uneven steps, so they are searched for, from the given value.
+    """
     low, high, tried = _FEWEST_CELLS, 2.0 * count, []
     for _ in range(6):
         tried.append(make(cells))
@@ -75,7 +84,7 @@ def _nearest_count(make: Callable[[float], Triangles], count: float, cells: floa
 def _too_long(
     shape: Shape, ends: np.ndarray, cells: float, foci: Sequence[Focus], longest: float = np.inf
 ) -> np.ndarray:
-    """Which edges are, for their distance from a focus."""
+    """Returns which edges, with shape (edge, end, xyz), are too long for their nearest focus."""
     samples = ends[:, 0] + _SAMPLES * (ends[:, 1] - ends[:, 0])
     allowed, scale = np.full(len(ends), longest), 1 / np.sqrt(cells)
     widest = _WIDEST_FOCUS * max(1, scale * side_per_distance(0, 1))
@@ -88,6 +97,7 @@ def _too_long(
 
 
 def _refined_grid(shape: Shape, foci: Sequence[Focus], most: float, cells: float) -> Triangles:
+    """Halves the edges of a shape's grid near the foci, stopping once past `most` triangles."""
     mesh = shape.grid(cells)
     for _ in range(_MOST_ROUNDS):
         ends = mesh.vertices[mesh.edges]
@@ -98,7 +108,10 @@ def _refined_grid(shape: Shape, foci: Sequence[Focus], most: float, cells: float
 
 
 def _straddling(mesh: Triangles, between: Callable[[np.ndarray], np.ndarray]) -> Triangles:
-    """Moved out until as much lies outside the curved surface as inside: the error then cancels."""
+    """Moves the vertices out until as much of the mesh lies outside a curved surface as inside.
+
+    The error of the flat facets then cancels. `between` gives the surface's point over each edge.
+    """
     ends = mesh.vertices[mesh.edges]
     depth = (between(ends) - ends.mean(axis=1))[mesh.sides].mean(axis=1)
     weights, total = areas(mesh.corners)[:, None], np.zeros((len(mesh.vertices), 4))
@@ -106,12 +119,12 @@ def _straddling(mesh: Triangles, between: Callable[[np.ndarray], np.ndarray]) ->
     return Triangles(mesh.vertices + total[:, :3] / total[:, 3:], mesh.faces)
 
 
-def _shell_covering(shell: Shell, count: float, foci: Sequence[Focus]) -> Triangles:
-    """Simplified only as far as leaves room for the grading, and then put back on the surface."""
+def _polygon_covering(shell: Shell, count: float, foci: Sequence[Focus]) -> Triangles:
+    """Meshes a polygon, whose outline is simplified only as far as leaves room for the grading."""
     options = [(share, True) for share in (1, 0.5, 0.25, 0.12)] + [(0.7, False), (0.3, False)]
     for share, strips in options:
         base = simplified(shell, round(share * count))
-        make = partial(_refined_shell, shell, base, strips, foci, 2 * count)
+        make = partial(_refined_polygon, shell, base, strips, foci, 2 * count)
         # Strips are given up if there are too many creases.
         if len(make(count / (12 if strips else 30))) <= 1.1 * count:
             break
@@ -124,17 +137,20 @@ def _shell_covering(shell: Shell, count: float, foci: Sequence[Focus]) -> Triang
     return _straddling(mesh, lambda ends: surface.nearest(ends.mean(axis=1)))
 
 
-def _refined_shell(
+def _refined_polygon(
     shell: Shell, base: Triangles, strips: bool, foci: Sequence[Focus], most: float, cells: float
 ) -> Triangles:
-    """Halving every long side at once would multiply a sliver's triangles across it too."""
+    """Refines a polygon's triangles by flips and splits, stopping once past `most` triangles.
+
+    One side of a triangle is halved at a time, or a sliver would be divided across its width too.
+    """
     mesh, longest = base, _LONGEST * np.sqrt(shell.area / cells)
     for _ in range(_MOST_ROUNDS):
-        # A surface that is kept as it was given may change only where it is flat.
+        # A polygon that is kept as it was given may change only where it is flat.
         mesh = flipped(mesh, 1e-3 if base is shell.triangles else 30)
         ends = mesh.vertices[mesh.edges]
         if len(mesh) > most or not (chosen := _too_long(shell, ends, cells, foci, longest)).any():
             break
-        chosen = apart(mesh, chosen, np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1))
+        chosen = independent_edges(mesh, chosen, np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1))
         mesh = mesh.split(chosen, ends[chosen].mean(axis=1))
     return with_strips(mesh, min(0.4, _RIM / np.sqrt(cells))) if strips else mesh

@@ -1,4 +1,4 @@
-"""One structure in one field direction at many points: its matrix, and what its ports show."""
+"""Solves one structure in one field direction at many points, for what its ports show."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,13 +13,13 @@ from .mesh import Mesh
 from .responses import DirectBodies, Responses
 from .wires import sheath_layers, wire_matrices
 
-COULOMB = 4 * np.pi * VACUUM_PERMITTIVITY
-"""The matrix's unit of capacitance, in farads for each metre."""
+UNIT_CAPACITANCE = 4 * np.pi * VACUUM_PERMITTIVITY
+"""4π ε0, in F/m: the factor that takes the matrices' capacitances from metres to farads."""
 
 
 @dataclass(frozen=True)
 class Points:
-    """Flat arrays, in SI."""
+    """The inputs that vary from point to point, as flat arrays in SI."""
 
     epsilon: np.ndarray
     eta: np.ndarray
@@ -36,23 +36,29 @@ class Points:
 
 
 class Solved(NamedTuple):
-    """Over the points, in SI. A port's are for ±1 C at its terminals, with the others open."""
+    """Results in SI, with the points first. Each port has ±1 C in turn, with the others open."""
 
     impedance_matrix: np.ndarray
     effective_length: np.ndarray
-    """Over (point, port, xyz)."""
+    """An array with shape (point, port, xyz)."""
     capacitance_matrix: np.ndarray
     element_charges: np.ndarray
-    """Over (point, port, element); the triangles' only if `bodies` has them."""
+    """An array with shape (point, port, element). It has the triangles only if asked for."""
 
 
 def solve_ports(bodies: DirectBodies, incidence: np.ndarray, points: Points) -> Solved:
-    """Z = (i/ω) Pᵀ(C + C_shunt PPᵀ)⁻¹P, where P, the `incidence`, is over (conductor, port)."""
+    """Solves for Maxwell's capacitance matrix C, and for Z = (i/ω) Pᵀ(C + C_shunt PPᵀ)⁻¹P.
+
+    Args:
+        bodies: The mesh and the field direction, with the means to eliminate the panels.
+        incidence: P, with shape (conductor, port): +1 and −1 at each port's two conductors.
+        points: The medium, the frequency and the sheath at each point.
+    """
     mesh, w = bodies.mesh, log_anisotropy(points.epsilon, points.eta)
     responses = bodies.responses(w, points.sheath) if len(mesh.bodies) else None
     matrices = _matrices(mesh, bodies.direction, responses, incidence[:, 0], points)
     member = (mesh.unknown_conductors[:, None] == np.arange(len(incidence))).astype(float)
-    at_one_volt = COULOMB * _solve(matrices, member)
+    at_one_volt = UNIT_CAPACITANCE * _solve(matrices, member)
     capacitance = member.T @ at_one_volt
     shunts = points.shunt_capacitance[:, None, None] * (incidence @ incidence.T)
     voltages = _solve(capacitance + shunts, incidence)
@@ -77,13 +83,23 @@ def _matrices(
     first_port: np.ndarray,
     points: Points,
 ) -> np.ndarray:
-    """Potentials from unit charges, over (point, unknown, unknown)."""
+    """Returns the potentials from unit charges, times 4π ε0: (point, unknown, unknown), 1/m.
+
+    They are the sum of the bodies' response, the wires' own terms, and the sheaths in series.
+    `first_port` is the first column of the incidence, whose sheath has the given resistance.
+    """
     n_wire, size = mesh.n_wire, len(mesh.unknown_conductors)
-    matrices, alone = np.zeros((len(points), size, size), dtype=complex), np.empty((len(points), 0))
+    matrices, isolated = (
+        np.zeros((len(points), size, size), dtype=complex),
+        np.empty((len(points), 0)),
+    )
     if responses:
         factor = 1 / (points.epsilon * np.exp(responses.w / 2))
-        matrices, alone = responses.potentials()
-        matrices, alone = matrices * factor[:, None, None], alone[:, n_wire:] * factor[:, None]
+        matrices, isolated = responses.potentials()
+        matrices, isolated = (
+            matrices * factor[:, None, None],
+            isolated[:, n_wire:] * factor[:, None],
+        )
     matrices[:, :n_wire, :n_wire] += wire_matrices(
         mesh, direction, points.epsilon, points.eta, points.sheath
     )
@@ -94,34 +110,39 @@ def _matrices(
     layers = sheath_layers(mesh, sheaths)
     in_vacuum = vacuum_capacitances(mesh) if responses else np.empty(0)
     with np.errstate(divide="ignore"):
-        coats = mesh.body_areas / (4 * np.pi * sheaths[:, None]) + in_vacuum
+        body_layers = mesh.body_areas / (4 * np.pi * sheaths[:, None]) + in_vacuum
     permittivity = np.ones(len(points), dtype=complex)
     if np.isfinite(points.sheath_resistance).any():
-        capacitance = COULOMB * _sheath_capacitance(mesh, first_port, layers, coats)[which]
+        capacitance = (
+            UNIT_CAPACITANCE * _sheath_capacitance(mesh, first_port, layers, body_layers)[which]
+        )
         permittivity.imag = 1 / (points.omega * points.sheath_resistance * capacitance)
     matrices[:, :n_wire, :n_wire] += layers[which] * (1 / permittivity)[:, None, None]
     # A body's sheath is in series with it: (1/ε_s − C_v/C_m)/(ε0 S/d + C_v).
     own = np.arange(n_wire, size)
-    matrices[:, own, own] += (1 / permittivity[:, None] - in_vacuum * alone) * (1 / coats[which])
+    matrices[:, own, own] += (1 / permittivity[:, None] - in_vacuum * isolated) * (
+        1 / body_layers[which]
+    )
     return matrices
 
 
 def _sheath_capacitance(
-    mesh: Mesh, port: np.ndarray, layers: np.ndarray, coats: np.ndarray
+    mesh: Mesh, port: np.ndarray, layers: np.ndarray, body_layers: np.ndarray
 ) -> np.ndarray:
-    """Of the sheath alone of a port's first conductor, for each thickness; infinite for none.
+    """Returns the capacitance across the sheath of a port's first conductor, over 4π ε0.
 
-    The second conductor is at the opposite potential, as a dipole's other arm is.
+    There is one value for each thickness, which is infinite for none. The second conductor is at
+    the opposite potential, as a dipole's other arm is.
     """
     signs = port[mesh.unknown_conductors[: mesh.n_wire]]
     used = np.flatnonzero(signs)
     charges = _solve(layers[:, used[:, None], used], signs[used, None]).real[..., 0]
-    total = charges @ (signs[used] > 0) + coats[:, port[mesh.bodies] > 0].sum(axis=1)
+    total = charges @ (signs[used] > 0) + body_layers[:, port[mesh.bodies] > 0].sum(axis=1)
     return np.where(total > 0, total, np.inf)
 
 
 def _solve(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """A singular matrix spoils only its own point."""
+    """Solves a stack of linear systems. A singular matrix gives NaN at its own point only."""
     try:
         return np.linalg.solve(matrices, right)
     except np.linalg.LinAlgError:

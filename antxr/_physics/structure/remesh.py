@@ -1,4 +1,4 @@
-"""Turns the slivers of a given surface into well-shaped triangles, with strips along its rims."""
+"""Turns the slivers that tile a polygon into well-shaped triangles, with strips along its rim."""
 
 import numpy as np
 
@@ -7,8 +7,8 @@ from .triangles import Triangles, normals
 _ROUNDS = 3
 
 
-def apart(mesh: Triangles, chosen: np.ndarray, priority: np.ndarray) -> np.ndarray:
-    """As many of the chosen edges as can be had with no two on one triangle."""
+def independent_edges(mesh: Triangles, chosen: np.ndarray, priority: np.ndarray) -> np.ndarray:
+    """Picks from a mask of chosen edges, by priority, so that no two are on one triangle."""
     # Rounded, so that the order of equal edges does not hang on their last digits.
     rank = np.argsort(np.argsort(np.round(priority / priority.max(), 7), kind="stable")) + 1
     kept, free = np.zeros_like(chosen), chosen.copy()
@@ -22,7 +22,7 @@ def apart(mesh: Triangles, chosen: np.ndarray, priority: np.ndarray) -> np.ndarr
 
 
 def flipped(mesh: Triangles, fold: float) -> Triangles:
-    """Nearer to Delaunay's triangles, by flipping edges that fold less than `fold` degrees."""
+    """Brings a mesh nearer to Delaunay's, by flipping edges that fold less than `fold` degrees."""
     for _ in range(_ROUNDS):
         one, other = mesh.neighbours()
         corners, count = mesh.faces.ravel(), len(mesh.vertices)
@@ -44,7 +44,7 @@ def flipped(mesh: Triangles, fold: float) -> Triangles:
         edges = mesh.sides.ravel()[one]
         chosen, priority = np.zeros(len(mesh.edges), dtype=bool), np.zeros(len(mesh.edges))
         chosen[edges], priority[edges] = wanted, facing
-        done = apart(mesh, chosen, priority)[edges]
+        done = independent_edges(mesh, chosen, priority)[edges]
         result = mesh.faces.copy()
         result[one[done] // 3], result[other[done] // 3] = faces[2:, done]
         mesh = Triangles(mesh.vertices, result)
@@ -52,7 +52,7 @@ def flipped(mesh: Triangles, fold: float) -> Triangles:
 
 
 def with_strips(mesh: Triangles, share: float) -> Triangles:
-    """The triangles along each rim and crease give this share of their height to a strip."""
+    """Cuts a strip, of this share of their height, from the triangles along each rim or crease."""
     sharp = mesh.sharp_edges()
     rim_vertices = mesh.edges[sharp]
     # A side from rim to rim needs a vertex between, for the strips along each to end at.

@@ -1,4 +1,4 @@
-"""The bodies' `reduction` at many points: solved at each, or interpolated over w and sheath."""
+"""Gives the bodies' `reduction` at many points: solved at each, or interpolated between media."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,32 +11,39 @@ from .kernel import Direction
 from .lattice import Lattice
 from .mesh import Mesh
 
-# Segments times elements. Past this, a table's dozens of nodes would take gigabytes.
+# Past this many segments times elements, a table's dozens of nodes would take gigabytes.
 _LARGEST_NODE = 250_000
+# The settings of the `Lattice` for a mesh of 500 panels.
 _STEP, _DEPTH = 0.25, 0.08
-# A parabola in the logarithm of the thinnest wire's outer radius spans this much of it.
+# The sheath is interpolated by parabolas in the logarithm of the thinnest wire's outer radius.
+# Each parabola spans this much of that logarithm.
 _SHEATH_SPAN = 0.7
 
 
 class _Term(NamedTuple):
+    """One solved medium, and its weight at the points that use it."""
+
     points: np.ndarray
     weights: np.ndarray
-    """Over (point, sheath)."""
+    """An array with shape (point, sheath)."""
     reductions: np.ndarray
-    """Over (sheath, unknown, row)."""
+    """An array with shape (sheath, unknown, row)."""
 
 
 @dataclass(frozen=True)
 class Responses:
-    """Each point's reduction, as a weighted sum. It is real for real w, so Im w < 0 is a mirror."""
+    """The reduction at each point, as a weighted sum of solved ones.
+
+    It is real for real w, so its value at Im w < 0 is the conjugate of that at conj w.
+    """
 
     w: np.ndarray
     rows: Rows
     terms: list[_Term]
 
     def potentials(self) -> tuple[np.ndarray, np.ndarray]:
-        """The rows `potentials`, which are symmetric, and `alone`, each over the points."""
-        n = self.rows.alone
+        """Returns the rows `potentials`, which are symmetric, and `isolated`, at each point."""
+        n = self.rows.isolated
         tables = np.concatenate([term.reductions[..., : n + 1] for term in self.terms])
         weights, start = np.zeros((len(self.w), len(tables)), dtype=complex), 0
         for points, shares, reductions in self.terms:
@@ -47,7 +54,7 @@ class Responses:
         return total[..., :n], total[..., n]
 
     def applied(self, rows: slice, charges: np.ndarray) -> np.ndarray:
-        """Those rows times each point's charges, which are over (point, unknown, column)."""
+        """Multiplies some rows by each point's charges, given as (point, unknown, column)."""
         charges = self._mirrored(charges.copy()).transpose(0, 2, 1)
         n_rows = self.terms[0].reductions[..., rows].shape[-1]
         total = np.zeros((*charges.shape[:2], n_rows), dtype=complex)
@@ -66,47 +73,54 @@ class Responses:
 
 @dataclass(frozen=True)
 class DirectBodies:
-    """One solve for each distinct medium and sheath: the reference for `InterpolatedBodies`."""
+    """Solves once for each distinct medium and sheath. It is the reference for interpolation."""
 
     mesh: Mesh
     direction: Direction
     with_charges: bool
 
     def responses(self, w: np.ndarray, sheath: np.ndarray) -> Responses:
+        """Returns the reduction at each point's anisotropy w and sheath thickness, m."""
         upper = w.real + 1j * np.abs(w.imag)
-        return Responses(w, Rows.of(self.mesh), self._terms(upper, sheath * bool(self.mesh.n_wire)))
+        # Only the wires' sheath enters the reduction.
+        sheath = sheath if self.mesh.n_wire else np.zeros_like(sheath)
+        return Responses(w, Rows.of(self.mesh), self._terms(upper, sheath))
 
     def _terms(self, w: np.ndarray, sheath: np.ndarray) -> list[_Term]:
         terms = []
         for node, thickness in dict.fromkeys(zip(w.tolist(), sheath.tolist(), strict=True)):
             points = np.flatnonzero((w == node) & (sheath == thickness))
-            reductions = _scaled(self.mesh, self.direction, node, (thickness,), self.with_charges)
+            reductions = _scaled_reduction(
+                self.mesh, self.direction, node, (thickness,), self.with_charges
+            )
             terms.append(_Term(points, np.ones((len(points), 1)), reductions))
         return terms
 
 
 @dataclass(frozen=True)
 class InterpolatedBodies(DirectBodies):
+    """Solves only at the nodes of a `Lattice`, and at three sheaths around each point's own."""
+
     held: dict = field(default_factory=dict, compare=False)
     """The nodes in use, which the shared cache may be too small for."""
 
     @property
     def lattice(self) -> Lattice:
-        """Finer with the mesh, so that more panels lessen every error."""
-        coarseness = np.sqrt(500 / max(self.mesh.n_panels, 200) * (1 + self.mesh.is_halved))
+        """The nodes, which are closer on a finer mesh, so that more panels lessen every error."""
+        coarseness = np.sqrt((1000 if self.mesh.is_halved else 500) / max(self.mesh.n_panels, 200))
         return Lattice(_STEP * coarseness, _DEPTH * coarseness)
 
     def _terms(self, w: np.ndarray, sheath: np.ndarray) -> list[_Term]:
         radius = self.mesh.segment_radii.min(initial=np.inf)
         span = _SHEATH_SPAN * (1.4 if self.mesh.is_halved else 1)
         place = np.log1p(sheath / radius) / span
-        stretches, terms = np.ceil(place), []
-        for stretch in np.unique(stretches).tolist():
-            chosen = np.flatnonzero(stretches == stretch)
+        intervals, terms = np.ceil(place), []
+        for interval in np.unique(intervals).tolist():
+            chosen = np.flatnonzero(intervals == interval)
             sheaths, parabola = (0.0,), np.ones((len(chosen), 1))
-            if stretch:
-                sheaths = tuple(radius * np.expm1(span * (stretch - np.array([0, 0.5, 1]))))
-                t = stretch - place[chosen, None]
+            if interval:
+                sheaths = tuple(radius * np.expm1(span * (interval - np.array([0, 0.5, 1]))))
+                t = interval - place[chosen, None]
                 parabola = np.hstack([(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)])
             nodes, weights = self.lattice.weights(w[chosen])
             # With one sheath, its parabola is summed once for each node and not for each point.
@@ -120,8 +134,9 @@ class InterpolatedBodies(DirectBodies):
     def _node(
         self, w: complex, sheaths: tuple[float, ...], shares: tuple[float, ...] | None
     ) -> np.ndarray:
+        """Returns one node's reduction for each sheath, or their sum if `shares` weights them."""
         if (key := (w, sheaths, shares)) not in self.held:
-            node = _scaled(self.mesh, self.direction, w, sheaths, self.with_charges)
+            node = _scaled_reduction(self.mesh, self.direction, w, sheaths, self.with_charges)
             if shares:
                 summed = np.array(shares) @ node.reshape(len(node), -1).view(float)
                 node = summed.view(complex).reshape(1, *node.shape[1:])
@@ -130,25 +145,27 @@ class InterpolatedBodies(DirectBodies):
 
 
 def is_interpolated(mesh: Mesh) -> bool:
-    """A mesh and its halved are treated alike."""
+    """Returns whether a mesh is small enough for tables. Its halved mesh gets the same answer."""
     n_wire = int(mesh.segment_counts.sum()) * (2 if mesh.is_halved else 1)
     return n_wire * (n_wire + mesh.n_panels) <= _LARGEST_NODE
 
 
 def bodies_for(mesh: Mesh, direction: Direction, with_charges: bool) -> DirectBodies:
+    """Returns the faster way to get the reduction that fits in memory."""
     kind = InterpolatedBodies if is_interpolated(mesh) else DirectBodies
     return kind(mesh, direction, with_charges)
 
 
 def _scale(w: np.ndarray | complex) -> np.ndarray:
-    """Takes out the potentials' decay towards both ends of the strip."""
+    """Returns the factor that takes out the potentials' decay towards both ends of the strip."""
     return np.cosh(w / 2)
 
 
 @remembered
-def _scaled(
+def _scaled_reduction(
     mesh: Mesh, direction: Direction, w: complex, sheaths: tuple[float, ...], with_charges: bool
 ) -> np.ndarray:
+    """Returns the reduction as (sheath, unknown, row), with its potentials times `_scale`."""
     reductions = reduction(mesh, direction, w, sheaths, with_charges)
     reductions[:, : Rows.of(mesh).moment.start] *= _scale(w)
     return reductions.transpose(0, 2, 1).copy()

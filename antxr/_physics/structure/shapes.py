@@ -1,4 +1,4 @@
-"""The exact shapes: how far a point is from each, and a first grid of triangles on it."""
+"""The exact shapes of parts: how far a point is from each, and a first grid of triangles on it."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -10,24 +10,26 @@ from .triangles import Triangles, areas, encloses, welded
 
 
 class Shape(ABC):
+    """A solid or a sheet. Lengths are in metres, and points have the shape (point, xyz)."""
+
     @abstractmethod
     def distance(self, points: np.ndarray) -> np.ndarray:
-        """From its surface. It may be negative inside."""
+        """Returns the distance of each point from its surface, which may be negative inside."""
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         return self.distance(points) < 0
 
     @abstractmethod
     def grid(self, cells: float) -> Triangles:
-        """About this many cells of two triangles, graded towards the edges."""
+        """Returns about this many cells of two triangles each, graded towards its edges."""
 
     def between(self, ends: np.ndarray) -> np.ndarray:
-        """The surface's point midway between each pair on it, from (pair, end, xyz)."""
+        """Returns the surface's point midway between each pair on it, given as (pair, end, xyz)."""
         return ends.mean(axis=1)
 
     @cached_property
     def outline(self) -> np.ndarray:
-        """Lines on its surface, over (line, end, xyz), that any other shape must cross to enter."""
+        """Lines on its surface, as (line, end, xyz), that another shape must cross to enter it."""
         grid = self.grid(400)
         return grid.vertices[grid.edges]
 
@@ -38,6 +40,7 @@ class Shape(ABC):
 
     @property
     def size(self) -> float:
+        """The length of the diagonal of `bounds`."""
         return float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
 
     @property
@@ -53,6 +56,8 @@ class Shape(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Ball(Shape):
+    """The shape of a `Sphere`. Its grid is that of a cube, projected onto it."""
+
     centre: np.ndarray
     radius: float
 
@@ -85,6 +90,8 @@ class Ball(Shape):
 
 @dataclass(frozen=True, eq=False)
 class Block(Shape):
+    """The shape of a `Box`."""
+
     centre: np.ndarray
     half_sides: np.ndarray
 
@@ -106,6 +113,8 @@ class Block(Shape):
 
 @dataclass(frozen=True, eq=False)
 class Drum(Shape):
+    """The shape of a `Cylinder`."""
+
     start: np.ndarray
     end: np.ndarray
     radius: float
@@ -120,9 +129,11 @@ class Drum(Shape):
         return frame_about((self.end - self.start) / self.length)
 
     def local(self, points: np.ndarray) -> np.ndarray:
+        """Returns points in the axes of `frame`, measured from the cylinder's middle."""
         return (points - (self.start + self.end) / 2) @ self.frame.T
 
     def _placed(self, local: np.ndarray) -> np.ndarray:
+        """Undoes `local`."""
         return (self.start + self.end) / 2 + local @ self.frame
 
     def distance(self, points: np.ndarray) -> np.ndarray:
@@ -183,12 +194,12 @@ class Piece(Drum):
     """A straight piece of wire."""
 
     wire_length: float
-    """Of the whole wire that it belongs to."""
+    """The length of the whole wire that it belongs to."""
 
 
 @dataclass(frozen=True, eq=False)
 class Shell(Shape):
-    """Given as triangles, which are its only grid."""
+    """A surface that is given as triangles, such as a polygonal `Plate`."""
 
     vertices: np.ndarray
     faces: np.ndarray
@@ -218,7 +229,7 @@ class ImportedSurface(Shell):
 
 @dataclass(frozen=True, eq=False)
 class Quadrilateral(Shell):
-    """Flat and convex."""
+    """A flat and convex `Plate` with four corners, which can have a regular grid."""
 
     def grid(self, cells: float) -> Triangles:
         a, b, c, d = self.vertices
@@ -229,7 +240,7 @@ class Quadrilateral(Shell):
 
 
 def frame_about(axis: np.ndarray) -> np.ndarray:
-    """Right-handed rows of unit vectors, of which the last is `axis`."""
+    """Returns right-handed rows of unit vectors, of which the last is the unit vector `axis`."""
     first = np.eye(3)[np.argmin(np.round(np.abs(axis), 9))]
     first = first - (first @ axis) * axis
     first /= np.linalg.norm(first)
@@ -237,24 +248,24 @@ def frame_about(axis: np.ndarray) -> np.ndarray:
 
 
 def _distance_past(excess: np.ndarray) -> np.ndarray:
-    """From how far a point lies beyond each of some limits at right angles."""
+    """Returns the signed distance from a box, from how far a point is past its faces."""
     return np.linalg.norm(np.maximum(excess, 0), axis=1) + np.minimum(excess.max(axis=1), 0)
 
 
 def _shares(lengths: np.ndarray) -> np.ndarray:
-    """Of the cells, for each side. Charge varies slowly along a long one, so it needs few more."""
+    """Shares the cells among sides. Charge varies slowly along a long one, so it gets few more."""
     return (lengths / lengths.max()) ** 0.35
 
 
 def _graded(count: float) -> np.ndarray:
-    """Edges from −1 to 1 that close in on both ends, where the charge is singular."""
+    """Returns edges from −1 to 1 that close in on both ends, where the charge is singular."""
     count = max(1, round(count))
     uniform = np.arange(-count, count + 1, 2) / count
     return np.sign(uniform) * (1 - (1 - np.abs(uniform)) ** 3.5)
 
 
 def _cells(points: np.ndarray) -> np.ndarray:
-    """Two triangles for each cell of a grid, with diagonals that keep its mirror symmetries."""
+    """Cuts each cell of a grid of points in two, along diagonals that keep its mirror symmetries."""
     a, b, c, d = points[:-1, :-1], points[1:, :-1], points[1:, 1:], points[:-1, 1:]
     rows, columns = (np.arange(n) < n / 2 for n in a.shape[:2])
     turned = (rows[:, None] != columns)[..., None]
@@ -263,6 +274,7 @@ def _cells(points: np.ndarray) -> np.ndarray:
 
 
 def _box_grid(steps: list[np.ndarray]) -> Triangles:
+    """Returns the closed surface of a box, given the grid's coordinates along x, y and z."""
     faces = []
     for axis in range(3):
         u, v = np.meshgrid(steps[(axis + 1) % 3], steps[(axis + 2) % 3], indexing="ij")

@@ -27,7 +27,6 @@ def simplified(plate: Shell, count: int) -> Triangles:
 def without_detail(plate: Shell, step: int) -> Triangles:
     """Returns the plate without the detail that is smaller than the tolerance at that step."""
     mesh = without_detail(plate, step - 1) if step else plate.triangles
-    mesh = mesh.subset(np.arange(len(mesh)))
     # The library takes only solids, so the rim is joined to a far point for the while.
     size, rim = np.linalg.norm(np.ptp(mesh.vertices, axis=0)), mesh.rim()
     apex = mesh.vertices[0] + 4 * size * _ANY_DIRECTION

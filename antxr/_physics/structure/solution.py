@@ -1,4 +1,4 @@
-"""One structure on one mesh at many points: every result, with its quality flag."""
+"""Solves one structure on one mesh at many points, for every result and its quality flag."""
 
 from collections.abc import Callable, Iterator, Mapping
 
@@ -16,12 +16,13 @@ from .responses import DirectBodies, bodies_for
 from .wires import medium_along
 
 Arrays = Mapping[str, np.ndarray]
-"""Flat, by the names of the parameters."""
+"""The inputs by name, in SI and degrees, each with one value for every point."""
 MakeBodies = Callable[[Mesh, Direction, bool], DirectBodies]
 
 # A mutual impedance or an effective length can vanish by symmetry. Its error is then taken
 # relative to this share of the self impedances, or of the structure's size.
 _FAINT_AMONG_WIRES, _FAINT_AMONG_BODIES, _SHORT = 1e-4, 1e-2, 0.05
+# A negative resistance under this share of |Z| is rounding, and is set to zero.
 _ROUNDING = 1e-12
 
 
@@ -29,40 +30,49 @@ def solve_points(
     mesh: Mesh,
     incidence: np.ndarray,
     given: Arrays,
-    everything: bool,
+    all_outputs: bool,
     make_bodies: MakeBodies = bodies_for,
 ) -> dict[str, np.ndarray]:
-    """Results by name, over the points. Where the mesh does not exist, only the limits are.
+    """Solves on the mesh and on its halved one, and checks the model's limits.
 
-    With `everything`, the mesh must be the one for every point's direction.
+    Args:
+        mesh: The mesh. With `all_outputs`, it must be the one for every point's field direction.
+        incidence: A matrix (conductor, port), with +1 and −1 at each port's two conductors.
+        given: The inputs at each point.
+        all_outputs: Whether to add the power, the capacitance matrix and the charge density.
+        make_bodies: Chooses between direct and interpolated solves for the bodies.
+
+    Returns:
+        The results by their names in a Dataset, with the points first. If the mesh does not exist,
+        there are only `electrical_length` and `quality_flag`.
     """
     with np.errstate(all="ignore"):
         singular, thick, electrical_length = _limits(mesh, given)
         results = {}
         if mesh.exists:
-            solved = _solved(mesh, incidence, given, singular, everything, make_bodies)
+            solved = _solved(mesh, incidence, given, singular, all_outputs, make_bodies)
             halved = _solved(mesh.halved, incidence, given, singular, False, make_bodies)
-            results = _results(mesh, solved, given, everything)
+            results = _results(mesh, solved, given, all_outputs)
             results["discretization_error"] = error = _error(mesh, incidence, solved, halved)
             singular = ~np.isfinite(results["impedance"]).all(axis=1)
-    flag = thick * Flag.thick_wire.value
-    flag |= (electrical_length > flags.NOT_QUASI_STATIC) * Flag.not_quasi_static.value
+    flag = np.where(thick, Flag.thick_wire.value, 0)
+    flag[electrical_length > flags.NOT_QUASI_STATIC] |= Flag.not_quasi_static.value
     if mesh.exists:
-        flag |= ~(error <= flags.UNCONVERGED) * Flag.unconverged.value
+        flag[~(error <= flags.UNCONVERGED)] |= Flag.unconverged.value
     flag[singular] = Flag.singular_medium
     flag |= 0 if mesh.exists else Flag.no_mesh.value
     return results | {"electrical_length": electrical_length, "quality_flag": flag}
 
 
 def impedance_matrix(mesh: Mesh, incidence: np.ndarray, given: Arrays) -> np.ndarray:
-    """Over (point, port, port), without the error estimate."""
+    """Returns only the impedances, in ohms with shape (point, port, port), from one mesh."""
     with np.errstate(all="ignore"):
         singular = _limits(mesh, given)[0]
         return _solved(mesh, incidence, given, singular, False, bodies_for).impedance_matrix
 
 
 def _directions(given: Arrays, wanted: np.ndarray) -> Iterator[tuple[Direction, np.ndarray]]:
-    """Each distinct one, with those of the wanted points that have it."""
+    """Yields each distinct field direction, with the indices of the wanted points that have it."""
     points = np.flatnonzero(wanted)
     keys, which = np.unique((given["angle"] + 1j * given["azimuth"])[points], return_inverse=True)
     groups = np.split(points[np.argsort(which, kind="stable")], np.cumsum(np.bincount(which)))
@@ -70,7 +80,7 @@ def _directions(given: Arrays, wanted: np.ndarray) -> Iterator[tuple[Direction, 
 
 
 def _limits(mesh: Mesh, given: Arrays) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Where the medium is singular, where a wire is thick, and the electrical length."""
+    """Returns where the medium is singular, where a wire is thick, and the electrical length."""
     epsilon, eta, geometry = given["epsilon"], given["eta"], mesh.geometry
     known = np.isfinite(given["angle"] + given["azimuth"] + given["sheath"])
     singular = equivalent_medium(epsilon, eta, np.zeros(())).singular | ~known
@@ -100,6 +110,7 @@ def _solved(
     with_charges: bool,
     make_bodies: MakeBodies,
 ) -> Solved:
+    """Solves each direction's points in batches, and leaves NaN at the singular ones."""
     points = Points(
         epsilon=given["epsilon"].astype(complex),
         eta=given["eta"].astype(complex),
@@ -119,7 +130,7 @@ def _solved(
     return whole
 
 
-def _results(mesh: Mesh, solved: Solved, given: Arrays, everything: bool) -> dict[str, np.ndarray]:
+def _results(mesh: Mesh, solved: Solved, given: Arrays, all_outputs: bool) -> dict[str, np.ndarray]:
     matrix, own = solved.impedance_matrix, np.arange(solved.impedance_matrix.shape[1])
     impedance = matrix[:, own, own]
     impedance.real[(impedance.real <= 0) & (-impedance.real < _ROUNDING * np.abs(impedance))] = 0
@@ -129,7 +140,7 @@ def _results(mesh: Mesh, solved: Solved, given: Arrays, everything: bool) -> dic
         "impedance_matrix": matrix,
         "effective_length": solved.effective_length,
     }
-    if everything:
+    if all_outputs:
         voltage = given["voltage"][:, None]
         charge = 1j * voltage / (2 * np.pi * given["frequency"][:, None] * impedance)
         results |= {
@@ -141,7 +152,7 @@ def _results(mesh: Mesh, solved: Solved, given: Arrays, everything: bool) -> dic
 
 
 def _error(mesh: Mesh, incidence: np.ndarray, solved: Solved, halved: Solved) -> np.ndarray:
-    """The largest relative change in any impedance or effective length."""
+    """Estimates the error as the largest relative change of any impedance or effective length."""
     own = np.diagonal(solved.impedance_matrix, axis1=1, axis2=2)
     faint = _FAINT_AMONG_BODIES if len(mesh.bodies) else _FAINT_AMONG_WIRES
     floor = faint * np.sqrt(np.abs(own[:, :, None] * own[:, None, :]))

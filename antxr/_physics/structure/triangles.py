@@ -11,12 +11,12 @@ from ..memory import batches
 
 # A shell that hides this much of the sky from a point encloses it, whatever small holes it has.
 _ENCLOSED = 0.9
-_RAYS = 24
+# Faces that meet at more than this angle form a crease.
 _SHARP = np.cos(np.radians(40))
 
 
 def normals(corners: np.ndarray) -> np.ndarray:
-    """Twice the area long, from corners over (triangle, corner, xyz)."""
+    """Returns normals twice as long as the areas, from corners (triangle, corner, xyz)."""
     return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
 
 
@@ -25,7 +25,10 @@ def areas(corners: np.ndarray) -> np.ndarray:
 
 
 def encloses(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """By the solid angle of the triangles (Van Oosterom and Strackee 1983)."""
+    """Returns which points lie inside triangles, by the solid angle that these cover.
+
+    Each triangle's solid angle is that of Van Oosterom and Strackee (1983).
+    """
     inside = np.zeros(len(points), dtype=bool)
     low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
     near = np.flatnonzero(((points > low) & (points < high)).all(axis=1))
@@ -39,35 +42,10 @@ def encloses(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     return inside
 
 
-def open_sides(corners: np.ndarray) -> np.ndarray:
-    """How many of each triangle's two sides see the outside, by rays from its centre.
-
-    It asks nothing of the winding, so it serves for leaky shells and for walls within a body.
-    """
-    index = np.arange(_RAYS) + 0.5
-    around = np.sqrt(1 - (index / _RAYS) ** 2) * np.exp(1j * np.pi * (1 + 5**0.5) * index)
-    corners = corners - corners.mean(axis=(0, 1))
-    normal, margin = normals(corners), 1e-7 * np.abs(corners).max()
-    centres = np.column_stack([corners.mean(axis=1), np.ones(len(corners))])
-    escapes = np.zeros((2, len(corners)))
-    for ray in np.column_stack([around.real, around.imag, index / _RAYS]):
-        slope = normal @ ray
-        sign = np.where(slope < 0, -1, 1)[:, None, None]
-        walls = sign * np.cross(ray, np.roll(corners, -1, axis=1) - corners)
-        # Four planes for each triangle: those of its sides along the ray, and its own.
-        planes = np.concatenate([walls, -normal[:, None] / (slope + 1e-300)[:, None, None]], axis=1)
-        planes = np.dstack([planes, -(planes * corners[:, [0, 1, 2, 0]]).sum(axis=2)])
-        for batch in batches(len(corners), 4 * len(corners)):
-            *within, ahead = centres[batch] @ planes.transpose(1, 2, 0)
-            hits = (within[0] > 0) & (within[1] > 0) & (within[2] > 0)
-            free = ~np.array([(hits & (way * ahead > margin)).any(axis=1) for way in (1, -1)])
-            escapes[:, batch] += np.where(slope[batch] > 0, free, free[::-1])
-    # A small hole lets the odd ray out.
-    return np.maximum((escapes > _RAYS / 12).sum(axis=0), escapes.any(axis=0))
-
-
 @dataclass(frozen=True, eq=False)
 class Triangles:
+    """Vertices with shape (vertex, xyz) in metres, and faces as three indices of vertices each."""
+
     vertices: np.ndarray
     faces: np.ndarray
 
@@ -80,6 +58,7 @@ class Triangles:
 
     @cached_property
     def _edge_table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`edges`, `sides`, and the number of faces that use each edge."""
         following, count = np.roll(self.faces, -1, axis=1), len(self.vertices)
         codes = np.minimum(self.faces, following) * count + np.maximum(self.faces, following)
         unique, numbers, uses = np.unique(codes.ravel(), return_inverse=True, return_counts=True)
@@ -87,12 +66,12 @@ class Triangles:
 
     @property
     def edges(self) -> np.ndarray:
-        """Over (edge, end), each edge once."""
+        """The two vertices of every edge, with shape (edge, end)."""
         return self._edge_table[0]
 
     @property
     def sides(self) -> np.ndarray:
-        """Over (face, corner): the edge from that corner to the next."""
+        """The number of the edge from each corner to the next, with shape (face, corner)."""
         return self._edge_table[1]
 
     @property
@@ -100,19 +79,19 @@ class Triangles:
         return bool((self._edge_table[2] == 2).all())
 
     def rim(self) -> np.ndarray:
-        """The sides that have no neighbour, over (side, end), in their faces' own order."""
+        """Returns the sides that have no neighbour, as (side, end), in their faces' winding."""
         _, numbers, uses = self._edge_table
         return np.stack([self.faces, np.roll(self.faces, -1, axis=1)], axis=2)[uses[numbers] == 1]
 
     def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
-        """The two sides, numbered 3·face + side, of each edge that has just two."""
+        """Returns the two sides, numbered 3·face + side, of each edge that has just two."""
         _, numbers, uses = self._edge_table
         order = np.argsort(numbers.ravel(), kind="stable")
         first = (np.cumsum(uses) - uses)[uses == 2]
         return order[first], order[first + 1]
 
     def sharp_edges(self) -> np.ndarray:
-        """Whether each edge is a rim or a crease."""
+        """Returns whether each edge is a rim or a crease."""
         unit = normals(self.corners)
         unit /= np.maximum(np.linalg.norm(unit, axis=1, keepdims=True), 1e-300)
         one, other = self.neighbours()
@@ -120,23 +99,15 @@ class Triangles:
         sharp[~sharp] = (unit[one // 3] * unit[other // 3]).sum(axis=1) < _SHARP
         return sharp
 
-    def _component_numbers(self) -> np.ndarray:
-        one, other = self.neighbours()
-        return _connected(len(self), one // 3, other // 3)
-
-    def components(self) -> list["Triangles"]:
-        numbers = self._component_numbers()
-        groups = np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
-        return [self.subset(group) for group in groups]
-
     def subset(self, faces: np.ndarray) -> "Triangles":
+        """Returns the faces at these indices, without the vertices that they do not use."""
         used, renumbered = np.unique(self.faces[faces].ravel(), return_inverse=True)
         return Triangles(self.vertices[used], renumbered.reshape(-1, 3))
 
     def oriented(self) -> "Triangles":
-        """With neighbours wound alike, and normals that point out of any volume.
+        """Returns the surface with neighbours wound alike, and normals out of any volume.
 
-        trimesh's own walks a graph in Python, which takes many seconds for a CAD file.
+        trimesh's own function walks a graph in Python, which takes many seconds for a CAD file.
         """
         one, other = self.neighbours()
         count, starts = len(self), self.faces.ravel()
@@ -159,7 +130,7 @@ class Triangles:
         return Triangles(self.vertices, np.where(flipped[:, None], self.faces[:, ::-1], self.faces))
 
     def split(self, chosen: np.ndarray, points: np.ndarray) -> "Triangles":
-        """With a new vertex, from `points`, on each chosen edge. A closed surface stays closed."""
+        """Puts a vertex from `points` on each edge in the mask. A closed surface stays closed."""
         vertices = np.concatenate([self.vertices, points])
         numbers = np.where(chosen, len(self.vertices) + np.cumsum(chosen) - 1, -1)
         faces, marks, done = self.faces, numbers[self.sides], []
@@ -181,7 +152,7 @@ class Triangles:
             marks = np.hstack([[none, none, on_ca], [none, on_bc, none]]).T
 
     def nearest(self, points: np.ndarray) -> np.ndarray:
-        """The surface's nearest point to each."""
+        """Returns the point of the surface that is nearest to each of the given points."""
         from trimesh.triangles import closest_point
 
         result = np.empty_like(points)
@@ -202,7 +173,7 @@ class Triangles:
 
     @cached_property
     def _trees(self) -> list[tuple[Any, np.ndarray, float]]:
-        """Of the triangles' centres, one for each class of size, with the largest radius in it."""
+        """For each class of size: a k-d tree of centres, the triangles, and their largest radius."""
         from scipy.spatial import KDTree
 
         centres = self.corners.mean(axis=1)
@@ -213,7 +184,7 @@ class Triangles:
 
 
 def welded(corners: np.ndarray) -> Triangles:
-    """Corners that coincide become one vertex, and triangles that collapse are dropped."""
+    """Joins corners that coincide into one vertex, and drops the triangles that collapse."""
     points = corners.reshape(-1, 3)
     # The odd offset keeps round coordinates away from the places where rounding changes.
     cells = np.floor((points - points[0]) * (1e10 / np.ptp(points, axis=0).max()) + 0.3719)
@@ -223,7 +194,7 @@ def welded(corners: np.ndarray) -> Triangles:
 
 
 def united(solids: Sequence[Triangles]) -> Triangles:
-    """The outer surface of closed ones. Triangles that no other solid meets are kept whole."""
+    """Returns the outer surface of closed solids. Triangles that meet no other stay whole."""
     from manifold3d import Manifold, OpType
 
     manifolds = []
@@ -238,7 +209,7 @@ def united(solids: Sequence[Triangles]) -> Triangles:
 
 
 def as_manifold(solid: Triangles, **options: Any) -> Any:
-    """It is empty if the surface bounds no solid."""
+    """Converts a surface to manifold3d's solid, which is empty if the surface bounds none."""
     from manifold3d import Manifold, Mesh64
 
     return Manifold(Mesh64(solid.vertices.copy(), solid.faces.astype(np.uint64, "C"), **options))
@@ -250,6 +221,7 @@ def from_manifold(manifold: Any) -> Triangles:
 
 
 def _connected(count: int, one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Labels the connected components of a graph with `count` nodes and links from one to other."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

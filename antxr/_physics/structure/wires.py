@@ -1,6 +1,6 @@
-"""What the wires' charges make on the wires, exactly at each point, and their sheaths' layer.
+"""The potentials that the wires make on the wires, and the series term of their sheaths.
 
-Potentials are for charges in units of 4π ε0 volt-metres.
+These are computed exactly at each point. They are in 1/m, for charges in 4π ε0 volt-metres.
 """
 
 import numpy as np
@@ -16,6 +16,7 @@ from .shapes import Piece
 def medium_along(
     piece: Piece, direction: Direction, epsilon: np.ndarray, eta: np.ndarray
 ) -> EquivalentMedium:
+    """Returns the isotropic medium that is equivalent for a wire at this piece's angle."""
     x, y, z = field_frame(*direction) @ piece.frame[2]
     return equivalent_medium(epsilon, eta, np.degrees(np.arctan2(np.hypot(x, y), z)))
 
@@ -23,10 +24,12 @@ def medium_along(
 def wire_matrices(
     mesh: Mesh, direction: Direction, epsilon: np.ndarray, eta: np.ndarray, sheath: np.ndarray
 ) -> np.ndarray:
-    """Over (point, segment, segment), on the sheath's surface.
+    """Returns the potentials on the sheath's surface, with shape (point, segment, segment).
 
-    Within a line it is the exterior kernel's A(b)/κ. Between lines it is 1/R from the source's
-    axis, averaged over the observer's surface and made symmetric.
+    Within a line it is A(b)/κ, where A is the straight antenna's exterior kernel, b the equivalent
+    radius and κ the equivalent permittivity. Between lines it is 1/R from the source's axis,
+    averaged over the observer's surface and made symmetric. `epsilon`, `eta` and `sheath` (m) have
+    one value for each point.
     """
     matrices = np.zeros((len(sheath), mesh.n_wire, mesh.n_wire), dtype=complex)
     stops = np.cumsum([len(line.metal) for line in mesh.lines]).tolist()
@@ -56,7 +59,10 @@ def wire_matrices(
 
 
 def sheath_layers(mesh: Mesh, sheath: np.ndarray) -> np.ndarray:
-    """A(a) − A(s) in vacuum, over (sheath, segment, segment)."""
+    """Returns the potential drop across a sheath of vacuum, as (thickness, segment, segment).
+
+    It is the vacuum matrix on the wire's surface, less that on the sheath's outer surface.
+    """
     thickness = np.append(0.0, sheath)
     vacuum = np.ones(len(thickness))
     matrices = wire_matrices(mesh, (0.0, 0.0), vacuum, vacuum, thickness).real

@@ -1,4 +1,4 @@
-"""The results of structures: units, long name and description."""
+"""The variables that only a structure's result has, each with units, long name and description."""
 
 ROWS: dict[str, tuple[str | None, str, str]] = {
     "impedance_matrix": (
