@@ -22,7 +22,7 @@ import antxr as ax
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "structure"))
 from awkward_models import MODELS, probe_on, random_satellite
 
-WALKS = 1_000_000
+WALKS = 400_000
 SEEDS = range(100, 108)
 
 

@@ -58,10 +58,10 @@ def solve_ports(bodies: DirectBodies, incidence: np.ndarray, points: Points) -> 
     responses = bodies.responses(w, points.sheath) if len(mesh.bodies) else None
     matrices = _matrices(mesh, bodies.direction, responses, incidence[:, 0], points)
     member = (mesh.unknown_conductors[:, None] == np.arange(len(incidence))).astype(float)
-    at_one_volt = UNIT_CAPACITANCE * _solve(matrices, member)
+    at_one_volt = UNIT_CAPACITANCE * solve_each(matrices, member)
     capacitance = member.T @ at_one_volt
     shunts = points.shunt_capacitance[:, None, None] * (incidence @ incidence.T)
-    voltages = _solve(capacitance + shunts, incidence)
+    voltages = solve_each(capacitance + shunts, incidence)
     impedance = (1j / points.omega)[:, None, None] * (incidence.T @ voltages)
 
     unknowns = at_one_volt @ voltages
@@ -136,12 +136,12 @@ def _sheath_capacitance(
     """
     signs = port[mesh.unknown_conductors[: mesh.n_wire]]
     used = np.flatnonzero(signs)
-    charges = _solve(layers[:, used[:, None], used], signs[used, None]).real[..., 0]
+    charges = solve_each(layers[:, used[:, None], used], signs[used, None]).real[..., 0]
     total = charges @ (signs[used] > 0) + body_layers[:, port[mesh.bodies] > 0].sum(axis=1)
     return np.where(total > 0, total, np.inf)
 
 
-def _solve(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
+def solve_each(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Solves a stack of linear systems. A singular matrix gives NaN at its own point only."""
     try:
         return np.linalg.solve(matrices, right)

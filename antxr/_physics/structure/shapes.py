@@ -265,7 +265,7 @@ def _graded(count: float) -> np.ndarray:
 
 
 def _cells(points: np.ndarray) -> np.ndarray:
-    """Cuts each cell of a grid of points in two, along diagonals that keep its mirror symmetries."""
+    """Cuts each cell of a grid of points in two, along diagonals that keep its symmetries."""
     a, b, c, d = points[:-1, :-1], points[1:, :-1], points[1:, 1:], points[:-1, 1:]
     rows, columns = (np.arange(n) < n / 2 for n in a.shape[:2])
     turned = (rows[:, None] != columns)[..., None]

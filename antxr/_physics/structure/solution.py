@@ -11,7 +11,7 @@ from ..medium.tensor import equivalent_medium
 from ..memory import batches
 from .kernel import Direction
 from .mesh import Mesh
-from .ports import Points, Solved, solve_ports
+from .ports import Points, Solved, solve_each, solve_ports
 from .responses import DirectBodies, bodies_for
 from .wires import medium_along
 
@@ -166,9 +166,21 @@ def _error(mesh: Mesh, incidence: np.ndarray, solved: Solved, halved: Solved) ->
         # Patches lack a body's symmetry, so they find that place only to a share of its size.
         shortest[incidence.sum(axis=0) != 0] = mesh.geometry.half_span
     error = np.maximum(error, (change / np.maximum(length, shortest)).max(axis=1))
-    # Two sets of patches can agree by chance, so their residual sets a least error.
-    facets = mesh.basis.facets
-    of_terminals = facets["vacuum_error"][incidence[facets["conductor"]].any(axis=1)]
-    error = np.maximum(error, of_terminals.max(initial=0))
+    if mesh.geometry.imported:
+        error = np.maximum(error, _error_of_patches(mesh, incidence, solved))
     # A passive medium has no negative resistance, so one is wrong by at least its whole size.
     return np.where((own.real < 0).any(axis=1), np.maximum(error, 1), error)
+
+
+def _error_of_patches(mesh: Mesh, incidence: np.ndarray, solved: Solved) -> np.ndarray:
+    """Returns a least error at each point, since two sets of patches can agree by chance.
+
+    It is each conductor's error in vacuum, from its residual, times the share of a port's
+    elastance (inverse capacitance) that is that conductor's own.
+    """
+    facets, errors = mesh.basis.facets, np.zeros(len(incidence))
+    errors[facets["conductor"]] = facets["vacuum_error"]
+    elastance = solve_each(solved.capacitance_matrix, np.eye(len(incidence)))
+    own = np.abs(np.diagonal(elastance, axis1=1, axis2=2))[:, :, None] * np.abs(incidence)
+    of_ports = np.abs(np.einsum("ap,nab,bp->np", incidence, elastance, incidence))
+    return (errors @ np.minimum(own / of_ports[:, None], 1)).max(axis=1)
