@@ -97,7 +97,8 @@ def parse_obj(data: bytes) -> Polygons:
         elif keyword in ("surf", "call"):
             what = "a free-form surface" if keyword == "surf" else "a call of another file"
             raise ValueError(f"line {number} has {what}. Export the whole model as polygons")
-        elif not re.fullmatch(r"[a-z][a-z_]*2?", keyword):
+        elif re.fullmatch(r"[-+]?\.?\d[-+\d./e]*|\W*[vf][-+\W\d]*", keyword):
+            # Other statements are skipped, but this is a damaged vertex or face.
             raise ValueError(f"line {number} starts with {keyword!r:.30}, which is no keyword")
     vertices = np.reshape(points, (-1, 3))
     return Polygons(vertices, np.array(indices, dtype=int), np.array(counts, dtype=int), n_lines)

@@ -71,6 +71,7 @@ SPELLINGS = {
     "normals.obj": obj(index=lambda n: f"{n + 1}//1"),
     "continued.obj": obj().replace(" 5 ", " \\\n 5 "),
     "tabs.obj": obj().replace(" ", "\t").replace("\n", " # a note\r\n  "),
+    "titled.obj": "3D export\n-----\n" + obj(),
     "old-mac.obj": obj().replace("\n", "\r"),
     "marked.obj": obj().encode("utf-8-sig"),
     "wide.obj": obj().encode("utf-16"),
