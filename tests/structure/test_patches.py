@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import trimesh
-from awkward_models import MODELS, box
+from awkward_models import MODELS, box, random_satellite
 from numpy.testing import assert_allclose
 from structures import HYPERBOLIC, alone, solved
 
@@ -115,3 +115,10 @@ def test_the_elements_of_patches_hold_the_charge_and_its_moment():
     assert_allclose(totals, [1, 0, -1], atol=1e-9)
     moment = (charges * ds.element_corners.mean("corner")).sum("element")
     assert_allclose(moment, ds.effective_length, atol=1e-9)
+
+
+def test_rounding_decides_nothing_so_that_another_machine_verifies_a_result():
+    body, rng = surface(random_satellite(3)), np.random.default_rng(0)
+    jittered = ax.Surface(body.vertices * rng.normal(1, 4e-16, body.vertices.shape), body.faces)
+    first, second = (solved(alone(each), n_panels=250) for each in (body, jittered))
+    assert_allclose(first.impedance, second.impedance, rtol=1e-9)

@@ -15,6 +15,7 @@ from ..triangles import normals
 from .fragments import Fragments, joined
 from .rays import Obstacles
 
+# The rays from each side of a fragment.
 _RAYS = 16
 # These three are shares of the conductor's size. CAD files hold single precision.
 _LARGEST_FRAGMENT, _SMALLEST_FRAGMENT, _COINCIDENT = 1 / 24.7, 1e-4, 1e-6
@@ -88,9 +89,10 @@ def _small_fragments(corners: np.ndarray, size: float, foci: Sequence[Focus]) ->
         if too_large.any():
             along = (fragments.points * fragments.by_point(spans)).sum(axis=1)
             ends = [each.reduceat(along, fragments.starts[:-1]) for each in (np.fmin, np.fmax)]
-            # The odd share keeps the cut off the corners, where rounding would decide.
-            cuts = 0.4987 * ends[0] + 0.5013 * ends[1]
-            fragments = joined(list(fragments.cut(along - fragments.by_point(cuts))))
+            # The odd share keeps most cuts off the corners, and the others go exactly through one.
+            heights = along - fragments.by_point(0.4987 * ends[0] + 0.5013 * ends[1])
+            heights[np.abs(heights) < 1e-7 * fragments.by_point(ends[1] - ends[0])] = 0
+            fragments = joined(list(fragments.cut(heights)))
     fragments = joined(done)
     return fragments.subset(np.argsort(fragments.labels, kind="stable"))
 

@@ -18,8 +18,12 @@ from .fragments import Fragments
 
 # A box is turned only if that makes its area this much smaller.
 _BETTER_BOX = 0.9
+# A group with less than this share of a patch gets no facet.
 _LEAST_SHARE = 0.02
+# The points on a patch's true surface at which its own potential is sampled.
 _SAMPLES = 24
+# The direction that each group of fragments faces, in the axes of its box.
+_OUTWARDS = np.array([(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)])
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _GAUSS = np.stack(np.meshgrid(_NODES, _NODES), axis=-1).reshape(-1, 2)
@@ -63,6 +67,8 @@ class Patch:
         offsets = fragments._replace(points=fragments.points - self.origin)
         whole = offsets.moments(self.exposures, np.zeros_like(fragments.labels), 1)
         principal_axes = np.linalg.eigh(_mean_and_covariance(whole)[1][0])[1].T
+        # An eigenvector's sign is left to rounding, and would change the order of the patches.
+        principal_axes *= np.copysign(1, principal_axes @ [0.4563, 0.5817, 0.6734])[:, None]
         frames = np.array([frame, skin.frames[fragments.labels[0]], principal_axes])
         places = frames.reshape(9, 3) @ offsets.points.T
         low, high = places.min(axis=1).reshape(3, 3), places.max(axis=1).reshape(3, 3)
@@ -79,7 +85,7 @@ class Patch:
 
     @cached_property
     def facets(self) -> Facets:
-        """The parallelograms that stand for it, from the Cholesky factor of each covariance."""
+        """Its parallelograms, from a pivoted Cholesky factor of each covariance."""
         normals = self.skin.frames[self.fragments.labels, 2] @ self.frame.T
         # The unequal factors settle a normal at 45°, which rounding would otherwise decide.
         facing = (np.abs(normals) * [1, 1.001, 1.002]).argmax(axis=1)
@@ -91,7 +97,7 @@ class Patch:
         centres, covariances = _mean_and_covariance(moments[kept])
         covariances += (1e-7 * self.extents.max()) ** 2 * np.eye(3)
 
-        rows, outwards = np.arange(len(kept)), np.eye(3)[kept // 2] * (-1) ** kept[:, None]
+        rows, outwards = np.arange(len(kept)), _OUTWARDS[kept]
         # A facet faces as its fragments do, unless they lie behind each other, as cooling fins do.
         preferences = np.where(outwards, 0.4, [1.002, 1.001, 1])
         sides, axes = [], []
@@ -110,7 +116,8 @@ class Patch:
     def wet_area(self) -> float:
         """Returns the area that is in the medium, m²."""
         labels = self.fragments.labels
-        return self.fragments.moments(self.skin.wet_sides[labels], 0 * labels, 1)[0, 0, 0]
+        moments = self.fragments.moments(self.skin.wet_sides[labels], np.zeros_like(labels), 1)
+        return moments[0, 0, 0]
 
     def self_energy_ratio(self) -> float:
         """Returns the electrostatic energy in vacuum of its true surface over that of its facets.

@@ -17,11 +17,13 @@ from ..focus import Focus, distances, side_per_distance
 from .exposure import Skin
 from .patch import Facets, Patch
 
+# The share of the patches that the rule of size makes, and the adaptive rounds that follow.
 _BY_SIZE, _ROUNDS = 0.45, 4
 # No cut makes a patch narrower than about this share of its length.
 _NARROWEST = 0.04
 # A patch whose charge gathers at one end is cut this far from that end.
 _GRADING = 0.28
+# A patch's distance from a focus is measured from at most this many of its points.
 _MOST_POINTS = 100
 # The gains are those of one more cut, and all later cuts add about as much again. This factor
 # covers the errors that scripts/check_surfaces.py finds against random walks.
