@@ -212,7 +212,7 @@ def table_row(label: str, outcomes: list[Outcome]) -> str:
 
 ROWS: list[tuple[Maker, tuple[str, ...]]] = [
     (own, ("exact", "priors", "unknown")),
-    *((maker, ("priors", "held", "unknown")) for maker in IMPERFECT),
+    *((maker, ("priors", "unknown", "held")) for maker in IMPERFECT),
     (warm, ("warm", "priors", "unknown")),
 ]
 

@@ -3,6 +3,8 @@
 Costs are negative logarithms of a probability, so a cost of 1 is a factor of e, or 2 in χ².
 """
 
+from typing import NamedTuple
+
 # The likelihood.
 GAUSSIAN_CORE = 2.0
 """In standard deviations. Beyond it the noise has a power-law tail, and a quarter of a sweep can
@@ -48,6 +50,9 @@ SCAN_SEPARATION = 0.15
 """In ln(density). Trials that lie closer mostly lead to the same minimum."""
 WARM_GRID = tuple(0.03 * step for step in range(-9, 7))
 """In ln(density) about a cold model's minimum, which is mostly too dense for a warm plasma."""
+NEIGHBOURS = (-0.04, 0.04)
+"""In ln(density), where a misfitted sweep is tried again. A correction can hide a sharp feature
+that is misplaced by its own width, and so make a false minimum beside the true one."""
 SCAN_NOISE = 0.1
 """The misfit that a scan expects of its best trials, which lie a few per cent from a minimum."""
 START_NOISE = 0.02
@@ -62,8 +67,26 @@ MOST_LINEARIZATIONS = 8
 """Of one descent. A sweep that the model describes takes two or three."""
 NEGLIGIBLE_COST = 20.0
 """A minimum that is this much worse than the best has no weight in the posterior."""
+SETTLED_COST = 0.3
+"""Newton steps end when one changes the cost by less."""
+VAGUE_PRECISION = 0.1
+"""The prior of a coordinate that has none. It only keeps a step and the evidence finite."""
 FINITE_STEP = 1e-6
 """For derivatives along a coordinate, which is of order one."""
+
+
+class Stage(NamedTuple):
+    newton_steps: int
+    """At most, between two linearizations. A cheap model is better linearized again."""
+    short_step: float
+    """In standard deviations. After a shorter step, another linearization would change little."""
+    leeway: float
+    """The cost for each datum by which the model may rank a candidate too low."""
+    early_leeway: float
+    """What is added to that at the first step, when a candidate may yet catch up."""
+
+
+STAGES = {"search": Stage(2, 1.0, 0.15, 1.0), "final": Stage(8, 3.0, 0.05, 0.2)}
 
 # Noise spectra.
 EMISSION_TAIL = 1.0

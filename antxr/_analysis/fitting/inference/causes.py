@@ -21,7 +21,8 @@ from ..constants import (
 from ..model.flight import Flight
 from ..model.parameters import temperature
 from ..model.sweep_model import SweepModel
-from .descent import PINNED, Candidates, Minimum, descend, optimize
+from .descent import Minimum, descend
+from .optimizer import PINNED, Candidates, optimize
 from .posterior import Posterior, fit_sweep
 from .records import evenly_spaced, fitted_whole
 from .scan import scan

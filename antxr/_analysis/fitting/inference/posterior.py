@@ -9,14 +9,17 @@ from ..constants import (
     CORE_VARIANCE,
     HIDDEN_ERROR_SHARE,
     LEAST_ERROR,
+    NEGLIGIBLE_COST,
+    NEIGHBOURS,
     OUTLIER,
     SIGNIFICANT_COST,
     START_NOISE,
     TEMPERING,
 )
-from ..model.likelihood import correlation_factor
+from ..model.likelihood import correlation_factor, first_variances
 from ..model.sweep_model import Linearization, SweepModel
-from .descent import Candidates, Minimum, Quadratic, descend, optimize
+from .descent import Minimum, descend
+from .optimizer import PINNED, Candidates, Quadratic, optimize
 from .search import search
 
 
@@ -61,38 +64,81 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> Posterior:
     with np.errstate(all="ignore"):
         starts = search(model) if start is None else start[None]
         minima = descend(model, Candidates.starting_at(model, starts, START_NOISE), "full")
-        return _summary(model, minima)
+        plain = _uncorrected(model, minima[0])
+        if start is None and not plain.suffices.any() and (nearby := _neighbours(model, minima[0])):
+            again = Candidates.joined([*(each.candidate for each in minima), nearby])
+            minima = descend(model, again, "full")
+            plain = _uncorrected(model, minima[0])
+        return _summary(model, minima, plain)
 
 
-def _summary(model: SweepModel, minima: list[Minimum]) -> Posterior:
-    best, size, spectrum = minima[0], len(model.unknowns), model.spectrum
-    # The uncorrected model is tried as it is, and with the held parameters free within their σ.
-    exact_model, uncorrected = replace(model, most_terms=0), best.candidate[[0, 0]]
-    uncorrected.points = uncorrected.points[:, :size]
-    uncorrected.stiffness[1, [each.is_held for each in model.unknowns]] = 1
-    plain = optimize(exact_model, best.linear.rows([0, 0]), uncorrected, np.inf, 6)
-    suffices = uncorrected.cost < best.cost + SIGNIFICANT_COST
-    chosen = descend(exact_model, uncorrected[[0]], "full", best.linear)[0] if suffices[0] else best
+class _Uncorrected(NamedTuple):
+    """The model without smooth errors: as it is, and with the held parameters free within σ."""
+
+    model: SweepModel
+    candidates: Candidates
+    quadratic: Quadratic
+    suffices: np.ndarray
+    """Whether each of the two fits as well as the corrected model."""
+
+
+def _uncorrected(model: SweepModel, best: Minimum) -> _Uncorrected:
+    exact, found = replace(model, most_terms=0), best.candidate[[0, 0]]
+    found.points = found.points[:, : len(model.unknowns)]
+    found.points[0, model.n_free :] = model.start[model.n_free :]
+    found.stiffness[:, model.is_held] = [[PINNED], [1]]
+    quadratic = optimize(exact, best.linear.rows([0, 0]), found, np.inf, 6)
+    return _Uncorrected(exact, found, quadratic, found.cost < best.cost + SIGNIFICANT_COST)
+
+
+def _neighbours(model: SweepModel, best: Minimum) -> Candidates | None:
+    """Starts at nearby densities that the posterior does not rule out, with all else following.
+
+    The search in a warm plasma has tried them already.
+    """
+    if "electron_density" not in model.names[: model.n_free] or model.prediction.is_warm:
+        return None
+    covariance = best.quadratic.covariance[0, axis := model.names.index("electron_density")]
+    if max(NEIGHBOURS) ** 2 > 2 * NEGLIGIBLE_COST * covariance[axis]:
+        return None
+    found, size = best.candidate[[0] * len(NEIGHBOURS)], len(model.unknowns)
+    found.points += np.outer(NEIGHBOURS, covariance / covariance[axis]).clip(-1, 1)
+    found.points[:, :size] = found.points[:, :size].clip(*model.bounds)
+    found.noise_variances[:] = first_variances(START_NOISE)
+    return found
+
+
+def _summary(model: SweepModel, minima: list[Minimum], plain: _Uncorrected) -> Posterior:
+    best, spectrum, free = minima[0], model.spectrum, slice(model.n_free)
+    chosen, chosen_model = best, model
+    if plain.suffices[0]:
+        chosen_model = plain.model
+        chosen = descend(chosen_model, plain.candidates[[0]], "full", best.linear)[0]
 
     own, corrected = _eliminated(model, chosen), _eliminated(model, best)
-    factor = correlation_factor(best.quadratic.scaled(0, spectrum))
-    covariance, error = factor * corrected.covariance, model.error_size(best.point)
-    if chosen is best and "electron_density" in model.names[: model.n_free]:
-        axis = model.names.index("electron_density")
-        covariance[axis, axis] += (
-            (HIDDEN_ERROR_SHARE / model.prediction.gain_power) ** 2
-            * (error**2 + best.candidate.error_variances.sum())
-            / 2
+    factor, error = (
+        correlation_factor(best.quadratic.scaled(0, spectrum)),
+        model.error_size(best.point),
+    )
+    # What the chosen minimum carries as slopes along the held parameters is not counted twice.
+    carried = own.following * (model.is_held & ~model.needs_solve)[model.n_free :]
+    covariance = factor * corrected.covariance - carried @ carried.T
+    if chosen is best and "electron_density" in model.names[free]:
+        axis, share = (
+            model.names.index("electron_density"),
+            HIDDEN_ERROR_SHARE / model.prediction.gain_power,
         )
+        covariance[axis, axis] += share**2 * (error**2 + best.candidate.error_variances.sum()) / 2
 
-    points = np.stack([chosen.point, chosen.point * (np.arange(len(chosen.point)) < size)])
-    with_errors, reading = (model if chosen is best else exact_model).reading(
-        chosen.linear, points[None]
-    )[0]
-    level, correction = spectrum.level(reading), reading / with_errors
-    row = int(np.argmin(uncorrected.cost))
+    as_reported = np.zeros_like(chosen.point)
+    as_reported[: len(model.unknowns)], as_reported[free] = model.start, chosen.point[free]
+    fitted, reading = chosen_model.reading(chosen.linear, np.array([[chosen.point, as_reported]]))[
+        0
+    ]
+    row = int(np.argmin(plain.candidates.cost))
+    is_noise = _is_noise(model, plain.quadratic, row, spectrum.level(reading))
     return Posterior(
-        coordinates=chosen.point[: model.n_free],
+        coordinates=chosen.point[free],
         noise_covariance=own.noise_covariance,
         model_covariance=covariance - own.noise_covariance,
         minima_covariance=_among_minima(model, minima, chosen, factor),
@@ -100,12 +146,12 @@ def _summary(model: SweepModel, minima: list[Minimum]) -> Posterior:
         normal=own.normal,
         gradient=own.gradient,
         gradient_covariance=corrected.gradient_covariance,
-        correction=correction,
+        correction=reading / fitted,
         outlier=(np.abs(chosen.quadratic.scaled(0, spectrum)) > OUTLIER).any(axis=0),
         model_error=error if chosen is best else 0.0,
-        misfit=float(np.median(np.abs(plain.residuals[0]))),
+        misfit=float(np.median(np.abs(plain.quadratic.residuals[0]))),
         converged=_has_settled(model, chosen, covariance),
-        describes_data=bool(suffices[row]) and _is_noise(model, plain, row, level),
+        describes_data=bool(plain.suffices[row]) and is_noise,
         no_plasma=_is_vacuum(model, chosen),
     )
 
@@ -152,26 +198,29 @@ class _Eliminated(NamedTuple):
 
 
 def _eliminated(model: SweepModel, minimum: Minimum) -> _Eliminated:
-    """Integrates out the free parameters and the smooth errors, by a Schur complement.
+    """Integrates out all that moved in the fit, by a Schur complement.
 
-    With P their covariance and Λ the smooth errors' prior precision, P Λ P is the part of P that
-    is due to those errors, and the rest is due to the noise.
+    That is the free parameters and the nuisances: the smooth errors and some held parameters. With
+    P their covariance and Λ the nuisances' prior precision, P Λ P is the part of P that is due to
+    the nuisances, and the rest is due to the noise.
     """
     normal, gradient, precision = (each[0] for each in minimum.quadratic[:3])
     normal, gradient = CORE_VARIANCE * normal, CORE_VARIANCE * gradient
-    index, free = np.arange(len(normal)), slice(model.n_free)
-    is_error = index >= len(model.unknowns)
-    moving = (index < model.n_free) | is_error
+    free, other = slice(model.n_free), slice(model.n_free, len(model.unknowns))
+    moving = precision < PINNED
     covariance = inverse((normal + np.diag(precision))[moving][:, moving])
-    cross = normal[moving][:, ~moving]
-    following, of_errors = -covariance @ cross, (precision * is_error)[moving]
+    of_nuisances = (precision * (np.arange(len(normal)) >= model.n_free))[moving]
+    # A parameter that moved has no further effect as one of the others.
+    still = ~moving[other]
+    cross = normal[moving, other] * still
+    following = -covariance @ cross
     return _Eliminated(
         covariance[free, free],
-        (covariance - covariance * of_errors @ covariance)[free, free],
+        (covariance - covariance * of_nuisances @ covariance)[free, free],
         following[free],
-        normal[~moving][:, ~moving] + cross.T @ following,
-        gradient[~moving],
-        following.T * of_errors @ following,
+        normal[other, other] * np.outer(still, still) + cross.T @ following,
+        gradient[other] * still,
+        following.T * of_nuisances @ following,
     )
 
 

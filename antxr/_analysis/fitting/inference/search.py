@@ -17,7 +17,8 @@ from ..constants import (
     WARM_GRID,
 )
 from ..model.sweep_model import SweepModel
-from .descent import Candidates, descend, optimize
+from .descent import descend
+from .optimizer import Candidates, optimize
 from .scan import scan, separated, with_best_circuit
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..constants import OUTLIER
 from ..model.flight import Flight
-from .descent import bounded_step
+from .optimizer import bounded_step
 from .posterior import inverse
 from .records import fitted_whole
 

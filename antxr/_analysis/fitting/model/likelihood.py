@@ -12,6 +12,8 @@ from ..constants import EMISSION_TAIL, GAUSSIAN_CORE, LEAST_NOISE
 from .sweep_model import Linearization, SweepModel
 
 COMPONENTS = ("relative", "floor", "ceiling", "part", "sharp features", "jagged data")
+UNMATCHED = slice(4, None)
+"""The components that stand for an error of the model, and not for noise."""
 
 
 def point_costs(squares: np.ndarray, tail: Any = GAUSSIAN_CORE**2) -> np.ndarray:
@@ -40,6 +42,11 @@ def tail_powers(model: SweepModel, points: np.ndarray, residuals: np.ndarray) ->
     cutoff = plasma_frequency(model.values(points)["electron_density"])
     is_excess = (residuals < 0) & (model.spectrum.frequency > cutoff)
     return np.where(is_excess, EMISSION_TAIL, GAUSSIAN_CORE**2)
+
+
+def first_variances(noise: float) -> np.ndarray:
+    """The sizes of the `COMPONENTS` to begin with, for a guessed relative noise."""
+    return np.array([noise**2, 1e-3 * noise**2, 1e-3 * noise**2, noise**2, 0.1, 1])
 
 
 def variance_components(

@@ -1,7 +1,7 @@
 """One measured sweep, and its distance from a model."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -28,7 +28,7 @@ class Spectrum:
     values: np.ndarray
     uncertainty: np.ndarray
     phase_error_is_angle: bool = False
-    roughness: np.ndarray | None = None
+    roughness: Any = None
     """See `with_roughness`."""
 
     def __len__(self) -> int:

@@ -92,6 +92,10 @@ class SweepModel:
         return np.array([name not in self.prediction.circuit for name in self.names], bool)
 
     @cached_property
+    def is_held(self) -> np.ndarray:
+        return np.array([each.is_held for each in self.unknowns], bool)
+
+    @cached_property
     def trades_off(self) -> bool:
         """Whether the density is free with a part of the circuit that moves the resonances too."""
         free = set(self.names[: self.n_free])

@@ -1,0 +1,118 @@
+"""Fits Wind's noise spectra of 25 June 1995, and sets the result beside its particle instruments.
+
+    python scripts/wind_day.py FOLDER
+
+The folder holds three files from NASA's CDAWeb, which docs/wind.md names. The particle data are
+read only after the fit. This writes docs/images/wind.png and catalogs/published/wind-result.json.
+"""
+
+import json
+import sys
+from pathlib import Path
+from time import process_time
+
+import matplotlib.pyplot as plt
+import numpy as np
+import xarray as xr
+from matplotlib.colors import LogNorm
+from matplotlib.dates import DateFormatter
+
+import antxr as ax
+
+ROOT = Path(__file__).parents[1]
+CREDIT = "Data: NASA's Wind/WAVES (noise), Wind/SWE (ions) and Wind/3DP (electrons), from CDAWeb"
+
+
+def fitted(day: xr.Dataset) -> xr.Dataset:
+    recipe = ax.Recipe.read("wind-tnr")
+    start, instrument = (recipe.antenna(), recipe.medium()), recipe.instrument()
+    return ax.fit(day, *start, instrument=instrument, warn=False, **recipe.fit_options())
+
+
+def cup_density(folder: Path) -> xr.DataArray:
+    """The electron density that the Faraday cups' protons and alpha particles imply."""
+    protons, alphas = (
+        ax.read_profile(folder / "wi_h1_swe_19950625_v01.cdf", columns={"ion_density": name})
+        for name in ("Proton_Np_nonlin", "Alpha_Na_nonlin")
+    )
+    return (protons.electron_density + 2 * alphas.electron_density.fillna(0)).dropna("time")
+
+
+def analyser_temperature(folder: Path) -> xr.DataArray:
+    file, columns = "wi_emfits_e0_3dp_19950625_v01.cdf", {"electron_temperature": "T_e_par_wi_3dp"}
+    return ax.read_profile(folder / file, columns=columns).electron_temperature.dropna("time")
+
+
+def at_sweeps(values: xr.DataArray, ds: xr.Dataset) -> np.ndarray:
+    """The value nearest to each sweep, if there is one within 90 seconds."""
+    return values.reindex(time=ds.time, method="nearest", tolerance=np.timedelta64(90, "s")).values
+
+
+def summary(ds: xr.Dataset, cups: xr.DataArray, analyser: xr.DataArray) -> dict[str, float]:
+    """The ratios are of the trusted sweeps. The temperature is the mean over core and halo."""
+    good = ds.isel(time=ds.trusted.values)
+    ratio = good.electron_density.values / at_sweeps(cups, good)
+    ratio = ratio[np.isfinite(ratio)]
+    core, halo = good.electron_temperature, good.halo_temperature
+    pairs = np.array([core + good.halo_fraction * (halo - core), at_sweeps(analyser, good)])
+    pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
+    figures = {
+        "n_spectra": ds.sizes["time"],
+        "n_saturated": (ds.reason == "saturated").sum().item(),
+        "trusted_fraction": ds.trusted.mean().item(),
+        "n_compared": len(ratio),
+        **{f"density_ratio_p{n}": np.percentile(ratio, n) for n in (5, 16, 84, 95)},
+        "density_ratio_median": np.median(ratio),
+        "within_12_percent": np.mean(abs(ratio - 1) < 0.12),
+        "temperature_ratio_median": np.median(pairs[0] / pairs[1]),
+        "temperature_correlation": np.corrcoef(pairs)[0, 1],
+        "median_model_error": good.model_error.median().item(),
+    }
+    return {name: round(value, 3) for name, value in figures.items()}
+
+
+def draw(day: xr.Dataset, ds: xr.Dataset, cups: xr.DataArray, path: Path) -> None:
+    figure, (above, below) = plt.subplots(2, sharex=True, figsize=(9, 6), layout="constrained")
+    good, noise = ds.trusted.values, day.voltage_noise.transpose("frequency", "time")
+    image = above.pcolormesh(day.time, day.frequency / 1e3, noise, norm=LogNorm(1e-16, 3e-13))
+    figure.colorbar(image, label="noise (V²/Hz)")
+    above.plot(ds.time[good], ds.plasma_frequency[good] / 1e3, "w.", ms=1)
+    above.set(yscale="log", ylabel="frequency (kHz)")
+    above.set_title("Wind, 25 June 1995: measured noise, and the fitted plasma frequency in white")
+    density = ds.electron_density / 1e6
+    below.plot(cups.time, cups / 1e6, color="tab:orange", lw=1, label="Faraday cups (SWE)")
+    below.plot(ds.time[good], density[good], ".", ms=2.5, label="antxr, trusted")
+    below.plot(ds.time[~good], density[~good], "x", color="0.6", ms=3, label="not trusted")
+    below.set(ylabel="electron density (cm⁻³)", xlabel=f"UT\n{CREDIT}", ylim=(0, 30))
+    below.xaxis.set_major_formatter(DateFormatter("%H:%M"))
+    below.legend(loc="upper left")
+    figure.savefig(path, dpi=110)
+
+
+def main(folder: Path) -> None:
+    day, begun = ax.read_measurement(folder / "wi_h1_wav_19950625_v01.cdf"), process_time()
+    ds = fitted(day)
+    print(f"{process_time() - begun:.0f} s", ds.reason.to_series().value_counts(), sep="\n")
+    cups = cup_density(folder)
+    figures = summary(ds, cups, analyser_temperature(folder))
+    print(figures)
+    draw(day, ds, cups, ROOT / "docs/images/wind.png")
+
+    def listed(values: xr.DataArray) -> list[float | None]:
+        return [float(f"{each:.4g}") if np.isfinite(each) else None for each in values.values]
+
+    series = {
+        "time": np.datetime_as_string(ds.time, "s").tolist(),
+        "electron_density": listed(ds.electron_density),
+        "electron_density_error": listed(
+            np.hypot(ds.electron_density_std, ds.electron_density_systematic)
+        ),
+        "trusted": ds.trusted.values.tolist(),
+    }
+    about = {"title": "antxr's fit to Wind's thermal noise, 25 June 1995", "credit": CREDIT}
+    text = json.dumps(about | figures | series, separators=(",", ":"))
+    (ROOT / "catalogs/published/wind-result.json").write_text(text + "\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
