@@ -34,18 +34,14 @@ def wind_text(result: dict[str, Any]) -> list[Element]:
 
 
 def wind_picture(result: dict[str, Any]) -> Any:
-    """The fitted density beside that of the Faraday cups, through the day."""
-    hour, fitted, cups = (
-        np.array(result["series"][key], dtype=float) for key in ("hour", "fitted", "cups")
-    )
+    """The fitted density through the day."""
+    hour, fitted = (np.array(result["series"][key], dtype=float) for key in ("hour", "fitted"))
     trusted = np.array(result["series"]["trusted"], dtype=bool)
     why = np.full(len(hour), "not trusted", dtype=object)
+    doubted = Series(hour, fitted, "not trusted", GREY, "dots", reasons=why, sets_range=False)
     series = [
-        Series(hour, fitted, "not trusted", GREY, "dots", reasons=why, sets_range=False).where(
-            ~trusted
-        ),
-        Series(hour, fitted, "fitted to the noise", COLOURS[0], "dots").where(trusted),
-        Series(hour, cups, "Faraday cups (SWE)", COLOURS[1], is_thin=True),
+        doubted.where(~trusted),
+        Series(hour, fitted, "fitted to the noise, and trusted", COLOURS[0], "dots").where(trusted),
     ]
     graph = Graph("electron density", "cm⁻³", series, "linear")
     return as_holoviews(Drawing(panels([graph], Axis("time of day, UTC", "h"), None)))
