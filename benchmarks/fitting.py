@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -37,6 +38,8 @@ def figures() -> Iterator[Figure]:
     name, detail = "Fit of 200 synthetic points, in PyNEC sweeps", f"{mine:.2f} s, {sweep:.2f} s"
     yield Figure(name, mine / sweep, "sweeps", at_most=3, detail=detail)
     yield from flight(600)
+    yield misfit()
+    yield from warm()
     (short, small), (long, large) = (in_new_process(_ALONE.format(each)) for each in (100, 400))
     detail = f"{short:.0f} s, {long:.0f} s"
     yield Figure("From 100 to 400 sweeps", long / short, "× time", at_most=5, detail=detail)
@@ -52,6 +55,83 @@ def flight(n_sweeps: int) -> Iterator[Figure]:
         unit = (before + after) / 2
         detail = f"{mine:.0f} s, {unit:.1f} s"
         yield Figure(name, mine / unit, "solves", at_most=most, detail=detail)
+
+
+def misfit() -> Figure:
+    """Sweeps from Balmain's formula, against those of the fitted model. Each is fitted alone."""
+    band = np.linspace(0.3e6, 10.3e6, 257)
+    probe = ax.preset("delta-probe", angle=45, sheath=0.01, shunt_capacitance=8e-12)
+    plasma = ax.ColdPlasma(np.geomspace(5e10, 5e11, 6), 5e-5, collision_frequency=1e5)
+    made = ax.solve(probe, plasma, band, outputs="impedance").reset_coords(drop=True)
+    noise = 1 + 0.01 * np.random.default_rng(0).normal(size=made.impedance.shape)
+    guess = ax.ColdPlasma(1e10, 5e-5, collision_frequency=3e4)
+
+    def fit_each(name: str) -> None:
+        for sweep in noise * abs(made[name]):
+            data = sweep.reset_coords(drop=True).to_dataset(name="impedance_magnitude")
+            ax.fit(data, probe, guess, free=FREE, warn=False)
+
+    with threadpool_limits(1):
+        wrong, right = in_turns(*(partial(fit_each, n) for n in ("impedance_theory", "impedance")))
+    detail = f"{wrong / 6:.2f} s, {right / 6:.2f} s"
+    return Figure(
+        "A misfitted sweep, in described ones", wrong / right, "× time", at_most=2, detail=detail
+    )
+
+
+def warm(n_noise: int = 400, n_field: int = 4) -> Iterator[Figure]:
+    """Synthetic days of noise and flights in a field, each with a ripple that the model lacks."""
+    rng, recipe = np.random.default_rng(0), ax.Recipe.read("wind-tnr")
+
+    def ratio(
+        name: str,
+        solve: Callable[[], xr.Dataset],
+        quantity: str,
+        fit: Callable[..., xr.Dataset],
+        most: int,
+    ) -> Figure:
+        made = solve()
+        values = abs(made["impedance" if quantity != "voltage_noise" else quantity])
+        errors = 0.04 * np.sin(3 * np.log(made.frequency.values)) + 0.02 * rng.normal(
+            size=values.shape
+        )
+        data = (values.reset_coords(drop=True) * (1 + errors)).to_dataset(name=quantity)
+        with threadpool_limits(1):
+            unit, mine = seconds(solve), seconds(partial(fit, data, warn=False))
+        return Figure(
+            name, mine / unit, "solves", at_most=most, detail=f"{mine:.0f} s, {unit:.1f} s"
+        )
+
+    def along(low: float, high: float, count: int) -> xr.DataArray:
+        return xr.DataArray(np.geomspace(low, high, count), dims="time")
+
+    antenna, start, channels = recipe.antenna(), recipe.medium(), 6e3 * 2 ** (np.arange(64) / 16)
+    wind = replace(start, electron_density=along(6e6, 2e7, n_noise))
+    yield ratio(
+        f"Fit of {n_noise} noise spectra, 6 free, in solves",
+        partial(ax.solve, antenna, wind, channels, outputs="impedance"),
+        "voltage_noise",
+        partial(
+            ax.fit,
+            antenna=antenna,
+            medium=start,
+            instrument=recipe.instrument(),
+            **recipe.fit_options(),
+        ),
+        15,
+    )
+    probe = ax.preset("delta-probe", angle=45, sheath=0.01, shunt_capacitance=8e-12)
+    plasma = ax.WarmPlasma(
+        along(6e10, 5e11, n_field), 5e-5, along(1000, 2000, n_field), collision_frequency=1e5
+    )
+    guess = ax.WarmPlasma(1e10, 5e-5, 1200, collision_frequency=3e4)
+    yield ratio(
+        f"Fit of {n_field} warm sweeps in a field, 4 free, in solves",
+        partial(ax.solve, probe, plasma, np.linspace(0.3e6, 10.3e6, 257), outputs="impedance"),
+        "impedance_magnitude",
+        partial(ax.fit, antenna=probe, medium=guess, free=(*FREE, "electron_temperature")),
+        20,
+    )
 
 
 def cases(n_sweeps: int) -> Iterator[tuple[Callable[[], object], Callable[[], None]]]:

@@ -89,6 +89,39 @@ def draw(day: xr.Dataset, ds: xr.Dataset, cups: xr.DataArray, path: Path) -> Non
     figure.savefig(path, dpi=110)
 
 
+def as_json(ds: xr.Dataset, cups: xr.DataArray, figures: dict[str, float]) -> str:
+    """The figures, and the densities in cm⁻³ at each sweep, for the dashboard."""
+
+    def listed(values: xr.DataArray) -> list[float | None]:
+        return [float(f"{each:.4g}") if np.isfinite(each) else None for each in values.values]
+
+    in_words = {
+        "Trusted": "{trusted_fraction:.0%} of {n_spectra:,} spectra",
+        "Density over the Faraday cups'": "{density_ratio_median:.3f} at the median",
+        "Its 16th to 84th centile": "{density_ratio_p16:.2f} to {density_ratio_p84:.2f}",
+        "Within 12 % of the cups": "{within_12_percent:.0%}",
+        "Temperature over the analyser's": "{temperature_ratio_median:.2f} at the median, with a "
+        "correlation of {temperature_correlation:.2f}",
+    }
+    error = np.hypot(ds.electron_density_std, ds.electron_density_systematic)
+    record = {
+        "title": "antxr's fit to Wind's thermal noise, 25 June 1995",
+        "note": "This tests the warm solver without a field, on noise. No measured impedance "
+        "spectrum has been fitted yet.",
+        "credit": CREDIT,
+        "figures": [[k, text.format(**figures).replace("%", " %")] for k, text in in_words.items()],
+        "numbers": figures,
+        "series": {
+            "hour": listed((ds.time - ds.time[0].dt.floor("D")) / np.timedelta64(1, "h")),
+            "fitted": listed(ds.electron_density / 1e6),
+            "error": listed(error / 1e6),
+            "cups": listed(xr.DataArray(at_sweeps(cups, ds)) / 1e6),
+            "trusted": ds.trusted.values.tolist(),
+        },
+    }
+    return json.dumps(record, separators=(",", ":"), ensure_ascii=False) + "\n"
+
+
 def main(folder: Path) -> None:
     day, begun = ax.read_measurement(folder / "wi_h1_wav_19950625_v01.cdf"), process_time()
     ds = fitted(day)
@@ -98,20 +131,7 @@ def main(folder: Path) -> None:
     print(figures)
     draw(day, ds, cups, ROOT / "docs/images/wind.png")
 
-    def listed(values: xr.DataArray) -> list[float | None]:
-        return [float(f"{each:.4g}") if np.isfinite(each) else None for each in values.values]
-
-    series = {
-        "time": np.datetime_as_string(ds.time, "s").tolist(),
-        "electron_density": listed(ds.electron_density),
-        "electron_density_error": listed(
-            np.hypot(ds.electron_density_std, ds.electron_density_systematic)
-        ),
-        "trusted": ds.trusted.values.tolist(),
-    }
-    about = {"title": "antxr's fit to Wind's thermal noise, 25 June 1995", "credit": CREDIT}
-    text = json.dumps(about | figures | series, separators=(",", ":"))
-    (ROOT / "catalogs/published/wind-result.json").write_text(text + "\n")
+    (ROOT / "catalogs/published/wind-result.json").write_text(as_json(ds, cups, figures), "utf-8")
 
 
 if __name__ == "__main__":

@@ -56,34 +56,48 @@ def fit(
     progress: Progress | bool | None = None,
     warn: bool = True,
 ) -> xr.Dataset:
-    """Fit the model to each sweep of a measurement, by robust least squares after a global scan.
+    """Fit the model to each sweep of a measurement, allowing for the model's own error.
 
-    The result has each fitted parameter, with its standard deviation from noise as `NAME_std` and
-    from the held parameters as `NAME_systematic`. Use a sweep only where `trusted` is true;
-    `reason` says why it is not. `impedance` is the antenna's own, with time dependence exp(−iωt),
-    and `impedance_model` what the instrument would read. One `ValidityWarning` sums up the
-    troubles and their likely cause; the `verdict` attribute keeps its text.
+    The noise has heavy tails, and the model gets a smooth correction whose size the data choose.
+    A global search finds the posterior's minima, and the errors take in all of them.
 
     Args:
-        measurement: With `impedance`, or its magnitude, phase, resistance or reactance. Points are
-            weighted by `impedance_uncertainty`, or else by the scatter that the sweep shows. Its
-            own angle, azimuth and magnetic_field replace plain numbers in the antenna and medium.
-        antenna, medium, instrument: They give the start of the fitted parameters, and hold the
-            rest. A value may be a DataArray along the sweeps, or along a profile's own altitude or
-            time, from which it is interpolated.
+        measurement: With `impedance`, or its magnitude, phase, resistance or reactance; or with
+            `voltage_noise`, which needs a `WarmPlasma`. Points are weighted by
+            `impedance_uncertainty`, or else by the scatter that the sweep shows. Its own angle,
+            azimuth and magnetic_field replace plain numbers in the antenna and the medium.
+        antenna: It gives the start of its fitted parameters, and holds the rest. A value may be a
+            DataArray along the sweeps, or along a profile's own altitude or time.
+        medium: The plasma, which serves as the antenna does.
         free: The parameters with a value for each sweep: any of electron_density,
-            collision_frequency, magnetic_field, sheath, sheath_resistance, shunt_capacitance,
-            angle, azimuth and the instrument's.
+            collision_frequency, magnetic_field, electron_temperature, halo_fraction,
+            halo_temperature, sheath, sheath_resistance, shunt_capacitance, angle, azimuth, and
+            those of the instrument's circuit, its gain and its background.
         shared: Those with one value for all sweeps.
         uncertainty: One standard deviation by name, such as "0.5 mm" or "5 %": a prior for a
             fitted parameter, and for a held one an error to carry through. A held gain has 2 %.
-        port: The name of the one that was measured, if a structure has several.
+        instrument: The circuit and the gain, which serve as the antenna does. None is ideal.
+        port: The name of the port that was measured, if a structure has several.
+        band: The lowest and the highest frequency to fit, in Hz or as text such as "8 kHz". The
+            result holds only the points between them.
+        method: As for `solve`.
         chunks: "auto" or the sweeps in a task, to run on Dask. The result is not lazy.
         checkpoint: A file that keeps each sweep's fit, so that the same call goes on from there.
-        method: As for `solve`.
         progress: True for a bar, or a function of (sweeps done, sweeps in all). An exception that
             it raises stops the fit.
-        warn: False leaves `verdict` to the caller.
+        warn: Whether one `ValidityWarning` sums up the troubles and their likely cause. The
+            `verdict` attribute keeps its text either way.
+
+    Returns:
+        A Dataset with each fitted parameter, its standard deviation from noise as `NAME_std`, and
+        that from the held parameters and the model's error as `NAME_systematic`. Use a sweep only
+        where `trusted` is true; `reason` says why it is not. `impedance` is the antenna's own, with
+        time dependence exp(−iωt), and `impedance_model` or `voltage_noise_model` what the
+        instrument would read. `model_error` is the size of the correction that a sweep needed.
+
+    Raises:
+        InputError: If a name cannot be fitted with this antenna, medium and measurement, an
+            uncertainty or the band is invalid, or no sweep can be fitted.
 
     >>> import antxr as ax
     >>> data = ax.read_measurement(ax.examples()["synthetic-spectrum"])
@@ -98,10 +112,8 @@ def fit(
     method = on_sweeps(method, measured, notes)
     instrument = on_sweeps(instrument_or_ideal(instrument), measured, notes)
     model, sizes = model_for(antenna, medium, method), sweep_sizes(measured)
-    names, number = (
-        fitted_names(free, shared, model, medium, NOISE in measured),
-        port_number(port, model.ports),
-    )
+    names = fitted_names(free, shared, model, medium, NOISE in measured)
+    number = port_number(port, model.ports)
     fitted = [*names[0], *names[1]]
     for name in sizes.keys() & {*fitted, *JUDGED}:
         raise InputError(
@@ -146,7 +158,7 @@ def fit(
     result = assembled(best, measured, instrument, values, len(flight.free))
 
     title = f"Fit to {measurement.attrs.get('title', 'a measurement')}"
-    summary = f"{', '.join(fitted)} fitted by least squares; impedance is their model."
+    summary = f"{', '.join(fitted)} fitted with a smooth model error; impedance is their model."
     result.attrs = best.attrs | global_attributes("fit", title, summary, "fit")
     result.attrs |= measurement_attributes(measurement, *notes)
     result.attrs |= {"free": " ".join(flight.free), "shared": " ".join(flight.shared)}

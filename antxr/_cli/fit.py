@@ -15,24 +15,27 @@ from .._io.files import writable_target
 from .._io.netcdf.save import save
 from .._readers.profile import read_profile
 from .._recipes.fitting import changed_recipe, descriptions_for
-from .._results.provenance import caveats
-from .calibrate import (
+from .cluster import cluster
+from .measurements import calibrated, measurement_at
+from .options import (
     Changes,
+    Hints,
     Load,
     LoadImpedance,
     Measurement,
     Open,
+    Overwrite,
+    PlotFile,
     Port,
+    Profile,
     Short,
     Vacuum,
-    calibrated,
-    measurement_at,
-    say_assumptions,
+    pairs,
+    settings,
+    stated_keys,
 )
-from .cluster import cluster
-from .options import Hints, Overwrite, pairs, settings
 from .plot import write_plot
-from .terminal import say, say_table
+from .terminal import say, say_assumptions, say_table, say_title
 
 
 def fit(
@@ -62,10 +65,7 @@ def fit(
         str | None,
         typer.Option(metavar="LOW,HIGH", help="Fit only these frequencies, as in '8 kHz,95 kHz'."),
     ] = None,
-    profile: Annotated[
-        Path | None,
-        typer.Option(help="A file of the field or the plasma over altitude or time."),
-    ] = None,
+    profile: Profile = None,
     open_: Open = None,
     short: Short = None,
     load: Load = None,
@@ -87,9 +87,7 @@ def fit(
     table: Annotated[
         Path | None, typer.Option(help="Write one row a sweep to a .csv file.")
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(help="Draw the fit to a .png, .pdf, .svg or .html file.")
-    ] = None,
+    plot: PlotFile = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Fit plasma parameters to a measured spectrum, or to each of many."""
@@ -99,7 +97,7 @@ def fit(
     if table and table.suffix.lower() != ".csv":
         raise InputError(f"--table writes CSV, so {table} must end in .csv.")
     tables = settings(changes)
-    stated = {key for each in tables.values() if isinstance(each, dict) for key in each}
+    stated = stated_keys(tables)
     data = measurement_at(measurement, hints)
     data = data.drop_vars(stated & set(SETTINGS), errors="ignore")
     start = changed_recipe(recipe, tables)
@@ -155,7 +153,7 @@ def _options(
 
 
 def _report(result: xr.Dataset, free: list[str], shared: list[str]) -> None:
-    say(" ".join([result.attrs["title"], *(f"({note})" for note in caveats(result))]))
+    say_title(result)
     sizes = dict(result["trusted"].sizes)
 
     def column(array: xr.DataArray) -> np.ndarray:
@@ -185,7 +183,8 @@ def _report(result: xr.Dataset, free: list[str], shared: list[str]) -> None:
     columns["trusted"] = [f"NO: {each}" if each else "yes" for each in column(result["reason"])]
     say_table(list(columns), zip(*columns.values(), strict=True))
     if any((result[f"{name}_systematic"] > 0).any() for name in (*free, *shared)):
-        say(f"Each value is ± noise ± systematic, which is from {result.attrs['uncertainty']}.")
+        sources = "; ".join(filter(None, ["the model's error", result.attrs["uncertainty"]]))
+        say(f"Each value is ± noise ± systematic, which is from {sources}.")
     if sizes:
         say(f"{int(result['trusted'].sum()):,} of {result['trusted'].size:,} sweeps are trusted.")
 

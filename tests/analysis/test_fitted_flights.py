@@ -7,7 +7,19 @@ import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from probe_sweeps import BAND, THREE, error, fitted, guess, measured, noisy, probe, solved, spiked
+from probe_sweeps import (
+    BAND,
+    THREE,
+    error,
+    fitted,
+    guess,
+    in_sigmas,
+    measured,
+    noisy,
+    probe,
+    solved,
+    spiked,
+)
 
 import antxr as ax
 
@@ -52,7 +64,9 @@ def test_bad_sweeps_are_named():
         "empty",
         "saturated",
     ]
-    assert "needs another gain" in ds.reason[33].item()
+    # The smooth error takes up this sweep's other gain.
+    assert not ds.describes_data[33] and ds.model_error[33] > 0.2
+    assert in_sigmas(ds, raw_flight()[1])[33] < 2
     assert ds.electron_density[[5, 12, 20]].isnull().all()
 
 
@@ -179,14 +193,14 @@ def test_progress_rises_to_the_number_of_sweeps():
 
 @pytest.mark.parametrize("chunks", [None, 2])
 def test_a_stopped_fit_goes_on_from_its_checkpoint(tmp_path, monkeypatch, chunks):
-    from antxr._analysis.fitting import flight
+    from antxr._analysis.fitting.inference import records
 
     options, file, calls = {"shared": [], "chunks": chunks}, tmp_path / "fit.checkpoint", []
     whole = bare_fit(**options)
     with pytest.raises(Stop):
         bare_fit(**options, checkpoint=file, progress=stop_at(4))
-    original = flight.fit_sweep
-    monkeypatch.setattr(flight, "fit_sweep", lambda *given: calls.append(1) or original(*given))
+    original = records.fit_sweep
+    monkeypatch.setattr(records, "fit_sweep", lambda *given: calls.append(1) or original(*given))
     resumed = bare_fit(**options, checkpoint=file)
     assert 0 < len(calls) <= 2 or chunks
     xr.testing.assert_equal(resumed, whole)

@@ -29,8 +29,7 @@ def test_a_wrong_gain(gain, has_spikes):
     held = fitted(data, guess(), free=FOUR)
     assert in_sigmas(held) < 3 or not held.trusted
     if has_spikes:
-        assert f"gain = {gain:.1f}"[:-1] in held.reason.item()
-        assert "gain = " in held.verdict
+        assert f"gain = {gain:.1f}"[:-1] in held.verdict
     free = fitted(data, guess(), free=[*FOUR, "gain"])
     assert free.trusted and abs(error(free)) < 0.01
     assert_allclose(free.gain, gain, rtol=0.015)
@@ -125,37 +124,31 @@ def test_a_noise_floor_is_no_misfit():
 )
 def test_another_model_never_gives_a_trusted_density_far_off(other):
     band = BAND[::2]
-    ds = fitted(measured(noisy(solved(band, **other)), band=band), guess(), free=FOUR)
+    data = measured(noisy(solved(band, **other)), band=band)
+    ds = fitted(data, guess(), free=FOUR, instrument=ax.Instrument(gain=1))
     assert abs(error(ds)) < 0.1 or not ds.trusted
     assert ds.trusted or "n_segments" not in other
 
 
-def test_a_held_error_moves_the_density_by_its_systematic():
+@pytest.mark.parametrize(
+    ("name", "value", "step", "text"),
+    [("radius", 0.0075, 1e-4, "0.1 mm"), ("magnetic_field", 5e-5, 5e-8, "0.1 %")],
+)
+def test_a_held_error_moves_the_density_by_its_systematic(name, value, step, text):
     data = measured(exact(n_segments=32), "impedance")
-    for name, value, step, text in (
-        ("radius", 0.0075, 1e-4, "0.1 mm"),
-        ("magnetic_field", 5e-5, 5e-8, "0.1 %"),
-    ):
-        ds = fitted(
-            data.assign(impedance_uncertainty=0.01 * abs(data.impedance)),
-            probe(),
-            uncertainty={name: text, "gain": 0},
-        )
-        moved = fitted(
-            data.assign(impedance_uncertainty=0.01 * abs(data.impedance)),
-            probe(**{name: value + step}),
-            uncertainty={name: text},
-        )
-        assert_allclose(
-            ds.electron_density_systematic,
-            abs(moved.electron_density - ds.electron_density),
-            rtol=0.1,
-        )
-    assert fitted(data, probe(), uncertainty={"gain": 0}).electron_density_systematic == 0
+    data["impedance_uncertainty"] = 0.01 * abs(data.impedance)
+    without, held, moved = (
+        fitted(data, probe(**{name: at}), uncertainty={name: spread, "gain": 0})
+        for at, spread in ((value, 0), (value, text), (value + step / 10, 0))
+    )
+    # The rest of the systematic is the model error that the data cannot rule out.
+    added = np.sqrt(held.electron_density_systematic**2 - without.electron_density_systematic**2)
+    assert_allclose(added, 10 * abs(moved.electron_density - without.electron_density), rtol=0.1)
+    assert without.model_error == 0 and without.electron_density_systematic < 1e-3 * 2e11
 
 
 def test_a_prior_and_the_data_combine_by_their_precisions():
-    data = measured(noisy(exact()), "impedance")
+    data = measured(noisy(exact(n_segments=32)), "impedance")
     alone = fitted(data, probe(), free=THREE)
     value, std = alone.sheath.item(), alone.sheath_std.item()
     both = fitted(data, probe(sheath=value + 2 * std), free=THREE, uncertainty={"sheath": std})

@@ -141,6 +141,12 @@ def test_the_plots_fill_the_window_and_published_is_one_click_away(tab, address)
     assert bottom_and_height()[1] > small + 140
 
     tab.press("Published")
+    wind = json.loads((ROOT / "catalogs/published/wind-result.json").read_text(encoding="utf-8"))
+    tab.sees("Computed beforehand", ".wind")
+    for _, value in wind["figures"]:
+        tab.sees(value, ".wind")
+    series = pd.DataFrame(wind["series"])
+    tab.draws("wind", series["fitted"][series["trusted"]])
     table = ax.published_comparisons()
     rows = tab.page.locator(".published tbody tr")
     tab.until(lambda: rows.count() == len(table))

@@ -1,4 +1,4 @@
-"""Every number that tunes a fit, with its reason.
+"""The numbers that tune a fit's statistics and its search, each with its reason.
 
 Costs are negative logarithms of a probability, so a cost of 1 is a factor of e, or 2 in χ².
 """
@@ -24,12 +24,12 @@ ERROR_TERMS = 14
 ERROR_ROLL_OFF = 4.0
 """The cosine beyond which the prior amplitude falls, so an error varies over a quarter band."""
 ERROR_SCALE = (0.1, 0.03, 0.1, 0.1)
-"""Of the half-normal prior on a smooth error's size. A model far worse than this is no model."""
+"""Of the half-normal priors on the sizes of δ₁ to δ₄. A large δ₂ would mimic collisions."""
 LARGEST_ERROR = 0.2
 """The prior's size goes no higher, or a smooth error could build a resonance of its own."""
 HIDDEN_ERROR_SHARE = 0.25
 """A model error that only shifts the resonances cannot be seen. It is taken to be this share of the
-antenna's visible error, which is the size of an average one of its cosines."""
+visible error, which is the size of an average one of its cosines."""
 LEAST_ERROR = 0.5
 """When minima are compared, no smooth error is under this share of its ERROR_SCALE. A wrong density
 can fit the broad shape better than the right one, so the sharp features must decide."""
@@ -95,7 +95,7 @@ amount. At 1 every decade of excess is equally likely."""
 CHANNEL_SAMPLES = 6
 """The frequencies at which a channel is averaged, where no table serves."""
 TABLE_STEPS = (0.3, 0.4, 0.3)
-"""In ln(T/n), ln(1 + halo fraction/1 %) and ln(halo T/core T): interpolation errs by about 1 %."""
+"""In ln(T/n), ln(1 + halo fraction/1 %) and ln(halo T/core T). The error is then 1 to 2 %."""
 OVERLOAD = 100.0
 """A noise sweep whose lowest point is this many times the flight's median has saturated."""
 
@@ -108,6 +108,8 @@ MOST_PASSES = 8
 """Over a flight with shared parameters. Two are usual."""
 DIAGNOSED_SWEEPS = 3
 """The misfitted sweeps in which a cause is sought."""
+SLIGHT_ERROR = 0.01
+"""No cause is sought for a smaller model error, which another mesh alone can give."""
 WARM_SUSPICION = 0.05
 """The model error beyond which a warm plasma is tried as its cause. At 0.1 eV it is 6 to 30 %."""
 WARM_START = 1500.0
@@ -115,7 +117,7 @@ WARM_START = 1500.0
 
 # The verdict.
 SIGNIFICANT_COST = 5.0
-"""A gain that chance gives to a needless correction in under one sweep of a hundred."""
+"""A better fit counts if it gains more: odds of 150 to 1."""
 WIDEST_DENSITY_ERROR = 0.05
 """One standard deviation, over the density: a trusted 95 % interval lies within ±10 %."""
 GAIN_UNCERTAINTY = "2 %"

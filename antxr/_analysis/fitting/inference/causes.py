@@ -15,6 +15,7 @@ from ..constants import (
     ROUGH_TERMS,
     SCAN_POINTS,
     SIGNIFICANT_COST,
+    SLIGHT_ERROR,
     WARM_START,
     WARM_SUSPICION,
 )
@@ -63,6 +64,7 @@ def likely_causes(
 ) -> dict[int, Cause | None]:
     """For a few misfitted sweeps, by their rows. `flight` has the shared parameters' values."""
     failed = fitted_whole(records) & ~records["no_plasma"] & ~records["describes_data"]
+    failed &= records["model_error"] > SLIGHT_ERROR
     rows = evenly_spaced(np.flatnonzero(failed), DIAGNOSED_SWEEPS)
     with np.errstate(all="ignore"):
         return {row: _cause(flight, row, records[row], pulse) for row in rows}

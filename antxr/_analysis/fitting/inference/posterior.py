@@ -61,6 +61,9 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> Posterior:
     The values are the uncorrected model's if it fits as well as the corrected one. The errors are
     always the corrected model's, since a small correction cannot be ruled out.
     """
+    if "azimuth" in model.fixed:
+        # A structure's mirror images fit alike, and the start says which is meant.
+        model = replace(model, prior_std={"angle": 45, "azimuth": 45, **model.prior_std})
     with np.errstate(all="ignore"):
         starts = search(model) if start is None else start[None]
         minima = descend(model, Candidates.starting_at(model, starts, START_NOISE), "full")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._physics.memory import batches
 from ...._solve.model import Fidelity
-from ..constants import SCAN_NOISE, SCAN_POINTS, SCAN_SEPARATION, SCAN_TRIALS, STARTS
+from ..constants import ROUGH_POINTS, SCAN_NOISE, SCAN_POINTS, SCAN_SEPARATION, SCAN_TRIALS, STARTS
 from ..model.likelihood import point_costs, tail_powers
 from ..model.sweep_model import SweepModel
 
@@ -28,7 +28,9 @@ def with_best_circuit(
 
     `antennas` and the result run over (trial, unknown). A circuit needs no solve, so all are tried.
     """
-    model = replace(model, spectrum=model.spectrum.thinned(SCAN_POINTS))
+    # A resistance is mostly noise but for one narrow peak, which thinning would lose.
+    most = ROUGH_POINTS if model.spectrum.channels == ("resistance",) else SCAN_POINTS
+    model = replace(model, spectrum=model.spectrum.thinned(most))
     circuits = _trials(model, ~model.needs_solve, n_circuits)
     trials = np.where(model.needs_solve, antennas[:, None], circuits)
     costs = np.empty(trials.shape[:2])
@@ -65,7 +67,7 @@ def _trials(model: SweepModel, varied: np.ndarray, count: int) -> np.ndarray:
         if model.names[axis] in model.prediction.constant_in_block:
             # Each direction of the field costs a structure new matrices, so it takes only three.
             trials[1:, axis] += np.floor(3 * unit - 1) * np.radians(40)
-        else:
+        elif model.names[axis] != "azimuth":
             trials[1:, axis] = low + unit * (high - low)
     return trials.clip(*model.bounds)
 

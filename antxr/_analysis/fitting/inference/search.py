@@ -11,6 +11,7 @@ from ..constants import (
     ROUGH_POINTS,
     ROUGH_TERMS,
     SCAN_NOISE,
+    SCAN_POINTS,
     SCAN_SEPARATION,
     START_NOISE,
     STARTS,
@@ -25,9 +26,6 @@ from .scan import scan, separated, with_best_circuit
 def search(model: SweepModel) -> np.ndarray:
     """The free coordinates at the minima of a cheap model, over (minimum, unknown), best first."""
     model = replace(model, unknowns=model.unknowns[: model.n_free])
-    if "azimuth" in model.fixed:
-        # A structure's mirror images fit alike, and the start says which is meant.
-        model = replace(model, prior_std={"angle": 45, "azimuth": 45, **model.prior_std})
     thinned = replace(model, spectrum=model.spectrum.thinned(ROUGH_POINTS))
     stiff = replace(thinned, most_terms=ROUGH_TERMS, in_antenna=False)
     if model.prediction.is_noise:
@@ -55,6 +53,9 @@ def _along_degeneracy(model: SweepModel, stiff: SweepModel, minima: np.ndarray) 
     """
     axis = model.names.index("electron_density")
     trials = _on_density_grid(model, minima[0], np.array(DENSITY_GRID))
+    scans_sheath = "sheath" in model.names and model.spectrum.channels == ("resistance",)
+    if scans_sheath:
+        trials = np.array([_with_best_sheath(stiff, each) for each in trials])
     nodes = Candidates.starting_at(stiff, with_best_circuit(stiff, trials, "rough")[0])
     radius = np.where(np.arange(model.n_free) == axis, 0, np.inf)
     for leeway in (1.0, 0.5):
@@ -65,7 +66,24 @@ def _along_degeneracy(model: SweepModel, stiff: SweepModel, minima: np.ndarray) 
     # The best few are kept, and a spread of others, which show how much better those are.
     places, rank = found[:, [axis]], np.arange(len(found))
     near = separated(places, rank, SCAN_SEPARATION / 4, STARTS // 2)
-    return found[sorted({*near, *separated(places, rank, SCAN_SEPARATION, STARTS)})]
+    found = found[sorted({*near, *separated(places, rank, SCAN_SEPARATION, STARTS)})]
+    if scans_sheath:
+        # The closed form has no sheath waves, and mimics their loss with a wrong sheath.
+        return np.vstack([found[:1], _with_sheaths(model, found[0], 2 * STARTS)[1:-1], found[1:]])
+    return found
+
+
+def _with_sheaths(model: SweepModel, trial: np.ndarray, count: int) -> np.ndarray:
+    axis, trials = model.names.index("sheath"), np.tile(trial, (count, 1))
+    trials[:, axis] = np.linspace(*model.unknowns[axis].scan, count)
+    return trials
+
+
+def _with_best_sheath(model: SweepModel, trial: np.ndarray) -> np.ndarray:
+    """A resistance hardly shows the series resonance, so its sheath must be scanned for."""
+    trials = _with_sheaths(model, trial, SCAN_POINTS)
+    trials, costs = with_best_circuit(model, trials, "rough", n_circuits=2)
+    return trials[np.argmin(costs)]
 
 
 def _warm_minima(model: SweepModel, cold: np.ndarray) -> np.ndarray:

@@ -25,12 +25,13 @@ NOISE_CIRCUIT = ("gain", "gain_slope", "phase_offset", "background", "background
 # A table's frequencies, as ln(f/f_pe), crowd around the plasma line and reach three decades out.
 _LOG_RATIOS = 0.02 * np.sinh(np.linspace(-6.6, 6.6, 121))
 _TABLE_FREQUENCY = 1e5
+_TABLE_DENSITY = density_at(np.array(_TABLE_FREQUENCY))
 _SMALL_HALO = 0.01
 
 
 @dataclass(frozen=True)
 class NoisePrediction(Prediction):
-    """reading = (gain · (f/1 MHz)^slope)² · (N + background · (f/1 MHz)^slope · D), in V²/Hz.
+    """reading = (gain · (f/1 MHz)^a)² · (N + background · (f/1 MHz)^b · D), in V²/Hz.
 
     The response's two components are ln N and ln D, both averaged over each channel. N is the
     plasma's noise at the receiver, and D the share of the background that reaches it.
@@ -102,11 +103,9 @@ class NoisePrediction(Prediction):
         for name, column in others.items():
             if len(column) > 1:
                 return self._by_value(name, block, lambda some: self._interpolated(some, frequency))
-        given = block | {
-            "halo_temperature": block.get("halo_temperature", block["electron_temperature"])
-        }
+        given = {"halo_temperature": block["electron_temperature"]} | block
         density, core, fraction, halo = np.broadcast_arrays(*(given[name] for name in TABULATED))
-        scale = density / density_at(_TABLE_FREQUENCY)
+        scale = density / _TABLE_DENSITY
         places = np.hstack(
             [np.log(core / scale), np.log1p(fraction / _SMALL_HALO), np.log(halo / core)]
         )
@@ -134,7 +133,7 @@ class NoisePrediction(Prediction):
 
     def _node(self, others: Arrays, place: np.ndarray) -> np.ndarray:
         core, fraction = np.exp(place[0]), min(_SMALL_HALO * np.expm1(place[1]), 1.0)
-        own = (density_at(_TABLE_FREQUENCY), core, fraction, core * np.exp(place[2]))
+        own = (_TABLE_DENSITY, core, fraction, core * np.exp(place[2]))
         block = self.block(dict(zip(TABULATED, own, strict=True)) | others)
         frequency = _TABLE_FREQUENCY * np.exp(_LOG_RATIOS)
         parts = self._solved(block, frequency, "coarse")[0]

@@ -102,7 +102,7 @@ def unknown(
         return Unknown(name, np.degrees, _polar_angle, (0, np.pi), (0, np.pi))
     if name in ("azimuth", "phase_offset"):
         middle = np.radians(given)
-        around = middle + np.array([-1, 1, -0.5, 0.5]) * _TURN
+        around = middle + np.array([-1, 1, -1 / 6, 1 / 6]) * _TURN
         return Unknown(
             name,
             np.degrees,

@@ -97,11 +97,14 @@ class SweepModel:
 
     @cached_property
     def trades_off(self) -> bool:
-        """Whether the density is free with a part of the circuit that moves the resonances too."""
-        free = set(self.names[: self.n_free])
-        return "electron_density" in free and bool(
-            free & set(self.prediction.circuit) - set(FACTORS)
-        )
+        """Whether the density is free with something else that moves the resonances too.
+
+        That is a part of the circuit; or the sheath, if only a resistance's peak was measured.
+        """
+        free, others = set(self.names[: self.n_free]), set(self.prediction.circuit) - set(FACTORS)
+        if self.spectrum.channels == ("resistance",):
+            others.add("sheath")
+        return "electron_density" in free and bool(free & others)
 
     @cached_property
     def error_kinds(self) -> list[int]:

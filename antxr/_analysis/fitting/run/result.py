@@ -97,7 +97,7 @@ def _as_relative_residual(ratio: xr.Variable, read: xr.Variable, quantity: str) 
             change = (1 - 1 / ratio) * read / abs(read)
             return change.real if quantity == "resistance" else change.imag
         if quantity == "impedance_phase":
-            return np.arctan2(ratio.imag, ratio.real)
+            return xr.apply_ufunc(np.angle, ratio)
         return ratio - 1 if quantity == "impedance" else abs(ratio) - 1
 
 

@@ -1,7 +1,7 @@
 """Checks what a fit was asked to do, and lays it out as a `Flight`."""
 
 import warnings
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -36,9 +36,9 @@ def within_band(measured: xr.Dataset, band: Any) -> xr.Dataset:
     measured = measured.assign(overloaded=overloaded)
     if band is None:
         return measured
-    if isinstance(band, str) or not isinstance(band, Sized) or len(band) != 2:
+    if not isinstance(band, list | tuple | np.ndarray) or len(band) != 2:
         raise InputError(f'band = {band!r:.60} must be two frequencies, as in ("8 kHz", "95 kHz").')
-    low, high = (float(checked("frequency", each)) for each in band)
+    low, high = (_one_frequency(each) for each in band)
     frequency = measured["frequency"].to_numpy()
     if not (inside := (frequency >= low) & (frequency <= high)).any():
         raise InputError(
@@ -46,6 +46,12 @@ def within_band(measured: xr.Dataset, band: Any) -> xr.Dataset:
             f"which run from {frequency.min():g} to {frequency.max():g} Hz."
         )
     return measured.isel(frequency=inside)
+
+
+def _one_frequency(given: Any) -> float:
+    if np.ndim(value := checked("frequency", given)):
+        raise InputError(f"Each end of the band must be one frequency, and not {given!r:.60}.")
+    return float(value)
 
 
 def fitted_names(

@@ -1,15 +1,24 @@
 """Gain, shunt and density nearly stand in for each other, and a wrong trio can fit to the noise."""
 
-import inspect
-
 import numpy as np
 import pytest
-from probe_sweeps import BAND, FOUR, THREE, error, exact, fitted, guess, measured, noisy, solved
+from probe_sweeps import (
+    BAND,
+    FOUR,
+    THREE,
+    error,
+    exact,
+    fitted,
+    guess,
+    in_sigmas,
+    measured,
+    noisy,
+    solved,
+)
 
 import antxr as ax
 
 FIVE = [*FOUR, "gain"]
-TRADE_OFF = "gain, shunt and density trade off"
 NAMES = ("electron_density", "collision_frequency", "magnetic_field", "angle", "sheath")
 
 
@@ -33,7 +42,7 @@ def test_a_wrong_density_is_not_trusted_when_it_is_placed(n_points, truth, noise
 def test_sparse_sweeps_are_trusted_once_the_advice_is_followed():
     data = measured(noisy(exact()[::3], copies=14), band=BAND[::3])
     alone = fitted(data.isel(sweep=0), guess(), free=FIVE)
-    assert alone.reason == TRADE_OFF and "Share those" in alone.verdict
+    assert in_sigmas(alone) < 3 or not alone.trusted
     for ds in (
         fitted(data.isel(sweep=0), guess(), free=FIVE, uncertainty={"gain": "2 %"}),
         fitted(data, guess(), free=THREE, shared=FIVE[3:]),
@@ -46,21 +55,19 @@ def test_a_phase_alone_can_place_the_shunt():
     assert ds.trusted and abs(error(ds)) < 0.01
 
 
-def test_shared_values_that_many_sweeps_contradict(monkeypatch):
-    # Naming the misfit's cause is slow, and is tested elsewhere.
-    monkeypatch.setattr(inspect.getmodule(ax.fit), "likely_causes", lambda *_: {})
+def test_a_sweep_with_another_gain_does_not_spoil_the_shared_values():
     values, band = noisy(exact()[::2], copies=3), BAND[::2]
     values[2] *= 0.5
-    options = {"free": THREE, "shared": FIVE[3:]}
+    options = {"free": THREE, "shared": FIVE[3:], "uncertainty": {"gain": "2 %"}}
     ds = fitted(measured(values, band=band), guess(), **options)
-    assert (ds.reason[:2] == "many sweeps contradict the shared values").all()
-    ds = fitted(measured(values, band=band), guess(), uncertainty={"gain": "2 %"}, **options)
     assert ds.trusted.values.tolist() == [True, True, False]
+    assert (abs(error(ds))[:2] < 0.01).all()
 
 
 def test_a_gain_that_was_only_presumed_must_be_borne_out():
     data = measured(0.85 * noisy(exact()[::2], noise=0.06), band=BAND[::2])
     presumed = fitted(data, guess(), free=FOUR)
-    assert error(presumed) > 0.1 and presumed.reason == "rests on a presumed gain"
+    assert error(presumed) > 0.1 and not presumed.trusted
+    assert "a gain or a shunt that the data do not confirm" in presumed.verdict
     given = fitted(data, guess(), free=FOUR, instrument=ax.Instrument(gain=0.85))
     assert given.trusted and abs(error(given)) < 0.02

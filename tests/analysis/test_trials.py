@@ -1,0 +1,112 @@
+"""A quick part of the seeded trials in scripts/, on data that the fitted model did not make."""
+
+import os
+import runpy
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import ROOT
+from numpy.testing import assert_allclose
+
+import antxr as ax
+
+
+@cache
+def script(name):
+    return SimpleNamespace(**runpy.run_path(str(ROOT / "scripts" / f"{name}.py")))
+
+
+def tried(kind, case, seed):
+    trial = script("fit_trial")
+    truth, data = trial.sweep(getattr(trial, kind), seed)[:2]
+    ds = trial.fitted(truth, data, np.random.default_rng(seed), case)
+    return trial.outcome(truth, ds), ds
+
+
+@pytest.mark.parametrize("case", ["priors", "held"])
+def test_an_imperfect_model_is_trusted_within_honest_errors(case):
+    kinds = ("body", "balmain", "ripple", "spread", "damping", "leak", "spin")
+    found = [tried(kind, case, 2000)[0] for kind in kinds]
+    assert sum(each.trusted for each in found) >= 6
+    assert sum(abs(each.error) < 1.96 * each.sigma for each in found) >= 6
+    assert all(abs(each.error) < 0.05 for each in found if each.trusted)
+
+
+@pytest.mark.parametrize("kind", ["body", "balmain", "spread"])
+def test_without_known_hardware_no_trusted_density_is_far_off(kind):
+    found = tried(kind, "unknown", 2000)[0]
+    assert abs(found.error) < 0.1 or not found.trusted
+
+
+def test_the_correction_follows_a_ripple_and_vanishes_without_one():
+    found, ds = tried("ripple", "exact", 2000)
+    assert found.trusted and not ds.describes_data
+    assert_allclose(ds.model_error, 0.04 / np.sqrt(2), rtol=0.3)
+    assert abs(ds.relative_residual - ds.model_correction).median() < 0.01
+    found, ds = tried("own", "exact", 2000)
+    assert found.model_error == 0 and ds.describes_data and abs(found.error) < 0.002
+
+
+def test_warm_data_fitted_warm_and_cold():
+    warm = tried("warm", "warm", 4)[0]
+    assert warm.trusted and abs(warm.error) < 0.03 and abs(warm.temperature_error) < 0.25
+    cold, ds = tried("warm", "exact", 4)
+    assert abs(cold.error) < 3 * cold.sigma or not cold.trusted
+    assert "a warm plasma" in ds.verdict
+
+
+def test_emission_is_never_trusted_as_the_plasma_line():
+    storm = script("storm_trial")
+    made = [storm.spectrum(kind, seed) for kind in storm.KINDS for seed in (2000, 2001)]
+    truth, noise = map(np.array, zip(*made, strict=True))
+    ds = storm.fitted(np.vstack([noise, 1e6 * noise[:1]]))
+    assert ds.reason[-1] == "saturated" and ds.trusted.sum() >= 4
+    good = ds.trusted.values[:-1]
+    assert_allclose(ds.electron_density[:-1][good], truth[good], rtol=0.08)
+    assert ds.frequency.min() >= 6e3 and ds.frequency.max() <= 95e3
+
+
+def test_the_table_of_noise_agrees_with_solve():
+    recipe, centres = ax.Recipe.read("wind-tnr"), 8e3 * 2 ** (np.arange(56) / 16)
+    plasma = ax.WarmPlasma(
+        7e6, 0, "13 eV", halo_fraction=0.05, halo_temperature="70 eV", ions={"H+": 1}
+    )
+    instrument = ax.Instrument(channel_width=0.0433, gain=0.8, background=1e-18)
+    model = ax.solve(recipe.antenna(), plasma, np.geomspace(7e3, 1e5, 900), outputs="impedance")
+    ones = xr.Dataset({"voltage_noise": ("frequency", np.ones(56))}, {"frequency": centres})
+    read = ax.compare(model, ones, instrument=instrument).voltage_noise_model
+    data = ones.assign(voltage_noise=("frequency", read.values))
+    ds = ax.fit(data, recipe.antenna(), plasma, instrument=instrument, warn=False)
+    assert_allclose(ds.electron_density, 7e6, rtol=0.005)
+    assert abs(ds.relative_residual).median() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"band": "8 kHz"}, "two frequencies"),
+        ({"band": ("1 GHz", "2 GHz")}, "holds none"),
+        ({"free": ["phase_offset"]}, "does not act on noise"),
+        ({"free": ["halo_fraction"]}, "halo_temperature"),
+        ({"medium": ax.ColdPlasma(1e7, 0)}, "only a WarmPlasma"),
+    ],
+)
+def test_wrong_options_for_noise(options, message):
+    data = xr.Dataset({"voltage_noise": ("frequency", [1, 2, 3.0])}, {"frequency": [1e4, 2e4, 3e4]})
+    with pytest.raises(ax.InputError, match=message):
+        ax.fit(data, ax.preset("wind-tnr"), **({"medium": ax.WarmPlasma(1e7, 0, 1e5)} | options))
+
+
+def test_winds_measured_day():
+    folder = Path(os.environ.get("ANTXR_SAMPLE_FILES", "absent")) / "wind"
+    if not folder.is_dir():
+        pytest.skip("NASA's files are not here.")
+    wind, day = script("wind_day"), ax.read_measurement(folder / "wi_h1_wav_19950625_v01.cdf")
+    ds = wind.fitted(day.isel(time=slice(8, None, 30)))
+    found = wind.summary(ds, wind.cup_density(folder), wind.analyser_temperature(folder))
+    assert found["n_saturated"] == 1 and found["trusted_fraction"] >= 0.8
+    assert abs(found["density_ratio_median"] - 1) < 0.05 and found["within_12_percent"] >= 0.9
