@@ -4,6 +4,7 @@ RESULTS ?= results
 PORT ?= 5006
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+COMPILED := antxr._physics.structure.compiled, antxr._physics.structure.patches.refinement, antxr._physics.warm.kernel
 
 .PHONY: run catalog test lint docs bench
 
@@ -14,7 +15,7 @@ catalog: .venv/.has-run
 	@test -f $(RESULTS)/.antxr-shipped || { $(BIN)/antxr catalog build $(RESULTS) && touch $(RESULTS)/.antxr-shipped; }
 
 test: .venv/.has-test
-	@$(BIN)/python -c "import antxr._physics.structure.compiled" # once, and not in each worker
+	@$(BIN)/python -c "import $(COMPILED)" # once, and not in each worker
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 $(ARGS)
 
 lint: .venv/.has-test

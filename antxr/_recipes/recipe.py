@@ -16,10 +16,9 @@ from .._errors import InputError, MissingFileError, ValidityWarning, unknown_nam
 from .._inputs.antennas import Antenna
 from .._inputs.instrument import Instrument
 from .._inputs.media import ColdPlasma, Medium
-from .._inputs.methods import METHODS, WARM_DEFAULT, Method
+from .._inputs.methods import METHODS, WARM_DEFAULT, Galerkin, Method
 from .._io.files import PathLike, existing_file
 from .._io.text import read_text
-from .._solve.models import model_for
 from .._solve.solve import solve_quietly, warn_of_flags
 from .._sweep.blocks import Progress
 from .._sweep.lazy import Chunks
@@ -40,7 +39,15 @@ _FIT = ("free", "shared", "uncertainty", "port", "band")
 
 @dataclass(frozen=True)
 class Recipe:
-    """A call of `solve` as data: `table` is the TOML, and its file names start from `folder`.
+    """A call of `solve`, and optionally of `fit`, as the tables of a TOML file.
+
+    Args:
+        table: The parsed TOML. It needs [antenna] and [medium], and its keys are the names of the
+            Python arguments. Values are in SI, or text with a unit.
+        folder: Where the relative file names in the table start from.
+
+    Raises:
+        InputError: If a key is unknown, or [antenna] or [medium] is missing.
 
     >>> Recipe.read("paper-fig3").table["antenna"]["type"]
     'rod'
@@ -59,12 +66,33 @@ class Recipe:
 
     @staticmethod
     def shipped() -> list[str]:
-        """The names of the recipes that come with antxr."""
+        """List the recipes that come with antxr.
+
+        Returns:
+            Their names, each of which `Recipe.read` takes.
+
+        >>> "wind-tnr" in Recipe.shipped()
+        True
+        """
         return list(shipped("recipes"))
 
     @classmethod
     def read(cls, source: PathLike) -> Self:
-        """From a file, or from a shipped recipe's name."""
+        """Read a recipe.
+
+        Args:
+            source: A TOML file of up to 1 MB, or the name of a shipped recipe.
+
+        Returns:
+            The recipe, whose own file names start from that file's folder.
+
+        Raises:
+            MissingFileError: If there is no such file or shipped recipe.
+            InputError: If the file is too large, is not valid TOML, or is no recipe.
+
+        >>> Recipe.read("wind-tnr").table["medium"]["type"]
+        'warm_plasma'
+        """
         known = shipped("recipes")
         name = str(source).removesuffix(".toml")
         if not Path(source).expanduser().is_file():
@@ -85,29 +113,79 @@ class Recipe:
             ) from None
 
     def antenna(self, along: xr.Dataset | None = None) -> Antenna:
-        """With the floating sheath, if [sheath] asks for it. `along` is as for `medium`."""
+        """Build the antenna of [antenna], with a floating sheath if [sheath] asks for one.
+
+        Args:
+            along: A measurement, as for `medium`. The sheath then follows its sweeps.
+
+        Returns:
+            The `Rod`, `Dipole`, `Monopole` or `Structure`.
+
+        Raises:
+            InputError: If [antenna], [sheath] or [medium] is invalid.
+
+        >>> Recipe.read("wind-tnr").antenna().kind
+        'dipole'
+        """
         return self._sheathed(self._medium_table(along))[0]
 
     def medium(self, along: xr.Dataset | None = None) -> Medium | ColdPlasma:
-        """An ionosphere takes the time and place that it lacks from the measurement `along`."""
+        """Build the medium of [medium].
+
+        Args:
+            along: A measurement, from which a model ionosphere takes the time and the place that
+                the recipe leaves out.
+
+        Returns:
+            The `Medium`, `ColdPlasma` or `WarmPlasma`.
+
+        Raises:
+            InputError: If [medium] is invalid, or its profile cannot be read.
+
+        >>> type(Recipe.read("wind-tnr").medium()).__name__
+        'WarmPlasma'
+        """
         return self._medium_table(along).medium
 
     def method(self) -> Method:
-        """That of [method]. Without one, it is what `solve` would choose."""
+        """Build the method of [method].
+
+        Returns:
+            The `Galerkin` or `Collocation`. Without that table, it is what `solve` would choose.
+
+        >>> Recipe.read("paper-fig3").method().kind
+        'collocation'
+        """
         if not self._section("method"):
-            is_warm = self._medium_table().is_warm
-            return WARM_DEFAULT if is_warm else model_for(self._bare_antenna(), Medium()).method
+            return WARM_DEFAULT if self._medium_table().is_warm else Galerkin()
         table = {"type": "galerkin"} | self._section("method")
         return description("method", METHODS[type_of("method", table, METHODS)], table)
 
     def instrument(self) -> Instrument | None:
-        """For `compare` and `fit`; None without an [instrument]. `solve` does not use it."""
+        """Build the instrument of [instrument], for `compare` and `fit`.
+
+        Returns:
+            The `Instrument`, or None if there is no such table.
+
+        >>> Recipe.read("paper-fig3").instrument() is None
+        True
+        """
         if "instrument" not in self.table:
             return None
         return description("instrument", Instrument, self._section("instrument"))
 
     def fit_options(self) -> dict[str, Any]:
-        """The arguments of `fit` that [fit] gives."""
+        """Check the table [fit].
+
+        Returns:
+            The keyword arguments of `fit` that it gives.
+
+        Raises:
+            InputError: If a key is unknown, or its value has the wrong type.
+
+        >>> Recipe.read("wind-tnr").fit_options()["band"]
+        ['6 kHz', '95 kHz']
+        """
         table = deepcopy(self._section("fit"))
         check_keys("[fit]", table, _FIT)
         for key in table.keys() & {"free", "shared"}:
@@ -119,13 +197,35 @@ class Recipe:
         return table
 
     def arguments(self) -> dict[str, Any]:
-        """Those of `solve`."""
+        """Build all that `solve` needs, without solving.
+
+        Returns:
+            The keyword arguments of `solve`.
+
+        >>> "frequency" in Recipe.read("paper-fig3").arguments()
+        True
+        """
         return self._call()[0]
 
     def solve(
         self, *, chunks: Chunks = None, progress: Progress | bool | None = None, warn: bool = True
     ) -> xr.Dataset:
-        """The result, with the recipe in its attributes. `warn=False` leaves the flags to you."""
+        """Solve the recipe.
+
+        Args:
+            chunks: As for `antxr.solve`. If given, the result is lazy.
+            progress: True for a bar, or a function of (points done, points in all).
+            warn: Whether flagged points, or a doubtful floating sheath, give a `ValidityWarning`.
+
+        Returns:
+            The Dataset of `antxr.solve`, with the TOML in its attribute `recipe`.
+
+        Raises:
+            InputError: If a table is invalid, or the recipe has no frequency.
+
+        >>> "sigma" in Recipe.read("paper-fig3").solve(warn=False)
+        True
+        """
         arguments, warning = self._call()
         ds = solve_quietly(**arguments, chunks=chunks, progress=progress)
         ds.attrs |= {key: self.table[key] for key in _TEXTS if key in self.table}
@@ -139,10 +239,25 @@ class Recipe:
         return ds
 
     def to_toml(self) -> str:
+        """Write the recipe as TOML, without the comments of the file that it came from.
+
+        Returns:
+            The text.
+
+        >>> "[antenna]" in Recipe.read("paper-fig3").to_toml()
+        True
+        """
         return tomli_w.dumps(self.table)
 
     def to_python(self) -> str:
-        """A script that leaves the same result in `ds`."""
+        """Write the recipe as Python.
+
+        Returns:
+            A script that leaves the result of `solve` in `ds`.
+
+        >>> "ds = ax.solve(" in Recipe.read("paper-fig3").to_python()
+        True
+        """
         self._bare_antenna()  # only checked names may go into a script
         antenna = self._section("antenna")
         if "preset" in antenna:
@@ -174,7 +289,9 @@ class Recipe:
     def _call(self) -> tuple[dict[str, Any], str]:
         """The arguments of `solve`, and any warning about the sheath."""
         require("The recipe", self.table, ["frequency"])
-        self.instrument(), self.fit_options()  # unused here, but a misspelling is refused
+        # `solve` uses neither of these two tables, but a misspelling in them is refused.
+        self.instrument()
+        self.fit_options()
         options = {key: self.table[key] for key in _OPTIONS if key in self.table}
         swept = expanded_values(take(options, ("frequency", "voltage")))
         medium = self._medium_table()

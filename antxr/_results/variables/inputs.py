@@ -44,7 +44,7 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "collision_frequency": ("s-1", "electron collision frequency", "nu in U = 1 + i*nu/omega"),
     "ion_collision_frequency": ("s-1", "ion collision frequency", "the same for every ion"),
     "n_segments": ("1", "number of segments", "N, on each conductor"),
-    "n_panels": ("1", "number of panels", "about how many triangles a structure's bodies get"),
+    "n_panels": ("1", "number of panels", "about how many triangles or patches the bodies get"),
     "segmentation": (
         None,
         "segmentation",
