@@ -11,6 +11,7 @@ import antxr as ax
 from antxr import plots
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+WIND = "wi_h1_wav_19950625_v01.cdf"
 
 
 def anchors(page):
@@ -18,8 +19,18 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
 
 
+def with_winds_file(arguments, request):
+    """NASA's file is among the sample files. A fit gets every 120th spectrum of it, to be quick."""
+    if WIND not in arguments:
+        return arguments
+    file = request.getfixturevalue("samples") / "wind" / WIND
+    if arguments[0] == "fit":
+        ax.save(ax.read_measurement(file).isel(time=slice(None, None, 120)), file := "part.nc")
+    return [file if each == WIND else each for each in arguments]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_and_links(page, cli):
+def test_examples(page, cli, request):
     text, names = page.read_text(), {}
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if language == "python":
@@ -29,8 +40,12 @@ def test_examples_and_links(page, cli):
         else:
             for command, *arguments in map(shlex.split, code.replace("\\\n", "").splitlines()):
                 if command == "antxr" and arguments[0] != "serve":
-                    cli(*arguments)
-    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+                    cli(*with_winds_file(arguments, request))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / file if file else page
         assert target.exists()
         assert not anchor or anchor in anchors(target)

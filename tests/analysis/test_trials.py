@@ -1,9 +1,7 @@
 """A quick part of the seeded trials in scripts/, on data that the fitted model did not make."""
 
-import os
 import runpy
 from functools import cache
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -101,10 +99,8 @@ def test_wrong_options_for_noise(options, message):
         ax.fit(data, ax.preset("wind-tnr"), **({"medium": ax.WarmPlasma(1e7, 0, 1e5)} | options))
 
 
-def test_winds_measured_day():
-    folder = Path(os.environ.get("ANTXR_SAMPLE_FILES", "absent")) / "wind"
-    if not folder.is_dir():
-        pytest.skip("NASA's files are not here.")
+def test_winds_measured_day(samples):
+    folder = samples / "wind"
     wind, day = script("wind_day"), ax.read_measurement(folder / "wi_h1_wav_19950625_v01.cdf")
     ds = wind.fitted(day.isel(time=slice(8, None, 30)))
     found = wind.summary(ds, wind.cup_density(folder), wind.analyser_temperature(folder))

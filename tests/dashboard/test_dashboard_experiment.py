@@ -124,8 +124,8 @@ def test_column_hints_each_part_of_the_instrument_and_a_shared_role(tab, address
     tab.upload("source", "odd.csv", table.to_csv(index=False).encode())
     tab.page.get_by_label("Column with the resistance").select_option(label="2: two (ohm)")
     tab.page.get_by_label("Column with the reactance").select_option(label="1: one (ohm)")
+    tab.press("Compare, as typed")  # a fit would draw its outliers apart
     tab.draws("comparison", values.real)
-    tab.press("Compare, as typed")
     tab.unfold("Instrument")
     for name, value in (settings | {"electron_density": 1.5e11}).items():
         tab.type(name, str(value))

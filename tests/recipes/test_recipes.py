@@ -135,7 +135,7 @@ def test_a_dimension_that_the_user_sets_is_no_longer_assumed():
 
 def test_catalogs_hold_text_only():
     suffixes = {path.suffix for path in (ROOT / "catalogs").rglob("*") if path.is_file()}
-    assert suffixes == {".toml", ".csv", ".s1p"}
+    assert suffixes == {".toml", ".csv", ".s1p", ".json"}
 
 
 def test_a_sheath_from_a_temperature_or_from_the_profile():
