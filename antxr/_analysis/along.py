@@ -19,7 +19,7 @@ Described = TypeVar("Described", bound=Description)
 
 
 def on_sweeps(description: Described, measured: xr.Dataset, notes: list[str]) -> Described:
-    """With its DataArrays along the sweeps, and the measurement's own angle and field for numbers.
+    """Puts a description's DataArrays along the sweeps. Measured settings replace its numbers.
 
     `notes` gains what was taken from the measurement, or left in it.
     """

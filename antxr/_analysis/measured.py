@@ -127,7 +127,7 @@ def require_gain(measured: xr.Dataset, instrument: Instrument, other_way: str = 
 
 
 def port_number(port: Any, ports: tuple[str, ...]) -> int:
-    """Of the port with this name, which an antenna with only one does not need."""
+    """The index of the port with this name. An antenna with only one port needs no name."""
     if port is None and len(ports) > 1:
         raise InputError(f"Choose the port that was measured: port= one of {', '.join(ports)}.")
     if port is not None and not ports:
@@ -138,7 +138,7 @@ def port_number(port: Any, ports: tuple[str, ...]) -> int:
 
 
 def measurement_attributes(measurement: xr.Dataset, *notes: str) -> dict[str, Any]:
-    """Those that a result carries on. `notes` join the assumptions."""
+    """The measurement's attributes that a result keeps. `notes` are added to its assumptions."""
     carried = {key: measurement.attrs[key] for key in _CARRIED if key in measurement.attrs}
     if notes:
         carried["assumptions"] = "\n".join(filter(None, [carried.get("assumptions"), *notes]))

@@ -193,7 +193,7 @@ def _is_utf16(data: bytes) -> bool:
 
 
 def _text(data: bytes) -> str:
-    """Only names and comments can be other than ASCII, in an encoding that nothing states."""
+    """Decodes a text file. Only its names and comments can hold other characters than ASCII."""
     text = data.decode("utf-16" if _is_utf16(data) else "utf-8-sig", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
 

@@ -113,7 +113,7 @@ def with_plottable_dimensions(variable: xr.DataArray) -> xr.DataArray:
 
 
 def _as_text(values: np.ndarray) -> np.ndarray:
-    """Each to six figures, or in full where six would not tell them apart."""
+    """Writes numbers to six figures, or in full where six would not tell them apart."""
     texts = [f"{each:g}" if each.imag else f"{each.real:g}" for each in values.tolist()]
     if len(set(texts)) < len(set(values.tolist())):
         texts = [str(each).strip("()") for each in values.tolist()]

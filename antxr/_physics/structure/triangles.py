@@ -173,7 +173,7 @@ class Triangles:
 
     @cached_property
     def _trees(self) -> list[tuple[Any, np.ndarray, float]]:
-        """For each class of size: a k-d tree of centres, its triangles, their largest radius."""
+        """A k-d tree of centres for each class of size, with its triangles and their top radius."""
         from scipy.spatial import KDTree
 
         centres = self.corners.mean(axis=1)

@@ -39,7 +39,7 @@ def reflecting_wire(t: np.ndarray) -> np.ndarray:
 def isotropic_weights(
     step: float, count: int, radius: float, form_factor: FormFactor = reflecting_wire
 ) -> np.ndarray:
-    """Over (p, |k|), for K̂(p) = ∫ F(s√(k² − p²)) d(k²)/(k² ε_L) from k = p upwards.
+    """The weights over (p, |k|) for K̂(p) = ∫ F(s√(k² − p²)) d(k²)/(k² ε_L) from k = p upwards.
 
     The last node takes the weight of all wavenumbers beyond it.
     """
@@ -68,7 +68,7 @@ def isotropic_weights(
 
 @remembered
 def anisotropic_weights(box: Box, angle: float, radius: float) -> np.ndarray:
-    """Over (p, node of the box), for a wire at `angle` degrees, from 0 to 90, to the field."""
+    """Quadrature weights over (p, node of the box), for a wire at 0 to 90° to the field."""
     # Neither is left exactly zero, so that each line of the grid is crossed somewhere.
     sine, cosine = (max(np.sin(np.radians(each)), 1e-14) for each in (angle, 90 - angle))
     p, table = wire_nodes(box.step, box.size), _form_table(reflecting_wire)

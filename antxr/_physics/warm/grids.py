@@ -33,7 +33,7 @@ def nodes(step: float, count: int) -> np.ndarray:
 
 
 def wire_nodes(step: float, count: int) -> np.ndarray:
-    """Where K̂(p) is evaluated. K̂ grows as −ln p, and is infinite at the first node.
+    """The wavenumbers p for K̂(p). It grows as −ln p, and is infinite at the first of them.
 
     The trapezoid rule integrates a logarithm exactly if it is given the value at p₁/2π there
     (Navot 1962).

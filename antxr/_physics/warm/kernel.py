@@ -230,7 +230,7 @@ def _loss_temperature(plasma: Plasma, electrons: list[np.ndarray]) -> np.ndarray
 
 
 def _summed(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Over (point, part, p), as one matrix product."""
+    """The quadrature sums over (point, part, p), as one matrix product."""
     return (means.reshape(-1, means.shape[-1]) @ weights.T).reshape(*means.shape[:2], -1)
 
 

@@ -49,7 +49,7 @@ class Plasma(NamedTuple):
         ions: Sequence[cold.Ion],
         ion_collisions: np.ndarray,
     ) -> Self:
-        """From arrays in SI that broadcast together. `density` is the core's and the halo's."""
+        """Builds it from SI arrays that broadcast. `density` is of the core and the halo."""
         core, halo = (np.maximum(each, _COLDEST) for each in (temperature, halo_temperature))
         core_speed, halo_speed = _thermal_speed(core) / length, _thermal_speed(halo) / length
         twice_squared = 2 * (2 * np.pi * cold.plasma_frequency(density)) ** 2
@@ -79,7 +79,7 @@ class Plasma(NamedTuple):
 
     @property
     def is_warm(self) -> np.ndarray:
-        """Where there are electrons with a temperature."""
+        """Marks the points whose electrons have a temperature."""
         core = (self.core_screening > 0) & (self.core_temperature > _COLDEST)
         return core | ((self.halo_screening > 0) & (self.halo_temperature > _COLDEST))
 

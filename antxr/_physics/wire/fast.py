@@ -52,7 +52,7 @@ class FastSolver(DirectSolver):
         return charge
 
     def _is_ill_conditioned(self, log_radius: np.ndarray) -> np.ndarray:
-        """Where collocation's segments are shorter than |b|. Rounding then decides the result."""
+        """Marks where collocation's segments are shorter than |b|, so that rounding decides."""
         return log_radius.real > self.kernel.analytic_below
 
 

@@ -64,7 +64,7 @@ class Converter:
         return self.value(role, default) if is_plain else self.optional(role, default)
 
     def optional(self, role: str, default: str | None = None) -> np.ndarray | None:
-        """As `value`, but None if the column is absent, or is unasked for and has no clear unit."""
+        """The column's `value`; None if it is absent, or is unasked for and has no clear unit."""
         if role not in self.columns.raw:
             return None
         try:

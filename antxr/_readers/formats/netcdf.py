@@ -114,7 +114,7 @@ def check_classic_length(reading: Reading) -> None:
 
 
 def _end_of_data(file: BinaryIO) -> int:
-    """By the header, as in the NetCDF User's Guide, "File Format Specifications" (1, 2 and 5)."""
+    """The size that a classic header implies (NetCDF User's Guide, formats 1, 2 and 5)."""
     version = file.read(4)[3]
     count_bytes = 8 if version == 5 else 4
 

@@ -87,7 +87,7 @@ def spelled_sizes(unit: str, kind: str) -> tuple[float, ...]:
 
 
 def sizes(unit: str, kind: str) -> tuple[float, ...]:
-    """As `spelled_sizes`, for rare units too, which take a third of a second to look up."""
+    """The `spelled_sizes` of a unit, even a rare one, whose look-up takes a third of a second."""
     if is_unit(unit) or kind in (COUNTS, "1", AMPLITUDE_DENSITY) or len(unit) < 2:
         return spelled_sizes(unit, kind)
     size = units.factor(unit, kind)

@@ -143,7 +143,7 @@ def _quantities(converter: Converter, density: str | None) -> dict[str, np.ndarr
 
 
 def _electron_density(converter: Converter, role: str, values: dict[str, np.ndarray]) -> np.ndarray:
-    """In m⁻³, by quasi-neutrality from ions, or as ε₀m(2πf_pe)²/e² with f_pe² = f_UH² − f_ce²."""
+    """The density in m⁻³: the ions' charge, or ε₀m(2πf_pe)²/e² with f_pe² = f_UH² − f_ce²."""
     columns, reading, text = converter.columns, converter.reading, converter.columns.heading(role)
     if role == "ion_density":
         reading.assume(f"the electron density equals {text!r}")

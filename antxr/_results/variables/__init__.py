@@ -59,7 +59,7 @@ def is_namesake(name: Any, label: Any) -> bool:
 
 
 def meaning(name: str) -> Meaning:
-    """From the table; ion fractions and standard deviations follow a pattern."""
+    """A variable's row in the table. Ion fractions and standard deviations follow a pattern."""
     if name.startswith(ION_PREFIX):
         return Meaning("1", f"fraction of {ion_of(name)} ions", "over the electron density")
     for suffix, (long_name, description) in _ERRORS.items():

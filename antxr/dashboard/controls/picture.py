@@ -127,7 +127,7 @@ class Picture(Region):
 
 
 def _thin_out_ticks(figures: Iterable[Any]) -> None:
-    """In a narrow panel, Bokeh's usual number of ticks would run into each other."""
+    """Asks for fewer ticks, since Bokeh's usual number would overlap in a narrow panel."""
     for ticker in (axis.ticker for figure in figures for axis in figure.below):
         if isinstance(ticker, BasicTicker):
             ticker.desired_num_ticks = 3

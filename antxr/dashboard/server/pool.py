@@ -30,7 +30,7 @@ class _Worker:
     """A process, and the pipe through which it takes calls and answers them.
 
     The pipe is not its standard input: on Windows, a thread that waits on that can hang the import
-    of SciPy (NumPy's issue 24290).
+    of SciPy (numpy/numpy#24290).
     """
 
     def __init__(self) -> None:

@@ -201,7 +201,7 @@ class View:
         return task.result()
 
     async def kept(self, name: str, inputs: Any, function: Callable[[], _Result]) -> _Result:
-        """As `work`, but the last result under this name is used again for the same inputs."""
+        """Runs a job with `work`, unless the last result under this name had the same inputs."""
         if name not in self._kept or self._kept[name][0] != inputs:
             self._kept[name] = inputs, await self.work(function)
         return self._kept[name][1]

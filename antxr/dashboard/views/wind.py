@@ -24,7 +24,7 @@ def wind_result() -> dict[str, Any]:
 
 
 def wind_text(result: dict[str, Any]) -> list[Element]:
-    """Its title, figures and credit."""
+    """The title, the figures and the credit of Wind's fitted day."""
     return [
         heading(result["title"]),
         box("beforehand", "Computed beforehand, and not on this server."),

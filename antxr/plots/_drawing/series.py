@@ -98,7 +98,7 @@ def points_over(ds: xr.Dataset, name: str, along: str) -> Iterator[tuple[str, xr
 
 
 def _points_of_runs(ds: xr.Dataset, name: str, along: str) -> Iterator[tuple[str, xr.Dataset]]:
-    """As `points_over`. A combined run repeats along the others' dimensions, and comes once."""
+    """The `points_over` combined runs. One that repeats along the others' dimensions comes once."""
     for index in range(ds.sizes["run"]):
         run = ds.isel(run=index)
         values = run[name].variable

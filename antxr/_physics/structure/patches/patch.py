@@ -85,7 +85,7 @@ class Patch:
 
     @cached_property
     def facets(self) -> Facets:
-        """Its parallelograms, from a pivoted Cholesky factor of each covariance."""
+        """The patches' parallelograms, from a pivoted Cholesky factor of each covariance."""
         normals = self.skin.frames[self.fragments.labels, 2] @ self.frame.T
         # The unequal factors settle a normal at 45°, which rounding would otherwise decide.
         facing = (np.abs(normals) * [1, 1.001, 1.002]).argmax(axis=1)
