@@ -28,12 +28,20 @@ from .fitting.inference.causes import likely_causes
 from .fitting.inference.estimate import estimate
 from .fitting.inference.hardware import hardware_doubt
 from .fitting.inference.verdict import require_a_sweep, resonance_in_band, verdict
+from .fitting.model.screening import with_overload
 from .fitting.run.checkpoint import checkpoint_at
 from .fitting.run.passes import fit_flight
-from .fitting.run.result import JUDGED, assembled, checks, parameters, upper_hybrid, with_values
+from .fitting.run.result import JUDGED, assembled, checks, parameters, with_values
 from .fitting.run.runner import Runner
-from .fitting.run.setup import fitted_names, flight_of, within_band
-from .measured import NOISE, measured_values, measurement_attributes, port_number, sweep_sizes
+from .fitting.run.setup import fitted_names, flight_of
+from .measured import (
+    NOISE,
+    measured_values,
+    measurement_attributes,
+    port_number,
+    sweep_sizes,
+    within_band,
+)
 
 _BYTES_PER_POINT = 350
 _AUTO_CHUNK = 16
@@ -107,7 +115,7 @@ def fit(
     ('1.20e+11', True)
     """
     method = model_for(antenna, medium, method).method
-    measured, notes = within_band(measured_values(measurement), band), list[str]()
+    measured, notes = within_band(with_overload(measured_values(measurement)), band), list[str]()
     antenna, medium = on_sweeps(antenna, measured, notes), on_sweeps(medium, measured, notes)
     method = on_sweeps(method, measured, notes)
     instrument = on_sweeps(instrument_or_ideal(instrument), measured, notes)
@@ -147,13 +155,15 @@ def fit(
             outputs="impedance",
             chunks=None if chunk is None else "auto",
             progress=lambda *_: runner.pulse(),
-        )
-        best = best if chunk is None else runner.computed(best)
+        ).compute()
         runner.report(finished=True)
 
-    in_band = resonance_in_band(flight, records["outlier"], upper_hybrid(best, sizes))
-    judged = verdict(flight, records, found, in_band, causes, doubt)
-    values = values.assign(checks(records, judged, in_band, np.argsort(order), sizes))
+    resonance = best.variables.get("upper_hybrid_frequency", xr.Variable((), np.nan))
+    in_band = resonance_in_band(
+        flight, records["outlier"], resonance.set_dims(sizes).values.ravel()
+    )
+    reason, sentences = verdict(flight, records, found, in_band, causes, doubt)
+    values = values.assign(checks(records, reason, in_band, np.argsort(order), sizes))
     best = best.isel(port=number) if len(model.ports) > 1 else best
     result = assembled(best, measured, instrument, values, len(flight.free))
 
@@ -166,7 +176,7 @@ def fit(
         f"{name} = {'for each sweep' if np.ndim(each) else each}"
         for name, each in uncertainty.items()
     )
-    if text := " ".join([*judged.sentences, *filter(None, [flag_summary(result)])]):
+    if text := " ".join([*sentences, *filter(None, [flag_summary(result)])]):
         result.attrs["verdict"] = text
         if warn:
             warnings.warn(text, ValidityWarning, stacklevel=2)

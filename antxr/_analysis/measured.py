@@ -98,6 +98,23 @@ def measured_values(measurement: xr.Dataset, name: str = "measurement") -> xr.Da
     return result.drop_vars(inputs).transpose(..., "frequency").load()
 
 
+def within_band(measured: xr.Dataset, band: Any) -> xr.Dataset:
+    """The points between two frequencies, or all of them if `band` is None."""
+    if band is None:
+        return measured
+    is_pair = isinstance(band, list | tuple | np.ndarray) and len(band) == 2
+    if not is_pair or any(np.ndim(each) for each in band):
+        raise InputError(f'band = {band!r:.60} must be two frequencies, as in ("8 kHz", "95 kHz").')
+    low, high = (float(checked("frequency", each)) for each in band)
+    frequency = measured["frequency"].to_numpy()
+    if not (inside := (frequency >= low) & (frequency <= high)).any():
+        raise InputError(
+            f"The band from {low:g} to {high:g} Hz holds none of the measurement's frequencies, "
+            f"which run from {frequency.min():g} to {frequency.max():g} Hz."
+        )
+    return measured.isel(frequency=inside)
+
+
 def _uncertainty(given: xr.DataArray, first: xr.DataArray) -> xr.DataArray:
     own = first.attrs["units"]
     unit = given.attrs.get("units", own)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -75,16 +74,17 @@ def comparison(
     lines = partial(lines_of, ds, label="fit" if is_fit else "model")
     graphs = graphs_of([Source(measured, points), Source(model, lines)], parts, scale)
 
-    smooth = _smooth_error(ds, name, names[0]) if "model_correction" in ds else {}
+    corrected = ds[name].copy(data=(ds[name] * ds.get("model_correction", 1)).data)
+    smooth = parts_of(ds.assign({name: corrected}), name)
     residuals = []
     for part in parts:
-        difference = model[part] - measured[part]
-        size = measured.get("magnitude", whole["magnitude"])
-        values = (difference + 180) % 360 - 180 if part == "phase" else 100 * difference / size
+        values = _residual(model, measured, part, measured.get("magnitude", whole["magnitude"]))
         series = [replace(each, label="") for each in points(values)]
-        if part in smooth:
+        if "model_correction" in ds:
+            size = (smooth if "magnitude" in measured else whole)["magnitude"]
             style = {"colour": INK, "flags": None, "sets_range": False}
-            series += lines_of(ds, smooth[part], "model's smooth error", **style)
+            line = _residual(model, smooth, part, size)
+            series += lines_of(ds, line, "model's smooth error", **style)
         label = ("residual / measured", "%") if is_noise else _RESIDUALS[part]
         residuals.append(Graph(*label, series, "linear", is_scattered=True))
     x = Axis.along(ds["frequency"])
@@ -99,28 +99,10 @@ def comparison(
     return captioned(drawn, ds, columns=max(len(parts), 2), remark=remark, is_signed=not is_noise)
 
 
-def _smooth_error(ds: xr.Dataset, model: str, measured: str) -> Parts:
-    """A fit's `model_correction`, as each part of the residual: in per cent, or degrees of phase.
-
-    The correction c is relative to the size s of the data, which without their noise would be
-    Z − c·s, where Z is the model. For complex data, |Z − c·s| = s is a quadratic equation for s.
-    """
-    correction = ds["model_correction"]
-    if measured != "impedance_measured":
-        (part,) = parts_of(ds, measured)
-        return {part: correction.real * (180 / np.pi if part == "phase" else 100)}
-    with np.errstate(all="ignore"):
-        # With Z = 1, and s in units of |Z|.
-        turned = correction * abs(ds[model]) / ds[model]
-        size = 1 / (turned.real + (1 - turned.imag**2) ** 0.5)
-        data = 1 - turned * size
-        phase: Any = -np.degrees(np.arctan2(data.imag, data.real))
-    return {
-        "real": 100 * correction.real,
-        "imag": 100 * correction.imag,
-        "magnitude": 100 * (1 / size - 1),
-        "phase": phase,
-    }
+def _residual(model: Parts, data: Parts, part: str, size: xr.DataArray) -> xr.DataArray:
+    """One part of the model minus the data: in degrees of phase, or in per cent of `size`."""
+    difference = model[part] - data[part]
+    return (difference + 180) % 360 - 180 if part == "phase" else 100 * difference / size
 
 
 def _points(ds: xr.Dataset, values: xr.DataArray, is_alone: bool) -> list[Series]:

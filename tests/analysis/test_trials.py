@@ -44,7 +44,8 @@ def test_the_correction_follows_a_ripple_and_vanishes_without_one():
     found, ds = tried("ripple", "exact", 2000)
     assert found.trusted and not ds.describes_data
     assert_allclose(ds.model_error, 0.04 / np.sqrt(2), rtol=0.3)
-    assert abs(ds.relative_residual - ds.model_correction).median() < 0.01
+    corrected = abs(ds.impedance_model * ds.model_correction)
+    assert abs(corrected / ds.impedance_magnitude_measured - 1).median() < 0.01
     found, ds = tried("own", "exact", 2000)
     assert found.model_error == 0 and ds.describes_data and abs(found.error) < 0.002
 

@@ -253,7 +253,7 @@ def test_a_day_of_noise_with_a_warm_plasma(tab, address, tmp_path):
     tab.draws("flight", fit.plasma_frequency)
     tab.draws("flight", fit.electron_density)
     tab.draws("comparison", fit.voltage_noise_model.isel(time=0))
-    tab.draws("comparison", 100 * fit.model_correction.isel(time=0))
+    tab.draws("comparison", 100 * (1 / fit.model_correction.isel(time=0) - 1))
 
     tab.press("Compare, as typed")
     tab.type("electron_temperature", "20 eV")

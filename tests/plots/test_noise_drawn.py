@@ -89,7 +89,9 @@ def test_a_spectrogram_leaves_gaps_blank_and_shows_the_fitted_plasma_frequency(d
 def test_the_smooth_error_runs_through_residuals_that_have_no_noise(spectrum, form):
     data = spectrum.assign(impedance=spectrum.impedance * [1.2, 0.9 + 0.2j, 1 - 0.1j, 0.7])
     ds = ax.compare(spectrum, data)
-    plot = plots.comparison(ds.assign(model_correction=ds.relative_residual), form=form)
+    plot = plots.comparison(
+        ds.assign(model_correction=(data.impedance / spectrum.impedance).drop_attrs()), form=form
+    )
     for panel in list(plot)[2:]:
         (smooth,) = layers(panel, hv.Curve, "model's smooth error")
         assert_allclose(smooth["value"], layers(panel, hv.Scatter, "")[0]["value"], atol=1e-9)

@@ -35,8 +35,8 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "model_error": ("1", "model error", "rms size of the smooth correction that the data needed"),
     "model_correction": (
         "1",
-        "smooth error of the model",
-        "the part of relative_residual that the fit ascribes to the model, and not to noise",
+        "smooth correction of the model",
+        "the factor by which the fit corrects the model's reading",
     ),
     "outlier": (None, "outlier", "whether the fit set this point aside"),
     "resonance_in_band": (

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._solve.model import Fidelity
-from ..constants import MOST_LINEARIZATIONS, NEGLIGIBLE_COST, SIGNIFICANT_COST, STAGES
+from ..constants import DESCENTS, MOST_LINEARIZATIONS, NEGLIGIBLE_COST, SIGNIFICANT_COST
 from ..model.sweep_model import Linearization, SweepModel
-from .optimizer import Candidates, Quadratic, diagonal, optimize
+from .optimizer import Candidates, Quadratic, diagonal, optimize, rows
 
 
 class Minimum(NamedTuple):
@@ -20,14 +20,8 @@ class Minimum(NamedTuple):
     candidate: Candidates
     linear: Linearization
     quadratic: Quadratic
-
-    @property
-    def cost(self) -> float:
-        return float(self.candidate.cost[0])
-
-    @property
-    def point(self) -> np.ndarray:
-        return self.candidate.points[0]
+    point: np.ndarray
+    cost: float
 
 
 def descend(
@@ -42,53 +36,45 @@ def descend(
     `linear` may hold a linearization near the starts, which saves the first.
     """
     size, moving, done = len(model.unknowns), starts, list[Minimum]()
-    stage = STAGES["final" if fidelity == "full" else "search"]
-    reach = np.where(model.needs_solve, [each.reach for each in model.unknowns], np.inf)
-    radius, last = np.tile(reach, (len(starts), 1)), np.zeros((len(starts), size))
+    last = np.zeros((len(starts.points), size))
+    radius = last + np.where(model.needs_solve, [each.reach for each in model.unknowns], np.inf)
+    newton_steps, short_step, leeway = DESCENTS["full" if fidelity == "full" else "cheap"]
     for left in reversed(range(most_steps)):
-        linear = linear or model.linearized(moving.points, fidelity)
-        before = moving.cost
-        quadratic = optimize(model, linear, moving, radius, stage.newton_steps)
+        linear, before = linear or model.linearized(moving.points, fidelity), moving.cost.copy()
+        quadratic = optimize(model, linear, moving, radius, newton_steps)
         step = (moving.points[:, :size] - linear.anchor) * model.needs_solve
-        spread = np.sqrt(diagonal(quadratic.covariance)[:, :size])
-        moving.converged = (
-            np.abs(step) < np.minimum(stage.short_step * spread, 0.99 * radius)
-        ).all(axis=1)
-        if fidelity == "full" and len(moving) + len(done) > 1:
+        short = short_step * np.sqrt(diagonal(quadratic.covariance)[:, :size])
+        moving.converged[:] = (np.abs(step) < np.minimum(short, 0.99 * radius)).all(axis=1)
+        if fidelity == "full" and len(step) + len(done) > 1:
             # Costs that are to be compared must have settled too.
-            moving.converged &= np.abs(moving.cost - before) < SIGNIFICANT_COST
+            moving.converged[:] &= np.abs(moving.cost - before) < SIGNIFICANT_COST
         found = [
-            Minimum(
-                moving[[row]], linear.rows([row]), Quadratic(*(each[[row]] for each in quadratic))
-            )
-            for row in range(len(moving))
+            Minimum(rows(moving, [i]), rows(linear, [i]), rows(quadratic, [i]), point, cost)
+            for i, (point, cost) in enumerate(zip(moving.points.copy(), moving.cost, strict=True))
         ]
-        leeway = stage.leeway + stage.early_leeway * (left / MOST_LINEARIZATIONS) ** 2
-        kept = _distinct(
-            model, [*done, *found], NEGLIGIBLE_COST + leeway * model.spectrum.values.size
-        )
-        is_kept = np.array([any(each is other for other in kept) for each in found])
-        if not (going := is_kept & ~moving.converged).any():
+        # In the first steps a candidate may yet catch up, so the margin is wider.
+        margin = leeway * (1 + 5 * (left / MOST_LINEARIZATIONS) ** 2) * model.spectrum.values.size
+        kept = _distinct(model, [*done, *found], NEGLIGIBLE_COST + margin)
+        going = np.isin([*map(id, found)], [*map(id, kept)]) & ~moving.converged
+        if not going.any():
             break
         done = [each for each in kept if each.candidate.converged[0]]
         # A step that turns back has overshot the range in which the response is linear.
         shorter = np.minimum(radius, np.maximum(np.abs(step), np.abs(last))) / 2
         radius = np.where(step * last < 0, shorter, radius)
-        moving, radius, last, linear = moving[going], radius[going], step[going], None
+        moving, radius, last, linear = rows(moving, going), radius[going], step[going], None
     return kept
 
 
 def _distinct(model: SweepModel, minima: list[Minimum], margin: float) -> list[Minimum]:
-    """By rising cost up to `margin` above the best, without those within a better one's errors."""
+    """Sorts by cost up to `margin` above the best, leaving out any within a better one's errors."""
     free, kept = slice(model.n_free), list[Minimum]()
-
-    def differs(one: Minimum, better: Minimum) -> bool:
-        variance = diagonal(better.quadratic.covariance)[0]
-        return bool(((one.point - better.point) ** 2 > variance)[free].any())
-
     for each in sorted(minima, key=lambda each: np.nan_to_num(each.cost, nan=np.inf)):
         if kept and not each.cost < kept[0].cost + margin:
             break
-        if all(differs(each, other) for other in kept):
+        distances = [
+            (each.point - k.point) ** 2 / diagonal(k.quadratic.covariance)[0] for k in kept
+        ]
+        if all((distance[free] > 1).any() for distance in distances):
             kept.append(each)
     return kept

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.flight import Flight
+from .optimizer import diagonal
 from .shared import Joint
 
 # A coordinate is of order one, so a spread beyond this is the ridge's and not the data's.
@@ -12,18 +13,14 @@ _UNCONSTRAINED = 300.0
 
 
 class Estimate(NamedTuple):
-    """Over (sweep, parameter), with the shared parameters after the free ones."""
+    """Each field has the shape (sweep, parameter), with the shared ones after the free ones."""
 
     value: np.ndarray
     std: np.ndarray
     systematic: np.ndarray
     determined: np.ndarray
     correlation: np.ndarray
-    """Of the errors from noise, with a second axis of parameters."""
-
-    def relative_error(self, index: int) -> np.ndarray:
-        """Of one parameter over the sweeps: noise and systematic together."""
-        return np.hypot(self.std[:, index], self.systematic[:, index]) / self.value[:, index]
+    """The correlation is that of the errors from noise, and has a second axis of parameters."""
 
 
 def estimate(flight: Flight, records: np.ndarray, joint: Joint, doubt: float) -> Estimate:
@@ -41,12 +38,9 @@ def estimate(flight: Flight, records: np.ndarray, joint: Joint, doubt: float) ->
         return padded + per_shared @ of_shared @ per_shared.mT
 
     covariance = total(records["noise_covariance"], joint.noise_covariance)
-    of_model = total(
-        records["model_covariance"] + records["minima_covariance"], joint.model_covariance
-    )
-    spread, model_spread = (
-        np.sqrt(np.einsum("nkk->nk", each).clip(min=0)) for each in (covariance, of_model)
-    )
+    own = records["model_covariance"] + records["minima_covariance"]
+    spread = np.sqrt(diagonal(covariance).clip(min=0))
+    model_spread = np.sqrt(diagonal(total(own, joint.model_covariance)).clip(min=0))
     shift = np.hypot(model_spread, np.linalg.norm(per_held + per_shared @ joint.per_held, axis=2))
     shift = np.sqrt(shift**2 + doubt * np.equal(flight.fitted, "electron_density"))
     missing = ~records["fitted"][:, None] & (np.arange(len(flight.fitted)) < n_free)
@@ -54,7 +48,7 @@ def estimate(flight: Flight, records: np.ndarray, joint: Joint, doubt: float) ->
     coordinates[missing] = np.nan
     size = np.where(missing | (spread > _UNCONSTRAINED) | (spread == 0), np.nan, spread)
     correlation = (covariance / (size[:, None] * size[:, :, None])).clip(-1, 1)
-    np.einsum("nkk->nk", correlation)[...] = np.where(missing, np.nan, 1.0)
+    diagonal(correlation)[...] = np.where(missing, np.nan, 1.0)
     spread[spread > _UNCONSTRAINED] = np.inf
 
     value, std, systematic = np.empty((3, *coordinates.shape))

@@ -4,7 +4,7 @@ Gain, shunt capacitance and density nearly stand in for each other. So a wrong g
 a default or a shared value that a faulty model has chosen, can leave no trace in the residuals.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,18 +12,14 @@ from ..constants import DIAGNOSED_SWEEPS
 from ..model.flight import Flight
 from .causes import Cause
 from .posterior import fit_sweep
-from .records import evenly_spaced, fitted_whole
+from .records import evenly_spaced, in_plasma
 from .shared import Joint
 
 _HARDWARE = ("gain", "shunt_capacitance")
 
 
 def hardware_doubt(
-    flight: Flight,
-    records: np.ndarray,
-    joint: Joint,
-    presumed: Collection[str],
-    pulse: Callable[[], None],
+    flight: Flight, records: np.ndarray, joint: Joint, presumed: set[str], pulse: Callable
 ) -> tuple[float, dict[int, Cause | None]]:
     """The variance of ln(density) to add to every sweep's, and any causes that this finds.
 
@@ -31,22 +27,22 @@ def hardware_doubt(
     plus the square of their mean shift. `presumed` names those of the two of which the user has
     said nothing.
     """
-    whole = fitted_whole(records) & ~records["no_plasma"]
+    whole = in_plasma(records)
     unfitted = [name for name in _HARDWARE if name not in flight.fitted]
     is_shared = any(name in flight.shared for name in _HARDWARE)
-    doubtful = set(unfitted) <= set(presumed) and len(unfitted) == 1
+    doubtful = set(unfitted) <= presumed and len(unfitted) == 1
     doubtful |= is_shared and not unfitted and records["describes_data"].sum() < whole.sum() / 2
     if not doubtful or "electron_density" not in flight.fitted or flight.prediction.is_noise:
         return 0.0, {}
     axis, freed = flight.fitted.index("electron_density"), flight.freed(unfitted)
     shifts, variances, causes = [], [], dict[int, Cause | None]()
-    for row in evenly_spaced(np.flatnonzero(whole), DIAGNOSED_SWEEPS):
+    for row in evenly_spaced(whole, DIAGNOSED_SWEEPS):
         found = fit_sweep(model := freed.model(row, pulse))
         before = np.append(records["coordinates"][row], joint.coordinates)
-        shifts.append(found.coordinates[axis] - before[axis])
-        total = found.noise_covariance + found.model_covariance + found.minima_covariance
+        shifts.append(found["coordinates"][axis] - before[axis])
+        total = found["noise_covariance"] + found["model_covariance"] + found["minima_covariance"]
         variances.append(total[axis, axis])
-        if unfitted and found.describes_data and shifts[-1] ** 2 > 9 * variances[-1]:
+        if unfitted and found["describes_data"] and shifts[-1] ** 2 > 9 * variances[-1]:
             causes[row] = Cause.of(model, found, unfitted)
     if not shifts:
         return 0.0, {}

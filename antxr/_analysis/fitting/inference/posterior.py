@@ -1,62 +1,26 @@
 """One sweep's posterior: a Gaussian about each minimum, weighted by its evidence."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..constants import (
-    CORE_VARIANCE,
-    HIDDEN_ERROR_SHARE,
-    LEAST_ERROR,
-    NEGLIGIBLE_COST,
-    NEIGHBOURS,
-    OUTLIER,
-    SIGNIFICANT_COST,
-    START_NOISE,
-    TEMPERING,
-)
-from ..model.likelihood import correlation_factor, first_variances
-from ..model.sweep_model import Linearization, SweepModel
+from .. import constants
+from ..model.likelihood import correlation_factor
+from ..model.sweep_model import SweepModel
 from .descent import Minimum, descend
-from .optimizer import PINNED, Candidates, Quadratic, optimize
+from .optimizer import PINNED, Candidates, Quadratic, joined, optimize, rows
 from .search import search
 
 
-class Posterior(NamedTuple):
-    """What one sweep says, in the coordinates of its free, shared and held parameters."""
-
-    coordinates: np.ndarray
-    noise_covariance: np.ndarray
-    model_covariance: np.ndarray
-    """What the model's error adds about the best minimum."""
-    minima_covariance: np.ndarray
-    """What the other minima add. These three are over the free parameters."""
-    following: np.ndarray
-    """How the free coordinates follow the others, over (free, other)."""
-    normal: np.ndarray
-    gradient: np.ndarray
-    """The normal equations of the other parameters, with the free ones eliminated."""
-    gradient_covariance: np.ndarray
-    """The part of that gradient's covariance which is due to the model's error."""
-    correction: np.ndarray
-    """The uncorrected reading over the corrected one, at each point."""
-    outlier: np.ndarray
-    model_error: float
-    misfit: float
-    """The median size of the uncorrected model's residuals."""
-    converged: bool
-    describes_data: bool
-    no_plasma: bool
-
-
 def inverse(normal: np.ndarray) -> np.ndarray:
-    """With a slight ridge, so that a direction without information has a vast variance."""
+    """Inverts with a slight ridge, so that a direction without information has a vast variance."""
     return np.linalg.inv(normal + np.eye(normal.shape[-1]) * (1e-6 + 1e-13 * np.abs(normal)))
 
 
-def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> Posterior:
-    """From a global search, or only from the free coordinates `start`.
+@np.errstate(all="ignore")
+def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, Any]:
+    """Gives the fields of `records.record_type`, after a global search or from a given `start`.
 
     The values are the uncorrected model's if it fits as well as the corrected one. The errors are
     always the corrected model's, since a small correction cannot be ruled out.
@@ -64,108 +28,49 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> Posterior:
     if "azimuth" in model.fixed:
         # A structure's mirror images fit alike, and the start says which is meant.
         model = replace(model, prior_std={"angle": 45, "azimuth": 45, **model.prior_std})
-    with np.errstate(all="ignore"):
-        starts = search(model) if start is None else start[None]
-        minima = descend(model, Candidates.starting_at(model, starts, START_NOISE), "full")
-        plain = _uncorrected(model, minima[0])
-        if start is None and not plain.suffices.any() and (nearby := _neighbours(model, minima[0])):
-            again = Candidates.joined([*(each.candidate for each in minima), nearby])
-            minima = descend(model, again, "full")
-            plain = _uncorrected(model, minima[0])
-        return _summary(model, minima, plain)
+    starts = search(model) if start is None else start[None]
+    minima = descend(model, Candidates.starting_at(model, starts, constants.START_NOISE), "full")
+    best, free, size = minima[0], slice(model.n_free), len(model.unknowns)
 
+    # The uncorrected model is tried twice: as it is, and with the held parameters free within σ.
+    exact, plain = replace(model, most_terms=0), rows(best.candidate, [0, 0])
+    plain = plain._replace(points=plain.points[:, :size])
+    plain.points[0, model.n_free :] = model.start[model.n_free :]
+    plain.stiffness[:, [each.is_held for each in model.unknowns]] = [[PINNED], [1]]
+    plain_shape = optimize(exact, rows(best.linear, [0, 0]), plain, np.inf, 6)
+    suffices, better = plain.cost < best.cost + constants.SIGNIFICANT_COST, np.argmin(plain.cost)
+    chosen = descend(exact, rows(plain, [0]), "full", best.linear)[0] if suffices[0] else best
 
-class _Uncorrected(NamedTuple):
-    """The model without smooth errors: as it is, and with the held parameters free within σ."""
-
-    model: SweepModel
-    candidates: Candidates
-    quadratic: Quadratic
-    suffices: np.ndarray
-    """Whether each of the two fits as well as the corrected model."""
-
-
-def _uncorrected(model: SweepModel, best: Minimum) -> _Uncorrected:
-    exact, found = replace(model, most_terms=0), best.candidate[[0, 0]]
-    found.points = found.points[:, : len(model.unknowns)]
-    found.points[0, model.n_free :] = model.start[model.n_free :]
-    found.stiffness[:, model.is_held] = [[PINNED], [1]]
-    quadratic = optimize(exact, best.linear.rows([0, 0]), found, np.inf, 6)
-    return _Uncorrected(exact, found, quadratic, found.cost < best.cost + SIGNIFICANT_COST)
-
-
-def _neighbours(model: SweepModel, best: Minimum) -> Candidates | None:
-    """Starts at nearby densities that the posterior does not rule out, with all else following.
-
-    The search in a warm plasma has tried them already.
-    """
-    if "electron_density" not in model.names[: model.n_free] or model.prediction.is_warm:
-        return None
-    covariance = best.quadratic.covariance[0, axis := model.names.index("electron_density")]
-    if max(NEIGHBOURS) ** 2 > 2 * NEGLIGIBLE_COST * covariance[axis]:
-        return None
-    found, size = best.candidate[[0] * len(NEIGHBOURS)], len(model.unknowns)
-    found.points += np.outer(NEIGHBOURS, covariance / covariance[axis]).clip(-1, 1)
-    found.points[:, :size] = found.points[:, :size].clip(*model.bounds)
-    found.noise_variances[:] = first_variances(START_NOISE)
-    return found
-
-
-def _summary(model: SweepModel, minima: list[Minimum], plain: _Uncorrected) -> Posterior:
-    best, spectrum, free = minima[0], model.spectrum, slice(model.n_free)
-    chosen, chosen_model = best, model
-    if plain.suffices[0]:
-        chosen_model = plain.model
-        chosen = descend(chosen_model, plain.candidates[[0]], "full", best.linear)[0]
-
-    own, corrected = _eliminated(model, chosen), _eliminated(model, best)
-    factor, error = (
-        correlation_factor(best.quadratic.scaled(0, spectrum)),
-        model.error_size(best.point),
-    )
+    found, corrected = _marginal(model, chosen), _marginal(model, best)
+    factor = correlation_factor(_scaled(model, best.quadratic))
+    error = 0.0 if suffices[0] else np.sqrt((model.curves(best.point) ** 2).mean(axis=1).sum())
     # What the chosen minimum carries as slopes along the held parameters is not counted twice.
-    carried = own.following * (model.is_held & ~model.needs_solve)[model.n_free :]
-    covariance = factor * corrected.covariance - carried @ carried.T
-    if chosen is best and "electron_density" in model.names[free]:
-        axis, share = (
-            model.names.index("electron_density"),
-            HIDDEN_ERROR_SHARE / model.prediction.gain_power,
-        )
-        covariance[axis, axis] += share**2 * (error**2 + best.candidate.error_variances.sum()) / 2
+    carried = found["following"] * model.is_nuisance[model.n_free :]
+    covariance = factor * (corrected["noise_covariance"] + corrected["model_covariance"])
+    covariance -= carried @ carried.T
+    if error:
+        share = constants.HIDDEN_ERROR_SHARE / model.prediction.gain_power
+        hidden = share**2 * (error**2 + best.candidate.error_variances.sum()) / 2
+        covariance += hidden * np.diag(np.equal(model.names, "electron_density")[free])
 
-    as_reported = np.zeros_like(chosen.point)
-    as_reported[: len(model.unknowns)], as_reported[free] = model.start, chosen.point[free]
-    fitted, reading = chosen_model.reading(chosen.linear, np.array([[chosen.point, as_reported]]))[
-        0
-    ]
-    row = int(np.argmin(plain.candidates.cost))
-    is_noise = _is_noise(model, plain.quadratic, row, spectrum.level(reading))
-    return Posterior(
-        coordinates=chosen.point[free],
-        noise_covariance=own.noise_covariance,
-        model_covariance=covariance - own.noise_covariance,
-        minima_covariance=_among_minima(model, minima, chosen, factor),
-        following=own.following,
-        normal=own.normal,
-        gradient=own.gradient,
-        gradient_covariance=corrected.gradient_covariance,
-        correction=reading / fitted,
-        outlier=(np.abs(chosen.quadratic.scaled(0, spectrum)) > OUTLIER).any(axis=0),
-        model_error=error if chosen is best else 0.0,
-        misfit=float(np.median(np.abs(plain.quadratic.residuals[0]))),
-        converged=_has_settled(model, chosen, covariance),
-        describes_data=bool(plain.suffices[row]) and is_noise,
-        no_plasma=_is_vacuum(model, chosen),
-    )
-
-
-def _has_settled(model: SweepModel, found: Minimum, covariance: np.ndarray) -> bool:
-    """Whether the descent ended, or its last step moved the resonances by less than their error."""
-    free = slice(model.n_free)
-    step = found.point[free] - found.linear.anchor[0, free]
-    placing = np.array([each.places_resonances for each in model.unknowns[free]], bool)
-    is_short = placing.any() and (step**2 < np.diag(covariance))[placing].all()
-    return bool(found.candidate.converged[0] or is_short)
+    reported = np.zeros_like(chosen.point)
+    reported[:size], reported[free] = model.start, chosen.point[free]
+    both = np.array([[chosen.point, reported]])
+    fitted, reading = (exact if suffices[0] else model).reading(chosen.linear, both)[0]
+    is_noise = _is_noise(model, rows(plain_shape, [better]), model.spectrum.level(reading))
+    return found | {
+        "coordinates": chosen.point[free],
+        "model_covariance": covariance - found["noise_covariance"],
+        "minima_covariance": _among_minima(model, minima, chosen, factor),
+        "gradient_covariance": corrected["gradient_covariance"],
+        "correction": fitted / reading,
+        "outlier": (np.abs(_scaled(model, chosen.quadratic)) > constants.OUTLIER).any(axis=0),
+        "model_error": error,
+        "misfit": np.median(np.abs(plain_shape.residuals[0])),
+        "converged": _has_settled(model, chosen, covariance),
+        "describes_data": suffices[better] and is_noise,
+        "no_plasma": _is_vacuum(model, chosen),
+    }
 
 
 def _among_minima(
@@ -178,29 +83,19 @@ def _among_minima(
     free = slice(model.n_free)
     if len(minima) == 1 and not model.trades_off:
         return np.zeros((model.n_free, model.n_free))
-    found = Candidates.joined([each.candidate for each in minima])
-    linear = Linearization(
-        *map(np.concatenate, zip(*(each.linear for each in minima), strict=True))
-    )
+    found, linear = joined([m.candidate for m in minima]), joined([m.linear for m in minima])
     radius = np.array([each.reach for each in model.unknowns]) / 3
-    quadratic = optimize(replace(model, least_error=LEAST_ERROR), linear, found, radius, 3)
-    weights = np.exp((found.cost.min() - found.cost) / (TEMPERING * factor))
+    quadratic = optimize(
+        replace(model, least_error=constants.LEAST_ERROR), linear, found, radius, 3
+    )
+    weights = np.exp((found.cost.min() - found.cost) / (constants.TEMPERING * factor))
     weights /= weights.sum()
     offsets = found.points[:, free] - chosen.point[free]
     within = np.tensordot(weights, quadratic.covariance[:, free, free], 1)
     return (weights * offsets.T) @ offsets + (factor * within if model.trades_off else 0)
 
 
-class _Eliminated(NamedTuple):
-    covariance: np.ndarray
-    noise_covariance: np.ndarray
-    following: np.ndarray
-    normal: np.ndarray
-    gradient: np.ndarray
-    gradient_covariance: np.ndarray
-
-
-def _eliminated(model: SweepModel, minimum: Minimum) -> _Eliminated:
+def _marginal(model: SweepModel, minimum: Minimum) -> dict[str, np.ndarray]:
     """Integrates out all that moved in the fit, by a Schur complement.
 
     That is the free parameters and the nuisances: the smooth errors and some held parameters. With
@@ -208,7 +103,7 @@ def _eliminated(model: SweepModel, minimum: Minimum) -> _Eliminated:
     the nuisances, and the rest is due to the noise.
     """
     normal, gradient, precision = (each[0] for each in minimum.quadratic[:3])
-    normal, gradient = CORE_VARIANCE * normal, CORE_VARIANCE * gradient
+    normal, gradient = constants.CORE_VARIANCE * normal, constants.CORE_VARIANCE * gradient
     free, other = slice(model.n_free), slice(model.n_free, len(model.unknowns))
     moving = precision < PINNED
     covariance = inverse((normal + np.diag(precision))[moving][:, moving])
@@ -216,37 +111,46 @@ def _eliminated(model: SweepModel, minimum: Minimum) -> _Eliminated:
     # A parameter that moved has no further effect as one of the others.
     still = ~moving[other]
     cross = normal[moving, other] * still
-    following = -covariance @ cross
-    return _Eliminated(
-        covariance[free, free],
-        (covariance - covariance * of_nuisances @ covariance)[free, free],
-        following[free],
-        normal[other, other] * np.outer(still, still) + cross.T @ following,
-        gradient[other] * still,
-        following.T * of_nuisances @ following,
-    )
+    following, of_model = -covariance @ cross, covariance * of_nuisances @ covariance
+    return {
+        "noise_covariance": (covariance - of_model)[free, free],
+        "model_covariance": of_model[free, free],
+        "following": following[free],
+        "normal": normal[other, other] * np.outer(still, still) + cross.T @ following,
+        "gradient": gradient[other] * still,
+        "gradient_covariance": following.T * of_nuisances @ following,
+    }
 
 
-def _is_noise(model: SweepModel, found: Quadratic, row: int, level: np.ndarray) -> bool:
-    """Whether residuals are independent, with under twice any stated variance."""
-    spectrum, chance = model.spectrum, 1 / np.sqrt(model.spectrum.values.size)
-    stated = spectrum.uncertainty / (1 if spectrum.phase_error_is_angle else level)
-    excess = np.median(found.variance[row].reshape(stated.shape) / stated**2, axis=1)
-    is_white = correlation_factor(found.scaled(row, spectrum)) < 1 + 9 * chance
+def _scaled(model: SweepModel, found: Quadratic) -> np.ndarray:
+    """One candidate's residuals in standard deviations, with the shape (channel, point)."""
+    return (found.residuals / np.sqrt(found.variance)).reshape(model.spectrum.values.shape)
+
+
+def _has_settled(model: SweepModel, found: Minimum, covariance: np.ndarray) -> bool:
+    """Whether the descent ended, or its last step moved the resonances by less than their error."""
+    step = found.point[: model.n_free] - found.linear.anchor[0, : model.n_free]
+    placing = [each.places_resonances for each in model.unknowns[: model.n_free]]
+    is_short = any(placing) and (step**2 < np.diag(covariance))[placing].all()
+    return bool(found.candidate.converged[0] or is_short)
+
+
+def _is_noise(model: SweepModel, found: Quadratic, level: np.ndarray) -> bool:
+    """Whether one candidate's residuals are independent, with under twice any stated variance."""
+    stated, chance = model.spectrum.stated(level), 1 / np.sqrt(found.variance.size)
+    excess = np.median(found.variance.reshape(stated.shape) / stated**2, axis=1)
+    is_white = correlation_factor(_scaled(model, found)) < 1 + 9 * chance
     return is_white and not (excess > 2 + 8 * chance).any()
 
 
 def _is_vacuum(model: SweepModel, found: Minimum) -> bool:
     """Whether the antenna without plasma, at any gain, leaves residuals as small as the fit's."""
-    spectrum, coordinates = model.spectrum, found.point[None, : len(model.unknowns)]
-    if "electron_density" not in model.names or model.prediction.is_noise:
+    spectrum, prediction = model.spectrum, model.prediction
+    if "electron_density" not in model.names or prediction.is_noise:
         return False
-    values = model.values(coordinates) | {"electron_density": 0.0, "sheath": 0.0}
-    response = model.prediction.response(values, spectrum.frequency, "rough")
-    reading = model.prediction.reading(response, values, spectrum.frequency)
+    values = model.values(found.point[None]) | {"electron_density": 0.0, "sheath": 0.0}
+    response = prediction.response(values, spectrum.frequency, "rough")
+    reading = prediction.reading(response, values, spectrum.frequency)
     reading = reading * np.exp(spectrum.log_gain(reading))
-    residuals = spectrum.residuals(reading, spectrum.level(reading))
-    empty, fitted = (
-        np.quantile(np.abs(each), 0.9) for each in (residuals, found.quadratic.residuals)
-    )
-    return bool(empty < 1.3 * fitted + 1e-4)
+    empty = np.quantile(np.abs(spectrum.residuals(reading, spectrum.level(reading))), 0.9)
+    return bool(empty < 1.3 * np.quantile(np.abs(found.quadratic.residuals), 0.9) + 1e-4)

@@ -1,77 +1,70 @@
 """Each sweep's posterior as one row of a structured array, for Dask and for checkpoints."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..model.flight import Flight
 from ..model.screening import Damage
-from ..model.sweep_model import SweepModel
 from .posterior import fit_sweep
 
 
 def record_type(flight: Flight) -> np.dtype:
-    """The fields of a `Posterior`, with whether the sweep was `fitted`, and its `damage`."""
+    """What one sweep says, in the coordinates of the free parameters and of the other unknowns."""
     free, other, points = len(flight.free), len(flight.shared) + len(flight.held), len(flight.data)
-    return np.dtype(
-        [
-            ("coordinates", "<f8", (free,)),
-            *((f"{kind}_covariance", "<f8", (free, free)) for kind in ("noise", "model", "minima")),
-            ("following", "<f8", (free, other)),
-            ("normal", "<f8", (other, other)),
-            ("gradient", "<f8", (other,)),
-            ("gradient_covariance", "<f8", (other, other)),
-            ("correction", "<c8", (points,)),
-            ("noise_model", "<f8", (points if flight.prediction.is_noise else 0,)),
-            ("outlier", "?", (points,)),
-            *((name, "<f8") for name in ("model_error", "misfit")),
-            *((name, "?") for name in ("converged", "describes_data", "no_plasma", "fitted")),
-            ("damage", "u1"),
-        ]
-    )
+    fields = [
+        ("coordinates", "<f8", (free,)),
+        # These are due to the noise, the model's error about the best minimum, and other minima.
+        *((f"{kind}_covariance", "<f8", (free, free)) for kind in ("noise", "model", "minima")),
+        # These say how the free coordinates follow the others, and give the others' normal
+        # equations with the free ones eliminated. The model's error makes that gradient uncertain.
+        ("following", "<f8", (free, other)),
+        *((name, "<f8", (other, other)) for name in ("normal", "gradient_covariance")),
+        ("gradient", "<f8", (other,)),
+        # The correction is the corrected model's reading over the uncorrected one's.
+        ("correction", "<c8", (points,)),
+        ("noise_model", "<f8", (points if flight.prediction.is_noise else 0,)),
+        ("outlier", "?", (points,)),
+        # The misfit is the median size of the uncorrected model's residuals.
+        *((name, "<f8") for name in ("model_error", "misfit")),
+        *((name, "?") for name in ("converged", "describes_data", "no_plasma", "fitted")),
+    ]
+    return np.dtype([*fields, ("damage", "u1")])
 
 
 def fit_rows(
     flight: Flight, earlier: np.ndarray | None = None, pulse: Callable[[], None] = lambda: None
 ) -> Iterator[np.ndarray]:
     """A record for each sweep in turn. With `earlier` records, each fit starts from its own."""
-    for row in range(len(flight)):
+    for row, kept in enumerate(flight.kept):
         record: Any = np.zeros((), record_type(flight))
-        spectrum, kept, record["outlier"], record["damage"] = flight.screened(row)
+        record["outlier"], record["damage"] = flight.clipped[row], flight.damage[row]
         record["correction"] = record["noise_model"] = record["model_error"] = np.nan
-        if spectrum is not None:
-            start = None if earlier is None else earlier[row]["coordinates"]
-            found = fit_sweep(model := flight.model(row, pulse, spectrum), start)
-            if flight.prediction.is_noise:
-                record["noise_model"] = _noise_model(
-                    replace(model, spectrum=flight.data), found.coordinates
-                )
-            for name, value in found._asdict().items():
-                record[name][kept if name in ("correction", "outlier") else ...] = value
-            record["fitted"] = True
+        if kept.any():
+            model = flight.model(row, pulse)
+            found = fit_sweep(model, None if earlier is None else earlier[row]["coordinates"])
             if earlier is not None:
-                record["minima_covariance"] = earlier[row]["minima_covariance"]
-            if not found.describes_data and flight.zeros[row] > len(spectrum) / 4:
+                found["minima_covariance"] = earlier[row]["minima_covariance"]
+            for name, value in (found | {"fitted": True}).items():
+                record[name][kept if name in ("correction", "outlier") else ...] = value
+            if not found["describes_data"] and flight.zeros[row] > kept.sum() / 4:
                 record["damage"] |= np.uint8(Damage.dropped)
+            if flight.prediction.is_noise:
+                # `solve` would not average over the channels, so their readings are kept here.
+                point = np.append(found["coordinates"], model.start[model.n_free :])
+                values, frequency = model.values(point[None]), flight.data.frequency
+                response = model.prediction.response(values, frequency, "full")
+                record["noise_model"] = model.prediction.reading(response, values, frequency)[0]
         yield record
 
 
-def _noise_model(model: SweepModel, free: np.ndarray) -> np.ndarray:
-    """The uncorrected reading in every channel, which `solve` would not average over."""
-    coordinates = np.append(free, model.start[len(free) :])[None]
-    with np.errstate(all="ignore"):
-        response, values = model.solve(coordinates, "full"), model.values(coordinates)
-        return model.prediction.reading(response, values, model.spectrum.frequency)[0]
+def evenly_spaced(where: np.ndarray, count: int) -> list[int]:
+    """At most `count` of the marked rows, each in the middle of its share of them."""
+    parts = np.array_split(np.flatnonzero(where), count)
+    return [int(part[len(part) // 2]) for part in parts if len(part)]
 
 
-def evenly_spaced(rows: np.ndarray, count: int) -> list[int]:
-    """At most `count` of the rows, each in the middle of its share of them."""
-    places = ((np.arange(count) + 0.5) / count * len(rows)).astype(int)
-    return np.unique(rows[places]).tolist() if len(rows) else []
-
-
-def fitted_whole(records: np.ndarray) -> np.ndarray:
-    """The sweeps that were fitted, and show no damage."""
-    return records["fitted"] & (records["damage"] == 0)
+def in_plasma(records: np.ndarray) -> np.ndarray:
+    """Marks the sweeps that were fitted, show no damage, and do not look like a vacuum's."""
+    return records["fitted"] & (records["damage"] == 0) & ~records["no_plasma"]

@@ -1,6 +1,6 @@
 """Tries many sets of parameters with a cheap model, to find where descents should begin."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,8 +16,7 @@ def scan(model: SweepModel) -> tuple[np.ndarray, np.ndarray]:
     antennas = _trials(model, model.needs_solve, SCAN_TRIALS)
     trials, costs = with_best_circuit(model, antennas, "rough", SCAN_TRIALS // 8)
     placing = [each.places_resonances for each in model.unknowns]
-    places = trials[:, placing] if any(placing) else trials
-    chosen = separated(places, costs, SCAN_SEPARATION, STARTS)
+    chosen = separated(trials[:, placing] if any(placing) else trials, costs, 1, STARTS)
     return trials[chosen], costs[chosen]
 
 
@@ -26,11 +25,12 @@ def with_best_circuit(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each trial of the antenna with the trial of the circuit that suits it, and its cost.
 
-    `antennas` and the result run over (trial, unknown). A circuit needs no solve, so all are tried.
+    The trials have the shape (trial, unknown). A circuit needs no solve, so all are tried.
     """
     # A resistance is mostly noise but for one narrow peak, which thinning would lose.
-    most = ROUGH_POINTS if model.spectrum.channels == ("resistance",) else SCAN_POINTS
-    model = replace(model, spectrum=model.spectrum.thinned(most))
+    model = model.thinned(
+        ROUGH_POINTS if model.spectrum.channels == ("resistance",) else SCAN_POINTS
+    )
     circuits = _trials(model, ~model.needs_solve, n_circuits)
     trials = np.where(model.needs_solve, antennas[:, None], circuits)
     costs = np.empty(trials.shape[:2])
@@ -40,30 +40,28 @@ def with_best_circuit(
     return trials[np.arange(len(trials)), costs.argmin(axis=1)], costs.min(axis=1)
 
 
-def separated(places: np.ndarray, costs: np.ndarray, distance: float, most: int) -> list[int]:
-    """The rows of least cost, of which no two lie within `distance` along every axis."""
+def separated(places: np.ndarray, costs: np.ndarray, share: float, most: int) -> list[int]:
+    """The rows of least cost, no two within this `share` of `SCAN_SEPARATION` along every axis."""
     remaining, chosen = costs.astype(float), list[int]()
     while len(chosen) < most and np.isfinite(remaining).any():
         chosen.append(best := int(np.argmin(remaining)))
-        remaining[(np.abs(places - places[best]) < distance).all(axis=1)] = np.inf
+        remaining[(np.abs(places - places[best]) < share * SCAN_SEPARATION).all(axis=1)] = np.inf
     return chosen
 
 
 def _trials(model: SweepModel, varied: np.ndarray, count: int) -> np.ndarray:
-    """The start, and then quasi-random coordinates along those `varied` unknowns that are scanned.
+    """The start, and then a Hammersley set along those `varied` unknowns that are scanned.
 
     `count` is for one axis. It doubles with each further one, and again twice where that moves the
-    resonances.
+    resonances. The first axis has the finest steps.
     """
-    unknowns = model.unknowns
-    axes = [axis for axis in np.flatnonzero(varied) if np.ptp(unknowns[axis].scan)]
-    # The first axis has the finest steps.
-    axes.sort(key=lambda axis: not unknowns[axis].places_resonances)
-    sharp = sum(unknowns[axis].name in ("magnetic_field", "cable_length") for axis in axes)
+    axes = [axis for axis, each in enumerate(model.unknowns) if varied[axis] and np.ptp(each.scan)]
+    axes.sort(key=lambda axis: not model.unknowns[axis].places_resonances)
+    sharp = sum(model.names[axis] in ("magnetic_field", "cable_length") for axis in axes)
     count = count * 2 ** (min(len(axes), 4) - 1 + 2 * sharp) if axes else 0
     trials = np.tile(model.start, (count + 1, 1))
-    for axis, unit in zip(axes, _hammersley(count, len(axes)), strict=True):
-        low, high = unknowns[axis].scan
+    for axis, unit in zip(axes, _hammersley(count), strict=False):
+        low, high = model.unknowns[axis].scan
         if model.names[axis] in model.prediction.constant_in_block:
             # Each direction of the field costs a structure new matrices, so it takes only three.
             trials[1:, axis] += np.floor(3 * unit - 1) * np.radians(40)
@@ -76,8 +74,9 @@ def _matched_costs(model: SweepModel, response: np.ndarray, trials: np.ndarray) 
     """The cost of each trial at the gain and the phase offset that suit it, which are set in it."""
     spectrum, names = model.spectrum, model.names
     reading = model.prediction.reading(response, model.values(trials), spectrum.frequency)
-    if "phase_offset" in names:
-        turn = spectrum.phase_offset(reading)
+    if "phase_offset" in names and "phase" in spectrum.channels:
+        phase = spectrum.values[spectrum.channels.index("phase")]
+        turn = np.angle(np.nansum(reading / np.abs(reading) * np.exp(-1j * phase), axis=-1))
         trials[..., names.index("phase_offset")] += turn
         reading = reading * np.exp(-1j * turn)[..., None]
     # A held gain is matched too, since the smooth error can make up for a wrong one.
@@ -86,8 +85,9 @@ def _matched_costs(model: SweepModel, response: np.ndarray, trials: np.ndarray) 
     reading = reading * np.exp(change)[..., None]
     level = spectrum.level(reading)
     residuals = spectrum.residuals(reading, level).reshape(*change.shape, -1)
-    tails = tail_powers(model, trials, residuals)
-    costs = point_costs((residuals / SCAN_NOISE) ** 2, tails).sum(axis=-1)
+    costs = point_costs((residuals / SCAN_NOISE) ** 2, tail_powers(model, trials, residuals)).sum(
+        -1
+    )
     if "gain" in names:
         trials[..., names.index("gain")] += change / model.prediction.gain_power
     else:
@@ -97,14 +97,9 @@ def _matched_costs(model: SweepModel, response: np.ndarray, trials: np.ndarray) 
     return costs + point_costs(model.priors(trials)[0] ** 2).sum(axis=-1)
 
 
-def _hammersley(count: int, dimensions: int) -> np.ndarray:
-    """A Hammersley set over (dimension, point). SciPy's takes a second to import."""
-    points = np.zeros((dimensions, count))
-    points[:1] = (np.arange(count) + 0.5) / count
-    for axis, base in zip(range(1, dimensions), (2, 3, 5, 7, 11, 13, 17, 19), strict=False):
-        digits, weight = np.arange(count), 1.0
-        while digits.any():
-            weight /= base
-            digits, digit = np.divmod(digits, base)
-            points[axis] += weight * digit
-    return points
+def _hammersley(count: int) -> Iterator[np.ndarray]:
+    """Yields a Hammersley set's axes. SciPy's quasi-random sets take a second to import."""
+    yield (np.arange(count) + 0.5) / count
+    for base in (2, 3, 5, 7, 11, 13, 17, 19):
+        powers = base ** np.arange(14)
+        yield (np.arange(count)[:, None] // powers % base) @ (1 / powers / base)

@@ -5,40 +5,27 @@ from dataclasses import replace
 import numpy as np
 
 from ...._solve.model import Fidelity
-from ..constants import (
-    DENSITY_GRID,
-    LEAST_ERROR,
-    ROUGH_POINTS,
-    ROUGH_TERMS,
-    SCAN_NOISE,
-    SCAN_POINTS,
-    SCAN_SEPARATION,
-    START_NOISE,
-    STARTS,
-    WARM_GRID,
-)
+from .. import constants
+from ..constants import ROUGH_POINTS, SCAN_NOISE, START_NOISE, STARTS
 from ..model.sweep_model import SweepModel
 from .descent import descend
-from .optimizer import Candidates, optimize
+from .optimizer import Candidates, optimize, rows
 from .scan import scan, separated, with_best_circuit
 
 
 def search(model: SweepModel) -> np.ndarray:
-    """The free coordinates at the minima of a cheap model, over (minimum, unknown), best first."""
-    model = replace(model, unknowns=model.unknowns[: model.n_free])
-    thinned = replace(model, spectrum=model.spectrum.thinned(ROUGH_POINTS))
-    stiff = replace(thinned, most_terms=ROUGH_TERMS, in_antenna=False)
+    """The free coordinates at a cheap model's minima, shaped (minimum, unknown), best first."""
+    model = model.thinned(len(model.spectrum))
+    stiff = model.thinned(ROUGH_POINTS, most_terms=constants.ROUGH_TERMS, in_antenna=False)
     if model.prediction.is_noise:
         return scan(model)[0]
     found = _minima(stiff, scan(model)[0], "rough", SCAN_NOISE)
     if model.prediction.is_warm:
-        return _warm_minima(thinned, found)
+        return _warm_minima(model.thinned(ROUGH_POINTS), found)
     return _along_degeneracy(model, stiff, found) if model.trades_off else found
 
 
-def _minima(
-    model: SweepModel, starts: np.ndarray, fidelity: Fidelity, noise: float = START_NOISE
-) -> np.ndarray:
+def _minima(model: SweepModel, starts: np.ndarray, fidelity: Fidelity, noise: float) -> np.ndarray:
     found = descend(model, Candidates.starting_at(model, starts, noise), fidelity)
     return np.array([each.point[: model.n_free] for each in found])
 
@@ -52,21 +39,24 @@ def _along_degeneracy(model: SweepModel, stiff: SweepModel, minima: np.ndarray) 
     and a descent begins from each node that fits.
     """
     axis = model.names.index("electron_density")
-    trials = _on_density_grid(model, minima[0], np.array(DENSITY_GRID))
-    scans_sheath = "sheath" in model.names and model.spectrum.channels == ("resistance",)
-    if scans_sheath:
-        trials = np.array([_with_best_sheath(stiff, each) for each in trials])
-    nodes = Candidates.starting_at(stiff, with_best_circuit(stiff, trials, "rough")[0])
+    trials = _on_density_grid(model, minima[0], constants.DENSITY_GRID)
+    if scans_sheath := "sheath" in model.names and model.spectrum.channels == ("resistance",):
+        # A resistance hardly shows the series resonance, so its sheath must be scanned for.
+        for trial in trials:
+            sheaths = _with_sheaths(model, trial, constants.SCAN_POINTS)
+            sheaths, costs = with_best_circuit(stiff, sheaths, "rough", n_circuits=2)
+            trial[:] = sheaths[np.argmin(costs)]
+    nodes = Candidates.starting_at(stiff, with_best_circuit(stiff, trials, "rough")[0], SCAN_NOISE)
     radius = np.where(np.arange(model.n_free) == axis, 0, np.inf)
     for leeway in (1.0, 0.5):
         optimize(stiff, stiff.linearized(nodes.points, "rough"), nodes, radius, 3)
-        nodes = nodes[nodes.cost < nodes.cost.min() + leeway * stiff.spectrum.values.size]
+        nodes = rows(nodes, nodes.cost < nodes.cost.min() + leeway * stiff.spectrum.values.size)
     starts = _with_some_collisions(model, np.vstack([minima, nodes.points[:, : model.n_free]]))
-    found = _minima(replace(model, least_error=LEAST_ERROR), starts, "rough")
+    found = _minima(replace(model, least_error=constants.LEAST_ERROR), starts, "rough", START_NOISE)
     # The best few are kept, and a spread of others, which show how much better those are.
     places, rank = found[:, [axis]], np.arange(len(found))
-    near = separated(places, rank, SCAN_SEPARATION / 4, STARTS // 2)
-    found = found[sorted({*near, *separated(places, rank, SCAN_SEPARATION, STARTS)})]
+    near, far = separated(places, rank, 1 / 4, STARTS // 2), separated(places, rank, 1, STARTS)
+    found = found[sorted({*near, *far})]
     if scans_sheath:
         # The closed form has no sheath waves, and mimics their loss with a wrong sheath.
         return np.vstack([found[:1], _with_sheaths(model, found[0], 2 * STARTS)[1:-1], found[1:]])
@@ -79,37 +69,27 @@ def _with_sheaths(model: SweepModel, trial: np.ndarray, count: int) -> np.ndarra
     return trials
 
 
-def _with_best_sheath(model: SweepModel, trial: np.ndarray) -> np.ndarray:
-    """A resistance hardly shows the series resonance, so its sheath must be scanned for."""
-    trials = _with_sheaths(model, trial, SCAN_POINTS)
-    trials, costs = with_best_circuit(model, trials, "rough", n_circuits=2)
-    return trials[np.argmin(costs)]
-
-
 def _warm_minima(model: SweepModel, cold: np.ndarray) -> np.ndarray:
     """Scans the warm model about the cold one's minimum. Its own lie a few per cent apart."""
-    trials = cold[:1].copy()
-    if "collision_frequency" in model.names:
-        # The cold model took the warm plasma's damping for collisions.
-        index = model.names.index("collision_frequency")
-        trials[:, index] = np.minimum(trials[:, index], model.start[index])
+    # The cold model took the warm plasma's damping for collisions.
+    is_damping = np.equal(model.names, "collision_frequency")
+    trials = np.where(is_damping, np.minimum(cold[:1], model.start), cold[:1])
     if "electron_density" in model.names:
-        trials = _on_density_grid(model, trials[0], np.array(WARM_GRID))
+        trials = _on_density_grid(model, trials[0], constants.WARM_GRID)
     if "electron_temperature" in model.names:
         colder_and_hotter = np.outer([-0.5, 0.5], np.equal(model.names, "electron_temperature"))
         trials = np.concatenate(trials + colder_and_hotter[:, None])
     trials, costs = with_best_circuit(model, trials, "coarse")
-    placing = [each.places_resonances for each in model.unknowns]
-    starts = trials[separated(trials[:, placing], costs, SCAN_SEPARATION / 3, STARTS // 2)]
-    return _minima(model, starts, "coarse", SCAN_NOISE)
+    places = trials[:, [each.places_resonances for each in model.unknowns]]
+    return _minima(
+        model, trials[separated(places, costs, 1 / 3, STARTS // 2)], "coarse", SCAN_NOISE
+    )
 
 
 def _on_density_grid(model: SweepModel, centre: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Trials at these steps in ln(density), with a sheath that keeps the series resonance put."""
-    trials = np.tile(centre, (len(steps), 1))
-    trials[:, model.names.index("electron_density")] += steps
-    if "sheath" in model.names:
-        trials[:, model.names.index("sheath")] *= np.exp(-steps)
+    trials = centre + np.outer(steps, np.equal(model.names, "electron_density"))
+    trials *= np.exp(np.outer(-steps, np.equal(model.names, "sheath")))
     return _with_some_collisions(model, trials).clip(*model.bounds)
 
 

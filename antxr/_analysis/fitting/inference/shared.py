@@ -12,7 +12,7 @@ from ..constants import OUTLIER
 from ..model.flight import Flight
 from .optimizer import bounded_step
 from .posterior import inverse
-from .records import fitted_whole
+from .records import in_plasma
 
 
 class Joint(NamedTuple):
@@ -26,13 +26,12 @@ class Joint(NamedTuple):
     noise_covariance: np.ndarray
     model_covariance: np.ndarray
     per_held: np.ndarray
-    """The shift for one σ of each held parameter, over (shared, held)."""
+    """The shift for one σ of each held parameter, with the shape (shared, held)."""
 
 
 def informative(records: np.ndarray) -> np.ndarray:
     """The sweeps that give the shared parameters: the undamaged ones, if there are any."""
-    whole = fitted_whole(records) & ~records["no_plasma"]
-    return whole if whole.any() else records["fitted"]
+    return in_plasma(records) if in_plasma(records).any() else records["fitted"]
 
 
 def joint_step(flight: Flight, records: np.ndarray, coordinates: np.ndarray) -> Joint:
@@ -71,7 +70,7 @@ def joint_step(flight: Flight, records: np.ndarray, coordinates: np.ndarray) -> 
 
 
 def _priors(flight: Flight, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A shared parameter's prior counts once, not once a sweep."""
+    """The distances from the shared parameters' priors, which count once, and their slopes."""
     distance, slope = np.zeros((2, len(coordinates)))
     for index, name in enumerate(flight.shared):
         if name in flight.spreads:

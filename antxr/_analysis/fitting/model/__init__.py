@@ -2,5 +2,5 @@
 
 A `flight` holds the measured sweeps, and `screening` sets the damaged ones aside. Each other sweep
 becomes a `spectrum` and a `sweep_model`. That maps the coordinates of `parameters` to a reading,
-through `prediction` or `noise_prediction` and the smooth errors. `likelihood` scores what is left.
+through `prediction` and the smooth errors. `likelihood` scores what is left.
 """

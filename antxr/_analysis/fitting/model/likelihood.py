@@ -11,10 +11,6 @@ from ...._physics.medium.plasma import plasma_frequency
 from ..constants import EMISSION_TAIL, GAUSSIAN_CORE, LEAST_NOISE
 from .sweep_model import Linearization, SweepModel
 
-COMPONENTS = ("relative", "floor", "ceiling", "part", "sharp features", "jagged data")
-UNMATCHED = slice(4, None)
-"""The components that stand for an error of the model, and not for noise."""
-
 
 def point_costs(squares: np.ndarray, tail: Any = GAUSSIAN_CORE**2) -> np.ndarray:
     """−ln p of residuals z, from z²: z²/2 up to k, and k²/2 + tail · ln(z/k) beyond it.
@@ -26,8 +22,9 @@ def point_costs(squares: np.ndarray, tail: Any = GAUSSIAN_CORE**2) -> np.ndarray
     return (core + tail * np.log(np.maximum(squares / GAUSSIAN_CORE**2, 1))) / 2
 
 
-def point_weights(squares: np.ndarray, tail: Any) -> np.ndarray:
+def point_weights(model: SweepModel, points: Any, residuals: Any, variance: Any) -> np.ndarray:
     """The weights with which reweighted least squares minimizes `point_costs`."""
+    squares, tail = residuals**2 / variance, tail_powers(model, points, residuals)
     return np.where(squares < GAUSSIAN_CORE**2, 1, tail / squares)
 
 
@@ -45,7 +42,7 @@ def tail_powers(model: SweepModel, points: np.ndarray, residuals: np.ndarray) ->
 
 
 def first_variances(noise: float) -> np.ndarray:
-    """The sizes of the `COMPONENTS` to begin with, for a guessed relative noise."""
+    """The sizes of the variance's components to begin with, for a guessed relative noise."""
     return np.array([noise**2, 1e-3 * noise**2, 1e-3 * noise**2, noise**2, 0.1, 1])
 
 
@@ -54,18 +51,17 @@ def variance_components(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The known variance of each residual, and the shapes of those whose size is to be found.
 
-    The first runs over (candidate, channel and point): the stated uncertainty and the mesh's error.
-    The second has an axis for the `COMPONENTS` after the candidate's. They are a constant share of
-    the reading (or a multiple of the stated variance); a detector's floor in ohms; one in siemens;
-    a share of a resistance or a reactance itself; and the model's error at its sharp features,
-    which a real plasma blurs.
+    The first, shaped (candidate, channel and point), holds the stated uncertainty and the mesh's
+    error. The second has an axis for six components after the candidate's. They are a share of the
+    reading (or a multiple of the stated variance); a detector's floor in ohms; one in siemens; a
+    share of a resistance or a reactance itself; the model's sharp features, which a real plasma
+    blurs; and the jagged stretches of the data.
     """
     spectrum, count = model.spectrum, len(level)
-    stated = spectrum.uncertainty / (1.0 if spectrum.phase_error_is_angle else level[:, None])
     unstated = np.isnan(spectrum.uncertainty[:, :1])
-    stated = np.where(unstated, 0, stated) ** 2
+    stated = np.where(unstated, 0, spectrum.stated(level)) ** 2
     height = np.exp(2 * (np.log(level) - np.log(level).mean(axis=1, keepdims=True)))[:, None]
-    shapes = np.zeros((count, len(COMPONENTS), *spectrum.values.shape))
+    shapes = np.zeros((count, 6, *spectrum.values.shape))
     shapes[:, 0] = np.where(unstated, 1, stated / (stated.mean() or 1))
     if not model.prediction.is_noise:
         shapes[:, 1], shapes[:, 2] = unstated / height, unstated * height
@@ -74,7 +70,7 @@ def variance_components(
     if len(model.basis):
         shapes[:, 4], shapes[:, 5] = linear.sharpness**2, spectrum.roughness
     known = stated + linear.mesh_error**2 + LEAST_NOISE**2
-    return known.reshape(count, -1), shapes.reshape(count, len(COMPONENTS), -1)
+    return known.reshape(count, -1), shapes.reshape(count, 6, -1)
 
 
 def correlation_factor(scaled: np.ndarray) -> float:

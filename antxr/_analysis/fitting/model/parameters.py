@@ -17,17 +17,9 @@ from ..constants import FINITE_STEP
 
 INSTRUMENT = tuple(name for name in Instrument.parameter_names() if name not in NOISE_ONLY)
 FREE = (
-    "electron_density",
-    "collision_frequency",
-    "magnetic_field",
-    *WARM_ONLY,
-    "sheath",
-    "sheath_resistance",
-    "shunt_capacitance",
-    "angle",
-    "azimuth",
-    *INSTRUMENT,
-    "background",
+    *("electron_density", "collision_frequency", "magnetic_field", *WARM_ONLY),
+    *("sheath", "sheath_resistance", "shunt_capacitance", "angle", "azimuth"),
+    *(*INSTRUMENT, "background"),
 )
 FACTORS = ("gain", "gain_slope", "phase_offset", "background", "background_slope")
 """The parts of the circuit that cannot move a resonance."""
@@ -37,9 +29,10 @@ _TURN = 2 * np.pi
 
 
 class Unknown(NamedTuple):
+    """A parameter, with the maps between its value in SI and its coordinate."""
+
     name: str
     value: Callable[[np.ndarray], np.ndarray]
-    """From the coordinate, in SI."""
     coordinate: Callable[[np.ndarray], np.ndarray]
     bounds: tuple[float, float]
     scan: tuple[float, float] = (0, 0)
@@ -54,17 +47,15 @@ class Unknown(NamedTuple):
         """How far along the coordinate the antenna's response is roughly linear."""
         return 0.1 if self.places_resonances else 1.0
 
-    def prior_distance(
-        self, coordinate: Any, centre: float, std: float
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """From `centre` in standard deviations of the value, and its slope along the coordinate."""
+    def prior_distance(self, coordinate: Any, centre: float, std: float) -> tuple[Any, Any]:
+        """The value's distance from that at `centre`, in `std`; and the slope of that distance."""
         step = np.where(coordinate + FINITE_STEP > self.bounds[1], -FINITE_STEP, FINITE_STEP)
         value = self.value(coordinate)
         slope = (self.value(coordinate + step) - value) / step
         return (value - self.value(np.array(centre))) / std, slope / std
 
     def std(self, coordinate: np.ndarray, spread: np.ndarray) -> np.ndarray:
-        """By the secant over ±1σ, which stays finite where the angle's derivative does not."""
+        """The value's error, by a secant: that stays finite where the angle's slope does not."""
         reach = np.clip(spread, 1e-9, 1.0)
         low, high = (np.clip(coordinate + sign * reach, *self.bounds) for sign in (-1, 1))
         return spread * np.abs(self.value(high) - self.value(low)) / (high - low)
@@ -85,7 +76,7 @@ def fittable(antenna: Antenna, medium: Medium | ColdPlasma, is_noise: bool = Fal
 def unknown(
     name: str, start: Mapping[str, float], frequency: np.ndarray, size: Size, level: float
 ) -> Unknown:
-    """The scan covers what could leave a mark on this band, wherever the start lies.
+    """Describes one parameter. Its scan covers what could mark this band, wherever the start lies.
 
     `level` is the typical reading without the gain.
     """
@@ -98,36 +89,26 @@ def unknown(
         return Unknown(name, np.exp, _floored_log, (low - 10, high + 10), (low, high))
     if name == "angle" and "azimuth" not in start:
         return Unknown(name, _angle, sine_squared, (0, 1), (0, 1))
-    if name == "angle":
-        return Unknown(name, np.degrees, _polar_angle, (0, np.pi), (0, np.pi))
-    if name in ("azimuth", "phase_offset"):
-        middle = np.radians(given)
-        around = middle + np.array([-1, 1, -1 / 6, 1 / 6]) * _TURN
-        return Unknown(
-            name,
-            np.degrees,
-            np.radians,
-            tuple(around[:2]),
-            tuple(around[2:]) if name == "azimuth" else (0, 0),
-        )
-    if name == "gain":
-        return Unknown(name, np.exp, np.log, (-80, 80))
     if name in ("electron_temperature", "halo_temperature"):
         return temperature(name)
     if name == "halo_fraction":
         return _from_zero(name, 0.01, 0, 0.5)
     if name == "background":
         # It is scaled by the level at which it would match the noise in the middle of the band.
-        middle = np.sqrt(band.prod()) / GAIN_FREQUENCY
-        scale = level / middle ** start["background_slope"]
+        scale = level / (np.sqrt(band.prod()) / GAIN_FREQUENCY) ** start["background_slope"]
         return _from_zero(name, scale / 100, scale, 1e6 * scale)
-    if name == "gain_slope":
-        return Unknown(name, np.asarray, np.asarray, (given - 6, given + 6), (given - 1, given + 1))
-    if name == "velocity_factor":
-        return Unknown(name, np.asarray, np.asarray, (min(0.05, given), 1), (0.5, 1))
-    if name == "cable_impedance":
-        middle = np.log(given)
-        return Unknown(name, np.exp, np.log, (middle - 5, middle + 5), (middle - 1, middle + 1))
+    around, turn, log = np.array([-1, 1]), np.radians(given), _floored_log(np.array(given))
+    plain: dict[str, Any] = {
+        "angle": (np.degrees, _polar_angle, (0, np.pi), (0, np.pi)),
+        "azimuth": (np.degrees, np.radians, turn + _TURN * around, turn + _TURN / 6 * around),
+        "phase_offset": (np.degrees, np.radians, turn + _TURN * around),
+        "gain": (np.exp, np.log, (-80, 80)),
+        "gain_slope": (np.asarray, np.asarray, given + 6 * around, given + around),
+        "velocity_factor": (np.asarray, np.asarray, (min(0.05, given), 1), (0.5, 1)),
+        "cable_impedance": (np.exp, np.log, log + 5 * around, log + around),
+    }
+    if name in plain:
+        return Unknown(name, *plain[name])
 
     length, radius = size
     capacitance, omega = VACUUM_PERMITTIVITY * length, _TURN * band
@@ -153,22 +134,17 @@ def temperature(name: str) -> Unknown:
 def held(name: str, fixed: Mapping[str, float], std: float) -> Unknown:
     """A held parameter, whose coordinate counts standard deviations from its value."""
     centre, everywhere = fixed[name], (-np.inf, np.inf)
+    linear = Unknown(name, lambda u: centre + std * u, np.zeros_like, everywhere, is_held=True)
     if name != "angle" or "azimuth" in fixed:
-        return Unknown(name, lambda u: centre + std * u, np.zeros_like, everywhere, is_held=True)
+        return linear
     # A wire sees only sin²θ, whose slope vanishes at 0° and 90° where its error does not.
     middle = sine_squared(centre)
     change = max(sine_squared(centre + np.linspace(-std, std, 9)) - middle, key=abs)
-    return Unknown(
-        name,
-        lambda u: np.where(u == 0, centre, _angle(middle + change * u)),
-        np.zeros_like,
-        everywhere,
-        is_held=True,
-    )
+    return linear._replace(value=lambda u: np.where(u == 0, centre, _angle(middle + change * u)))
 
 
 def _from_zero(name: str, scale: float, scanned: float, most: float) -> Unknown:
-    """Linear below a scale, so that it can be zero, and logarithmic above it."""
+    """A coordinate that is linear below a scale, so that it can be zero, and logarithmic above."""
 
     def coordinate(value: np.ndarray) -> np.ndarray:
         return np.log1p(value / scale)
@@ -178,7 +154,7 @@ def _from_zero(name: str, scale: float, scanned: float, most: float) -> Unknown:
 
 
 def _resistance(scale: float, least: float) -> Unknown:
-    """Moved as a conductance, so that a sheath that hardly conducts lies at a bound."""
+    """A resistance moves as a conductance, so that an insulating sheath lies at a bound."""
     conductance = _from_zero("sheath_resistance", 1 / scale, 1 / least, 1e3 / least)
     return conductance._replace(
         value=lambda u: 1 / conductance.value(u),

@@ -1,21 +1,24 @@
-"""From parameters to an instrument's reading, in two steps.
+"""Predicts an instrument's reading from the parameters, in two steps.
 
 The antenna's response needs a solve, and is smooth in the parameters. The circuit after it is
 cheap, and makes the sharpest resonances. So a fit linearizes the first, and keeps the second exact.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...._inputs.instrument import NOISE_ONLY
 from ...._physics.constants import VACUUM_PERMITTIVITY
-from ...._physics.instrument import reading
+from ...._physics.instrument import GAIN_FREQUENCY, noise_reading, reading
+from ...._physics.warm.noise_table import TABULATED, interpolated_noise
 from ...._solve.model import Fidelity, Model, Size
 from ...._sweep.blocks import Arrays, Stage
-from .parameters import INSTRUMENT
+from ..constants import CHANNEL_SAMPLES
+from .parameters import FACTORS, INSTRUMENT
 
 Values = Mapping[str, Any]
 
@@ -24,7 +27,7 @@ Values = Mapping[str, Any]
 class Prediction:
     """The reading of one port's impedance.
 
-    A response runs over (trial, component, point). Here its one component is the antenna's
+    A response has the shape (trial, component, point). Here its one component is the antenna's
     impedance in ohms without the shunt.
     """
 
@@ -34,7 +37,7 @@ class Prediction:
     constant_in_block: tuple[str, ...]
     size: Size
     gap_over_radius: float | None
-    """Where the gap was left out, and so follows the radius."""
+    """It is set where the gap was left out, and so follows the radius."""
     is_warm: bool
 
     gain_power = 1
@@ -46,81 +49,111 @@ class Prediction:
         return INSTRUMENT if len(self.model.ports) > 1 else (*INSTRUMENT, "shunt_capacitance")
 
     def response(self, values: Values, frequency: np.ndarray, fidelity: Fidelity) -> np.ndarray:
-        """Each value is one number, or one for each trial."""
-        own = {
-            name: each for name, each in values.items() if name not in (*self.circuit, *NOISE_ONLY)
-        }
-        block = self.block({"shunt_capacitance": 0.0, **own})
-        admittance = 1 / self._impedance(block, frequency, fidelity)
-        return 1 / (admittance + 2j * np.pi * frequency * block["shunt_capacitance"])[:, None]
-
-    def inverted(self, response: np.ndarray, frequency: np.ndarray) -> np.ndarray:
-        """Where the admittance is nearer to linear in the parameters than the impedance is.
-
-        Each passes smoothly through its own zeros, so the smaller is taken, on the scale of the
-        antenna's reactance in vacuum.
-        """
-        return np.abs(response) > np.abs(self._coaxial(self.size.length, frequency))
+        """Solves for the response. Each of the values is one number, or one for each trial."""
+        block = self._block(values, (*self.circuit, *NOISE_ONLY))
+        return self._solved({"shunt_capacitance": np.zeros((1, 1))} | block, frequency, fidelity)
 
     def reading(
         self, response: np.ndarray, values: Values, frequency: np.ndarray, error: Any = 0.0
     ) -> np.ndarray:
-        """Over (..., point), with the plasma's part of the impedance multiplied by 1 + `error`."""
+        """The reading at each point, with the plasma's part of Z multiplied by 1 + `error`."""
         impedance = response[..., 0, :]
         impedance = impedance + error * (impedance - self._coaxial(values["sheath"], frequency))
         shunt = 2j * np.pi * frequency * values["shunt_capacitance"]
         return reading(impedance / (1 - shunt * impedance), frequency, values)
 
-    def disagreement(
-        self, best: np.ndarray, others: list[np.ndarray], values: Values, frequency: np.ndarray
-    ) -> np.ndarray:
-        """How far the halved and the coarse mesh lie from the `best`, over (trial, point).
+    def inverted(self, response: np.ndarray, frequency: np.ndarray) -> np.ndarray:
+        """Marks where Z exceeds its vacuum value, so that 1/Z is the nearer to being linear."""
+        vacuum = np.inf if self.is_noise else np.abs(self._coaxial(self.size.length, frequency))
+        return np.abs(response) > vacuum
 
-        It is a share of the impedance or of the plasma's part of it, whichever is larger, so that
-        it stays small at the series resonance. The coarse mesh's distance counts for a quarter.
-        """
-        full, halved, coarse = (each[:, 0] for each in (best, *others))
-        scale = np.maximum(np.abs(full), np.abs(full - self._coaxial(values["sheath"], frequency)))
-        gap = np.maximum(np.abs(halved - full), np.abs(coarse - full) / 4) / scale
-        return np.where(np.isfinite(gap), gap, 1.0)
-
-    def block(self, values: Values) -> Arrays:
-        """The values as columns over the trials, of length one where all trials agree."""
-        if self.gap_over_radius:
-            values = {**values, "gap": self.gap_over_radius * values["radius"]}
-        columns = {name: np.asarray(value).reshape(-1, 1) for name, value in values.items()}
-        return {
-            name: each[:1] if len(each) == 1 or (each == each[0]).all() else each
-            for name, each in columns.items()
-        }
+    def scale(self, response: np.ndarray, values: Values, frequency: np.ndarray) -> Any:
+        """The size against which a response's error counts: that of Z or of its plasma's part."""
+        plasma = response - self._coaxial(values["sheath"], frequency)
+        return 1.0 if self.is_noise else np.maximum(np.abs(response), np.abs(plasma))
 
     def _coaxial(self, thickness: Any, frequency: np.ndarray) -> np.ndarray:
         """The impedance of a vacuum layer around the wire: i ln(1 + t/a)/(2π ε0 L ω)."""
-        length, radius = self.size
-        elastance = np.log1p(thickness / radius) / (2 * np.pi * VACUUM_PERMITTIVITY * length)
-        return 1j * elastance / (2 * np.pi * frequency)
+        per_length = np.log1p(thickness / self.size.radius) / (2 * np.pi * VACUUM_PERMITTIVITY)
+        return 1j * per_length / (self.size.length * 2 * np.pi * frequency)
 
-    def _impedance(self, block: Arrays, frequency: np.ndarray, fidelity: Fidelity) -> np.ndarray:
-        for name in self.constant_in_block:
-            if len(block.get(name, ())) > 1:
-                return self._by_value(
-                    name, block, lambda some: self._impedance(some, frequency, fidelity)
-                )
-        block = block | {"frequency": frequency[None, :]}
-        return self.model.impedance(block | self.tensor.function(block), fidelity, self.port)
+    def _block(self, values: Values, left_out: Iterable[str]) -> Arrays:
+        own = {name: each for name, each in values.items() if name not in left_out}
+        if self.gap_over_radius:
+            own["gap"] = self.gap_over_radius * values["radius"]
+        return _columns(own)
 
-    def _by_value(
-        self, name: str, block: Arrays, solve: Callable[[Arrays], np.ndarray]
+    def _solved(self, block: Arrays, frequency: np.ndarray, fidelity: Fidelity) -> np.ndarray:
+        def solve(group: Arrays) -> np.ndarray:
+            group = group | {"frequency": frequency[None, :]}
+            return self._components(group | self.tensor.function(group), fidelity)
+
+        return _in_groups(solve, block, self.constant_in_block)
+
+    def _components(self, block: Arrays, fidelity: Fidelity) -> np.ndarray:
+        shunt = 2j * np.pi * block["frequency"] * block["shunt_capacitance"]
+        return 1 / (1 / self.model.impedance(block, fidelity, self.port) + shunt)[:, None]
+
+
+@dataclass(frozen=True)
+class NoisePrediction(Prediction):
+    """The reading of a noise receiver: (gain · x^a)² · (N + background · x^b · D), in V²/Hz.
+
+    Here x is f/1 MHz, N the plasma's noise at the receiver, and D the share of the background that
+    reaches it. The response's two components are ln N and ln D, averaged over each channel.
+    """
+
+    tabulated: bool = False
+
+    gain_power = 2
+    is_noise = True
+
+    @property
+    def circuit(self) -> tuple[str, ...]:
+        return FACTORS
+
+    def response(self, values: Values, frequency: np.ndarray, fidelity: Fidelity) -> np.ndarray:
+        block = self._block(values, self.circuit)
+        if self.tabulated:
+            # A table has no field, so the angle does not matter.
+            block["angle"], solve = np.zeros((1, 1)), partial(self._solved, fidelity="coarse")
+            table = partial(interpolated_noise, solve, self.model.antenna.kind, frequency=frequency)
+            return _in_groups(table, block, block.keys() - {*TABULATED})
+        width = block["channel_width"].max()
+        count = (2 if fidelity == "rough" else CHANNEL_SAMPLES) if width else 1
+        offsets = ((np.arange(count) + 0.5) / count - 0.5) * width
+        parts = self._solved(block, np.outer(frequency, 1 + offsets).ravel(), fidelity)
+        return np.log(parts.reshape(*parts.shape[:2], -1, count).mean(axis=-1))
+
+    def reading(
+        self, response: np.ndarray, values: Values, frequency: np.ndarray, error: Any = 0.0
     ) -> np.ndarray:
-        """Solves the trials in groups that each have one value of this parameter."""
-        column, results = block[name][:, 0], dict[int, np.ndarray]()
-        for rows in map(np.flatnonzero, column == np.unique(column)[:, None]):
-            found = solve(
-                self.block(
-                    {key: each[rows] if len(each) > 1 else each for key, each in block.items()}
-                )
-            )
-            results |= zip(
-                rows.tolist(), np.broadcast_to(found, (len(rows), *found.shape[1:])), strict=True
-            )
-        return np.array([results[row] for row in range(len(column))])
+        """The reading at each point. The antenna has no smooth `error` of its own."""
+        ratio, (noise, share) = frequency / GAIN_FREQUENCY, np.moveaxis(np.exp(response), -2, 0)
+        background = values["background"] * ratio ** values["background_slope"] * share
+        return (values["gain"] * ratio ** values["gain_slope"]) ** 2 * (noise + background)
+
+    def _components(self, block: Arrays, fidelity: Fidelity) -> np.ndarray:
+        impedance, noise = self.model.spectra(block, fidelity)
+        antenna = (impedance, block["frequency"], block["shunt_capacitance"])
+        ideal = block | {"gain": 1, "gain_slope": 0, "background": 0, "background_slope": 0}
+        share = noise_reading(0, *antenna, ideal | {"background": 1})
+        return np.stack([noise_reading(noise, *antenna, ideal), share], axis=1)
+
+
+def _columns(values: Values) -> Arrays:
+    """The values as columns over the trials, of length one where all trials agree."""
+    columns = {name: np.asarray(value).reshape(-1, 1) for name, value in values.items()}
+    return {n: c[:1] if len(c) == 1 or (c == c[0]).all() else c for n, c in columns.items()}
+
+
+def _in_groups(solve: Callable[[Arrays], Any], block: Arrays, names: Iterable[str]) -> np.ndarray:
+    """Solves the trials in groups, within which each of the named parameters has one value."""
+    if not (varied := [block[name] for name in names if len(block.get(name, ())) > 1]):
+        return solve(block)
+    group = np.unique(np.hstack(varied), axis=0, return_inverse=True)[1].ravel()
+    results = dict[int, np.ndarray]()
+    for rows in map(np.flatnonzero, group == np.unique(group)[:, None]):
+        found = solve(_columns({n: c[rows] if len(c) > 1 else c for n, c in block.items()}))
+        results |= {row: found[place % len(found)] for place, row in enumerate(rows)}
+    return np.array([results[row] for row in range(len(group))])

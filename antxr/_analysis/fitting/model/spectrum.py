@@ -4,23 +4,23 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import median_filter
 
-from ..constants import ROUGHNESS_REACH
+from ..constants import ROUGHNESS_WINDOW
 
-# The residual where the model is singular: far, but finite.
+# The residual where the model is singular is far, but finite.
 _FAR = 10.0
 _PROJECTIONS = {"magnitude": np.real, "phase": np.imag, "resistance": np.real, "reactance": np.imag}
-_PARTS, _ODD = ("resistance", "reactance"), ("phase", "reactance")
+_PARTS = ("resistance", "reactance")
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The points that have a value, by rising frequency.
+    """The measured points, by rising frequency.
 
-    `values` and `uncertainty` run over (channel, point). A channel is a magnitude (of an impedance,
-    or a noise power), a phase in radians, a resistance or a reactance. An uncertainty that is not
-    stated is NaN.
+    `values` and `uncertainty` have the shape (channel, point), after an axis of sweeps in a flight.
+    A channel is a magnitude (of an impedance, or a noise power), a phase in radians, a resistance
+    or a reactance. An uncertainty that is not stated is NaN.
     """
 
     frequency: np.ndarray
@@ -29,56 +29,40 @@ class Spectrum:
     uncertainty: np.ndarray
     phase_error_is_angle: bool = False
     roughness: Any = None
-    """See `with_roughness`."""
 
     def __len__(self) -> int:
         return len(self.frequency)
 
     def __getitem__(self, points: np.ndarray) -> Self:
-        return replace(
-            self,
-            frequency=self.frequency[points],
-            values=self.values[..., points],
-            uncertainty=self.uncertainty[..., points],
-            roughness=None if self.roughness is None else self.roughness[..., points],
-        )
+        arrays = {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        chosen: dict[str, Any] = {name: each[..., points] for name, each in arrays.items()}
+        return replace(self, **chosen)
+
+    def sweeps(self, rows: Any) -> Self:
+        return replace(self, values=self.values[rows], uncertainty=self.uncertainty[rows])
+
+    def thinned(self, most: int) -> Self:
+        return self[np.linspace(0, len(self) - 1, min(most, len(self))).round().astype(int)]
 
     def with_roughness(self) -> Self:
-        """With the variance of each stretch that is far more jagged than the rest of the sweep.
+        """Adds the variance of each stretch that is far more jagged than the rest of the sweep.
 
         Such a stretch holds structure that the frequency step does not resolve, as a comb of sheath
         waves is. The measure is a running median of fourth differences, which neither a single
-        resonance nor a spike raises. It is zero for a resistance or a reactance.
+        resonance nor a spike raises. For white noise of unit size that median is 5.64.
         """
-        variance = np.zeros(self.values.shape)
-        if len(self) > 4 * ROUGHNESS_REACH and not self.has_parts:
-            own = np.unwrap(self.residuals(np.ones(len(self)), np.ones(len(self))))
-            # White noise of unit size gives fourth differences with a median size of 5.64.
-            sizes = np.pad(
-                np.abs(np.diff(own, 4)) / 5.64, [(0, 0), (ROUGHNESS_REACH + 2,) * 2], "reflect"
-            )
-            local = np.median(sliding_window_view(sizes, 2 * ROUGHNESS_REACH + 1, axis=1), axis=2)
-            variance = (local**2 - (2.5 * np.median(local, axis=1, keepdims=True)) ** 2).clip(min=0)
-        return replace(self, roughness=variance)
-
-    def thinned(self, most: int) -> Self:
-        if len(self) <= most:
-            return self
-        return self[np.linspace(0, len(self) - 1, most).round().astype(int)]
-
-    @property
-    def has_sign(self) -> bool:
-        """Whether the time convention matters."""
-        return any(each in _ODD for each in self.channels)
+        if len(self) < 2 * ROUGHNESS_WINDOW or self.has_parts:
+            return replace(self, roughness=np.zeros(self.values.shape))
+        own = np.unwrap(self.residuals(np.ones(len(self)), np.ones(len(self))))
+        sizes = np.pad(np.abs(np.diff(own, 4)) / 5.64, [(0, 0), (2, 2)], "reflect")
+        local = median_filter(sizes, (1, ROUGHNESS_WINDOW), mode="mirror")
+        usual = 2.5 * np.median(local, axis=1, keepdims=True)
+        return replace(self, roughness=(local**2 - usual**2).clip(min=0))
 
     @property
     def has_parts(self) -> bool:
         """Whether a residual is a difference in ohms, which only the model's abs(Z) can scale."""
         return any(each in _PARTS for each in self.channels)
-
-    def conjugated(self) -> Self:
-        signs = np.array([[-1 if each in _ODD else 1] for each in self.channels])
-        return replace(self, values=signs * self.values)
 
     def level(self, reading: np.ndarray) -> np.ndarray:
         """The magnitude at each point, shaped as `reading`: as measured, or else the model's."""
@@ -87,8 +71,12 @@ class Spectrum:
         size = np.abs(reading)
         return np.where((size > 0) & (size < np.inf), size, 1.0)
 
+    def stated(self, level: np.ndarray) -> np.ndarray:
+        """The stated uncertainty in the residuals' units, with the shape (..., channel, point)."""
+        return self.uncertainty / (1.0 if self.phase_error_is_angle else level[..., None, :])
+
     def residuals(self, reading: np.ndarray, level: np.ndarray) -> np.ndarray:
-        """Model minus measurement as shares of the magnitude, over (..., channel, point)."""
+        """Model minus measurement as shares of the magnitude, shaped (..., channel, point)."""
         result = np.empty((*reading.shape[:-1], *self.values.shape))
         for index, (channel, value) in enumerate(zip(self.channels, self.values, strict=True)):
             if channel == "magnitude":
@@ -100,13 +88,10 @@ class Spectrum:
         result[~np.isfinite(result)] = _FAR
         return result
 
-    def changes(self, relative: np.ndarray, scaled_reading: np.ndarray) -> np.ndarray:
-        """How the residuals follow small relative changes of a reading, over (..., channel, point).
-
-        `scaled_reading` is the reading over its `level`.
-        """
+    def changes(self, relative: np.ndarray, reading_over_level: np.ndarray) -> np.ndarray:
+        """How the residuals follow a small `relative` change of the reading, shaped as they are."""
         columns = [
-            _PROJECTIONS[channel](relative * scaled_reading if channel in _PARTS else relative)
+            _PROJECTIONS[channel](relative * reading_over_level if channel in _PARTS else relative)
             for channel in self.channels
         ]
         result = np.stack(columns, axis=-2)
@@ -128,10 +113,3 @@ class Spectrum:
             model = np.abs(_PROJECTIONS[channel](reading))
             ratio = np.quantile(measured, 0.9) / np.quantile(model, 0.9, axis=-1)
         return np.nan_to_num(np.log(ratio), posinf=0, neginf=0)
-
-    def phase_offset(self, reading: np.ndarray) -> np.ndarray:
-        """For each trial, the offset in radians that brings it to the measurement's phase."""
-        if "phase" not in self.channels:
-            return np.zeros(reading.shape[:-1])
-        phase = self.values[self.channels.index("phase")]
-        return np.angle(np.nansum(reading / np.abs(reading) * np.exp(-1j * phase), axis=-1))

@@ -6,12 +6,13 @@ Each δ is a short cosine series over the band, with a Gaussian prior on its coe
 two stand before the shunt, so they can move a resonance. The others cannot.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ...._solve.model import Fidelity
 from ..constants import ERROR_ROLL_OFF, ERROR_TERMS, FINITE_STEP, MESH_ERROR_SHARE, UNRESOLVED
@@ -21,32 +22,25 @@ from .spectrum import Spectrum
 
 
 class Linearization(NamedTuple):
-    """The antenna's response near each candidate's `anchor`, to first order in the coordinates.
-
-    `value` runs over (candidate, component, point), and `slopes` over (candidate, unknown,
-    component, point). Where `inverted` is set they are those of the response's reciprocal.
-    """
+    """The antenna's response near each candidate's `anchor`, to first order in the coordinates."""
 
     anchor: np.ndarray
     value: np.ndarray
     slopes: np.ndarray
+    """The shape is (candidate, unknown, component, point). `value` lacks the second axis."""
     inverted: np.ndarray
+    """Where this is set, the value and the slopes are those of the response's reciprocal."""
     mesh_error: np.ndarray
-    """In the residuals' units, over (candidate, channel, point)."""
     sharpness: np.ndarray
-    """How far the reading moves if the response is smoothed over its neighbours; shaped alike."""
-
-    def rows(self, index: Any) -> "Linearization":
-        return Linearization(*(each[index] for each in self))
+    """How far the reading moves if the response is smoothed over neighbouring points. This and the
+    mesh's error are in the residuals' units, with the shape (candidate, channel, point)."""
 
     def response(self, coordinates: np.ndarray) -> np.ndarray:
-        """From (candidate, trial, unknown) to (candidate, trial, component, point)."""
-        count, size, *shape = self.slopes.shape
-        change = (coordinates - self.anchor[:, None]) @ self.slopes.reshape(
-            count, size, self.value[0].size
-        )
-        linear = self.value[:, None] + change.reshape(*change.shape[:2], *shape)
-        return _reciprocal_where(self.inverted[:, None], linear)
+        """Maps the shape (candidate, trial, unknown) to (candidate, trial, component, point)."""
+        slopes = self.slopes.reshape(*self.slopes.shape[:2], self.value[0].size)
+        change = (coordinates - self.anchor[:, None]) @ slopes
+        linear = self.value[:, None] + change.reshape(*change.shape[:2], *self.value.shape[1:])
+        return _reciprocal(linear, self.inverted[:, None])
 
 
 @dataclass(frozen=True)
@@ -61,17 +55,22 @@ class SweepModel:
     prediction: Prediction
     spectrum: Spectrum
     fixed: Mapping[str, Any]
-    unknowns: tuple[Unknown, ...]
+    unknowns: Sequence[Unknown]
     n_free: int
-    prior_std: Mapping[str, float] = field(default_factory=dict)
-    pulse: Callable[[], None] = lambda: None
-    """Called before each solve."""
+    prior_std: Mapping[str, float]
+    pulse: Callable[[], None]
+    """It is called before each solve, so that the user can stop a long fit."""
     most_terms: int = ERROR_TERMS
-    """In each smooth error. With none the model is taken as exact."""
+    """The cosines in each smooth error. With none the model is taken as exact."""
     in_antenna: bool = True
-    """Whether δ₁ and δ₂ are among them."""
+    """Whether δ₁ and δ₂ are among the smooth errors."""
     least_error: float = 0.0
-    """The smallest size of each, as a share of its prior's scale."""
+    """The smallest size of each smooth error, as a share of its prior's scale."""
+
+    def thinned(self, most: int, **changes: Any) -> Self:
+        """A cheaper model, of at most this many points and with only the free unknowns."""
+        free = self.unknowns[: self.n_free]
+        return replace(self, spectrum=self.spectrum.thinned(most), unknowns=free, **changes)
 
     @cached_property
     def names(self) -> list[str]:
@@ -79,7 +78,7 @@ class SweepModel:
 
     @cached_property
     def bounds(self) -> np.ndarray:
-        """Over (lower and upper, unknown)."""
+        """The coordinates' lower bounds in the first row, and their upper ones in the second."""
         return np.array([each.bounds for each in self.unknowns], float).reshape(-1, 2).T
 
     @cached_property
@@ -92,8 +91,9 @@ class SweepModel:
         return np.array([name not in self.prediction.circuit for name in self.names], bool)
 
     @cached_property
-    def is_held(self) -> np.ndarray:
-        return np.array([each.is_held for each in self.unknowns], bool)
+    def is_nuisance(self) -> np.ndarray:
+        """Marks the held parts of the circuit, which may move within their uncertainty."""
+        return np.array([each.is_held for each in self.unknowns], bool) & ~self.needs_solve
 
     @cached_property
     def trades_off(self) -> bool:
@@ -102,26 +102,19 @@ class SweepModel:
         That is a part of the circuit; or the sheath, if only a resistance's peak was measured.
         """
         free, others = set(self.names[: self.n_free]), set(self.prediction.circuit) - set(FACTORS)
-        if self.spectrum.channels == ("resistance",):
-            others.add("sheath")
+        others |= {"sheath"} if self.spectrum.channels == ("resistance",) else set()
         return "electron_density" in free and bool(free & others)
 
     @cached_property
     def error_kinds(self) -> list[int]:
         """Which of δ₁ to δ₄ the measurement can show, counted from zero."""
-        channels = self.spectrum.channels
-        in_antenna = self.in_antenna and not self.prediction.is_noise
-        shown = [
-            in_antenna,
-            in_antenna,
-            channels != ("phase",),
-            channels != ("magnitude",),
-        ]
+        channels, inner = self.spectrum.channels, self.in_antenna and not self.prediction.is_noise
+        shown = [inner, inner, channels != ("phase",), channels != ("magnitude",)]
         return np.flatnonzero(shown).tolist()
 
     @cached_property
     def basis(self) -> np.ndarray:
-        """Cosines over (term, point), scaled so that unit coefficients give a unit mean square.
+        """The cosines, shaped (term, point). Unit coefficients give a unit mean square.
 
         They run along the mean of ln f and the points' rank, which suits any spacing.
         """
@@ -133,126 +126,98 @@ class SweepModel:
         return terms / np.sqrt((terms**2).sum(axis=0).mean() or 1)
 
     def values(self, coordinates: np.ndarray) -> dict[str, Any]:
-        """Every input in SI. Those of the unknowns run over the leading axes, and a last of one."""
-        own = {
-            each.name: each.value(coordinates[..., index, None])
-            for index, each in enumerate(self.unknowns)
-        }
-        return {**self.fixed, **own}
+        """Every input in SI. An unknown's values keep the leading axes, and gain a last of one."""
+        columns = enumerate(self.unknowns)
+        return {**self.fixed, **{u.name: u.value(coordinates[..., i, None]) for i, u in columns}}
 
     def solve(self, coordinates: np.ndarray, fidelity: Fidelity) -> np.ndarray:
-        """The antenna's response, from (trial, unknown) to (trial, component, point)."""
+        """The antenna's response, from the shape (trial, unknown) to (trial, component, point)."""
         self.pulse()
-        found = self.prediction.response(
-            self.values(coordinates), self.spectrum.frequency, fidelity
-        )
+        values = self.values(coordinates)
+        found = self.prediction.response(values, self.spectrum.frequency, fidelity)
         return np.broadcast_to(found, (len(coordinates), *found.shape[1:]))
 
     def linearized(self, points: np.ndarray, fidelity: Fidelity) -> Linearization:
-        """About each point. At "full" the slopes are the coarse mesh's, which are far cheaper."""
-        anchor, frequency = points[:, : len(self.unknowns)].copy(), self.spectrum.frequency
+        """Linearizes about each point. At "full" the slopes are the far cheaper coarse mesh's."""
+        anchor = points[:, : len(self.unknowns)].copy()
         moved, steps = self._displaced(anchor)
         trials = moved[:, np.append(True, self.needs_solve)]
         cheap = self.solve(np.concatenate(trials), "coarse" if fidelity == "full" else fidelity)
         cheap = cheap.reshape(*trials.shape[:2], *cheap.shape[1:])
-        best = self.solve(anchor, "full") if fidelity == "full" else cheap[:, 0]
-        inverted = self.prediction.inverted(best, frequency)
-        linear = _reciprocal_where(inverted[:, None], cheap)
-        slopes = np.zeros((*anchor.shape, *best.shape[1:]), best.dtype)
-        slopes[:, self.needs_solve] = linear[:, 1:] - linear[:, :1]
-        slopes /= steps[..., None, None]
-
-        variants = [best, _smoothed(best, inverted, frequency)]
-        variants += [self.solve(anchor, "halved"), cheap[:, 0]] if fidelity == "full" else []
-        readings = self._reading(
-            np.stack(variants, 1), anchor[:, None], self._errors(points[:, None])
-        )
-        level = self.spectrum.level(readings[:, :1])
-        changes = self.spectrum.changes(
-            readings[:, 1:] / readings[:, :1] - 1, readings[:, :1] / level
-        )
-        # Two meshes can agree at one frequency by chance, so each point takes its neighbours' too.
-        changes = _largest_nearby(np.abs(changes).clip(max=1))
-        mesh_error = np.zeros_like(changes[:, 0])
+        best = halved = cheap[:, 0]
         if fidelity == "full":
-            gap = self.prediction.disagreement(best, variants[2:], self.values(anchor), frequency)
-            resolved = 1 / (1 + (_largest_nearby(_largest_nearby(gap)) / UNRESOLVED) ** 4)
-            slopes *= resolved[:, None, None]
-            changes[:, 0] *= resolved[:, None]
-            mesh_error = np.hypot(
-                MESH_ERROR_SHARE * changes[:, 1], ((1 - resolved) * gap.clip(max=1))[:, None]
-            )
+            best, halved = self.solve(anchor, "full"), self.solve(anchor, "halved")
+        inverted = self.prediction.inverted(best, self.spectrum.frequency)
+        value, cheap = _reciprocal(best, inverted), _reciprocal(cheap, inverted[:, None])
+        slopes = np.zeros((*anchor.shape, *best.shape[1:]), best.dtype)
+        slopes[:, self.needs_solve] = cheap[:, 1:] - cheap[:, :1]
+
+        variants = np.stack(
+            [best, _smoothed(best, inverted, self.spectrum.frequency), halved], axis=1
+        )
+        here, others = np.split(self._reading(variants, points[:, None]), [1], axis=1)
+        changes = self.spectrum.changes(others / here - 1, here / self.spectrum.level(here))
+        # Two meshes can agree at one frequency by chance, so each point takes its neighbours' too.
+        sharpness, of_mesh = maximum_filter1d(np.abs(changes).clip(max=1), 3).swapaxes(0, 1)
+        scale = self.prediction.scale(best[:, 0], self.values(anchor), self.spectrum.frequency)
+        gap = np.nan_to_num(np.abs(halved - best)[:, 0] / scale, nan=1).clip(max=1)[:, None]
+        resolved = 1 / (1 + (maximum_filter1d(gap, 5) / UNRESOLVED) ** 4)
+        slopes *= resolved[:, None] / steps[..., None, None]
         slopes[~np.isfinite(slopes)] = 0
-        value = _reciprocal_where(inverted, best)
-        return Linearization(anchor, value, slopes, inverted, mesh_error, changes[:, 0])
+        mesh_error = np.hypot(MESH_ERROR_SHARE * of_mesh, (1 - resolved) * gap)
+        return Linearization(anchor, value, slopes, inverted, mesh_error, resolved * sharpness)
 
     def reading(self, linear: Linearization, points: np.ndarray) -> np.ndarray:
-        """From (candidate, trial, coordinate and coefficient) to (candidate, trial, point)."""
-        coordinates = points[..., : len(self.unknowns)]
-        return self._reading(linear.response(coordinates), coordinates, self._errors(points))
+        """The readings at points shaped (candidate, trial, coordinate and coefficient)."""
+        return self._reading(linear.response(points[..., : len(self.unknowns)]), points)
 
-    def jacobian(
-        self, linear: Linearization, points: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def jacobian(self, linear: Linearization, points: np.ndarray) -> tuple[np.ndarray, ...]:
         """The reading at each point, its level, and the slopes of the residuals.
 
-        The slopes run over (candidate, coordinate and coefficient, channel and point).
+        The slopes have the shape (candidate, coordinate and coefficient, channel and point).
         """
-        count, size = len(points), len(self.unknowns)
+        size = len(self.unknowns)
         moved, steps = self._displaced(points[:, :size])
         moved = np.concatenate([moved, moved[:, :1]], axis=1)
-        in_antenna, in_reading = self._errors(points[:, None])
         # The reading is analytic in δ₁ + iδ₂, so one last trial gives the slopes of both.
-        in_antenna = in_antenna + FINITE_STEP * (np.arange(size + 2) == size + 1)[:, None]
-        readings = self._reading(linear.response(moved), moved, (in_antenna, in_reading))
+        inner, outer = self._errors(points[:, None])
+        inner = inner + FINITE_STEP * (np.arange(size + 2) == size + 1)[:, None]
+        response, frequency = linear.response(moved), self.spectrum.frequency
+        readings = self.prediction.reading(response, self.values(moved), frequency, inner) * outer
         here, level = readings[:, :1], self.spectrum.level(readings[:, 0])
-        relative = np.empty((count, size + 4, len(self.spectrum)), complex)
-        relative[:, : size + 1] = (readings[:, 1:] - here) * (1 / here)
-        relative[:, :size] *= 1 / steps[..., None]
-        relative[:, size] *= 1 / FINITE_STEP
-        relative[:, size + 1] = 1j * relative[:, size]
-        relative[:, size + 2 :] = [[1], [1j]]
+        relative = np.empty((len(points), size + 4, len(frequency)), complex)
+        relative[:, : size + 1] = (readings[:, 1:] - here) * (1 / (here * FINITE_STEP))
+        relative[:, :size] *= np.sign(steps)[..., None]
+        relative[:, size + 1], relative[:, size + 2 :] = 1j * relative[:, size], [[1], [1j]]
         changes = self.spectrum.changes(relative, here / level[:, None])
         of_errors = changes[:, size:][:, self.error_kinds, None] * self.basis[:, None]
-        length = self.spectrum.values.size
-        slopes = [
-            changes[:, :size].reshape(count, -1, length),
-            of_errors.reshape(count, -1, length),
-        ]
-        return here[:, 0], level, np.concatenate(slopes, axis=1)
+        shape = (len(points), -1, self.spectrum.values.size)
+        slopes = np.hstack([changes[:, :size].reshape(shape), of_errors.reshape(shape)])
+        return here[:, 0], level, slopes
 
     def priors(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The free parameters' distances from their priors in σ, and the slopes of those."""
         distance, slope = np.zeros((2, *points.shape))
-        for index, each in enumerate(self.unknowns[: self.n_free]):
-            if each.name in self.prior_std:
-                distance[..., index], slope[..., index] = each.prior_distance(
-                    points[..., index], self.start[index], self.prior_std[each.name]
-                )
+        for axis, each in enumerate(self.unknowns[: self.n_free]):
+            if std := self.prior_std.get(each.name):
+                found = each.prior_distance(points[..., axis], self.start[axis], std)
+                distance[..., axis], slope[..., axis] = found
         return distance, slope
 
-    def error_size(self, point: np.ndarray) -> float:
-        """The root of the sum of the smooth errors' mean squares."""
-        curves = point[len(self.unknowns) :].reshape(-1, len(self.basis)) @ self.basis
-        return float(np.sqrt((curves**2).mean(axis=1).sum()))
+    def curves(self, points: np.ndarray) -> np.ndarray:
+        """The smooth errors that the measurement can show, with the shape (..., error, point)."""
+        shape = (*points.shape[:-1], len(self.error_kinds), len(self.basis))
+        return points[..., len(self.unknowns) :].reshape(shape) @ self.basis
 
     def _errors(self, points: np.ndarray) -> tuple[Any, Any]:
-        """δ₁ + iδ₂ and exp(δ₃ + iδ₄), over (..., point)."""
-        if not len(self.basis):
-            return 0.0, 1.0
-        leading = points.shape[:-1]
-        coefficients = points[..., len(self.unknowns) :].reshape(*leading, -1, len(self.basis))
-        curves = dict(
-            zip(self.error_kinds, np.moveaxis(coefficients @ self.basis, -2, 0), strict=True)
-        )
-        in_reading = curves.get(2, 0.0) + 1j * curves[3] if 3 in curves else curves[2]
-        return curves.get(0, 0.0) + 1j * curves.get(1, 0.0), np.exp(in_reading)
+        """δ₁ + iδ₂ and exp(δ₃ + iδ₄), with the shape (..., point)."""
+        delta = dict(zip(self.error_kinds, np.moveaxis(self.curves(points), -2, 0), strict=True))
+        outer = delta.get(2, 0.0) + 1j * delta[3] if 3 in delta else delta[2]
+        return delta.get(0, 0.0) + 1j * delta.get(1, 0.0), np.exp(outer)
 
-    def _reading(
-        self, response: np.ndarray, coordinates: np.ndarray, errors: tuple[Any, Any]
-    ) -> np.ndarray:
-        values, frequency = self.values(coordinates), self.spectrum.frequency
-        return self.prediction.reading(response, values, frequency, errors[0]) * errors[1]
+    def _reading(self, response: np.ndarray, points: np.ndarray) -> np.ndarray:
+        (inner, outer), frequency = self._errors(points), self.spectrum.frequency
+        return self.prediction.reading(response, self.values(points), frequency, inner) * outer
 
     def _displaced(self, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each point, then the same moved a little along each coordinate; and those steps."""
@@ -261,24 +226,14 @@ class SweepModel:
         return coordinates[:, None] + np.eye(size + 1, size, -1) * steps[:, None], steps
 
 
-def _reciprocal_where(inverted: np.ndarray, values: np.ndarray) -> np.ndarray:
-    return np.divide(1, values, out=values.copy(), where=inverted)
+def _reciprocal(values: np.ndarray, where: np.ndarray) -> np.ndarray:
+    return np.divide(1, values, out=values.copy(), where=where)
 
 
 def _smoothed(response: np.ndarray, inverted: np.ndarray, frequency: np.ndarray) -> np.ndarray:
-    """Each inner point as linear interpolation between its two neighbours gives it."""
-    inner, result = inverted[..., 1:-1], response.copy()
-    below, above = (
-        _reciprocal_where(inner, each) for each in (response[..., :-2], response[..., 2:])
-    )
+    """Replaces each inner point by the linear interpolation between its two neighbours."""
     share = (frequency[1:-1] - frequency[:-2]) / (frequency[2:] - frequency[:-2])
-    result[..., 1:-1] = _reciprocal_where(inner, below + share * (above - below))
-    return result
-
-
-def _largest_nearby(values: np.ndarray) -> np.ndarray:
-    """The largest of each point and its two neighbours, along the last axis."""
-    result = values.copy()
-    np.maximum(result[..., 1:], values[..., :-1], out=result[..., 1:])
-    np.maximum(result[..., :-1], values[..., 1:], out=result[..., :-1])
+    inner, result = inverted[..., 1:-1], response.copy()
+    below, above = _reciprocal(response[..., :-2], inner), _reciprocal(response[..., 2:], inner)
+    result[..., 1:-1] = _reciprocal(below + share * (above - below), inner)
     return result

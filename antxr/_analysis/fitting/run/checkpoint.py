@@ -28,9 +28,7 @@ class Checkpoint:
         return {row: np.frombuffer(data, dtype)[0] for row, data in whole}
 
     def add(self, stage: str, rows: np.ndarray, records: np.ndarray) -> None:
-        values = [
-            (stage, int(row), each.tobytes()) for row, each in zip(rows, records, strict=True)
-        ]
+        values = [(stage, int(row), records[place].tobytes()) for place, row in enumerate(rows)]
         with self._database:
             self._database.executemany("REPLACE INTO records VALUES (?, ?, ?)", values)
 
@@ -67,17 +65,9 @@ def _fingerprint(flight: Flight) -> str:
     model, data = flight.prediction.model, flight.data
     kinds = (model.antenna.kind, model.method.kind, model.attributes(), flight.prediction.port)
     names = (flight.free, flight.shared, list(flight.inputs), list(flight.spreads))
-    about = (
-        __version__,
-        record_type(flight),
-        kinds,
-        names,
-        flight.prediction.is_noise,
-        data.channels,
-        data.phase_error_is_angle,
-    )
-    digest = sha256(repr(about).encode())
-    arrays = (data.frequency, data.values, data.uncertainty, flight.zeros, flight.overloaded)
+    layout = (record_type(flight), data.channels, data.phase_error_is_angle)
+    digest = sha256(repr((__version__, kinds, names, layout)).encode())
+    arrays = (data.frequency, data.values, data.uncertainty, flight.zeros, flight.damage)
     for array in (*arrays, *flight.inputs.values(), *flight.spreads.values()):
         digest.update(np.ascontiguousarray(array).tobytes())
     return digest.hexdigest()

@@ -8,10 +8,9 @@ import xarray as xr
 
 from ...._inputs.instrument import Instrument
 from ...._sweep.grid import Sweep
-from ...measured import NOISE, quantities
+from ...measured import NOISE
 from ...residuals import as_read, described, residuals
 from ..inference.estimate import Estimate
-from ..inference.verdict import Verdict
 from ..model.flight import Flight
 
 JUDGED = ("resonance_in_band", "trusted", "reason", "outlier", "model_error", "model_correction")
@@ -32,20 +31,20 @@ def parameters(flight: Flight, found: Estimate, sizes: dict[str, int]) -> xr.Dat
 
 def checks(
     records: np.ndarray,
-    judged: Verdict,
+    reason: np.ndarray,
     in_band: np.ndarray,
-    points: np.ndarray,
+    order: np.ndarray,
     sizes: dict[str, int],
 ) -> xr.Dataset:
-    """`points` restores the measurement's order of frequencies."""
+    """The variables that judge each sweep. `order` restores the measurement's frequencies."""
     columns = {name: records[name] for name in ("converged", "describes_data", "model_error")}
-    columns |= {"resonance_in_band": in_band, "trusted": judged.trusted, "reason": judged.reason}
-    variables = {name: _along(each, sizes) for name, each in columns.items()}
-    for name, field in (("outlier", "outlier"), ("model_correction", "correction")):
-        variables[name] = _along(records[field][:, points], sizes, "frequency")
+    columns |= {"resonance_in_band": in_band, "trusted": reason == "", "reason": reason}
+    correction = records["correction"].astype(complex)
+    spectra = {"outlier": records["outlier"], "model_correction": correction}
     if records["noise_model"].size:
-        variables[f"{NOISE}_model"] = _along(records["noise_model"][:, points], sizes, "frequency")
-    return described(variables)
+        spectra |= {f"{NOISE}_model": records["noise_model"], "model_correction": correction.real}
+    variables = {name: _along(each[:, order], sizes, "frequency") for name, each in spectra.items()}
+    return described({name: _along(each, sizes) for name, each in columns.items()} | variables)
 
 
 def with_values(description: Any, values: xr.Dataset) -> Any:
@@ -53,52 +52,21 @@ def with_values(description: Any, values: xr.Dataset) -> Any:
     return replace(description, **own)
 
 
-def upper_hybrid(best: xr.Dataset, sizes: dict[str, int]) -> np.ndarray:
-    """For each sweep. A `Medium` has none."""
-    frequency = best.variables.get("upper_hybrid_frequency", xr.Variable((), np.nan))
-    return frequency.set_dims(sizes).values.ravel()
-
-
 def assembled(
     best: xr.Dataset, measured: xr.Dataset, instrument: Instrument, values: xr.Dataset, n_free: int
 ) -> xr.Dataset:
-    """`best`, the solve at the fitted `values`, with those as variables and with the residuals."""
+    """Adds the fitted `values` and the residuals to `best`, which is the solve at those values."""
     settings = Sweep(with_values(instrument, values).parameters()).variables
-    labels = {
-        name: each.variable for name, each in measured.coords.items() if name not in best.variables
-    }
+    labels = {n: each.variable for n, each in measured.coords.items() if n not in best.variables}
     result = best.assign_coords(settings | labels).drop_vars(values["parameter"].values.tolist())
-    result = result.drop_vars(values.data_vars, errors="ignore")
+    result = result.drop_vars(values.data_vars, errors="ignore").assign(values)
     if NOISE in measured:
-        read = xr.DataArray(
-            values[f"{NOISE}_model"].variable, {"frequency": best["frequency"].variable}
-        )
+        frequency = {"frequency": best["frequency"].variable}
+        read = xr.DataArray(values[f"{NOISE}_model"].variable, frequency)
     else:
         read = as_read(best["impedance"], settings)
     summaries = residuals(read, measured, n_free, values["outlier"].variable)
-    correction = values["model_correction"]
-    shown = _as_relative_residual(correction.variable, read.variable, quantities(measured)[0])
-    shown.attrs = correction.attrs | summaries["relative_residual"].attrs | correction.attrs
-    return (
-        result.assign(values)
-        .assign(model_correction=shown)
-        .assign({name: each.variable for name, each in summaries.items()})
-    )
-
-
-def _as_relative_residual(ratio: xr.Variable, read: xr.Variable, quantity: str) -> xr.Variable:
-    """The relative residual that the model would have if the corrected model had been measured.
-
-    `ratio` is the model's reading over the corrected one.
-    """
-    ratio = ratio.astype(complex)
-    with np.errstate(all="ignore"):
-        if quantity in ("resistance", "reactance"):
-            change = (1 - 1 / ratio) * read / abs(read)
-            return change.real if quantity == "resistance" else change.imag
-        if quantity == "impedance_phase":
-            return xr.apply_ufunc(np.angle, ratio)
-        return ratio - 1 if quantity == "impedance" else abs(ratio) - 1
+    return result.assign({name: each.variable for name, each in summaries.items()})
 
 
 def _along(rows: np.ndarray, sizes: dict[str, int], *own: str) -> xr.Variable:

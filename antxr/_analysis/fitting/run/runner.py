@@ -1,6 +1,6 @@
 """Runs a pass over the sweeps, here or on Dask, with its progress and its checkpoint."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -8,7 +8,6 @@ from time import monotonic
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from ...._sweep.blocks import Progress
 from ..inference.records import fit_rows, record_type
@@ -41,14 +40,9 @@ class Runner:
             self.report()
 
     def run(
-        self,
-        stage: str,
-        flight: Flight,
-        rows: np.ndarray,
-        until: float,
-        earlier: np.ndarray | None = None,
+        self, stage: str, flight: Flight, rows: np.ndarray, until: float, earlier: Any = None
     ) -> np.ndarray:
-        """The records of these rows. `until` is the share of all the work that is then done."""
+        """Fits these rows, from any `earlier` records. Then `until` of all the work is done."""
         records, begun = np.zeros(len(rows), record_type(flight)), self._share
         stored = self.checkpoint.records(stage, record_type(flight)) if self.checkpoint else {}
         done = np.isin(rows, list(stored))
@@ -68,41 +62,23 @@ class Runner:
         missing = np.flatnonzero(~done)
         if self.chunk and len(missing):
             parts = np.split(missing, range(self.chunk, len(missing), self.chunk))
-            jobs = [_delayed(partial(_gathered, work(part)))() for part in parts]
-            self._on_dask(jobs, lambda index, found: keep(parts[index], found))
+            self._on_dask([*map(work, parts)], lambda index, found: keep(parts[index], found))
         elif len(missing):
             for place, record in zip(missing, work(missing)(self.pulse), strict=True):
                 keep(np.array([place]), record[None])
         self.report(until)
         return records
 
-    def computed(self, lazy: xr.Dataset) -> xr.Dataset:
-        result = lazy.copy()
-        waiting = [each for each in result.variables.values() if each.chunks is not None]
-        self._on_dask(
-            [each.data for each in waiting],
-            lambda index, data: setattr(waiting[index], "data", data),
-        )
-        return result
-
-    def _on_dask(self, jobs: Sequence[Any], on_done: Callable[[int, Any], None]) -> None:
-        """On the current cluster, or else with Dask's local scheduler."""
+    def _on_dask(self, tasks: list[Callable], on_done: Callable[[int, Any], None]) -> None:
+        """Runs the tasks on the current cluster, or else with Dask's local scheduler."""
         import dask
         from dask.callbacks import Callback
 
-        client = getattr(dask.base.get_scheduler(), "__self__", None)
-        if client is None:
-            numbers = {job.key: index for index, job in enumerate(jobs) if hasattr(job, "key")}
-
-            def after_task(key: Any, result: Any, *_: Any) -> None:
-                if key in numbers:
-                    on_done(numbers[key], result)
-                self.pulse()
-
-            with Callback(posttask=after_task):
-                results = dask.compute(*jobs, optimize_graph=False)
-            for index in sorted({*range(len(jobs))} - {*numbers.values()}):
-                on_done(index, results[index])
+        jobs = [dask.delayed(partial(_gathered, task), pure=False)() for task in tasks]
+        if (client := getattr(dask.base.get_scheduler(), "__self__", None)) is None:
+            keys = {job.key: index for index, job in enumerate(jobs)}
+            with Callback(posttask=lambda key, result, *_: on_done(keys[key], result)):
+                dask.compute(*jobs, optimize_graph=False)
             return
         from distributed import wait
 
@@ -116,12 +92,6 @@ class Runner:
                 self.pulse()
         finally:
             client.cancel(list(pending))
-
-
-def _delayed(function: Callable[..., Any]) -> Any:
-    import dask
-
-    return dask.delayed(function, pure=False)
 
 
 def _gathered(work: Callable[[], Any]) -> np.ndarray:

@@ -1,6 +1,5 @@
 """Checks what a fit was asked to do, and lays it out as a `Flight`."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,46 +11,20 @@ from ...._errors import InputError, unknown_name
 from ...._inputs.instrument import Instrument
 from ...._inputs.media import WARM_ONLY, ColdPlasma, Medium, WarmPlasma
 from ...._inputs.parameters import checked
+from ...._physics.warm.noise_table import SCALE_BREAKING, TABULATED
 from ...._results.variables import meaning
 from ...._solve.medium_stages import medium_stages, tensor_names
 from ...._solve.model import Model
 from ...._solve.models import make_sweep
+from ...._sweep.blocks import Arrays
 from ...._sweep.grid import Sweep
 from ...along import along_sweeps
 from ...measured import NOISE, quantities, require_gain, sweep_sizes
-from ..constants import OVERLOAD
 from ..model.flight import Flight
-from ..model.noise_prediction import NOISE_CIRCUIT, SCALE_BREAKING, TABULATED, NoisePrediction
-from ..model.parameters import FREE, fittable, unknown
-from ..model.prediction import Prediction
+from ..model.parameters import FACTORS, FREE, fittable, unknown
+from ..model.prediction import NoisePrediction, Prediction
+from ..model.screening import Damage, screened
 from ..model.spectrum import Spectrum
-
-
-def within_band(measured: xr.Dataset, band: Any) -> xr.Dataset:
-    """The points to fit, with `overloaded` for each sweep, which all the points help to tell."""
-    overloaded = xr.zeros_like(measured["zeros"], bool)
-    if NOISE in measured:
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # for empty sweeps
-            overloaded = measured[NOISE].min("frequency") > OVERLOAD * measured[NOISE].median()
-    measured = measured.assign(overloaded=overloaded)
-    if band is None:
-        return measured
-    if not isinstance(band, list | tuple | np.ndarray) or len(band) != 2:
-        raise InputError(f'band = {band!r:.60} must be two frequencies, as in ("8 kHz", "95 kHz").')
-    low, high = (_one_frequency(each) for each in band)
-    frequency = measured["frequency"].to_numpy()
-    if not (inside := (frequency >= low) & (frequency <= high)).any():
-        raise InputError(
-            f"The band from {low:g} to {high:g} Hz holds none of the measurement's frequencies, "
-            f"which run from {frequency.min():g} to {frequency.max():g} Hz."
-        )
-    return measured.isel(frequency=inside)
-
-
-def _one_frequency(given: Any) -> float:
-    if np.ndim(value := checked("frequency", given)):
-        raise InputError(f"Each end of the band must be one frequency, and not {given!r:.60}.")
-    return float(value)
 
 
 def fitted_names(
@@ -107,7 +80,7 @@ def flight_of(
     names: tuple[tuple[str, ...], tuple[str, ...]],
     uncertainty: Mapping[str, Any],
 ) -> Flight:
-    """`measured` runs by rising frequency, and the descriptions along its sweeps."""
+    """Lays out the fit. `measured` must run by rising frequency, and the rest along its sweeps."""
     fitted, sizes = (*names[0], *names[1]), sweep_sizes(measured)
     if "gain" not in fitted:
         require_gain(measured, instrument, ", or name gain in free or shared")
@@ -115,12 +88,9 @@ def flight_of(
     inputs = _columns(sweep, sizes) | _columns(Sweep(instrument.parameters()), sizes)
     spreads = _spreads(uncertainty, inputs, fitted, measured)
     if "sheath_resistance" in fitted and "sheath" not in fitted and not inputs["sheath"].any():
-        raise InputError(
-            "sheath_resistance can be fitted only with a sheath: give or fit that too."
-        )
-    for row in np.unique(
-        np.char.add(inputs["n_segments"].astype(str), inputs["segmentation"]), True
-    )[1]:
+        raise InputError("sheath_resistance can be fitted only with a sheath: give or fit one.")
+    meshes = np.char.add(inputs["n_segments"].astype(str), inputs["segmentation"])
+    for row in np.unique(meshes, return_index=True)[1]:
         model.require_mesh({name: each[row].item() for name, each in inputs.items()})
 
     typical = {name: _typical(each) for name, each in inputs.items()}
@@ -134,44 +104,31 @@ def flight_of(
     stage = model.stage(sweep, tensor_names(medium), None)
     follows = "gap" in inputs.keys() - {*model.antenna.parameters(), *spreads}
     gap = typical["gap"] / typical["radius"] if follows else None
-    data, size = _data(measured), model.size(typical)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # for empty sweeps
-        typical_value = float(np.nanmedian(np.abs(data.values[:, 0])))
-    is_noise, level = NOISE in measured, typical_value / typical["gain"] ** 2
+    data, size, is_noise = _data(measured), model.size(typical), NOISE in measured
     parts = (model, medium_stages(medium)[0], port, stage.constant_in_block, size, gap)
     prediction = Prediction(*parts, is_warm=isinstance(medium, WarmPlasma))
     if is_noise:
-        prediction = NoisePrediction(*parts, True, _can_tabulate(inputs, spreads, *names))
-    return Flight(
-        prediction,
-        data,
-        measured["zeros"].to_numpy().ravel(),
-        measured["overloaded"].to_numpy().ravel(),
-        typical_value,
-        inputs,
-        spreads,
-        {
-            name: unknown(name, typical, data.frequency, size, level)
-            for name in fittable(model.antenna, medium, is_noise)
-        },
-        *names,
-    )
+        prediction = NoisePrediction(*parts, True, _can_tabulate(inputs, spreads, fitted))
+
+    kept, clipped, damage = screened(data, measured, len(fitted))
+    numbers = [each for each in (*inputs.values(), *spreads.values()) if each.dtype.kind == "f"]
+    lacking = np.isnan(numbers).any(axis=0) & kept.any(axis=1)
+    kept[lacking], damage[lacking] = False, damage[lacking] | Damage.missing_input
+    level = _typical(data.values[:, 0].ravel()) / typical["gain"] ** 2
+    possible = fittable(model.antenna, medium, is_noise)
+    unknowns = {name: unknown(name, typical, data.frequency, size, level) for name in possible}
+    zeros = measured["zeros"].to_numpy().ravel()
+    return Flight(prediction, data, kept, clipped, damage, zeros, inputs, spreads, unknowns, *names)
 
 
-def _can_tabulate(
-    inputs: dict[str, np.ndarray],
-    spreads: dict[str, np.ndarray],
-    free: tuple[str, ...],
-    shared: tuple[str, ...],
-) -> bool:
+def _can_tabulate(inputs: Arrays, spreads: Arrays, fitted: tuple[str, ...]) -> bool:
     """Whether the noise scales with f/f_pe, and one antenna serves every sweep and every trial."""
-    others = inputs.keys() - {*TABULATED, *NOISE_CIRCUIT, "angle"}
+    others = inputs.keys() - {*TABULATED, *FACTORS, "angle"}
     return (
-        not any(inputs[name].any() for name in SCALE_BREAKING)
-        and np.isinf(inputs["sheath_resistance"]).all()
+        not any(inputs[name].any() or name in spreads for name in SCALE_BREAKING)
+        and all(np.isinf(inputs["sheath_resistance"]))
         and all((inputs[name] == inputs[name][0]).all() for name in others)
-        and not {*free, *shared} - {*TABULATED, *NOISE_CIRCUIT}
-        and not spreads.keys() & {*SCALE_BREAKING}
+        and {*fitted} <= {*TABULATED, *FACTORS}
     )
 
 
@@ -192,11 +149,8 @@ def _columns(sweep: Sweep, sizes: dict[str, int]) -> dict[str, np.ndarray]:
 
 
 def _spreads(
-    uncertainty: Mapping[str, Any],
-    inputs: dict[str, np.ndarray],
-    fitted: tuple[str, ...],
-    measured: xr.Dataset,
-) -> dict[str, np.ndarray]:
+    uncertainty: Mapping[str, Any], inputs: Arrays, fitted: tuple[str, ...], measured: xr.Dataset
+) -> Arrays:
     """One standard deviation for each sweep, of each parameter that has any."""
     real = [name for name, each in inputs.items() if each.dtype.kind == "f"]
     known = [name for name in real if name not in ("voltage", "frequency")]
@@ -250,6 +204,4 @@ def _data(measured: xr.Dataset) -> Spectrum:
         is_angle = measured["uncertainty"].attrs["units"] == "degree"
         stated = np.radians(rows("uncertainty")) if is_angle else rows("uncertainty")
         uncertainty[:, : 2 if "impedance" in measured else 1] = stated[:, None]
-    return Spectrum(
-        measured["frequency"].to_numpy(), tuple(channels), values, uncertainty, is_angle
-    )
+    return Spectrum(measured["frequency"].values, tuple(channels), values, uncertainty, is_angle)
