@@ -1,6 +1,6 @@
 """Fits synthetic sweeps that the fitted model did not make, and prints docs/fitting.md's table.
 
-    python scripts/fit_trial.py [--sweeps 40] [--seed 1000] [--rows body,ripple] [--details]
+    python scripts/fit_trial.py [--sweeps 40] [--seed 1000] [--rows body,ripple] [--cases priors]
 
 Each sweep is abs(Z) of the DELTA probe at 300 points with 1 % noise, in a random plasma. It is
 fitted as a `Monopole` from one distant start, with the density, collisions and sheath free. Seeds

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.special import softmax
 
 from .. import constants
 from ..model.likelihood import correlation_factor
@@ -28,7 +29,7 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     if "azimuth" in model.fixed:
         # A structure's mirror images fit alike, and the start says which is meant.
         model = replace(model, prior_std={"angle": 45, "azimuth": 45, **model.prior_std})
-    starts = search(model) if start is None else start[None]
+    starts, closed_form = search(model) if start is None else (start[None], [])
     minima = descend(model, Candidates.starting_at(model, starts, constants.START_NOISE), "full")
     best, free, size = minima[0], slice(model.n_free), len(model.unknowns)
 
@@ -58,17 +59,26 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     both = np.array([[chosen.point, reported]])
     fitted, reading = (exact if suffices[0] else model).reading(chosen.linear, both)[0]
     is_noise = _is_noise(model, rows(plain_shape, [better]), model.spectrum.level(reading))
+    describes_data = suffices[better] and is_noise
+    among_minima = _among_minima(model, minima, chosen, factor)
+    if closed_form and not describes_data:
+        # Sheath waves can fix the density sharply, but only in a model that is right. In any other
+        # they match by chance, so the closed form, which has none, must also rule out the others.
+        points, costs = (np.array([getattr(m, n) for m in closed_form]) for n in ("point", "cost"))
+        trading = np.isin(model.names[free], ["electron_density", *model.prediction.circuit])
+        offsets = (points[:, free] - chosen.point[free]) * trading
+        among_minima += (_weights(costs, 1) * offsets.T) @ offsets
     return found | {
         "coordinates": chosen.point[free],
         "model_covariance": covariance - found["noise_covariance"],
-        "minima_covariance": _among_minima(model, minima, chosen, factor),
+        "minima_covariance": among_minima,
         "gradient_covariance": corrected["gradient_covariance"],
         "correction": fitted / reading,
         "outlier": (np.abs(_scaled(model, chosen.quadratic)) > constants.OUTLIER).any(axis=0),
         "model_error": error,
         "misfit": np.median(np.abs(plain_shape.residuals[0])),
         "converged": _has_settled(model, chosen, covariance),
-        "describes_data": suffices[better] and is_noise,
+        "describes_data": describes_data,
         "no_plasma": _is_vacuum(model, chosen),
     }
 
@@ -88,11 +98,13 @@ def _among_minima(
     quadratic = optimize(
         replace(model, least_error=constants.LEAST_ERROR), linear, found, radius, 3
     )
-    weights = np.exp((found.cost.min() - found.cost) / (constants.TEMPERING * factor))
-    weights /= weights.sum()
-    offsets = found.points[:, free] - chosen.point[free]
+    weights, offsets = _weights(found.cost, factor), found.points[:, free] - chosen.point[free]
     within = np.tensordot(weights, quadratic.covariance[:, free, free], 1)
     return (weights * offsets.T) @ offsets + (factor * within if model.trades_off else 0)
+
+
+def _weights(costs: np.ndarray, factor: float) -> np.ndarray:
+    return softmax(-costs / (constants.TEMPERING * factor))
 
 
 def _marginal(model: SweepModel, minimum: Minimum) -> dict[str, np.ndarray]:

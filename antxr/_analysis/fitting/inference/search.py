@@ -8,21 +8,24 @@ from ...._solve.model import Fidelity
 from .. import constants
 from ..constants import ROUGH_POINTS, SCAN_NOISE, START_NOISE, STARTS
 from ..model.sweep_model import SweepModel
-from .descent import descend
+from .descent import Minimum, descend
 from .optimizer import Candidates, optimize, rows
 from .scan import scan, separated, with_best_circuit
 
 
-def search(model: SweepModel) -> np.ndarray:
-    """The free coordinates at a cheap model's minima, shaped (minimum, unknown), best first."""
+def search(model: SweepModel) -> tuple[np.ndarray, list[Minimum]]:
+    """The free coordinates at a cheap model's minima, shaped (minimum, unknown), best first.
+
+    If the density trades off against the hardware, all the closed form's minima come with them.
+    """
     model = model.thinned(len(model.spectrum))
     stiff = model.thinned(ROUGH_POINTS, most_terms=constants.ROUGH_TERMS, in_antenna=False)
     if model.prediction.is_noise:
-        return scan(model)[0]
+        return scan(model)[0], []
     found = _minima(stiff, scan(model)[0], "rough", SCAN_NOISE)
     if model.prediction.is_warm:
-        return _warm_minima(model.thinned(ROUGH_POINTS), found)
-    return _along_degeneracy(model, stiff, found) if model.trades_off else found
+        return _warm_minima(model.thinned(ROUGH_POINTS), found), []
+    return _along_degeneracy(model, stiff, found) if model.trades_off else (found, [])
 
 
 def _minima(model: SweepModel, starts: np.ndarray, fidelity: Fidelity, noise: float) -> np.ndarray:
@@ -30,7 +33,9 @@ def _minima(model: SweepModel, starts: np.ndarray, fidelity: Fidelity, noise: fl
     return np.array([each.point[: model.n_free] for each in found])
 
 
-def _along_degeneracy(model: SweepModel, stiff: SweepModel, minima: np.ndarray) -> np.ndarray:
+def _along_degeneracy(
+    model: SweepModel, stiff: SweepModel, minima: np.ndarray
+) -> tuple[np.ndarray, list[Minimum]]:
     """Follows the degeneracy among density, shunt and gain, along which lie many minima.
 
     Multiplying the admittance by any factor gives almost the spectrum of another density, shunt and
@@ -52,15 +57,17 @@ def _along_degeneracy(model: SweepModel, stiff: SweepModel, minima: np.ndarray) 
         optimize(stiff, stiff.linearized(nodes.points, "rough"), nodes, radius, 3)
         nodes = rows(nodes, nodes.cost < nodes.cost.min() + leeway * stiff.spectrum.values.size)
     starts = _with_some_collisions(model, np.vstack([minima, nodes.points[:, : model.n_free]]))
-    found = _minima(replace(model, least_error=constants.LEAST_ERROR), starts, "rough", START_NOISE)
+    loose = replace(model, least_error=constants.LEAST_ERROR)
+    every = descend(loose, Candidates.starting_at(loose, starts, START_NOISE), "rough")
+    found = np.array([each.point[: model.n_free] for each in every])
     # The best few are kept, and a spread of others, which show how much better those are.
     places, rank = found[:, [axis]], np.arange(len(found))
     near, far = separated(places, rank, 1 / 4, STARTS // 2), separated(places, rank, 1, STARTS)
     found = found[sorted({*near, *far})]
     if scans_sheath:
         # The closed form has no sheath waves, and mimics their loss with a wrong sheath.
-        return np.vstack([found[:1], _with_sheaths(model, found[0], 2 * STARTS)[1:-1], found[1:]])
-    return found
+        found = np.vstack([found[:1], _with_sheaths(model, found[0], 2 * STARTS)[1:-1], found[1:]])
+    return found, every
 
 
 def _with_sheaths(model: SweepModel, trial: np.ndarray, count: int) -> np.ndarray:
