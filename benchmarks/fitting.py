@@ -38,7 +38,7 @@ def figures() -> Iterator[Figure]:
     name, detail = "Fit of 200 synthetic points, in PyNEC sweeps", f"{mine:.2f} s, {sweep:.2f} s"
     yield Figure(name, mine / sweep, "sweeps", at_most=3, detail=detail)
     yield from flight(600)
-    yield misfit()
+    yield from misfit()
     yield from warm()
     (short, small), (long, large) = (in_new_process(_ALONE.format(each)) for each in (100, 400))
     detail = f"{short:.0f} s, {long:.0f} s"
@@ -57,26 +57,31 @@ def flight(n_sweeps: int) -> Iterator[Figure]:
         yield Figure(name, mine / unit, "solves", at_most=most, detail=detail)
 
 
-def misfit() -> Figure:
-    """Sweeps from Balmain's formula, against those of the fitted model. Each is fitted alone."""
+def misfit() -> Iterator[Figure]:
+    """Sweeps from Balmain's formula, against those of the fitted model.
+
+    The cause of a misfit is sought in three sweeps at most, so a lone sweep is the worst case.
+    """
     band = np.linspace(0.3e6, 10.3e6, 257)
     probe = ax.preset("delta-probe", angle=45, sheath=0.01, shunt_capacitance=8e-12)
-    plasma = ax.ColdPlasma(np.geomspace(5e10, 5e11, 6), 5e-5, collision_frequency=1e5)
+    density = xr.DataArray(np.geomspace(5e10, 5e11, 21), dims="time")
+    plasma = ax.ColdPlasma(density, 5e-5, collision_frequency=1e5)
     made = ax.solve(probe, plasma, band, outputs="impedance").reset_coords(drop=True)
     noise = 1 + 0.01 * np.random.default_rng(0).normal(size=made.impedance.shape)
     guess = ax.ColdPlasma(1e10, 5e-5, collision_frequency=3e4)
 
-    def fit_each(name: str) -> None:
-        for sweep in noise * abs(made[name]):
-            data = sweep.reset_coords(drop=True).to_dataset(name="impedance_magnitude")
-            ax.fit(data, probe, guess, free=FREE, warn=False)
+    def fit(name: str, groups: list[int] | list[slice]) -> None:
+        data = (noise * abs(made[name])).to_dataset(name="impedance_magnitude")
+        for group in groups:
+            ax.fit(data.isel(time=group), probe, guess, free=FREE, warn=False)
 
-    with threadpool_limits(1):
-        wrong, right = in_turns(*(partial(fit_each, n) for n in ("impedance_theory", "impedance")))
-    detail = f"{wrong / 6:.2f} s, {right / 6:.2f} s"
-    return Figure(
-        "A misfitted sweep, in described ones", wrong / right, "× time", at_most=2, detail=detail
-    )
+    alone, together = list(range(0, 21, 4)), [slice(None)]
+    for where, groups, count in (("alone", alone, 6), ("in a flight of 21", together, 21)):
+        works = (partial(fit, name, groups) for name in ("impedance_theory", "impedance"))
+        with threadpool_limits(1):
+            wrong, right = in_turns(*works, rounds=3)
+        name, detail = f"A misfitted sweep, {where}", f"{wrong / count:.2f}, {right / count:.2f} s"
+        yield Figure(name, wrong / right, "× time", at_most=2, detail=detail)
 
 
 def warm(n_noise: int = 400, n_field: int = 4) -> Iterator[Figure]:

@@ -94,10 +94,10 @@ DIAGNOSED_SWEEPS = 3
 """The misfitted sweeps in which a cause is sought."""
 SLIGHT_ERROR = 0.01
 """No cause is sought for a smaller model error, which another mesh alone can give."""
-WARM_SUSPICION = 0.05
-"""The model error beyond which a warm plasma is tried as its cause. At 0.1 eV it is 6 to 30 %."""
+LARGE_ERROR = 0.05
+"""Beyond this the costly causes are tried too. A plasma of 0.1 eV gives an error of 6 to 30 %."""
 WARM_START = 1500.0
-"""That trial begins at the ionosphere's usual electron temperature, in kelvin."""
+"""The trial of a warm plasma begins at the ionosphere's usual electron temperature, in kelvin."""
 
 # The verdict.
 SIGNIFICANT_COST = 5.0

@@ -17,7 +17,7 @@ from ..model.parameters import temperature
 from ..model.sweep_model import SweepModel
 from .descent import descend
 from .optimizer import PINNED, Candidates, optimize, rows
-from .posterior import fit_sweep
+from .posterior import fit_sweep, is_white
 from .records import evenly_spaced, in_plasma
 from .scan import scan
 
@@ -70,7 +70,8 @@ def _cause(flight: Flight, row: int, record: np.ndarray, pulse: Callable) -> Cau
     # In a warm plasma the suspects' solves would cost more than the fit did.
     if model.prediction.is_warm or spectrum.values.size <= 2 * (model.n_free + 2):
         return None
-    if record["model_error"] > constants.WARM_SUSPICION and (cause := _warmth(model, start)):
+    is_large = record["model_error"] > constants.LARGE_ERROR
+    if is_large and (cause := _warmth(model, start)):
         return cause
 
     # One uncorrected model has all the suspects as unknowns, and each candidate frees its own.
@@ -81,14 +82,20 @@ def _cause(flight: Flight, row: int, record: np.ndarray, pulse: Callable) -> Cau
     trials.stiffness[:, len(start) :] = np.where(frees, 0, PINNED)
     linear = rows(wide.linearized(trials.points[:1], "full"), [0] * len(frees))
     optimize(wide, linear, trials, np.inf, 6)
-    best = descend(wide, rows(trials, np.argsort(trials.cost)[:3]), "full", most_steps=2)[0]
+    best = descend(wide, rows(trials, np.argsort(trials.cost)[:2]), "full", most_steps=2)[0]
     is_free = best.candidate.stiffness[0] == 0
     own = np.array(names)[is_free[len(start) :]].tolist()
+    if not own or np.median(np.abs(best.quadratic.residuals)) > record["misfit"] / 2:
+        return None
+    if not (is_large and is_white(wide, best.quadratic)):
+        # Only what may be the whole cause of a large error is worth the time of another fit.
+        found = {"coordinates": best.point[is_free], "describes_data": False}
+        return Cause.of(flight.freed(own).model(row, pulse), found, own)
     if is_degenerate := set(own) in ({"gain"}, {"shunt_capacitance"}):
         # Either can pass for the other at another density, which only a new search tells apart.
         own = [name for name in ("gain", "shunt_capacitance") if name in names]
     start = None if is_degenerate else best.point[is_free]
-    return judged(flight.freed(own).model(row, pulse), own, start) if own else None
+    return judged(flight.freed(own).model(row, pulse), own, start)
 
 
 def _warmth(model: SweepModel, start: np.ndarray) -> Cause | None:
@@ -105,8 +112,8 @@ def _warmth(model: SweepModel, start: np.ndarray) -> Cause | None:
         unknowns=(*cold.unknowns, temperature("electron_temperature")),
         n_free=model.n_free + 1,
     )
-    rough = descend(cold, Candidates.starting_at(cold, start[None], SCAN_NOISE), "rough", None, 3)
-    found = descend(warm, Candidates.starting_at(warm, start[None], SCAN_NOISE), "coarse", None, 3)
+    rough = descend(cold, Candidates.starting_at(cold, start[None], SCAN_NOISE), "rough", None, 2)
+    found = descend(warm, Candidates.starting_at(warm, start[None], SCAN_NOISE), "coarse", None, 2)
     gain, log_kelvin = rough[0].cost - found[0].cost, found[0].point[model.n_free]
     # A temperature that runs to its lower bound only stands for some other damping.
     if not (gain > constants.SIGNIFICANT_COST and log_kelvin > warm.bounds[0, -1] + 1):

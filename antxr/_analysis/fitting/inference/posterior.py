@@ -151,8 +151,12 @@ def _is_noise(model: SweepModel, found: Quadratic, level: np.ndarray) -> bool:
     """Whether one candidate's residuals are independent, with under twice any stated variance."""
     stated, chance = model.spectrum.stated(level), 1 / np.sqrt(found.variance.size)
     excess = np.median(found.variance.reshape(stated.shape) / stated**2, axis=1)
-    is_white = correlation_factor(_scaled(model, found)) < 1 + 9 * chance
-    return is_white and not (excess > 2 + 8 * chance).any()
+    return is_white(model, found) and not (excess > 2 + 8 * chance).any()
+
+
+def is_white(model: SweepModel, found: Quadratic) -> bool:
+    """Whether one candidate's neighbouring residuals are no more alike than chance makes them."""
+    return correlation_factor(_scaled(model, found)) < 1 + 9 / np.sqrt(found.variance.size)
 
 
 def _is_vacuum(model: SweepModel, found: Minimum) -> bool:
