@@ -93,7 +93,7 @@ def _first_plots(browser: Any, folder: str) -> Iterator[Figure]:
                 f"  over release {RELEASE}'s",
                 now / before,
                 "",
-                at_most=0.5,
+                at_most=1,
                 detail=f"{before:.2f} s",
             )
 

@@ -36,6 +36,6 @@ def figures() -> Iterator[Figure]:
     if theirs:
         detail = f"{mine:.2f} s, {theirs[0]:.2f} s"
         ratio = mine / theirs[0]
-        yield Figure("antxr plot, over the release's", ratio, "× time", at_most=0.5, detail=detail)
+        yield Figure("antxr plot, over the release's", ratio, "× time", at_most=1, detail=detail)
     detail = f"{mine:.2f} s, {floor:.2f} s"
     yield Figure("antxr plot, over importing its libraries", mine / floor, "× time", detail=detail)

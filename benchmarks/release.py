@@ -7,7 +7,7 @@ from pathlib import Path
 from shutil import unpack_archive
 from tempfile import TemporaryDirectory
 
-RELEASE = "98bc604"
+RELEASE = "4c13894"
 
 
 @contextmanager

@@ -52,7 +52,8 @@ def summary(ds: xr.Dataset, cups: xr.DataArray, analyser: xr.DataArray) -> dict[
     """The ratios are of the trusted sweeps. The temperature is the mean over core and halo."""
     good = ds.isel(time=ds.trusted.values)
     ratio = good.electron_density.values / at_sweeps(cups, good)
-    ratio = ratio[np.isfinite(ratio)]
+    error = np.hypot(good.electron_density_std, good.electron_density_systematic)
+    ratio, error = (a[np.isfinite(ratio)] for a in (ratio, (error / good.electron_density).values))
     core, halo = good.electron_temperature, good.halo_temperature
     pairs = np.array([core + good.halo_fraction * (halo - core), at_sweeps(analyser, good)])
     pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
@@ -61,9 +62,11 @@ def summary(ds: xr.Dataset, cups: xr.DataArray, analyser: xr.DataArray) -> dict[
         "n_saturated": (ds.reason == "saturated").sum().item(),
         "trusted_fraction": ds.trusted.mean().item(),
         "n_compared": len(ratio),
-        **{f"density_ratio_p{n}": np.percentile(ratio, n) for n in (5, 16, 84, 95)},
+        **{f"density_ratio_p{n}": np.percentile(ratio, n) for n in (0, 16, 84, 100)},
         "density_ratio_median": np.median(ratio),
         "within_12_percent": np.mean(abs(ratio - 1) < 0.12),
+        "median_stated_error": np.median(error),
+        "intervals_that_hold_the_cups": np.mean(abs(1 / ratio - 1) < 1.96 * error),
         "temperature_ratio_median": np.median(pairs[0] / pairs[1]),
         "temperature_correlation": np.corrcoef(pairs)[0, 1],
         "median_model_error": good.model_error.median().item(),
@@ -89,8 +92,8 @@ def draw(day: xr.Dataset, ds: xr.Dataset, cups: xr.DataArray, path: Path) -> Non
     figure.savefig(path, dpi=110)
 
 
-def as_json(ds: xr.Dataset, cups: xr.DataArray, figures: dict[str, float]) -> str:
-    """The figures, and the densities in cm⁻³ at each sweep, for the dashboard."""
+def as_json(ds: xr.Dataset, figures: dict[str, float]) -> str:
+    """The figures, and the fitted densities in cm⁻³, for the dashboard. NASA's values stay out."""
 
     def listed(values: xr.DataArray) -> list[float | None]:
         return [float(f"{each:.4g}") if np.isfinite(each) else None for each in values.values]
@@ -103,7 +106,6 @@ def as_json(ds: xr.Dataset, cups: xr.DataArray, figures: dict[str, float]) -> st
         "Temperature over the analyser's": "{temperature_ratio_median:.2f} at the median, with a "
         "correlation of {temperature_correlation:.2f}",
     }
-    error = np.hypot(ds.electron_density_std, ds.electron_density_systematic)
     record = {
         "title": "antxr's fit to Wind's thermal noise, 25 June 1995",
         "note": "This tests the warm solver without a field, on noise. No measured impedance "
@@ -114,8 +116,6 @@ def as_json(ds: xr.Dataset, cups: xr.DataArray, figures: dict[str, float]) -> st
         "series": {
             "hour": listed((ds.time - ds.time[0].dt.floor("D")) / np.timedelta64(1, "h")),
             "fitted": listed(ds.electron_density / 1e6),
-            "error": listed(error / 1e6),
-            "cups": listed(xr.DataArray(at_sweeps(cups, ds)) / 1e6),
             "trusted": ds.trusted.values.tolist(),
         },
     }
@@ -131,7 +131,7 @@ def main(folder: Path) -> None:
     print(figures)
     draw(day, ds, cups, ROOT / "docs/images/wind.png")
 
-    (ROOT / "catalogs/published/wind-result.json").write_text(as_json(ds, cups, figures), "utf-8")
+    (ROOT / "catalogs/published/wind-result.json").write_text(as_json(ds, figures), "utf-8")
 
 
 if __name__ == "__main__":
