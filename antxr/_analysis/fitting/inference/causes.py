@@ -17,7 +17,7 @@ from ..model.parameters import temperature
 from ..model.sweep_model import SweepModel
 from .descent import descend
 from .optimizer import PINNED, Candidates, optimize, rows
-from .posterior import fit_sweep, is_white
+from .posterior import fit_sweep
 from .records import evenly_spaced, in_plasma
 from .scan import scan
 
@@ -87,7 +87,7 @@ def _cause(flight: Flight, row: int, record: np.ndarray, pulse: Callable) -> Cau
     own = np.array(names)[is_free[len(start) :]].tolist()
     if not own or np.median(np.abs(best.quadratic.residuals)) > record["misfit"] / 2:
         return None
-    if not (is_large and is_white(wide, best.quadratic)):
+    if not (is_large and best.quadratic.is_white(wide)):
         # Only what may be the whole cause of a large error is worth the time of another fit.
         found = {"coordinates": best.point[is_free], "describes_data": False}
         return Cause.of(flight.freed(own).model(row, pulse), found, own)

@@ -57,6 +57,14 @@ class Quadratic(NamedTuple):
     variance: np.ndarray
     """The residuals and their variance have the shape (candidate, channel and point)."""
 
+    def scaled(self, model: SweepModel) -> np.ndarray:
+        """A lone candidate's residuals in standard deviations, with the shape (channel, point)."""
+        return (self.residuals / np.sqrt(self.variance)).reshape(model.spectrum.values.shape)
+
+    def is_white(self, model: SweepModel) -> bool:
+        """Whether its neighbouring residuals are no more alike than chance makes them."""
+        return likelihood.correlation_factor(self.scaled(model)) < 1 + 9 / self.variance.size**0.5
+
 
 Batch = TypeVar("Batch", Candidates, Linearization, Quadratic)
 

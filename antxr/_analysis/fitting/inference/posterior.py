@@ -11,7 +11,7 @@ from ..model.likelihood import correlation_factor
 from ..model.sweep_model import SweepModel
 from .descent import Minimum, descend
 from .optimizer import PINNED, Candidates, Quadratic, joined, optimize, rows
-from .search import search
+from .search import search, uncorrected_starts
 
 
 def inverse(normal: np.ndarray) -> np.ndarray:
@@ -31,6 +31,9 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
         model = replace(model, prior_std={"angle": 45, "azimuth": 45, **model.prior_std})
     starts, closed_form = search(model) if start is None else (start[None], [])
     minima = descend(model, Candidates.starting_at(model, starts, constants.START_NOISE), "full")
+    if start is None and len(again := uncorrected_starts(model, minima[0])):
+        more = descend(model, Candidates.starting_at(model, again, constants.START_NOISE), "full")
+        minima = sorted([*minima, *more], key=lambda each: each.cost)
     best, free, size = minima[0], slice(model.n_free), len(model.unknowns)
 
     # The uncorrected model is tried twice: as it is, and with the held parameters free within σ.
@@ -43,8 +46,8 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     chosen = descend(exact, rows(plain, [0]), "full", best.linear)[0] if suffices[0] else best
 
     found, corrected = _marginal(model, chosen), _marginal(model, best)
-    factor = correlation_factor(_scaled(model, best.quadratic))
-    error = 0.0 if suffices[0] else np.sqrt((model.curves(best.point) ** 2).mean(axis=1).sum())
+    factor = correlation_factor(best.quadratic.scaled(model))
+    error = 0.0 if suffices[0] else model.error_size(best.point)
     # What the chosen minimum carries as slopes along the held parameters is not counted twice.
     carried = found["following"] * model.is_nuisance[model.n_free :]
     covariance = factor * (corrected["noise_covariance"] + corrected["model_covariance"])
@@ -74,7 +77,7 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
         "minima_covariance": among_minima,
         "gradient_covariance": corrected["gradient_covariance"],
         "correction": fitted / reading,
-        "outlier": (np.abs(_scaled(model, chosen.quadratic)) > constants.OUTLIER).any(axis=0),
+        "outlier": (np.abs(chosen.quadratic.scaled(model)) > constants.OUTLIER).any(axis=0),
         "model_error": error,
         "misfit": np.median(np.abs(plain_shape.residuals[0])),
         "converged": _has_settled(model, chosen, covariance),
@@ -134,11 +137,6 @@ def _marginal(model: SweepModel, minimum: Minimum) -> dict[str, np.ndarray]:
     }
 
 
-def _scaled(model: SweepModel, found: Quadratic) -> np.ndarray:
-    """One candidate's residuals in standard deviations, with the shape (channel, point)."""
-    return (found.residuals / np.sqrt(found.variance)).reshape(model.spectrum.values.shape)
-
-
 def _has_settled(model: SweepModel, found: Minimum, covariance: np.ndarray) -> bool:
     """Whether the descent ended, or its last step moved the resonances by less than their error."""
     step = found.point[: model.n_free] - found.linear.anchor[0, : model.n_free]
@@ -151,12 +149,7 @@ def _is_noise(model: SweepModel, found: Quadratic, level: np.ndarray) -> bool:
     """Whether one candidate's residuals are independent, with under twice any stated variance."""
     stated, chance = model.spectrum.stated(level), 1 / np.sqrt(found.variance.size)
     excess = np.median(found.variance.reshape(stated.shape) / stated**2, axis=1)
-    return is_white(model, found) and not (excess > 2 + 8 * chance).any()
-
-
-def is_white(model: SweepModel, found: Quadratic) -> bool:
-    """Whether one candidate's neighbouring residuals are no more alike than chance makes them."""
-    return correlation_factor(_scaled(model, found)) < 1 + 9 / np.sqrt(found.variance.size)
+    return found.is_white(model) and not (excess > 2 + 8 * chance).any()
 
 
 def _is_vacuum(model: SweepModel, found: Minimum) -> bool:

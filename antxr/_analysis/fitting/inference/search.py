@@ -28,6 +28,20 @@ def search(model: SweepModel) -> tuple[np.ndarray, list[Minimum]]:
     return _along_degeneracy(model, stiff, found) if model.trades_off else (found, [])
 
 
+def uncorrected_starts(model: SweepModel, best: Minimum) -> np.ndarray:
+    """Where the uncorrected model leaves only noise, if it does so near a corrected minimum.
+
+    A descent can stop at a slightly wrong sheath or damping, with the smooth error making up for it
+    and the sheath waves taken for noise. The uncorrected model has no such way out.
+    """
+    if model.prediction.is_warm or model.error_size(best.point) < constants.SLIGHT_ERROR:
+        return np.empty(0)
+    exact = model.thinned(ROUGH_POINTS, most_terms=0)
+    start = _with_some_collisions(model, best.point[None, : model.n_free])
+    found = descend(exact, Candidates.starting_at(exact, start, START_NOISE), "full", None, 4)[0]
+    return found.point[None] if found.quadratic.is_white(exact) else np.empty(0)
+
+
 def _minima(model: SweepModel, starts: np.ndarray, fidelity: Fidelity, noise: float) -> np.ndarray:
     found = descend(model, Candidates.starting_at(model, starts, noise), fidelity)
     return np.array([each.point[: model.n_free] for each in found])
@@ -102,4 +116,5 @@ def _on_density_grid(model: SweepModel, centre: np.ndarray, steps: np.ndarray) -
 
 def _with_some_collisions(model: SweepModel, trials: np.ndarray) -> np.ndarray:
     """A magnitude is even in the collision frequency, so a descent cannot leave zero."""
-    return np.where(np.equal(model.names, "collision_frequency"), trials.clip(min=1.5), trials)
+    is_damping = np.equal(model.names[: model.n_free], "collision_frequency")
+    return np.where(is_damping, trials.clip(min=1.5), trials)

@@ -209,6 +209,10 @@ class SweepModel:
         shape = (*points.shape[:-1], len(self.error_kinds), len(self.basis))
         return points[..., len(self.unknowns) :].reshape(shape) @ self.basis
 
+    def error_size(self, point: np.ndarray) -> float:
+        """The root mean square over the band of the smooth errors together, at one point."""
+        return np.sqrt((self.curves(point) ** 2).mean(axis=1).sum())
+
     def _errors(self, points: np.ndarray) -> tuple[Any, Any]:
         """δ₁ + iδ₂ and exp(δ₃ + iδ₄), with the shape (..., point)."""
         delta = dict(zip(self.error_kinds, np.moveaxis(self.curves(points), -2, 0), strict=True))
