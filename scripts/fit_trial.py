@@ -1,10 +1,10 @@
 """Fits synthetic sweeps that the fitted model did not make, and prints docs/fitting.md's table.
 
-    python scripts/fit_trial.py [--sweeps 40] [--seed 1000] [--rows body,ripple] [--cases priors]
+    python scripts/fit_trial.py [--sweeps 40] [--seed 3000] [--rows body,ripple] [--cases priors]
 
 Each sweep is abs(Z) of the DELTA probe at 300 points with 1 % noise, in a random plasma. It is
 fitted as a `Monopole` from one distant start, with the density, collisions and sheath free. Seeds
-under 1000 were used to develop the fit, so the manual's table starts at 1000.
+under 3000 were used to develop the fit, so the manual's table starts at 3000.
 """
 
 import argparse
@@ -220,7 +220,7 @@ ROWS: list[tuple[Maker, tuple[str, ...]]] = [
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sweeps", type=int, default=40, help="for each row")
-    parser.add_argument("--seed", type=int, default=1000, help="of the first sweep")
+    parser.add_argument("--seed", type=int, default=3000, help="of the first sweep")
     parser.add_argument("--rows", default="", help="the kinds of data, with commas between")
     parser.add_argument("--cases", default="", help="what is known: see `fitted`")
     asked = parser.parse_args()

@@ -51,9 +51,16 @@ def test_the_correction_follows_a_ripple_and_vanishes_without_one():
     assert found.model_error == 0 and ds.describes_data and abs(found.error) < 0.002
 
 
+@pytest.mark.parametrize("seed", [21, 26, 1023])
+def test_a_correction_does_not_stand_in_for_a_wrong_sheath(seed):
+    """The first descent ends 2 to 6 % from these sheaths, or without collisions."""
+    found = tried("own", "exact", seed)[0]
+    assert found.trusted and found.model_error < 0.005 and abs(found.error) < 0.002
+
+
 def test_warm_data_fitted_warm_and_cold():
     warm = tried("warm", "warm", 4)[0]
-    assert warm.trusted and abs(warm.error) < 0.03 and abs(warm.temperature_error) < 0.25
+    assert warm.trusted and abs(warm.error) < 0.03 and abs(warm.temperature_error) < 0.15
     cold, ds = tried("warm", "exact", 4)
     assert abs(cold.error) < 3 * cold.sigma or not cold.trusted
     assert "a warm plasma" in ds.verdict

@@ -50,6 +50,8 @@ SCAN_SEPARATION = 0.15
 """Trials that lie closer than this in ln(density) mostly lead to the same minimum."""
 WARM_GRID = 0.03 * np.arange(-9, 7)
 """The steps in ln(density) from a cold minimum, which is mostly too dense for a warm plasma."""
+HOTTER = 0.5
+"""The step in ln(temperature) between a warm fit's starts. Its minima lie closer than that."""
 SCAN_NOISE = 0.1
 """The misfit that a scan expects of its best trials, which lie a few per cent from a minimum."""
 START_NOISE = 0.02

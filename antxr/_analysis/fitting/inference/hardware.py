@@ -42,7 +42,7 @@ def hardware_doubt(
         shifts.append(found["coordinates"][axis] - before[axis])
         total = found["noise_covariance"] + found["model_covariance"] + found["minima_covariance"]
         variances.append(total[axis, axis])
-        if unfitted and found["describes_data"] and shifts[-1] ** 2 > 9 * variances[-1]:
+        if unfitted and found["describes_data"] and shifts[-1] ** 2 > 4 * variances[-1]:
             causes[row] = Cause.of(model, found, unfitted)
     if not shifts:
         return 0.0, {}

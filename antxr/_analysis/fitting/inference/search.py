@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._solve.model import Fidelity
 from .. import constants
-from ..constants import ROUGH_POINTS, SCAN_NOISE, START_NOISE, STARTS
+from ..constants import HOTTER, ROUGH_POINTS, SCAN_NOISE, START_NOISE, STARTS
 from ..model.sweep_model import SweepModel
 from .descent import Minimum, descend
 from .optimizer import Candidates, optimize, rows
@@ -28,12 +28,17 @@ def search(model: SweepModel) -> tuple[np.ndarray, list[Minimum]]:
     return _along_degeneracy(model, stiff, found) if model.trades_off else (found, [])
 
 
-def uncorrected_starts(model: SweepModel, best: Minimum) -> np.ndarray:
-    """Where the uncorrected model leaves only noise, if it does so near a corrected minimum.
+def second_starts(model: SweepModel, best: Minimum) -> np.ndarray:
+    """Starts beyond the `best` minimum, where a descent is apt to have stopped short.
 
-    A descent can stop at a slightly wrong sheath or damping, with the smooth error making up for it
-    and the sheath waves taken for noise. The uncorrected model has no such way out.
+    A cold one can stop at a slightly wrong sheath, with the smooth error making up for it and the
+    sheath waves taken for noise. The uncorrected model has no such way out, so it is tried. A warm
+    one comes from the cold side, along a line on which heat trades against sheath and collisions.
     """
+    if "electron_temperature" in model.names[: model.n_free] and not model.prediction.is_noise:
+        axis = model.names.index("electron_temperature")
+        line = best.quadratic.covariance[:, axis] / best.quadratic.covariance[0, axis, axis]
+        return _with_some_collisions(model, (best.point + HOTTER * line)[:, : model.n_free])
     if model.prediction.is_warm or model.error_size(best.point) < constants.SLIGHT_ERROR:
         return np.empty(0)
     exact = model.thinned(ROUGH_POINTS, most_terms=0)
@@ -98,7 +103,9 @@ def _warm_minima(model: SweepModel, cold: np.ndarray) -> np.ndarray:
     if "electron_density" in model.names:
         trials = _on_density_grid(model, trials[0], constants.WARM_GRID)
     if "electron_temperature" in model.names:
-        colder_and_hotter = np.outer([-0.5, 0.5], np.equal(model.names, "electron_temperature"))
+        colder_and_hotter = np.outer(
+            [-HOTTER, HOTTER], np.equal(model.names, "electron_temperature")
+        )
         trials = np.concatenate(trials + colder_and_hotter[:, None])
     trials, costs = with_best_circuit(model, trials, "coarse")
     places = trials[:, [each.places_resonances for each in model.unknowns]]
