@@ -34,14 +34,7 @@ from .fitting.run.passes import fit_flight
 from .fitting.run.result import JUDGED, assembled, checks, parameters, with_values
 from .fitting.run.runner import Runner
 from .fitting.run.setup import fitted_names, flight_of
-from .measured import (
-    NOISE,
-    measured_values,
-    measurement_attributes,
-    port_number,
-    sweep_sizes,
-    within_band,
-)
+from .measured import measured_values, measurement_attributes, port_number, sweep_sizes, within_band
 
 _BYTES_PER_POINT = 350
 _AUTO_CHUNK = 16
@@ -120,7 +113,7 @@ def fit(
     method = on_sweeps(method, measured, notes)
     instrument = on_sweeps(instrument_or_ideal(instrument), measured, notes)
     model, sizes = model_for(antenna, medium, method), sweep_sizes(measured)
-    names = fitted_names(free, shared, model, medium, NOISE in measured)
+    names = fitted_names(free, shared, model, medium, measured)
     number = port_number(port, model.ports)
     fitted = [*names[0], *names[1]]
     for name in sizes.keys() & {*fitted, *JUDGED}:
@@ -159,9 +152,7 @@ def fit(
         runner.report(finished=True)
 
     resonance = best.variables.get("upper_hybrid_frequency", xr.Variable((), np.nan))
-    in_band = resonance_in_band(
-        flight, records["outlier"], resonance.set_dims(sizes).values.ravel()
-    )
+    in_band = resonance_in_band(flight, records, resonance.set_dims(sizes).values.ravel())
     reason, sentences = verdict(flight, records, found, in_band, causes, doubt)
     values = values.assign(checks(records, reason, in_band, np.argsort(order), sizes))
     best = best.isel(port=number) if len(model.ports) > 1 else best

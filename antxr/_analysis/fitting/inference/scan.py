@@ -85,9 +85,8 @@ def _matched_costs(model: SweepModel, response: np.ndarray, trials: np.ndarray) 
     reading = reading * np.exp(change)[..., None]
     level = spectrum.level(reading)
     residuals = spectrum.residuals(reading, level).reshape(*change.shape, -1)
-    costs = point_costs((residuals / SCAN_NOISE) ** 2, tail_powers(model, trials, residuals)).sum(
-        -1
-    )
+    tails = tail_powers(model, trials, residuals)
+    costs = point_costs((residuals / SCAN_NOISE) ** 2, tails).sum(axis=-1)
     if "gain" in names:
         trials[..., names.index("gain")] += change / model.prediction.gain_power
     else:

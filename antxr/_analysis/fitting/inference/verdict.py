@@ -23,10 +23,10 @@ _DAMAGE = {
 _GAP_OVER_STEP, _GAP_OVER_FREQUENCY = 5, 0.1
 
 
-def resonance_in_band(flight: Flight, outlier: np.ndarray, resonance: np.ndarray) -> np.ndarray:
+def resonance_in_band(flight: Flight, records: np.ndarray, resonance: np.ndarray) -> np.ndarray:
     """Whether each sweep has points on both sides of its resonance, and near it."""
     result = np.zeros(len(flight), bool)
-    for row, points in enumerate(flight.kept & ~outlier):
+    for row, points in enumerate(flight.kept & ~records["outlier"]):
         used = flight.data.frequency[points]
         if 0 < (above := int(np.searchsorted(used, resonance[row]))) < len(used):
             steps = np.diff(used[max(above - 6, 0) : above + 6])

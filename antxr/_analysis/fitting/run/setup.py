@@ -28,10 +28,10 @@ from ..model.spectrum import Spectrum
 
 
 def fitted_names(
-    free: Any, shared: Any, model: Model, medium: Medium | ColdPlasma, is_noise: bool
+    free: Any, shared: Any, model: Model, medium: Medium | ColdPlasma, measured: xr.Dataset
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     own, common = _names("free", free), _names("shared", shared)
-    is_warm = isinstance(medium, WarmPlasma)
+    is_warm, is_noise = isinstance(medium, WarmPlasma), NOISE in measured
     if is_noise and not is_warm:
         raise InputError("The measurement is of noise, which only a WarmPlasma can be fitted to.")
     needs_warmth = is_noise or "electron_temperature" in (*own, *common)
