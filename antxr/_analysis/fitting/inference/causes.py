@@ -94,8 +94,8 @@ def _cause(flight: Flight, row: int, record: np.ndarray, pulse: Callable) -> Cau
     if is_degenerate := set(own) in ({"gain"}, {"shunt_capacitance"}):
         # Either can pass for the other at another density, which only a new search tells apart.
         own = [name for name in ("gain", "shunt_capacitance") if name in names]
-    start = None if is_degenerate else best.point[is_free]
-    return judged(flight.freed(own).model(row, pulse), own, start)
+    refit = flight.freed(own).model(row, pulse)
+    return judged(refit, own, None if is_degenerate else best.point[is_free])
 
 
 def _warmth(model: SweepModel, start: np.ndarray) -> Cause | None:

@@ -155,5 +155,5 @@ def _in_groups(solve: Callable[[Arrays], Any], block: Arrays, names: Iterable[st
     results = dict[int, np.ndarray]()
     for rows in map(np.flatnonzero, group == np.unique(group)[:, None]):
         found = solve(_columns({n: c[rows] if len(c) > 1 else c for n, c in block.items()}))
-        results |= {row: found[place % len(found)] for place, row in enumerate(rows)}
+        results |= {row: found[place % len(found)] for place, row in enumerate(rows.tolist())}
     return np.array([results[row] for row in range(len(group))])
