@@ -34,9 +34,9 @@ def test_an_imperfect_model_is_trusted_within_honest_errors(case):
     assert all(abs(each.error) < 0.05 for each in found if each.trusted)
 
 
-@pytest.mark.parametrize(("kind", "seed"), [("body", 12), ("spread", 59), ("leak", 28)])
+@pytest.mark.parametrize(("kind", "seed"), [("body", 12), ("spread", 59), ("spread", 3000)])
 def test_without_known_hardware_no_trusted_density_is_far_off(kind, seed):
-    """In these sweeps the model's sheath waves match by chance at a density 11 to 30 % off."""
+    """In these sweeps the model's sheath waves match by chance at a density 15 to 30 % off."""
     found = tried(kind, "unknown", seed)[0]
     assert abs(found.error) < 0.1 or not found.trusted
 

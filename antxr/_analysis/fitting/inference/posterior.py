@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import softmax
 
 from .. import constants
-from ..model.likelihood import correlation_factor
+from ..model.likelihood import SHARP, correlation_factor
 from ..model.sweep_model import SweepModel
 from .descent import Minimum, descend
 from .optimizer import PINNED, Candidates, Quadratic, joined, optimize, rows
@@ -64,13 +64,14 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     is_noise = _is_noise(model, rows(plain_shape, [better]), model.spectrum.level(reading))
     describes_data = suffices[better] and is_noise
     among_minima = _among_minima(model, minima, chosen, factor)
-    if closed_form and not describes_data:
-        # Sheath waves can fix the density sharply, but only in a model that is right. In any other
-        # they match by chance, so the closed form, which has none, must also rule out the others.
+    if closed_form:
+        # Sheath waves fix the density sharply in a model that is right, and by chance in any other.
+        # As far as the data lack them, the minima of the closed form, which has none, count too.
+        doubt = min(best.candidate.noise_variances[0, SHARP], 1) if describes_data else 1
         points, costs = (np.array([getattr(m, n) for m in closed_form]) for n in ("point", "cost"))
         trading = np.isin(model.names[free], ["electron_density", *model.prediction.circuit])
         offsets = (points[:, free] - chosen.point[free]) * trading
-        among_minima += (_weights(costs, 1) * offsets.T) @ offsets
+        among_minima += doubt * (_weights(costs, 1) * offsets.T) @ offsets
     return found | {
         "coordinates": chosen.point[free],
         "model_covariance": covariance - found["noise_covariance"],

@@ -11,6 +11,9 @@ from ...._physics.medium.plasma import plasma_frequency
 from ..constants import EMISSION_TAIL, GAUSSIAN_CORE, LEAST_NOISE
 from .sweep_model import Linearization, SweepModel
 
+SHARP = 4
+"""The variance's component for the model's sharp features. Its size is 1 if the data have none."""
+
 
 def point_costs(squares: np.ndarray, tail: Any = GAUSSIAN_CORE**2) -> np.ndarray:
     """−ln p of residuals z, from z²: z²/2 up to k, and k²/2 + tail · ln(z/k) beyond it.
@@ -68,7 +71,7 @@ def variance_components(
     if spectrum.has_parts:
         shapes[:, 3] = unstated * spectrum.changes(np.ones(level.shape), reading / level) ** 2
     if len(model.basis):
-        shapes[:, 4], shapes[:, 5] = linear.sharpness**2, spectrum.roughness
+        shapes[:, SHARP], shapes[:, 5] = linear.sharpness**2, spectrum.roughness
     known = stated + linear.mesh_error**2 + LEAST_NOISE**2
     return known.reshape(count, -1), shapes.reshape(count, 6, -1)
 
