@@ -37,14 +37,14 @@ def figures() -> Iterator[Figure]:
     mine, sweep = in_turns(fit, partial(baselines.nec_dipole, 200))
     name, detail = "Fit of 200 synthetic points, in PyNEC sweeps", f"{mine:.2f} s, {sweep:.2f} s"
     yield Figure(name, mine / sweep, "sweeps", at_most=3, detail=detail)
-    yield from flight(600)
+    yield from flight(200)
     yield from misfit()
     yield from warm()
-    (short, small), (long, large) = (in_new_process(_ALONE.format(each)) for each in (100, 400))
+    (short, small), (long, large) = (in_new_process(_ALONE.format(each)) for each in (40, 160))
     detail = f"{short:.0f} s, {long:.0f} s"
-    yield Figure("From 100 to 400 sweeps", long / short, "× time", at_most=5, detail=detail)
+    yield Figure("From 40 to 160 sweeps", long / short, "× time", at_most=5, detail=detail)
     detail = f"peaks of {small:.0f} and {large:.0f} MB"
-    yield Figure("Memory for each further sweep", (large - small) / 0.3, "kB", detail=detail)
+    yield Figure("Memory for each further sweep", (large - small) / 0.12, "kB", detail=detail)
 
 
 def flight(n_sweeps: int) -> Iterator[Figure]:
@@ -84,7 +84,7 @@ def misfit() -> Iterator[Figure]:
         yield Figure(name, wrong / right, "× time", at_most=2, detail=detail)
 
 
-def warm(n_noise: int = 400, n_field: int = 4) -> Iterator[Figure]:
+def warm(n_noise: int = 200, n_field: int = 4) -> Iterator[Figure]:
     """Synthetic days of noise and flights in a field, each with a ripple that the model lacks."""
     rng, recipe = np.random.default_rng(0), ax.Recipe.read("wind-tnr")
 

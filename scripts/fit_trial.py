@@ -3,8 +3,8 @@
     python scripts/fit_trial.py [--sweeps 40] [--seed 3000] [--rows body,ripple] [--cases priors]
 
 Each sweep is abs(Z) of the DELTA probe at 300 points with 1 % noise, in a random plasma. It is
-fitted as a `Monopole` from one distant start, with the density, collisions and sheath free. Seeds
-under 3000 were used to develop the fit, so the manual's table starts at 3000.
+fitted as a `Monopole` from one distant start, with the density, collisions and sheath free. The
+manual's table uses seeds on which the fit was not developed: from 3000, or as `FRESH_SEED` says.
 """
 
 import argparse
@@ -206,7 +206,8 @@ def table_row(label: str, outcomes: list[Outcome]) -> str:
         f"{np.median(seconds):.2f} s",
     ]
     if np.isfinite(temperature[trusted]).any():
-        cells[0] += f" (worst temperature {abs(temperature[trusted]).max():.0%})"
+        miss = abs(temperature[trusted])
+        cells[0] += f" (temperature: median miss {np.median(miss):.0%}, worst {miss.max():.0%})"
     return f"| {' | '.join(cells).replace('%', ' %')} |"
 
 
@@ -217,10 +218,13 @@ ROWS: list[tuple[Maker, tuple[str, ...]]] = [
 ]
 
 
+FRESH_SEED = {spread: 4000, warm: 4000}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sweeps", type=int, default=40, help="for each row")
-    parser.add_argument("--seed", type=int, default=3000, help="of the first sweep")
+    parser.add_argument("--seed", type=int, help="of the first sweep")
     parser.add_argument("--rows", default="", help="the kinds of data, with commas between")
     parser.add_argument("--cases", default="", help="what is known: see `fitted`")
     asked = parser.parse_args()
@@ -234,7 +238,8 @@ def main() -> None:
         found: dict[str, list[Outcome]] = {
             case: [] for case in cases if case in (asked.cases or case)
         }
-        for seed in range(asked.seed, asked.seed + asked.sweeps):
+        first = FRESH_SEED.get(maker, 3000) if asked.seed is None else asked.seed
+        for seed in range(first, first + asked.sweeps):
             truth, data = sweep(maker, seed)[:2]
             for case, outcomes in found.items():
                 begun = process_time()

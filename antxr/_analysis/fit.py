@@ -117,18 +117,15 @@ def fit(
     number = port_number(port, model.ports)
     fitted = [*names[0], *names[1]]
     for name in sizes.keys() & {*fitted, *JUDGED}:
-        raise InputError(
-            f"The measurement runs over {name}, which the fit gives. Rename the dimension."
-        )
+        raise InputError(f"The measurement runs over {name}, which the fit gives. Rename it.")
     stated = _stated(uncertainty)
     uncertainty = ({} if "gain" in fitted else {"gain": GAIN_UNCERTAINTY}) | stated
     presumed = _presumed(measurement, antenna, instrument) - stated.keys()
     count = prod(measured.sizes.values())
     require_memory(count * _BYTES_PER_POINT, f"A fit of {count:,} points", "Fit it in parts.")
     order = np.argsort(measured["frequency"].to_numpy(), kind="stable")
-    flight = flight_of(
-        measured.isel(frequency=order), model, medium, instrument, number, names, uncertainty
-    )
+    ascending = measured.isel(frequency=order)
+    flight = flight_of(ascending, model, medium, instrument, number, names, uncertainty)
     require_a_sweep(flight)
     chunk = _sweeps_in_a_chunk(chunks, sizes)
 
@@ -163,10 +160,8 @@ def fit(
     result.attrs = best.attrs | global_attributes("fit", title, summary, "fit")
     result.attrs |= measurement_attributes(measurement, *notes)
     result.attrs |= {"free": " ".join(flight.free), "shared": " ".join(flight.shared)}
-    result.attrs["uncertainty"] = "; ".join(
-        f"{name} = {'for each sweep' if np.ndim(each) else each}"
-        for name, each in uncertainty.items()
-    )
+    shown = {name: "for each sweep" if np.ndim(std) else std for name, std in uncertainty.items()}
+    result.attrs["uncertainty"] = "; ".join(f"{name} = {std}" for name, std in shown.items())
     if text := " ".join([*sentences, *filter(None, [flag_summary(result)])]):
         result.attrs["verdict"] = text
         if warn:
@@ -198,7 +193,5 @@ def _sweeps_in_a_chunk(chunks: Chunks, sizes: dict[str, int]) -> int | None:
         return None
     dask_array()
     asked = chunk_sizes(chunks, sizes | {"frequency": 1}, 1)
-    automatic = chunks in ("auto", {}) or (
-        isinstance(chunks, Mapping) and "auto" in chunks.values()
-    )
-    return _AUTO_CHUNK if automatic else prod(asked.values())
+    names_auto = isinstance(chunks, Mapping) and "auto" in chunks.values()
+    return _AUTO_CHUNK if names_auto or chunks in ("auto", {}) else prod(asked.values())

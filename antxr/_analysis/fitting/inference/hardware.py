@@ -32,6 +32,7 @@ def hardware_doubt(
     is_shared = any(name in flight.shared for name in _HARDWARE)
     doubtful = set(unfitted) <= presumed and len(unfitted) == 1
     doubtful |= is_shared and not unfitted and records["describes_data"].sum() < whole.sum() / 2
+    doubtful &= whole.any()
     if not doubtful or "electron_density" not in flight.fitted or flight.prediction.is_noise:
         return 0.0, {}
     axis, freed = flight.fitted.index("electron_density"), flight.freed(unfitted)
@@ -44,6 +45,4 @@ def hardware_doubt(
         variances.append(total[axis, axis])
         if unfitted and found["describes_data"] and shifts[-1] ** 2 > 4 * variances[-1]:
             causes[row] = Cause.of(model, found, unfitted)
-    if not shifts:
-        return 0.0, {}
     return float(np.average(shifts, weights=np.reciprocal(variances)) ** 2 + min(variances)), causes

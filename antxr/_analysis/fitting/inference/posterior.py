@@ -11,7 +11,7 @@ from ..model.likelihood import SHARP, correlation_factor
 from ..model.sweep_model import SweepModel
 from .descent import Minimum, descend
 from .optimizer import PINNED, Candidates, Quadratic, joined, optimize, rows
-from .search import search, second_starts
+from .search import search, uncorrected_starts
 
 
 def inverse(normal: np.ndarray) -> np.ndarray:
@@ -31,7 +31,7 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
         model = replace(model, prior_std={"angle": 45, "azimuth": 45, **model.prior_std})
     starts, closed_form = search(model) if start is None else (start[None], [])
     minima = descend(model, Candidates.starting_at(model, starts, constants.START_NOISE), "full")
-    if start is None and len(again := second_starts(model, minima[0])):
+    if start is None and len(again := uncorrected_starts(model, minima[0])):
         more = descend(model, Candidates.starting_at(model, again, constants.START_NOISE), "full")
         minima = sorted([*minima, *more], key=lambda each: each.cost)
     best, free, size = minima[0], slice(model.n_free), len(model.unknowns)
@@ -99,9 +99,8 @@ def _among_minima(
         return np.zeros((model.n_free, model.n_free))
     found, linear = joined([m.candidate for m in minima]), joined([m.linear for m in minima])
     radius = np.array([each.reach for each in model.unknowns]) / 3
-    quadratic = optimize(
-        replace(model, least_error=constants.LEAST_ERROR), linear, found, radius, 3
-    )
+    loose = replace(model, least_error=constants.LEAST_ERROR)
+    quadratic = optimize(loose, linear, found, radius, 3)
     weights, offsets = _weights(found.cost, factor), found.points[:, free] - chosen.point[free]
     within = np.tensordot(weights, quadratic.covariance[:, free, free], 1)
     return (weights * offsets.T) @ offsets + (factor * within if model.trades_off else 0)

@@ -28,9 +28,8 @@ def with_best_circuit(
     The trials have the shape (trial, unknown). A circuit needs no solve, so all are tried.
     """
     # A resistance is mostly noise but for one narrow peak, which thinning would lose.
-    model = model.thinned(
-        ROUGH_POINTS if model.spectrum.channels == ("resistance",) else SCAN_POINTS
-    )
+    is_resistance = model.spectrum.channels == ("resistance",)
+    model = model.thinned(ROUGH_POINTS if is_resistance else SCAN_POINTS)
     circuits = _trials(model, ~model.needs_solve, n_circuits)
     trials = np.where(model.needs_solve, antennas[:, None], circuits)
     costs = np.empty(trials.shape[:2])

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...._physics.constants import KELVIN_PER_VOLT
+from ...._physics.medium.sheath import debye_length
 from ...._solve.model import Fidelity
 from .. import constants
 from ..constants import HOTTER, ROUGH_POINTS, SCAN_NOISE, START_NOISE, STARTS
@@ -28,21 +30,16 @@ def search(model: SweepModel) -> tuple[np.ndarray, list[Minimum]]:
     return _along_degeneracy(model, stiff, found) if model.trades_off else (found, [])
 
 
-def second_starts(model: SweepModel, best: Minimum) -> np.ndarray:
-    """Starts beyond the `best` minimum, where a descent is apt to have stopped short.
+def uncorrected_starts(model: SweepModel, best: Minimum) -> np.ndarray:
+    """Where the uncorrected cold model leaves only noise, if it does so near a corrected minimum.
 
-    A cold one can stop at a slightly wrong sheath, with the smooth error making up for it and the
-    sheath waves taken for noise. The uncorrected model has no such way out, so it is tried. A warm
-    one comes from the cold side, along a line on which heat trades against sheath and collisions.
+    A descent can stop at a slightly wrong sheath or damping, with the smooth error making up for it
+    and the sheath waves taken for noise. The uncorrected model has no such way out.
     """
-    if "electron_temperature" in model.names[: model.n_free] and not model.prediction.is_noise:
-        axis = model.names.index("electron_temperature")
-        line = best.quadratic.covariance[:, axis] / best.quadratic.covariance[0, axis, axis]
-        return _with_some_collisions(model, (best.point + HOTTER * line)[:, : model.n_free])
     if model.prediction.is_warm or model.error_size(best.point) < constants.SLIGHT_ERROR:
         return np.empty(0)
     exact = model.thinned(ROUGH_POINTS, most_terms=0)
-    start = _with_some_collisions(model, best.point[None, : model.n_free])
+    start = _with_some_collisions(exact, best.point[None, : model.n_free])
     found = descend(exact, Candidates.starting_at(exact, start, START_NOISE), "full", None, 4)[0]
     return found.point[None] if found.quadratic.is_white(exact) else np.empty(0)
 
@@ -102,16 +99,28 @@ def _warm_minima(model: SweepModel, cold: np.ndarray) -> np.ndarray:
     trials = np.where(is_damping, np.minimum(cold[:1], model.start), cold[:1])
     if "electron_density" in model.names:
         trials = _on_density_grid(model, trials[0], constants.WARM_GRID)
-    if "electron_temperature" in model.names:
+    if fits_temperature := "electron_temperature" in model.names:
         colder_and_hotter = np.outer(
             [-HOTTER, HOTTER], np.equal(model.names, "electron_temperature")
         )
         trials = np.concatenate(trials + colder_and_hotter[:, None])
     trials, costs = with_best_circuit(model, trials, "coarse")
     places = trials[:, [each.places_resonances for each in model.unknowns]]
-    return _minima(
-        model, trials[separated(places, costs, 1 / 3, STARTS // 2)], "coarse", SCAN_NOISE
-    )
+    starts = trials[separated(places, costs, 1 / 3, STARTS // 2)]
+    found = _minima(model, starts, "coarse", SCAN_NOISE)
+    if len(found) == 1 or not fits_temperature:
+        return found
+    # Several minima mean a rippled spectrum, in which a descent stops on the cold, damped side.
+    # So hotter starts are added. The plasma's shielding acts as two more Debye lengths of sheath.
+    values, hotter = model.values(found[0]), np.tile(found[0], (2, 1))
+    kelvin, warming = values["electron_temperature"], np.exp([HOTTER / 2, HOTTER])
+    debye = debye_length(values["electron_density"], kelvin / KELVIN_PER_VOLT)
+    sheath = (values["sheath"] - 2 * debye * (warming**0.5 - 1)).clip(min=0)
+    moved = {"electron_temperature": kelvin * warming, "sheath": sheath, "collision_frequency": 0}
+    for axis, each in enumerate(model.unknowns):
+        if each.name in moved:
+            hotter[:, axis] = each.coordinate(moved[each.name])
+    return np.vstack([found[:2], _with_some_collisions(model, hotter)])
 
 
 def _on_density_grid(model: SweepModel, centre: np.ndarray, steps: np.ndarray) -> np.ndarray:
@@ -123,5 +132,4 @@ def _on_density_grid(model: SweepModel, centre: np.ndarray, steps: np.ndarray) -
 
 def _with_some_collisions(model: SweepModel, trials: np.ndarray) -> np.ndarray:
     """A magnitude is even in the collision frequency, so a descent cannot leave zero."""
-    is_damping = np.equal(model.names[: model.n_free], "collision_frequency")
-    return np.where(is_damping, trials.clip(min=1.5), trials)
+    return np.where(np.equal(model.names, "collision_frequency"), trials.clip(min=1.5), trials)

@@ -152,9 +152,8 @@ class SweepModel:
         slopes = np.zeros((*anchor.shape, *best.shape[1:]), best.dtype)
         slopes[:, self.needs_solve] = cheap[:, 1:] - cheap[:, :1]
 
-        variants = np.stack(
-            [best, _smoothed(best, inverted, self.spectrum.frequency), halved], axis=1
-        )
+        smoothed = _smoothed(best, inverted, self.spectrum.frequency)
+        variants = np.stack([best, smoothed, halved], axis=1)
         here, others = np.split(self._reading(variants, points[:, None]), [1], axis=1)
         changes = self.spectrum.changes(others / here - 1, here / self.spectrum.level(here))
         # Two meshes can agree at one frequency by chance, so each point takes its neighbours' too.
