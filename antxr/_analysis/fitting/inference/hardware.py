@@ -32,7 +32,7 @@ def hardware_doubt(
     is_shared = any(name in flight.shared for name in _HARDWARE)
     doubtful = set(unfitted) <= presumed and len(unfitted) == 1
     doubtful |= is_shared and not unfitted and records["describes_data"].sum() < whole.sum() / 2
-    doubtful &= whole.any()
+    doubtful &= bool(whole.any())
     if not doubtful or "electron_density" not in flight.fitted or flight.prediction.is_noise:
         return 0.0, {}
     axis, freed = flight.fitted.index("electron_density"), flight.freed(unfitted)
