@@ -4,12 +4,13 @@ Costs are negative logarithms of a probability, so a cost of 1 is a factor of e,
 """
 
 import numpy as np
+from scipy.special import chdtr, chdtrc
 
 # The likelihood.
 GAUSSIAN_CORE = 2.0
 """Beyond this many standard deviations the noise has a power-law tail. A quarter of a sweep can
 lie there before the noise is overestimated. On Gaussian noise this widens an error by 4 %."""
-CORE_VARIANCE = 0.9205
+CORE_VARIANCE = chdtr(3, GAUSSIAN_CORE**2) + GAUSSIAN_CORE**2 * chdtrc(1, GAUSSIAN_CORE**2)
 """The mean of min(z², GAUSSIAN_CORE²) for a standard normal z."""
 LEAST_NOISE = 1e-4
 """No point is believed to a smaller share of its value, so that exact data have finite weights."""
@@ -50,8 +51,10 @@ SCAN_SEPARATION = 0.15
 """Trials that lie closer than this in ln(density) mostly lead to the same minimum."""
 WARM_GRID = 0.03 * np.arange(-9, 7)
 """The steps in ln(density) from a cold minimum, which is mostly too dense for a warm plasma."""
-HOTTER = 0.5
-"""The step in ln(temperature) between a warm fit's starts. Its minima lie closer than that."""
+HOTTER = 3.0
+"""A second warm start is this much hotter. A hot plasma's spectrum is smooth, and leads down."""
+SOME_COLLISIONS = 1.5
+"""The least coordinate of ν in a start. A magnitude is even in ν, so no descent can leave zero."""
 SCAN_NOISE = 0.1
 """The misfit that a scan expects of its best trials, which lie a few per cent from a minimum."""
 START_NOISE = 0.02
@@ -62,15 +65,18 @@ DENSITY_GRID = 0.06 * np.arange(-28, 20)
 """The steps in ln(density) from the best minimum. Each is the upper-hybrid feature's width."""
 ROUGH_TERMS = 3
 """The cosines in the first descents: enough for a wrong gain, and for the closed form's error."""
-MOST_LINEARIZATIONS = 8
-"""A descent ends after so many. A sweep that the model describes takes two or three."""
+MOST_STEPS = 8
+"""Any iteration ends after so many steps. Two or three are usual."""
 NEGLIGIBLE_COST = 20.0
 """A minimum that is this much worse than the best has no weight in the posterior."""
-DESCENTS = {"cheap": (2, 1.0, 0.15), "full": (8, 3.0, 0.05)}
-"""For each model: the most Newton steps on one linearization; the step in σ after which another
-would change little; and the cost for each datum by which it may rank a candidate too low."""
+SHORT_STEP = 6.0
+"""A step of fewer σ ends a descent. The slopes are good to a tenth, so it errs by under one σ."""
+LEEWAY = 0.1
+"""The cost for each datum by which a linearized or a cheap model may misjudge a candidate."""
 SETTLED_COST = 0.3
 """Newton steps end when one changes the cost by less."""
+WIDEST_RANGE = 1e6
+"""A parameter may pass the end of its scan by this factor, which only keeps the numbers finite."""
 VAGUE_PRECISION = 0.1
 """The prior of a coordinate that has none. It only keeps a step and the evidence finite."""
 FINITE_STEP = 1e-6
@@ -90,10 +96,12 @@ SHORTEST_PLATEAU = 3
 """So many equal highest readings in a row are a ceiling. Two can be chance."""
 PILOT_SWEEPS = 10
 """These are fitted first, with the shared parameters free, to find where those begin."""
-MOST_PASSES = 8
-"""A flight with shared parameters is passed over at most so often. Two passes are usual."""
+LINEAR_STEP, NEARBY_STEP = 0.1, 10.0
+"""A shared step of less χ² for each sweep needs no further pass, or no new search."""
 DIAGNOSED_SWEEPS = 3
 """The misfitted sweeps in which a cause is sought."""
+HINT_STEPS = 2
+"""The linearizations in the trial of a cause, whose value is only a hint."""
 SLIGHT_ERROR = 0.01
 """No cause is sought for a smaller model error, which another mesh alone can give."""
 LARGE_ERROR = 0.05
@@ -106,5 +114,9 @@ SIGNIFICANT_COST = 5.0
 """A better fit counts if it gains more: odds of 150 to 1."""
 WIDEST_DENSITY_ERROR = 0.05
 """The largest relative error of a trusted density, so that its 95 % interval lies within ±10 %."""
+WIDEST_ANGLE_ERROR, WIDEST_SLOPE_ERROR = 15.0, 0.25
+"""An angle or a slope, which may be zero, is determined if ±2σ spans under 60° or under 1."""
+GAP_OVER_STEP, GAP_OVER_FREQUENCY = 5, 0.1
+"""A gap in the measured frequencies that is wider than both of these is not part of the band."""
 GAIN_UNCERTAINTY = "2 %"
 """A held gain has this uncertainty unless the user gives one, as no calibration is perfect."""

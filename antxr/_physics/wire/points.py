@@ -28,8 +28,7 @@ class Inputs(NamedTuple):
 
     def flat(self, values: np.ndarray) -> np.ndarray:
         """These values at every point of the inputs, as a flat list."""
-        grid = np.broadcast_shapes(*(np.shape(each) for each in self))
-        return np.broadcast_to(values, grid).reshape(-1)
+        return np.broadcast_to(values, np.broadcast(*self).shape).reshape(-1)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Finds the likely cause of a misfit, by freeing each held parameter in turn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
@@ -11,11 +11,11 @@ from ...._inputs.media import WarmPlasma
 from ...._results.variables import meaning
 from ...._solve.models import model_for
 from .. import constants
-from ..constants import SCAN_NOISE, WARM_START
+from ..constants import HINT_STEPS, SCAN_NOISE, WARM_START
 from ..model.flight import Flight
 from ..model.parameters import temperature
 from ..model.sweep_model import SweepModel
-from .descent import descend
+from .descent import Minimum, descend
 from .optimizer import PINNED, Candidates, optimize, rows
 from .posterior import fit_sweep
 from .records import evenly_spaced, in_plasma
@@ -34,12 +34,11 @@ class Cause(NamedTuple):
     sentence: str
 
     @classmethod
-    def of(cls, model: SweepModel, found: dict[str, Any], names: Sequence[str]) -> Self:
+    def of(cls, values: Mapping[str, Any], names: Sequence[str], describes_data: bool) -> Self:
         """Words a fit with the named suspects freed, or with none and the data conjugated."""
-        values = model.values(np.append(found["coordinates"], model.start[model.n_free :]))
         words = [f"{name} = {values[name].item():.3g} {meaning(name).units}" for name in names]
         change = " and ".join(w.removesuffix(" 1") for w in words) or "the opposite time convention"
-        effect = "describes the data" if found["describes_data"] else "removes most of the misfit"
+        effect = "describes the data" if describes_data else "removes most of the misfit"
         mend = "Give that, or fit it" if names else "Check how the file was read"
         return cls(change, f"A fit with {change} {effect}. {mend}.")
 
@@ -53,49 +52,53 @@ def likely_causes(flight: Flight, records: np.ndarray, pulse: Callable) -> dict[
 
 
 def _cause(flight: Flight, row: int, record: np.ndarray, pulse: Callable) -> Cause | None:
-    model = flight.freed().model(row, pulse)
+    model, enough = flight.freed().model(row, pulse), record["misfit"] / 2
     start = np.append(record["coordinates"], model.start[len(flight.free) : model.n_free])
-
-    def judged(trial: SweepModel, names: Sequence[str], start: np.ndarray | None) -> Cause | None:
-        found = fit_sweep(trial, start)
-        helps = found["describes_data"] or found["misfit"] < record["misfit"] / 2
-        return Cause.of(trial, found, names) if helps else None
-
-    spectrum = model.spectrum
+    spectrum, is_large = model.spectrum, record["model_error"] > constants.LARGE_ERROR
     if (is_odd := np.isin(spectrum.channels, ("phase", "reactance"))[:, None]).any():
         conjugate = replace(spectrum, values=np.where(is_odd, -spectrum.values, spectrum.values))
-        flipped = replace(model, spectrum=conjugate).thinned(len(spectrum))
-        if scan(flipped)[1][0] < scan(model.thinned(len(spectrum)))[1][0]:
-            return judged(replace(model, spectrum=conjugate), [], None)
+        flipped = replace(model, spectrum=conjugate)
+        if scan(flipped.thinned(len(spectrum)))[1][0] < scan(model.thinned(len(spectrum)))[1][0]:
+            return _refitted(flipped, [], None, enough)
     # In a warm plasma the suspects' solves would cost more than the fit did.
     if model.prediction.is_warm or spectrum.values.size <= 2 * (model.n_free + 2):
         return None
-    is_large = record["model_error"] > constants.LARGE_ERROR
     if is_large and (cause := _warmth(model, start)):
         return cause
 
-    # One uncorrected model has all the suspects as unknowns, and each candidate frees its own.
     names = _untried(flight)
     wide = flight.freed(names).model(row, pulse).thinned(constants.ROUGH_POINTS, most_terms=0)
-    frees = np.unique([np.isin(names, each.split()) for each in ("", *_SUSPECTS)], axis=0)
-    trials = Candidates.starting_at(wide, np.tile(start, (len(frees), 1)), SCAN_NOISE)
-    trials.stiffness[:, len(start) :] = np.where(frees, 0, PINNED)
-    linear = rows(wide.linearized(trials.points[:1], "full"), [0] * len(frees))
-    optimize(wide, linear, trials, np.inf, 6)
-    best = descend(wide, rows(trials, np.argsort(trials.cost)[:2]), "full", most_steps=2)[0]
+    best = _best_suspects(wide, start)
     is_free = best.candidate.stiffness[0] == 0
     own = np.array(names)[is_free[len(start) :]].tolist()
-    if not own or np.median(np.abs(best.quadratic.residuals)) > record["misfit"] / 2:
+    if not own or np.median(np.abs(best.quadratic.residuals)) > enough:
         return None
     if not (is_large and best.quadratic.is_white(wide)):
         # Only what may be the whole cause of a large error is worth the time of another fit.
-        found = {"coordinates": best.point[is_free], "describes_data": False}
-        return Cause.of(flight.freed(own).model(row, pulse), found, own)
+        return Cause.of(wide.values(best.point), own, describes_data=False)
     if is_degenerate := set(own) in ({"gain"}, {"shunt_capacitance"}):
         # Either can pass for the other at another density, which only a new search tells apart.
         own = [name for name in ("gain", "shunt_capacitance") if name in names]
     refit = flight.freed(own).model(row, pulse)
-    return judged(refit, own, None if is_degenerate else best.point[is_free])
+    return _refitted(refit, own, None if is_degenerate else best.point[is_free], enough)
+
+
+def _best_suspects(wide: SweepModel, start: np.ndarray) -> Minimum:
+    """One uncorrected model has all the suspects as unknowns, and each candidate frees its own."""
+    names = wide.names[len(start) :]
+    frees = np.unique([np.isin(names, each.split()) for each in ("", *_SUSPECTS)], axis=0)
+    trials = Candidates.starting_at(wide, np.tile(start, (len(frees), 1)), SCAN_NOISE)
+    trials.stiffness[:, len(start) :] = np.where(frees, 0, PINNED)
+    linear = rows(wide.linearized(trials.points[:1], "full"), [0] * len(frees))
+    optimize(wide, linear, trials, np.inf, HINT_STEPS * 2)
+    return descend(wide, rows(trials, np.argsort(trials.cost)[:2]), "full", None, HINT_STEPS)[0]
+
+
+def _refitted(model: SweepModel, names: list[str], start: Any, enough: float) -> Cause | None:
+    """The cause that a whole fit confirms, by describing the data or by a misfit under `enough`."""
+    found = fit_sweep(model, start)
+    cause = Cause.of(model.values(found["coordinates"]), names, found["describes_data"])
+    return cause if found["describes_data"] or found["misfit"] < enough else None
 
 
 def _warmth(model: SweepModel, start: np.ndarray) -> Cause | None:
@@ -112,8 +115,10 @@ def _warmth(model: SweepModel, start: np.ndarray) -> Cause | None:
         unknowns=(*cold.unknowns, temperature("electron_temperature")),
         n_free=model.n_free + 1,
     )
-    rough = descend(cold, Candidates.starting_at(cold, start[None], SCAN_NOISE), "rough", None, 2)
-    found = descend(warm, Candidates.starting_at(warm, start[None], SCAN_NOISE), "coarse", None, 2)
+    rough, found = (
+        descend(each, Candidates.starting_at(each, start[None], SCAN_NOISE), mesh, None, HINT_STEPS)
+        for each, mesh in ((cold, "rough"), (warm, "coarse"))
+    )
     gain, log_kelvin = rough[0].cost - found[0].cost, found[0].point[model.n_free]
     # A temperature that runs to its lower bound only stands for some other damping.
     if not (gain > constants.SIGNIFICANT_COST and log_kelvin > warm.bounds[0, -1] + 1):

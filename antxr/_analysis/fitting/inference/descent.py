@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._solve.model import Fidelity
-from ..constants import DESCENTS, MOST_LINEARIZATIONS, NEGLIGIBLE_COST, SIGNIFICANT_COST
+from ..constants import LEEWAY, MOST_STEPS, NEGLIGIBLE_COST, SHORT_STEP, SIGNIFICANT_COST
 from ..model.sweep_model import Linearization, SweepModel
 from .optimizer import Candidates, Quadratic, diagonal, optimize, rows
 
@@ -29,7 +29,7 @@ def descend(
     starts: Candidates,
     fidelity: Fidelity,
     linear: Linearization | None = None,
-    most_steps: int = MOST_LINEARIZATIONS,
+    most_steps: int = MOST_STEPS,
 ) -> list[Minimum]:
     """The distinct minima that the starts lead to, best first, without those of no weight.
 
@@ -37,14 +37,14 @@ def descend(
     """
     size, moving, done = len(model.unknowns), starts, list[Minimum]()
     last = np.zeros((len(starts.points), size))
-    radius = last + np.where(model.needs_solve, [each.reach for each in model.unknowns], np.inf)
-    newton_steps, short_step, leeway = DESCENTS["full" if fidelity == "full" else "cheap"]
+    radius = last + model.reach
     for left in reversed(range(most_steps)):
         linear, before = linear or model.linearized(moving.points, fidelity), moving.cost.copy()
-        quadratic = optimize(model, linear, moving, radius, newton_steps)
+        # Another linearization of a cheap model costs no more than a Newton step.
+        quadratic = optimize(model, linear, moving, radius, MOST_STEPS if fidelity == "full" else 2)
         step = (moving.points[:, :size] - linear.anchor) * model.needs_solve
-        short = short_step * np.sqrt(diagonal(quadratic.covariance)[:, :size])
-        moving.converged[:] = (np.abs(step) < np.minimum(short, 0.99 * radius)).all(axis=1)
+        short = SHORT_STEP * np.sqrt(diagonal(quadratic.covariance)[:, :size])
+        moving.converged[:] = (np.abs(step) < np.minimum(short, radius / 4)).all(axis=1)
         if fidelity == "full" and len(step) + len(done) > 1:
             # Costs that are to be compared must have settled too.
             moving.converged[:] &= np.abs(moving.cost - before) < SIGNIFICANT_COST
@@ -53,7 +53,7 @@ def descend(
             for i, (point, cost) in enumerate(zip(moving.points.copy(), moving.cost, strict=True))
         ]
         # In the first steps a candidate may yet catch up, so the margin is wider.
-        margin = leeway * (1 + 5 * (left / MOST_LINEARIZATIONS) ** 2) * model.spectrum.values.size
+        margin = LEEWAY * (1 + left / 2) * model.spectrum.values.size
         kept = _distinct(model, [*done, *found], NEGLIGIBLE_COST + margin)
         going = np.isin([*map(id, found)], [*map(id, kept)]) & ~moving.converged
         if not going.any():

@@ -44,5 +44,5 @@ def hardware_doubt(
         total = found["noise_covariance"] + found["model_covariance"] + found["minima_covariance"]
         variances.append(total[axis, axis])
         if unfitted and found["describes_data"] and shifts[-1] ** 2 > 4 * variances[-1]:
-            causes[row] = Cause.of(model, found, unfitted)
+            causes[row] = Cause.of(model.values(found["coordinates"]), unfitted, True)
     return float(np.average(shifts, weights=np.reciprocal(variances)) ** 2 + min(variances)), causes

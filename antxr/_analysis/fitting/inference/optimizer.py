@@ -40,7 +40,9 @@ class Candidates(NamedTuple):
         points[:, : starts.shape[1]] = starts.clip(*model.bounds[:, : starts.shape[1]])
         # The unit of a held parameter's coordinate is its σ.
         stiffness = np.where(model.is_nuisance, 1, PINNED) * (np.arange(size) >= model.n_free)
-        sizes = (stiffness, likelihood.first_variances(noise), np.full(kinds, noise**2))
+        # These are the variance's components. A detector's floors begin far under the noise.
+        components = np.append(noise**2 * np.array([1, 1e-3, 1e-3, 1]), [0.1, 1])
+        sizes = (stiffness, components, np.full(kinds, noise**2))
         ties, noises, errors = (np.tile(each, (count, 1)) for each in sizes)
         return cls(points, ties, noises, errors, np.full(count, np.inf), np.zeros(count, bool))
 
@@ -63,7 +65,8 @@ class Quadratic(NamedTuple):
 
     def is_white(self, model: SweepModel) -> bool:
         """Whether its neighbouring residuals are no more alike than chance makes them."""
-        return likelihood.correlation_factor(self.scaled(model)) < 1 + 9 / self.variance.size**0.5
+        chance = 2 * constants.OUTLIER / np.sqrt(self.variance.size)
+        return likelihood.correlation_factor(self.scaled(model)) < 1 + chance
 
 
 Batch = TypeVar("Batch", Candidates, Linearization, Quadratic)
@@ -84,7 +87,7 @@ def diagonal(matrices: np.ndarray) -> np.ndarray:
 
 
 def optimize(
-    model: SweepModel, linear: Linearization, found: Candidates, radius: Any, most_steps: int
+    model: SweepModel, linear: Linearization, found: Candidates, radius: Any, steps: int
 ) -> Quadratic:
     """Moves the candidates in place, within `radius` of the anchor, until their cost settles.
 
@@ -94,7 +97,7 @@ def optimize(
     low = np.maximum(model.bounds[0], linear.anchor - radius)
     high = np.minimum(model.bounds[1], linear.anchor + radius)
     centre = np.append(model.start, np.zeros(found.points.shape[1] - size))
-    for _ in range(most_steps):
+    for _ in range(steps):
         points, before = found.points.copy(), found.cost.copy()
         reading, level, slopes = model.jacobian(linear, points)
         residuals = spectrum.residuals(reading, level).reshape(count, -1)
@@ -136,6 +139,7 @@ def optimize(
     return Quadratic(normal, gradient, slope**2 + ties, covariance, residuals, variance)
 
 
+@np.errstate(all="ignore")
 def bounded_step(covariance: np.ndarray, gradient: np.ndarray, low: Any, high: Any) -> np.ndarray:
     """Newton's step for each row, with its first coordinates kept between `low` and `high`.
 
@@ -147,7 +151,7 @@ def bounded_step(covariance: np.ndarray, gradient: np.ndarray, low: Any, high: A
     while (crossing := ~active & ((step[:, :size] < low) | (step[:, :size] > high))).any():
         # The bound that is met first is fixed first, since that may bring the others back.
         inside = step[:, :size].clip(low, high)
-        share = np.where(crossing, np.abs(inside) / (np.abs(step[:, :size]) + 1e-300), np.inf)
+        share = np.where(crossing, np.abs(inside) / np.abs(step[:, :size]), np.inf)
         first = crossing & (share == share.min(axis=1, keepdims=True))
         active, target = active | first, np.where(first, inside, target)
         pairs = active[:, None] & active[..., None]

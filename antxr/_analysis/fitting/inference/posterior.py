@@ -7,11 +7,13 @@ import numpy as np
 from scipy.special import softmax
 
 from .. import constants
+from ..constants import MOST_STEPS, SIGNIFICANT_COST, START_NOISE
 from ..model.likelihood import SHARP, correlation_factor
+from ..model.spectrum import upper_decile
 from ..model.sweep_model import SweepModel
 from .descent import Minimum, descend
 from .optimizer import PINNED, Candidates, Quadratic, joined, optimize, rows
-from .search import search, uncorrected_starts
+from .search import search, with_some_collisions
 
 
 def inverse(normal: np.ndarray) -> np.ndarray:
@@ -30,20 +32,17 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
         # A structure's mirror images fit alike, and the start says which is meant.
         model = replace(model, prior_std={"angle": 45, "azimuth": 45, **model.prior_std})
     starts, closed_form = search(model) if start is None else (start[None], [])
-    minima = descend(model, Candidates.starting_at(model, starts, constants.START_NOISE), "full")
-    if start is None and len(again := uncorrected_starts(model, minima[0])):
-        more = descend(model, Candidates.starting_at(model, again, constants.START_NOISE), "full")
-        minima = sorted([*minima, *more], key=lambda each: each.cost)
-    best, free, size = minima[0], slice(model.n_free), len(model.unknowns)
+    minima = descend(model, Candidates.starting_at(model, starts, START_NOISE), "full")
+    free, size, exact = slice(model.n_free), len(model.unknowns), replace(model, most_terms=0)
+    plain = _descend_from(exact, minima[0])
+    best = minima[0] = _unstuck(model, minima[0], plain)
 
-    # The uncorrected model is tried twice: as it is, and with the held parameters free within σ.
-    exact, plain = replace(model, most_terms=0), rows(best.candidate, [0, 0])
-    plain = plain._replace(points=plain.points[:, :size])
-    plain.points[0, model.n_free :] = model.start[model.n_free :]
-    plain.stiffness[:, [each.is_held for each in model.unknowns]] = [[PINNED], [1]]
-    plain_shape = optimize(exact, rows(best.linear, [0, 0]), plain, np.inf, 6)
-    suffices, better = plain.cost < best.cost + constants.SIGNIFICANT_COST, np.argmin(plain.cost)
-    chosen = descend(exact, rows(plain, [0]), "full", best.linear)[0] if suffices[0] else best
+    # The uncorrected model is also tried with the held parameters free within their σ.
+    loose = rows(plain.candidate, [0])
+    loose.stiffness[:, [each.is_held for each in model.unknowns]] = 1
+    loose_shape = optimize(exact, plain.linear, loose, np.inf, MOST_STEPS)
+    suffices = np.array([plain.cost, *loose.cost]) < best.cost + SIGNIFICANT_COST
+    chosen = plain if suffices[0] else best
 
     found, corrected = _marginal(model, chosen), _marginal(model, best)
     factor = correlation_factor(best.quadratic.scaled(model))
@@ -61,8 +60,8 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     reported[:size], reported[free] = model.start, chosen.point[free]
     both = np.array([[chosen.point, reported]])
     fitted, reading = (exact if suffices[0] else model).reading(chosen.linear, both)[0]
-    is_noise = _is_noise(model, rows(plain_shape, [better]), model.spectrum.level(reading))
-    describes_data = suffices[better] and is_noise
+    is_noise = _is_noise(model, loose_shape, model.spectrum.level(reading))
+    describes_data = suffices.any() and is_noise
     among_minima = _among_minima(model, minima, chosen, factor)
     if closed_form:
         # Sheath waves fix the density sharply in a model that is right, and by chance in any other.
@@ -80,11 +79,35 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
         "correction": fitted / reading,
         "outlier": (np.abs(chosen.quadratic.scaled(model)) > constants.OUTLIER).any(axis=0),
         "model_error": error,
-        "misfit": np.median(np.abs(plain_shape.residuals[0])),
+        "misfit": np.median(np.abs(plain.quadratic.residuals)),
         "converged": _has_settled(model, chosen, covariance),
         "describes_data": describes_data,
         "no_plasma": _is_vacuum(model, chosen),
     }
+
+
+def _descend_from(model: SweepModel, other: Minimum, most_steps: int = MOST_STEPS) -> Minimum:
+    """Descends from another model's minimum. The first step needs no solve."""
+    point = with_some_collisions(model, other.point[None, : len(model.names)])
+    start = Candidates.starting_at(model, point[:, : model.n_free], START_NOISE)
+    start.noise_variances[:] = other.candidate.noise_variances
+    if not len(model.basis):
+        start.stiffness[:, model.n_free :] = PINNED
+    return descend(model, start, "full", other.linear, most_steps)[0]
+
+
+def _unstuck(model: SweepModel, best: Minimum, plain: Minimum) -> Minimum:
+    """The corrected minimum, or a better one near the uncorrected model's.
+
+    A descent can stop at a wrong sheath, damping or temperature, with the smooth error making up
+    for it and the sharp features taken for noise. The uncorrected model has no such way out.
+    """
+    if model.error_size(best.point) < constants.SLIGHT_ERROR:
+        return best
+    anew = _descend_from(model, plain._replace(candidate=best.candidate), most_steps=1)
+    if anew.cost > best.cost - SIGNIFICANT_COST:
+        return best
+    return min(best, descend(model, anew.candidate, "full")[0], key=lambda each: each.cost)
 
 
 def _among_minima(
@@ -98,9 +121,8 @@ def _among_minima(
     if len(minima) == 1 and not model.trades_off:
         return np.zeros((model.n_free, model.n_free))
     found, linear = joined([m.candidate for m in minima]), joined([m.linear for m in minima])
-    radius = np.array([each.reach for each in model.unknowns]) / 3
     loose = replace(model, least_error=constants.LEAST_ERROR)
-    quadratic = optimize(loose, linear, found, radius, 3)
+    quadratic = optimize(loose, linear, found, model.reach / 3, 3)
     weights, offsets = _weights(found.cost, factor), found.points[:, free] - chosen.point[free]
     within = np.tensordot(weights, quadratic.covariance[:, free, free], 1)
     return (weights * offsets.T) @ offsets + (factor * within if model.trades_off else 0)
@@ -140,16 +162,16 @@ def _marginal(model: SweepModel, minimum: Minimum) -> dict[str, np.ndarray]:
 def _has_settled(model: SweepModel, found: Minimum, covariance: np.ndarray) -> bool:
     """Whether the descent ended, or its last step moved the resonances by less than their error."""
     step = found.point[: model.n_free] - found.linear.anchor[0, : model.n_free]
-    placing = [each.places_resonances for each in model.unknowns[: model.n_free]]
-    is_short = any(placing) and (step**2 < np.diag(covariance))[placing].all()
+    placing = model.placing[: model.n_free]
+    is_short = placing.any() and (step**2 < np.diag(covariance))[placing].all()
     return bool(found.candidate.converged[0] or is_short)
 
 
 def _is_noise(model: SweepModel, found: Quadratic, level: np.ndarray) -> bool:
     """Whether one candidate's residuals are independent, with under twice any stated variance."""
-    stated, chance = model.spectrum.stated(level), 1 / np.sqrt(found.variance.size)
+    stated, chance = model.spectrum.stated(level), constants.OUTLIER / np.sqrt(found.variance.size)
     excess = np.median(found.variance.reshape(stated.shape) / stated**2, axis=1)
-    return found.is_white(model) and not (excess > 2 + 8 * chance).any()
+    return found.is_white(model) and not (excess > 2 * (1 + chance)).any()
 
 
 def _is_vacuum(model: SweepModel, found: Minimum) -> bool:
@@ -161,5 +183,5 @@ def _is_vacuum(model: SweepModel, found: Minimum) -> bool:
     response = prediction.response(values, spectrum.frequency, "rough")
     reading = prediction.reading(response, values, spectrum.frequency)
     reading = reading * np.exp(spectrum.log_gain(reading))
-    empty = np.quantile(np.abs(spectrum.residuals(reading, spectrum.level(reading))), 0.9)
-    return bool(empty < 1.3 * np.quantile(np.abs(found.quadratic.residuals), 0.9) + 1e-4)
+    empty = upper_decile(spectrum.residuals(reading, spectrum.level(reading)).ravel())
+    return bool(empty < 1.3 * upper_decile(found.quadratic.residuals[0]) + constants.LEAST_NOISE)

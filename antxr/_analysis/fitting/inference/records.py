@@ -52,8 +52,7 @@ def fit_rows(
                 record["damage"] |= np.uint8(Damage.dropped)
             if flight.prediction.is_noise:
                 # `solve` would not average over the channels, so their readings are kept here.
-                point = np.append(found["coordinates"], model.start[model.n_free :])
-                values, frequency = model.values(point[None]), flight.data.frequency
+                values, frequency = model.values(found["coordinates"][None]), flight.data.frequency
                 response = model.prediction.response(values, frequency, "full")
                 record["noise_model"] = model.prediction.reading(response, values, frequency)[0]
         yield record

@@ -1,6 +1,6 @@
 """Tries many sets of parameters with a cheap model, to find where descents should begin."""
 
-from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +15,7 @@ def scan(model: SweepModel) -> tuple[np.ndarray, np.ndarray]:
     """The best trials that put the resonances in different places, and their costs."""
     antennas = _trials(model, model.needs_solve, SCAN_TRIALS)
     trials, costs = with_best_circuit(model, antennas, "rough", SCAN_TRIALS // 8)
-    placing = [each.places_resonances for each in model.unknowns]
-    chosen = separated(trials[:, placing] if any(placing) else trials, costs, 1, STARTS)
+    chosen = separated(model, trials, costs, 1, STARTS)
     return trials[chosen], costs[chosen]
 
 
@@ -39,8 +38,9 @@ def with_best_circuit(
     return trials[np.arange(len(trials)), costs.argmin(axis=1)], costs.min(axis=1)
 
 
-def separated(places: np.ndarray, costs: np.ndarray, share: float, most: int) -> list[int]:
-    """The rows of least cost, no two within this `share` of `SCAN_SEPARATION` along every axis."""
+def separated(model: SweepModel, trials: Any, costs: Any, share: float, most: int) -> list[int]:
+    """The best trials whose resonances differ by at least this `share` of `SCAN_SEPARATION`."""
+    places = trials[:, model.placing] if model.placing.any() else trials
     remaining, chosen = costs.astype(float), list[int]()
     while len(chosen) < most and np.isfinite(remaining).any():
         chosen.append(best := int(np.argmin(remaining)))
@@ -49,17 +49,18 @@ def separated(places: np.ndarray, costs: np.ndarray, share: float, most: int) ->
 
 
 def _trials(model: SweepModel, varied: np.ndarray, count: int) -> np.ndarray:
-    """The start, and then a Hammersley set along those `varied` unknowns that are scanned.
+    """The start, and then a Kronecker lattice along those `varied` unknowns that are scanned.
 
     `count` is for one axis. It doubles with each further one, and again twice where that moves the
     resonances. The first axis has the finest steps.
     """
     axes = [axis for axis, each in enumerate(model.unknowns) if varied[axis] and np.ptp(each.scan)]
-    axes.sort(key=lambda axis: not model.unknowns[axis].places_resonances)
+    axes.sort(key=lambda axis: not model.placing[axis])
     sharp = sum(model.names[axis] in ("magnetic_field", "cable_length") for axis in axes)
     count = count * 2 ** (min(len(axes), 4) - 1 + 2 * sharp) if axes else 0
     trials = np.tile(model.start, (count + 1, 1))
-    for axis, unit in zip(axes, _hammersley(count), strict=False):
+    for place, axis in enumerate(axes):
+        unit = (np.arange(count) + 0.5) * (2 ** (place / len(axes)) if place else 1 / count) % 1
         low, high = model.unknowns[axis].scan
         if model.names[axis] in model.prediction.constant_in_block:
             # Each direction of the field costs a structure new matrices, so it takes only three.
@@ -93,11 +94,3 @@ def _matched_costs(model: SweepModel, response: np.ndarray, trials: np.ndarray) 
     if spectrum.has_parts:
         costs += np.log(level).sum(axis=-1)
     return costs + point_costs(model.priors(trials)[0] ** 2).sum(axis=-1)
-
-
-def _hammersley(count: int) -> Iterator[np.ndarray]:
-    """Yields a Hammersley set's axes. SciPy's quasi-random sets take a second to import."""
-    yield (np.arange(count) + 0.5) / count
-    for base in (2, 3, 5, 7, 11, 13, 17, 19):
-        powers = base ** np.arange(14)
-        yield (np.arange(count)[:, None] // powers % base) @ (1 / powers / base)

@@ -8,7 +8,7 @@ from ...._physics.constants import KELVIN_PER_VOLT
 from ...._physics.medium.sheath import debye_length
 from ...._solve.model import Fidelity
 from .. import constants
-from ..constants import HOTTER, ROUGH_POINTS, SCAN_NOISE, START_NOISE, STARTS
+from ..constants import ROUGH_POINTS, SCAN_NOISE, START_NOISE, STARTS
 from ..model.sweep_model import SweepModel
 from .descent import Minimum, descend
 from .optimizer import Candidates, optimize, rows
@@ -24,29 +24,24 @@ def search(model: SweepModel) -> tuple[np.ndarray, list[Minimum]]:
     stiff = model.thinned(ROUGH_POINTS, most_terms=constants.ROUGH_TERMS, in_antenna=False)
     if model.prediction.is_noise:
         return scan(model)[0], []
-    found = _minima(stiff, scan(model)[0], "rough", SCAN_NOISE)
+    found = _minima(stiff, scan(model)[0], "rough")[0]
     if model.prediction.is_warm:
-        return _warm_minima(model.thinned(ROUGH_POINTS), found), []
-    return _along_degeneracy(model, stiff, found) if model.trades_off else (found, [])
+        return _warm_minima(model.thinned(ROUGH_POINTS, in_antenna=False), found[0]), []
+    if model.trades_off:
+        return _along_degeneracy(model, stiff, found)
+    return found[_best_few(model, found)], []
 
 
-def uncorrected_starts(model: SweepModel, best: Minimum) -> np.ndarray:
-    """Where the uncorrected cold model leaves only noise, if it does so near a corrected minimum.
-
-    A descent can stop at a slightly wrong sheath or damping, with the smooth error making up for it
-    and the sheath waves taken for noise. The uncorrected model has no such way out.
-    """
-    if model.prediction.is_warm or model.error_size(best.point) < constants.SLIGHT_ERROR:
-        return np.empty(0)
-    exact = model.thinned(ROUGH_POINTS, most_terms=0)
-    start = _with_some_collisions(exact, best.point[None, : model.n_free])
-    found = descend(exact, Candidates.starting_at(exact, start, START_NOISE), "full", None, 4)[0]
-    return found.point[None] if found.quadratic.is_white(exact) else np.empty(0)
-
-
-def _minima(model: SweepModel, starts: np.ndarray, fidelity: Fidelity, noise: float) -> np.ndarray:
+def _minima(
+    model: SweepModel, starts: np.ndarray, fidelity: Fidelity, noise: float = SCAN_NOISE
+) -> tuple[np.ndarray, list[Minimum]]:
     found = descend(model, Candidates.starting_at(model, starts, noise), fidelity)
-    return np.array([each.point[: model.n_free] for each in found])
+    return np.array([each.point[: model.n_free] for each in found]), found
+
+
+def _best_few(model: SweepModel, minima: np.ndarray) -> list[int]:
+    """The closed form is a few per cent off in density, so closer minima lead to the same one."""
+    return separated(model, minima, np.arange(len(minima)), 1 / 4, STARTS // 2)
 
 
 def _along_degeneracy(
@@ -72,14 +67,12 @@ def _along_degeneracy(
     for leeway in (1.0, 0.5):
         optimize(stiff, stiff.linearized(nodes.points, "rough"), nodes, radius, 3)
         nodes = rows(nodes, nodes.cost < nodes.cost.min() + leeway * stiff.spectrum.values.size)
-    starts = _with_some_collisions(model, np.vstack([minima, nodes.points[:, : model.n_free]]))
+    starts = with_some_collisions(model, np.vstack([minima, nodes.points[:, : model.n_free]]))
     loose = replace(model, least_error=constants.LEAST_ERROR)
-    every = descend(loose, Candidates.starting_at(loose, starts, START_NOISE), "rough")
-    found = np.array([each.point[: model.n_free] for each in every])
-    # The best few are kept, and a spread of others, which show how much better those are.
-    places, rank = found[:, [axis]], np.arange(len(found))
-    near, far = separated(places, rank, 1 / 4, STARTS // 2), separated(places, rank, 1, STARTS)
-    found = found[sorted({*near, *far})]
+    found, every = _minima(loose, starts, "rough", START_NOISE)
+    # Besides the best, a spread of others is kept, which show how much better those are.
+    others = separated(model, found, np.arange(len(found)), 1, STARTS)
+    found = found[sorted({*_best_few(model, found), *others})]
     if scans_sheath:
         # The closed form has no sheath waves, and mimics their loss with a wrong sheath.
         found = np.vstack([found[:1], _with_sheaths(model, found[0], 2 * STARTS)[1:-1], found[1:]])
@@ -93,43 +86,40 @@ def _with_sheaths(model: SweepModel, trial: np.ndarray, count: int) -> np.ndarra
 
 
 def _warm_minima(model: SweepModel, cold: np.ndarray) -> np.ndarray:
-    """Scans the warm model about the cold one's minimum. Its own lie a few per cent apart."""
-    # The cold model took the warm plasma's damping for collisions.
-    is_damping = np.equal(model.names, "collision_frequency")
-    trials = np.where(is_damping, np.minimum(cold[:1], model.start), cold[:1])
-    if "electron_density" in model.names:
-        trials = _on_density_grid(model, trials[0], constants.WARM_GRID)
-    if fits_temperature := "electron_temperature" in model.names:
-        colder_and_hotter = np.outer(
-            [-HOTTER, HOTTER], np.equal(model.names, "electron_temperature")
-        )
-        trials = np.concatenate(trials + colder_and_hotter[:, None])
-    trials, costs = with_best_circuit(model, trials, "coarse")
-    places = trials[:, [each.places_resonances for each in model.unknowns]]
-    starts = trials[separated(places, costs, 1 / 3, STARTS // 2)]
-    found = _minima(model, starts, "coarse", SCAN_NOISE)
-    if len(found) == 1 or not fits_temperature:
-        return found
-    # Several minima mean a rippled spectrum, in which a descent stops on the cold, damped side.
-    # So hotter starts are added. The plasma's shielding acts as two more Debye lengths of sheath.
-    values, hotter = model.values(found[0]), np.tile(found[0], (2, 1))
-    kelvin, warming = values["electron_temperature"], np.exp([HOTTER / 2, HOTTER])
-    debye = debye_length(values["electron_density"], kelvin / KELVIN_PER_VOLT)
-    sheath = (values["sheath"] - 2 * debye * (warming**0.5 - 1)).clip(min=0)
-    moved = {"electron_temperature": kelvin * warming, "sheath": sheath, "collision_frequency": 0}
-    for axis, each in enumerate(model.unknowns):
-        if each.name in moved:
-            hotter[:, axis] = each.coordinate(moved[each.name])
-    return np.vstack([found[:2], _with_some_collisions(model, hotter)])
+    """Scans the warm model about the cold one's minimum. Its own lie a few per cent apart.
+
+    The model has no smooth error in the antenna, since that can make up for a wrong temperature.
+    """
+    starts = _warmed(model, cold)
+    for start in starts:
+        trials = np.unique(_on_density_grid(model, start, constants.WARM_GRID), axis=0)
+        trials, costs = with_best_circuit(model, trials, "coarse")
+        start[:] = trials[np.argmin(costs)]
+    return _minima(model, starts, "coarse")[0]
+
+
+def _warmed(model: SweepModel, cold: np.ndarray) -> np.ndarray:
+    """Starts from a cold minimum, which takes warm damping for collisions, and the plasma's
+    shielding for about a Debye length of sheath. A free temperature has a second, hotter one."""
+    values, given = model.values(cold), model.fixed
+    warming = [1, constants.HOTTER] if "electron_temperature" in model.names else [1]
+    kelvin = given["electron_temperature"] * np.array(warming)
+    shielding = debye_length(values["electron_density"], kelvin / KELVIN_PER_VOLT)
+    values["electron_temperature"] = kelvin
+    values["sheath"] = np.maximum(values["sheath"] - shielding, 0)
+    values["collision_frequency"] = min(each["collision_frequency"] for each in (values, given))
+    columns = [each.coordinate(values[each.name]) + 0 * kelvin for each in model.unknowns]
+    return np.column_stack(columns)
 
 
 def _on_density_grid(model: SweepModel, centre: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Trials at these steps in ln(density), with a sheath that keeps the series resonance put."""
+    steps = steps * ("electron_density" in model.names)
     trials = centre + np.outer(steps, np.equal(model.names, "electron_density"))
     trials *= np.exp(np.outer(-steps, np.equal(model.names, "sheath")))
-    return _with_some_collisions(model, trials).clip(*model.bounds)
+    return with_some_collisions(model, trials).clip(*model.bounds)
 
 
-def _with_some_collisions(model: SweepModel, trials: np.ndarray) -> np.ndarray:
-    """A magnitude is even in the collision frequency, so a descent cannot leave zero."""
-    return np.where(np.equal(model.names, "collision_frequency"), trials.clip(min=1.5), trials)
+def with_some_collisions(model: SweepModel, trials: np.ndarray) -> np.ndarray:
+    is_damping = np.equal(model.names, "collision_frequency")
+    return np.where(is_damping, trials.clip(min=constants.SOME_COLLISIONS), trials)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..constants import OUTLIER
+from ..constants import MOST_STEPS, OUTLIER
 from ..model.flight import Flight
 from .optimizer import bounded_step
 from .posterior import inverse
@@ -47,7 +47,7 @@ def joint_step(flight: Flight, records: np.ndarray, coordinates: np.ndarray) -> 
     bounds = np.array([flight.unknowns[name].bounds for name in flight.shared]).reshape(-1, 2).T
     room = (bounds - coordinates).clip(-1, 1)[:, None]
     step, leeway = np.zeros(count), inverse(own)
-    for _ in range(5):
+    for _ in range(MOST_STEPS):
         left = gradient + own @ step
         scores = np.einsum("nk,nkl,nl->n", left, leeway, left)
         limit = OUTLIER**2 * max(1, np.median(scores) / max(count, 1))

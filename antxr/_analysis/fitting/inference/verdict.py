@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...._errors import InputError
-from ..constants import WIDEST_DENSITY_ERROR
+from ..constants import GAP_OVER_FREQUENCY, GAP_OVER_STEP, WIDEST_DENSITY_ERROR
 from ..model.flight import Flight
 from ..model.screening import Damage
 from .causes import Cause
@@ -19,8 +19,6 @@ _DAMAGE = {
     Damage.saturated: ("saturated", "The reading is saturated"),
     Damage.missing_input: ("a held parameter is missing", "A held parameter has no value"),
 }
-# A gap in the measured frequencies that is wider than both of these is not part of the band.
-_GAP_OVER_STEP, _GAP_OVER_FREQUENCY = 5, 0.1
 
 
 def resonance_in_band(flight: Flight, records: np.ndarray, resonance: np.ndarray) -> np.ndarray:
@@ -29,8 +27,8 @@ def resonance_in_band(flight: Flight, records: np.ndarray, resonance: np.ndarray
     for row, points in enumerate(flight.kept & ~records["outlier"]):
         used = flight.data.frequency[points]
         if 0 < (above := int(np.searchsorted(used, resonance[row]))) < len(used):
-            steps = np.diff(used[max(above - 6, 0) : above + 6])
-            widest = max(_GAP_OVER_STEP * np.median(steps), _GAP_OVER_FREQUENCY * resonance[row])
+            steps = np.diff(used[max(above - GAP_OVER_STEP, 0) : above + GAP_OVER_STEP])
+            widest = max(GAP_OVER_STEP * np.median(steps), GAP_OVER_FREQUENCY * resonance[row])
             result[row] = used[above] - used[above - 1] <= widest
     return result
 

@@ -44,11 +44,6 @@ def tail_powers(model: SweepModel, points: np.ndarray, residuals: np.ndarray) ->
     return np.where(is_excess, EMISSION_TAIL, GAUSSIAN_CORE**2)
 
 
-def first_variances(noise: float) -> np.ndarray:
-    """The sizes of the variance's components to begin with, for a guessed relative noise."""
-    return np.array([noise**2, 1e-3 * noise**2, 1e-3 * noise**2, noise**2, 0.1, 1])
-
-
 def variance_components(
     model: SweepModel, linear: Linearization, reading: np.ndarray, level: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

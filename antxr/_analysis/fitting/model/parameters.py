@@ -13,7 +13,7 @@ from ...._physics.instrument import GAIN_FREQUENCY
 from ...._physics.medium.plasma import density_at, field_at
 from ...._physics.medium.tensor import sine_squared
 from ...._solve.model import Size
-from ..constants import FINITE_STEP
+from ..constants import FINITE_STEP, WIDEST_ANGLE_ERROR, WIDEST_RANGE, WIDEST_SLOPE_ERROR
 
 INSTRUMENT = tuple(name for name in Instrument.parameter_names() if name not in NOISE_ONLY)
 FREE = (
@@ -23,9 +23,7 @@ FREE = (
 )
 FACTORS = ("gain", "gain_slope", "phase_offset", "background", "background_slope")
 """The parts of the circuit that cannot move a resonance."""
-# Where zero is a value like any other, a parameter is determined if its error is below this.
-_WIDEST_STD = {"angle": 15.0, "azimuth": 15.0, "phase_offset": 15.0, "gain_slope": 0.25}
-_TURN = 2 * np.pi
+_EVERYWHERE = (-np.inf, np.inf)
 
 
 class Unknown(NamedTuple):
@@ -38,15 +36,6 @@ class Unknown(NamedTuple):
     scan: tuple[float, float] = (0, 0)
     is_held: bool = False
 
-    @property
-    def places_resonances(self) -> bool:
-        return self.name in ("electron_density", "magnetic_field", "cable_length")
-
-    @property
-    def reach(self) -> float:
-        """How far along the coordinate the antenna's response is roughly linear."""
-        return 0.1 if self.places_resonances else 1.0
-
     def prior_distance(self, coordinate: Any, centre: float, std: float) -> tuple[Any, Any]:
         """The value's distance from that at `centre`, in `std`; and the slope of that distance."""
         step = np.where(coordinate + FINITE_STEP > self.bounds[1], -FINITE_STEP, FINITE_STEP)
@@ -56,13 +45,14 @@ class Unknown(NamedTuple):
 
     def std(self, coordinate: np.ndarray, spread: np.ndarray) -> np.ndarray:
         """The value's error, by a secant: that stays finite where the angle's slope does not."""
-        reach = np.clip(spread, 1e-9, 1.0)
+        reach = np.clip(spread, FINITE_STEP, 1.0)
         low, high = (np.clip(coordinate + sign * reach, *self.bounds) for sign in (-1, 1))
         return spread * np.abs(self.value(high) - self.value(low)) / (high - low)
 
     def is_determined(self, value: np.ndarray, std: np.ndarray) -> np.ndarray:
         """Whether its 95 % interval excludes zero; for an angle or a slope, is narrow."""
-        return std < _WIDEST_STD.get(self.name, value / 2)
+        widest = dict.fromkeys(("angle", "azimuth", "phase_offset"), WIDEST_ANGLE_ERROR)
+        return std < (widest | {"gain_slope": WIDEST_SLOPE_ERROR}).get(self.name, value / 2)
 
 
 def fittable(antenna: Antenna, medium: Medium | ColdPlasma, is_noise: bool = False) -> list[str]:
@@ -86,44 +76,49 @@ def unknown(
         low, high = np.log(at(band * [1 / 4, 4]))
         if given > 0:
             low, high = min(low, np.log(given / 40)), max(high, np.log(given * 40))
-        return Unknown(name, np.exp, _floored_log, (low - 10, high + 10), (low, high))
+        beyond = np.log(WIDEST_RANGE)
+        return Unknown(name, np.exp, _floored_log, (low - beyond, high + beyond), (low, high))
     if name == "angle" and "azimuth" not in start:
         return Unknown(name, _angle, sine_squared, (0, 1), (0, 1))
     if name in ("electron_temperature", "halo_temperature"):
         return temperature(name)
     if name == "halo_fraction":
-        return _from_zero(name, 0.01, 0, 0.5)
+        return _from_zero(name, 0, 0.01, 0.5)
     if name == "background":
-        # It is scaled by the level at which it would match the noise in the middle of the band.
-        scale = level / (np.sqrt(band.prod()) / GAIN_FREQUENCY) ** start["background_slope"]
-        return _from_zero(name, scale / 100, scale, 1e6 * scale)
-    around, turn, log = np.array([-1, 1]), np.radians(given), _floored_log(np.array(given))
+        # It is scanned up to the level at which it would match the noise in the middle of the band.
+        middle = np.sqrt(band.prod()) / GAIN_FREQUENCY
+        return _from_zero(name, level / middle ** start["background_slope"])
+    around = np.array([-1, 1])
     plain: dict[str, Any] = {
         "angle": (np.degrees, _polar_angle, (0, np.pi), (0, np.pi)),
-        "azimuth": (np.degrees, np.radians, turn + _TURN * around, turn + _TURN / 6 * around),
-        "phase_offset": (np.degrees, np.radians, turn + _TURN * around),
-        "gain": (np.exp, np.log, (-80, 80)),
-        "gain_slope": (np.asarray, np.asarray, given + 6 * around, given + around),
+        "azimuth": (np.degrees, np.radians, _EVERYWHERE, np.radians(given) + around),
+        "phase_offset": (np.degrees, np.radians, _EVERYWHERE),
+        "gain": (np.exp, np.log, _EVERYWHERE),
+        "gain_slope": (np.asarray, np.asarray, _EVERYWHERE, given + around),
         "velocity_factor": (np.asarray, np.asarray, (min(0.05, given), 1), (0.5, 1)),
-        "cable_impedance": (np.exp, np.log, log + 5 * around, log + around),
+        "cable_impedance": (np.exp, np.log, _EVERYWHERE, _floored_log(np.array(given)) + around),
     }
     if name in plain:
         return Unknown(name, *plain[name])
 
     length, radius = size
-    capacitance, omega = VACUUM_PERMITTIVITY * length, _TURN * band
+    capacitance, omega = VACUUM_PERMITTIVITY * length, 2 * np.pi * band
     highest, lowest = 1 / (omega * capacitance)
     if name == "sheath_resistance":
         return _resistance(highest, min(lowest / 100, given))
-    scale, scanned, most = {
-        "collision_frequency": (0.02 * band[0], 3 * band[1], 1e4 * band[1]),
-        "sheath": (radius, max(length / 10, radius), max(length, 2 * radius)),
-        "shunt_capacitance": (capacitance / 10, 10 * capacitance, 1e-6),
-        "series_resistance": (lowest / 100, lowest / 3, 1e3 * highest),
-        "series_inductance": np.array([0.01, 0.1, 1e3]) * lowest / omega[1],
-        "cable_length": (length / 100, SPEED_OF_LIGHT / band[1], 100 * SPEED_OF_LIGHT / band[1]),
+    if name == "sheath":
+        scanned = max(length / 10, radius, given)
+        return _from_zero(name, scanned, radius, max(length, 2 * scanned))
+    if name == "collision_frequency":
+        return _from_zero(name, max(3 * band[1], given), 0.02 * band[0])
+    # A part of the circuit is scanned up to where it begins to hide the antenna.
+    scanned = {
+        "shunt_capacitance": 10 * capacitance,
+        "series_resistance": lowest / 10,
+        "series_inductance": lowest / 10 / omega[1],
+        "cable_length": SPEED_OF_LIGHT / band[1],
     }[name]
-    return _from_zero(name, scale, max(scanned, given), max(most, 2 * given))
+    return _from_zero(name, max(scanned, given))
 
 
 def temperature(name: str) -> Unknown:
@@ -133,8 +128,8 @@ def temperature(name: str) -> Unknown:
 
 def held(name: str, fixed: Mapping[str, float], std: float) -> Unknown:
     """A held parameter, whose coordinate counts standard deviations from its value."""
-    centre, everywhere = fixed[name], (-np.inf, np.inf)
-    linear = Unknown(name, lambda u: centre + std * u, np.zeros_like, everywhere, is_held=True)
+    centre = fixed[name]
+    linear = Unknown(name, lambda u: centre + std * u, np.zeros_like, _EVERYWHERE, is_held=True)
     if name != "angle" or "azimuth" in fixed:
         return linear
     # A wire sees only sin²θ, whose slope vanishes at 0° and 90° where its error does not.
@@ -143,8 +138,9 @@ def held(name: str, fixed: Mapping[str, float], std: float) -> Unknown:
     return linear._replace(value=lambda u: np.where(u == 0, centre, _angle(middle + change * u)))
 
 
-def _from_zero(name: str, scale: float, scanned: float, most: float) -> Unknown:
+def _from_zero(name: str, scanned: float, scale: float = 0, most: float = 0) -> Unknown:
     """A coordinate that is linear below a scale, so that it can be zero, and logarithmic above."""
+    scale, most = scale or scanned / 100, most or scanned * WIDEST_RANGE
 
     def coordinate(value: np.ndarray) -> np.ndarray:
         return np.log1p(value / scale)
@@ -155,11 +151,11 @@ def _from_zero(name: str, scale: float, scanned: float, most: float) -> Unknown:
 
 def _resistance(scale: float, least: float) -> Unknown:
     """A resistance moves as a conductance, so that an insulating sheath lies at a bound."""
-    conductance = _from_zero("sheath_resistance", 1 / scale, 1 / least, 1e3 / least)
+    conductance = _from_zero("sheath_resistance", 1 / least, 1 / scale)
     return conductance._replace(
         value=lambda u: 1 / conductance.value(u),
         coordinate=lambda value: conductance.coordinate(1 / value),
-        bounds=(1e-6, conductance.bounds[1]),
+        bounds=(1 / WIDEST_RANGE, conductance.bounds[1]),
     )
 
 

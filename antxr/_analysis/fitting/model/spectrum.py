@@ -110,6 +110,10 @@ class Spectrum:
             ratio = np.sort(measured / np.abs(reading))[..., int(quantile * len(self))]
         else:
             # The small values of a resistance or a reactance are mostly noise.
-            model = np.abs(_PROJECTIONS[channel](reading))
-            ratio = np.quantile(measured, 0.9) / np.quantile(model, 0.9, axis=-1)
+            ratio = upper_decile(measured) / upper_decile(_PROJECTIONS[channel](reading))
         return np.nan_to_num(np.log(ratio), posinf=0, neginf=0)
+
+
+def upper_decile(values: np.ndarray) -> np.ndarray:
+    """The size of a sweep's largest values, without its spikes."""
+    return np.quantile(np.abs(values), 0.9, axis=-1)

@@ -91,6 +91,16 @@ class SweepModel:
         return np.array([name not in self.prediction.circuit for name in self.names], bool)
 
     @cached_property
+    def reach(self) -> np.ndarray:
+        """How far along each coordinate a linearization holds. The circuit is never linearized."""
+        return np.where(self.needs_solve, np.where(self.placing, 0.1, 1), np.inf)
+
+    @cached_property
+    def placing(self) -> np.ndarray:
+        """Marks the unknowns that move the resonances along the band."""
+        return np.isin(self.names, ("electron_density", "magnetic_field", "cable_length"))
+
+    @cached_property
     def is_nuisance(self) -> np.ndarray:
         """Marks the held parts of the circuit, which may move within their uncertainty."""
         return np.array([each.is_held for each in self.unknowns], bool) & ~self.needs_solve
@@ -99,10 +109,10 @@ class SweepModel:
     def trades_off(self) -> bool:
         """Whether the density is free with something else that moves the resonances too.
 
-        That is a part of the circuit; or the sheath, if only a resistance's peak was measured.
+        That is a part of the circuit; or the sheath, if only a resistance or a phase was measured.
         """
         free, others = set(self.names[: self.n_free]), set(self.prediction.circuit) - set(FACTORS)
-        others |= {"sheath"} if self.spectrum.channels == ("resistance",) else set()
+        others |= {"sheath"} if self.spectrum.channels in (("resistance",), ("phase",)) else set()
         return "electron_density" in free and bool(free & others)
 
     @cached_property
@@ -126,8 +136,8 @@ class SweepModel:
         return terms / np.sqrt((terms**2).sum(axis=0).mean() or 1)
 
     def values(self, coordinates: np.ndarray) -> dict[str, Any]:
-        """Every input in SI. An unknown's values keep the leading axes, and gain a last of one."""
-        columns = enumerate(self.unknowns)
+        """Every input in SI, from the first unknowns' coordinates. These keep their axes."""
+        columns = enumerate(self.unknowns[: coordinates.shape[-1]])
         return {**self.fixed, **{u.name: u.value(coordinates[..., i, None]) for i, u in columns}}
 
     def solve(self, coordinates: np.ndarray, fidelity: Fidelity) -> np.ndarray:

@@ -2,14 +2,11 @@
 
 import numpy as np
 
-from ..constants import MOST_PASSES, PILOT_SWEEPS
+from ..constants import LINEAR_STEP, MOST_STEPS, NEARBY_STEP, PILOT_SWEEPS
 from ..inference.records import evenly_spaced
 from ..inference.shared import Joint, informative, joint_step
 from ..model.flight import Flight
 from .runner import Runner
-
-# These are χ² for an average sweep: of a step that is safely linear, and one that needs no search.
-_LINEAR, _NEARBY = 0.1, 10.0
 
 
 def fit_flight(flight: Flight, runner: Runner) -> tuple[np.ndarray, Joint]:
@@ -35,13 +32,13 @@ def _passes(
     name: str, flight: Flight, runner: Runner, rows: np.ndarray, shared: np.ndarray, until: float
 ) -> tuple[np.ndarray, Joint]:
     earlier = None
-    for number in range(MOST_PASSES):
+    for number in range(MOST_STEPS):
         records = runner.run(f"{name} {number}", flight.with_shared(shared), rows, until, earlier)
         joint = joint_step(flight[rows], records, shared)
         shared, until = joint.coordinates, until + (1 - until) * until / 2
         records["coordinates"] += joint.free_steps
-        earlier = records if joint.size < _NEARBY else None
-        if joint.size < _LINEAR:
+        earlier = records if joint.size < NEARBY_STEP else None
+        if joint.size < LINEAR_STEP:
             break
-    records["converged"] &= joint.size < _NEARBY
+    records["converged"] &= joint.size < NEARBY_STEP
     return records, joint
