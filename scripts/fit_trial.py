@@ -1,10 +1,10 @@
 """Fits synthetic sweeps that the fitted model did not make, and prints docs/fitting.md's table.
 
-    python scripts/fit_trial.py [--sweeps 40] [--seed 3000] [--rows body,ripple] [--cases priors]
+    python scripts/fit_trial.py [--sweeps 40] [--seed 5000] [--rows body,ripple] [--cases priors]
 
 Each sweep is abs(Z) of the DELTA probe at 300 points with 1 % noise, in a random plasma. It is
 fitted as a `Monopole` from one distant start, with the density, collisions and sheath free. The
-manual's table uses seeds on which the fit was not developed: from 3000, or as `FRESH_SEED` says.
+manual's table uses the seeds from 5000, on which the fit was not developed.
 """
 
 import argparse
@@ -172,24 +172,28 @@ class Outcome(NamedTuple):
     sigma: float
     model_error: float
     temperature_error: float
+    temperature_sigma: float
     seconds: float
 
 
 def outcome(truth: Truth, ds: xr.Dataset, seconds: float = 0.0) -> Outcome:
-    sigma = np.hypot(ds.electron_density_std, ds.electron_density_systematic)
-    temperature = ds.get("electron_temperature", np.nan)
+    def error_and_sigma(name: str) -> tuple[float, float]:
+        if f"{name}_std" not in ds:
+            return np.nan, np.nan
+        true, sigma = getattr(truth, name), np.hypot(ds[f"{name}_std"], ds[f"{name}_systematic"])
+        return float(ds[name] / true - 1), float(sigma / true)
+
     return Outcome(
         bool(ds.trusted),
-        float(ds.electron_density / truth.electron_density - 1),
-        float(sigma / truth.electron_density),
+        *error_and_sigma("electron_density"),
         float(ds.get("model_error", np.nan)),
-        float(temperature / truth.electron_temperature - 1),
+        *error_and_sigma("electron_temperature"),
         seconds,
     )
 
 
 def table_row(label: str, outcomes: list[Outcome]) -> str:
-    trusted, error, sigma, model_error, temperature, seconds = map(
+    trusted, error, sigma, model_error, temperature, temperature_sigma, seconds = map(
         np.array, zip(*outcomes, strict=True)
     )
     cells = [
@@ -206,8 +210,9 @@ def table_row(label: str, outcomes: list[Outcome]) -> str:
         f"{np.median(seconds):.2f} s",
     ]
     if np.isfinite(temperature[trusted]).any():
-        miss = abs(temperature[trusted])
-        cells[0] += f" (temperature: median miss {np.median(miss):.0%}, worst {miss.max():.0%})"
+        miss, held = abs(temperature[trusted]), np.mean(abs(temperature) < 1.96 * temperature_sigma)
+        cells[0] += f" (temperature: median miss {np.median(miss):.0%}, worst {miss.max():.0%}, "
+        cells[0] += f"{held:.0%} of intervals hold)"
     return f"| {' | '.join(cells).replace('%', ' %')} |"
 
 
@@ -218,13 +223,10 @@ ROWS: list[tuple[Maker, tuple[str, ...]]] = [
 ]
 
 
-FRESH_SEED = {spread: 4000, warm: 4000}
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sweeps", type=int, default=40, help="for each row")
-    parser.add_argument("--seed", type=int, help="of the first sweep")
+    parser.add_argument("--seed", type=int, default=5000, help="of the first sweep")
     parser.add_argument("--rows", default="", help="the kinds of data, with commas between")
     parser.add_argument("--cases", default="", help="what is known: see `fitted`")
     asked = parser.parse_args()
@@ -238,8 +240,7 @@ def main() -> None:
         found: dict[str, list[Outcome]] = {
             case: [] for case in cases if case in (asked.cases or case)
         }
-        first = FRESH_SEED.get(maker, 3000) if asked.seed is None else asked.seed
-        for seed in range(first, first + asked.sweeps):
+        for seed in range(asked.seed, asked.seed + asked.sweeps):
             truth, data = sweep(maker, seed)[:2]
             for case, outcomes in found.items():
                 begun = process_time()

@@ -118,8 +118,12 @@ def fit(
     fitted = [*names[0], *names[1]]
     for name in sizes.keys() & {*fitted, *JUDGED}:
         raise InputError(f"The measurement runs over {name}, which the fit gives. Rename it.")
-    stated = _stated(uncertainty)
-    uncertainty = ({} if "gain" in fitted else {"gain": GAIN_UNCERTAINTY}) | stated
+    if not isinstance(stated := {} if uncertainty is None else uncertainty, Mapping):
+        raise InputError(
+            f"uncertainty = {uncertainty!r:.60} must give a standard deviation for each name, "
+            "as in {'radius': '0.5 mm'}."
+        )
+    uncertainty = ({} if "gain" in fitted else {"gain": GAIN_UNCERTAINTY}) | dict(stated)
     presumed = _presumed(measurement, antenna, instrument) - stated.keys()
     count = prod(measured.sizes.values())
     require_memory(count * _BYTES_PER_POINT, f"A fit of {count:,} points", "Fit it in parts.")
@@ -167,15 +171,6 @@ def fit(
         if warn:
             warnings.warn(text, ValidityWarning, stacklevel=2)
     return result
-
-
-def _stated(uncertainty: Any) -> dict[str, Any]:
-    if uncertainty is not None and not isinstance(uncertainty, Mapping):
-        raise InputError(
-            f"uncertainty = {uncertainty!r:.60} must give a standard deviation for each name, "
-            "as in {'radius': '0.5 mm'}."
-        )
-    return dict(uncertainty or {})
 
 
 def _presumed(measurement: xr.Dataset, antenna: Antenna, instrument: Instrument) -> set[str]:

@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 from helpers import ROOT
 from numpy.testing import assert_allclose
+from probe_sweeps import measured
 
 import antxr as ax
 
@@ -51,7 +52,7 @@ def test_the_correction_follows_a_ripple_and_vanishes_without_one():
     assert found.model_error == 0 and ds.describes_data and abs(found.error) < 0.002
 
 
-@pytest.mark.parametrize("seed", [21, 26, 1023])
+@pytest.mark.parametrize("seed", [21, 26, 43, 70, 1023])
 def test_a_correction_does_not_stand_in_for_a_wrong_sheath(seed):
     """The first descent ends 2 to 6 % from these sheaths, or without collisions."""
     found = tried("own", "exact", seed)[0]
@@ -64,6 +65,27 @@ def test_warm_data_fitted_warm_and_cold():
     cold, ds = tried("warm", "exact", 4)
     assert abs(cold.error) < 3 * cold.sigma or not cold.trusted
     assert "a warm plasma" in ds.verdict
+
+
+@pytest.mark.parametrize("seed", [87, 4014])
+def test_a_dense_cool_plasma_gives_its_temperature(seed):
+    """From one side alone, descents stop at 1.25 and at 0.52 of these temperatures."""
+    found = tried("warm", "warm", seed)[0]
+    assert found.trusted and abs(found.error) < 0.03
+    assert abs(found.temperature_error) < min(0.15, 3 * found.temperature_sigma)
+
+
+@pytest.mark.parametrize("seed", [9, 14, 31])
+def test_a_phase_alone_does_not_stop_at_a_neighbouring_density(seed):
+    """A phase is mostly ±90°, so it has minima 5 to 15 % from these densities."""
+    trial, rng = script("fit_trial"), np.random.default_rng(seed)
+    truth = trial.Truth.drawn(rng)._replace(gain=1)
+    with pytest.warns(ax.ValidityWarning):
+        values = trial.solved(truth.probe(), truth.plasma(), 32)
+    values *= 1 + [0.01, 0.01j] @ rng.normal(size=(2, len(trial.BAND)))
+    data = measured(values, "impedance_phase", trial.BAND)
+    found = trial.outcome(truth, trial.fitted(truth, data, rng, "exact"))
+    assert abs(found.error) < 0.02 and abs(found.error) < 3 * found.sigma
 
 
 def test_emission_is_never_trusted_as_the_plasma_line():

@@ -28,9 +28,9 @@ ERROR_SCALE = (0.1, 0.03, 0.1, 0.1)
 """The scales of the half-normal priors on δ₁ to δ₄'s sizes. A large δ₂ would mimic collisions."""
 LARGEST_ERROR = 0.2
 """The prior's size goes no higher, or a smooth error could build a resonance of its own."""
-HIDDEN_ERROR_SHARE = 0.25
-"""A model error that only shifts the resonances cannot be seen. It is taken to be this share of the
-visible error, which is the size of an average one of its cosines."""
+HIDDEN_ERROR = {"electron_density": 0.25, "electron_temperature": 2.0}
+"""An error of the model that mimics these cannot be seen. It is taken as a quarter of the visible
+one, like an average cosine of that. The temperature moves Z eight times less than the density."""
 LEAST_ERROR = 0.5
 """When minima are compared, no smooth error is under this share of its ERROR_SCALE. A wrong density
 can fit the broad shape better than the right one, so the sharp features must decide."""
@@ -51,8 +51,8 @@ SCAN_SEPARATION = 0.15
 """Trials that lie closer than this in ln(density) mostly lead to the same minimum."""
 WARM_GRID = 0.03 * np.arange(-9, 7)
 """The steps in ln(density) from a cold minimum, which is mostly too dense for a warm plasma."""
-HOTTER = 3.0
-"""A second warm start is this much hotter. A hot plasma's spectrum is smooth, and leads down."""
+WARMING = (1 / 2, 1, 2)
+"""The factors on a free temperature's start. Descents can stop short, so they bracket it."""
 SOME_COLLISIONS = 1.5
 """The least coordinate of ν in a start. A magnitude is even in ν, so no descent can leave zero."""
 SCAN_NOISE = 0.1
@@ -100,12 +100,10 @@ LINEAR_STEP, NEARBY_STEP = 0.1, 10.0
 """A shared step of less χ² for each sweep needs no further pass, or no new search."""
 DIAGNOSED_SWEEPS = 3
 """The misfitted sweeps in which a cause is sought."""
-HINT_STEPS = 2
-"""The linearizations in the trial of a cause, whose value is only a hint."""
 SLIGHT_ERROR = 0.01
 """No cause is sought for a smaller model error, which another mesh alone can give."""
 LARGE_ERROR = 0.05
-"""Beyond this the costly causes are tried too. A plasma of 0.1 eV gives an error of 6 to 30 %."""
+"""Beyond this a warm plasma is tried as the cause. One of 0.1 eV gives an error of 6 to 30 %."""
 WARM_START = 1500.0
 """The trial of a warm plasma begins at the ionosphere's usual electron temperature, in kelvin."""
 

@@ -11,9 +11,9 @@ from ...._inputs.media import WarmPlasma
 from ...._results.variables import meaning
 from ...._solve.models import model_for
 from .. import constants
-from ..constants import HINT_STEPS, SCAN_NOISE, WARM_START
+from ..constants import SCAN_NOISE, WARM_START
 from ..model.flight import Flight
-from ..model.parameters import temperature
+from ..model.parameters import unknown
 from ..model.sweep_model import SweepModel
 from .descent import Minimum, descend
 from .optimizer import PINNED, Candidates, optimize, rows
@@ -40,6 +40,8 @@ class Cause(NamedTuple):
         change = " and ".join(w.removesuffix(" 1") for w in words) or "the opposite time convention"
         effect = "describes the data" if describes_data else "removes most of the misfit"
         mend = "Give that, or fit it" if names else "Check how the file was read"
+        if {"gain", "shunt_capacitance"} & {*names}:
+            mend += ". A wrong gain and a wrong shunt can pass for each other"
         return cls(change, f"A fit with {change} {effect}. {mend}.")
 
 
@@ -54,33 +56,28 @@ def likely_causes(flight: Flight, records: np.ndarray, pulse: Callable) -> dict[
 def _cause(flight: Flight, row: int, record: np.ndarray, pulse: Callable) -> Cause | None:
     model, enough = flight.freed().model(row, pulse), record["misfit"] / 2
     start = np.append(record["coordinates"], model.start[len(flight.free) : model.n_free])
-    spectrum, is_large = model.spectrum, record["model_error"] > constants.LARGE_ERROR
+    spectrum = model.spectrum
     if (is_odd := np.isin(spectrum.channels, ("phase", "reactance"))[:, None]).any():
         conjugate = replace(spectrum, values=np.where(is_odd, -spectrum.values, spectrum.values))
         flipped = replace(model, spectrum=conjugate)
         if scan(flipped.thinned(len(spectrum)))[1][0] < scan(model.thinned(len(spectrum)))[1][0]:
-            return _refitted(flipped, [], None, enough)
+            found = fit_sweep(flipped)
+            helps = found["describes_data"] or found["misfit"] < enough
+            return Cause.of({}, [], found["describes_data"]) if helps else None
     # In a warm plasma the suspects' solves would cost more than the fit did.
     if model.prediction.is_warm or spectrum.values.size <= 2 * (model.n_free + 2):
         return None
-    if is_large and (cause := _warmth(model, start)):
-        return cause
 
     names = _untried(flight)
     wide = flight.freed(names).model(row, pulse).thinned(constants.ROUGH_POINTS, most_terms=0)
     best = _best_suspects(wide, start)
-    is_free = best.candidate.stiffness[0] == 0
-    own = np.array(names)[is_free[len(start) :]].tolist()
-    if not own or np.median(np.abs(best.quadratic.residuals)) > enough:
-        return None
-    if not (is_large and best.quadratic.is_white(wide)):
-        # Only what may be the whole cause of a large error is worth the time of another fit.
-        return Cause.of(wide.values(best.point), own, describes_data=False)
-    if is_degenerate := set(own) in ({"gain"}, {"shunt_capacitance"}):
-        # Either can pass for the other at another density, which only a new search tells apart.
-        own = [name for name in ("gain", "shunt_capacitance") if name in names]
-    refit = flight.freed(own).model(row, pulse)
-    return _refitted(refit, own, None if is_degenerate else best.point[is_free], enough)
+    own = np.array(names)[best.candidate.stiffness[0, len(start) :] == 0].tolist()
+    is_white = best.quadratic.is_white(wide)
+    is_large = record["model_error"] > constants.LARGE_ERROR
+    if is_large and not is_white and (cause := _warmth(model, start)):
+        return cause
+    helps = is_white or np.median(np.abs(best.quadratic.residuals)) < enough
+    return Cause.of(wide.values(best.point), own, describes_data=False) if own and helps else None
 
 
 def _best_suspects(wide: SweepModel, start: np.ndarray) -> Minimum:
@@ -90,33 +87,27 @@ def _best_suspects(wide: SweepModel, start: np.ndarray) -> Minimum:
     trials = Candidates.starting_at(wide, np.tile(start, (len(frees), 1)), SCAN_NOISE)
     trials.stiffness[:, len(start) :] = np.where(frees, 0, PINNED)
     linear = rows(wide.linearized(trials.points[:1], "full"), [0] * len(frees))
-    optimize(wide, linear, trials, np.inf, HINT_STEPS * 2)
-    return descend(wide, rows(trials, np.argsort(trials.cost)[:2]), "full", None, HINT_STEPS)[0]
-
-
-def _refitted(model: SweepModel, names: list[str], start: Any, enough: float) -> Cause | None:
-    """The cause that a whole fit confirms, by describing the data or by a misfit under `enough`."""
-    found = fit_sweep(model, start)
-    cause = Cause.of(model.values(found["coordinates"]), names, found["describes_data"])
-    return cause if found["describes_data"] or found["misfit"] < enough else None
+    optimize(wide, linear, trials, np.inf, constants.MOST_STEPS // 2)
+    return descend(wide, rows(trials, np.argsort(trials.cost)[:2]), "full", most_steps=1)[0]
 
 
 def _warmth(model: SweepModel, start: np.ndarray) -> Cause | None:
-    """Names a warm plasma as the cause, if one fits a few points clearly better."""
-    antenna = model.prediction.model.antenna
+    """Names a warm plasma as the cause, if two steps with it fit a few points clearly better."""
+    prediction, band = model.prediction, model.spectrum.frequency
+    antenna = prediction.model.antenna
     if "electron_density" not in model.fixed or not isinstance(antenna, StraightAntenna):
         return None
     cold = model.thinned(constants.SCAN_POINTS, most_terms=constants.ROUGH_TERMS, in_antenna=False)
     solver = model_for(antenna, WarmPlasma(0, 0, WARM_START))
     warm = replace(
         cold,
-        prediction=replace(model.prediction, model=solver, is_warm=True),
+        prediction=replace(prediction, model=solver, is_warm=True),
         fixed={**model.fixed, "electron_temperature": WARM_START, "halo_fraction": 0.0},
-        unknowns=(*cold.unknowns, temperature("electron_temperature")),
+        unknowns=(*cold.unknowns, unknown("electron_temperature", {}, band, prediction.size, 0)),
         n_free=model.n_free + 1,
     )
     rough, found = (
-        descend(each, Candidates.starting_at(each, start[None], SCAN_NOISE), mesh, None, HINT_STEPS)
+        descend(each, Candidates.starting_at(each, start[None], SCAN_NOISE), mesh, most_steps=2)
         for each, mesh in ((cold, "rough"), (warm, "coarse"))
     )
     gain, log_kelvin = rough[0].cost - found[0].cost, found[0].point[model.n_free]

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._solve.model import Fidelity
+from .. import constants
 from ..constants import LEEWAY, MOST_STEPS, NEGLIGIBLE_COST, SHORT_STEP, SIGNIFICANT_COST
 from ..model.sweep_model import Linearization, SweepModel
-from .optimizer import Candidates, Quadratic, diagonal, optimize, rows
+from .optimizer import PINNED, Candidates, Quadratic, diagonal, optimize, rows
 
 
 class Minimum(NamedTuple):
@@ -30,22 +31,26 @@ def descend(
     fidelity: Fidelity,
     linear: Linearization | None = None,
     most_steps: int = MOST_STEPS,
+    rival: float = np.inf,
 ) -> list[Minimum]:
     """The distinct minima that the starts lead to, best first, without those of no weight.
 
-    `linear` may hold a linearization near the starts, which saves the first.
+    `linear` may hold a linearization near the starts, which saves the first. A candidate that lies
+    far above the `rival` cost is followed no further.
     """
     size, moving, done = len(model.unknowns), starts, list[Minimum]()
     last = np.zeros((len(starts.points), size))
-    radius = last + model.reach
+    radius, is_full = last + model.reach, fidelity == "full"
     for left in reversed(range(most_steps)):
         linear, before = linear or model.linearized(moving.points, fidelity), moving.cost.copy()
         # Another linearization of a cheap model costs no more than a Newton step.
-        quadratic = optimize(model, linear, moving, radius, MOST_STEPS if fidelity == "full" else 2)
+        quadratic = optimize(model, linear, moving, radius, MOST_STEPS if is_full else 2)
         step = (moving.points[:, :size] - linear.anchor) * model.needs_solve
         short = SHORT_STEP * np.sqrt(diagonal(quadratic.covariance)[:, :size])
-        moving.converged[:] = (np.abs(step) < np.minimum(short, radius / 4)).all(axis=1)
-        if fidelity == "full" and len(step) + len(done) > 1:
+        # A last step must also lie well within the linear range, unless it only gives a start.
+        short = np.minimum(short, model.reach / np.where(model.placing | is_full, 4, 1.01))
+        moving.converged[:] = (np.abs(step) < short).all(axis=1)
+        if is_full and len(step) + len(done) > 1:
             # Costs that are to be compared must have settled too.
             moving.converged[:] &= np.abs(moving.cost - before) < SIGNIFICANT_COST
         found = [
@@ -56,6 +61,7 @@ def descend(
         margin = LEEWAY * (1 + left / 2) * model.spectrum.values.size
         kept = _distinct(model, [*done, *found], NEGLIGIBLE_COST + margin)
         going = np.isin([*map(id, found)], [*map(id, kept)]) & ~moving.converged
+        going &= moving.cost < rival + NEGLIGIBLE_COST + margin
         if not going.any():
             break
         done = [each for each in kept if each.candidate.converged[0]]
@@ -64,6 +70,16 @@ def descend(
         radius = np.where(step * last < 0, shorter, radius)
         moving, radius, last, linear = rows(moving, going), radius[going], step[going], None
     return kept
+
+
+def descend_from(model: SweepModel, other: Minimum) -> Minimum:
+    """Descends from another model's minimum, for as long as it may yet fit as well."""
+    start = Candidates.starting_at(model, other.point[None, : model.n_free], constants.START_NOISE)
+    start.noise_variances[:] = other.candidate.noise_variances
+    if not len(model.basis):
+        # An uncorrected model takes the held parameters as exact too.
+        start.stiffness[:, model.n_free :] = PINNED
+    return descend(model, start, "full", other.linear, rival=other.cost)[0]
 
 
 def _distinct(model: SweepModel, minima: list[Minimum], margin: float) -> list[Minimum]:

@@ -32,8 +32,8 @@ def hardware_doubt(
     is_shared = any(name in flight.shared for name in _HARDWARE)
     doubtful = set(unfitted) <= presumed and len(unfitted) == 1
     doubtful |= is_shared and not unfitted and records["describes_data"].sum() < whole.sum() / 2
-    doubtful &= bool(whole.any())
-    if not doubtful or "electron_density" not in flight.fitted or flight.prediction.is_noise:
+    is_testable = whole.any() and not flight.prediction.is_noise
+    if not (doubtful and is_testable and "electron_density" in flight.fitted):
         return 0.0, {}
     axis, freed = flight.fitted.index("electron_density"), flight.freed(unfitted)
     shifts, variances, causes = [], [], dict[int, Cause | None]()

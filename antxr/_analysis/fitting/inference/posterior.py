@@ -7,13 +7,13 @@ import numpy as np
 from scipy.special import softmax
 
 from .. import constants
-from ..constants import MOST_STEPS, SIGNIFICANT_COST, START_NOISE
+from ..constants import MOST_STEPS, SIGNIFICANT_COST, START_NOISE, TEMPERING
 from ..model.likelihood import SHARP, correlation_factor
 from ..model.spectrum import upper_decile
 from ..model.sweep_model import SweepModel
-from .descent import Minimum, descend
+from .descent import Minimum, descend, descend_from
 from .optimizer import PINNED, Candidates, Quadratic, joined, optimize, rows
-from .search import search, with_some_collisions
+from .search import search
 
 
 def inverse(normal: np.ndarray) -> np.ndarray:
@@ -34,8 +34,11 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     starts, closed_form = search(model) if start is None else (start[None], [])
     minima = descend(model, Candidates.starting_at(model, starts, START_NOISE), "full")
     free, size, exact = slice(model.n_free), len(model.unknowns), replace(model, most_terms=0)
-    plain = _descend_from(exact, minima[0])
-    best = minima[0] = _unstuck(model, minima[0], plain)
+    plain = descend_from(exact, best := minima[0])
+    is_corrected = model.error_size(best.point) > constants.SLIGHT_ERROR
+    if is_corrected and plain.cost < best.cost + SIGNIFICANT_COST:
+        # The descent had stopped short, with the smooth error making up for a wrong sheath or ν.
+        best = minima[0] = min(best, descend_from(model, plain), key=lambda each: each.cost)
 
     # The uncorrected model is also tried with the held parameters free within their σ.
     loose = rows(plain.candidate, [0])
@@ -52,16 +55,15 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     covariance = factor * (corrected["noise_covariance"] + corrected["model_covariance"])
     covariance -= carried @ carried.T
     if error:
-        share = constants.HIDDEN_ERROR_SHARE / model.prediction.gain_power
-        hidden = share**2 * (error**2 + best.candidate.error_variances.sum()) / 2
-        covariance += hidden * np.diag(np.equal(model.names, "electron_density")[free])
+        shares = np.array([constants.HIDDEN_ERROR.get(name, 0) for name in model.names[free]])
+        hidden = (error**2 + best.candidate.error_variances.sum()) / 2
+        covariance += hidden * np.diag(shares / model.prediction.gain_power) ** 2
 
     reported = np.zeros_like(chosen.point)
     reported[:size], reported[free] = model.start, chosen.point[free]
     both = np.array([[chosen.point, reported]])
     fitted, reading = (exact if suffices[0] else model).reading(chosen.linear, both)[0]
-    is_noise = _is_noise(model, loose_shape, model.spectrum.level(reading))
-    describes_data = suffices.any() and is_noise
+    describes_data = suffices.any() and _is_noise(model, loose_shape, model.spectrum.level(reading))
     among_minima = _among_minima(model, minima, chosen, factor)
     if closed_form:
         # Sheath waves fix the density sharply in a model that is right, and by chance in any other.
@@ -70,7 +72,7 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
         points, costs = (np.array([getattr(m, n) for m in closed_form]) for n in ("point", "cost"))
         trading = np.isin(model.names[free], ["electron_density", *model.prediction.circuit])
         offsets = (points[:, free] - chosen.point[free]) * trading
-        among_minima += doubt * (_weights(costs, 1) * offsets.T) @ offsets
+        among_minima += doubt * (softmax(-costs / TEMPERING) * offsets.T) @ offsets
     return found | {
         "coordinates": chosen.point[free],
         "model_covariance": covariance - found["noise_covariance"],
@@ -86,30 +88,6 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     }
 
 
-def _descend_from(model: SweepModel, other: Minimum, most_steps: int = MOST_STEPS) -> Minimum:
-    """Descends from another model's minimum. The first step needs no solve."""
-    point = with_some_collisions(model, other.point[None, : len(model.names)])
-    start = Candidates.starting_at(model, point[:, : model.n_free], START_NOISE)
-    start.noise_variances[:] = other.candidate.noise_variances
-    if not len(model.basis):
-        start.stiffness[:, model.n_free :] = PINNED
-    return descend(model, start, "full", other.linear, most_steps)[0]
-
-
-def _unstuck(model: SweepModel, best: Minimum, plain: Minimum) -> Minimum:
-    """The corrected minimum, or a better one near the uncorrected model's.
-
-    A descent can stop at a wrong sheath, damping or temperature, with the smooth error making up
-    for it and the sharp features taken for noise. The uncorrected model has no such way out.
-    """
-    if model.error_size(best.point) < constants.SLIGHT_ERROR:
-        return best
-    anew = _descend_from(model, plain._replace(candidate=best.candidate), most_steps=1)
-    if anew.cost > best.cost - SIGNIFICANT_COST:
-        return best
-    return min(best, descend(model, anew.candidate, "full")[0], key=lambda each: each.cost)
-
-
 def _among_minima(
     model: SweepModel, minima: list[Minimum], chosen: Minimum, factor: float
 ) -> np.ndarray:
@@ -123,13 +101,10 @@ def _among_minima(
     found, linear = joined([m.candidate for m in minima]), joined([m.linear for m in minima])
     loose = replace(model, least_error=constants.LEAST_ERROR)
     quadratic = optimize(loose, linear, found, model.reach / 3, 3)
-    weights, offsets = _weights(found.cost, factor), found.points[:, free] - chosen.point[free]
+    weights = softmax(-found.cost / (TEMPERING * factor))
+    offsets = found.points[:, free] - chosen.point[free]
     within = np.tensordot(weights, quadratic.covariance[:, free, free], 1)
     return (weights * offsets.T) @ offsets + (factor * within if model.trades_off else 0)
-
-
-def _weights(costs: np.ndarray, factor: float) -> np.ndarray:
-    return softmax(-costs / (constants.TEMPERING * factor))
 
 
 def _marginal(model: SweepModel, minimum: Minimum) -> dict[str, np.ndarray]:

@@ -29,13 +29,18 @@ def search(model: SweepModel) -> tuple[np.ndarray, list[Minimum]]:
         return _warm_minima(model.thinned(ROUGH_POINTS, in_antenna=False), found[0]), []
     if model.trades_off:
         return _along_degeneracy(model, stiff, found)
-    return found[_best_few(model, found)], []
+    # The closed form is many σ off, so two steps on the coarse mesh save one on the full mesh.
+    return _minima(stiff, found[_best_few(model, found)], "coarse", START_NOISE, 2)[0], []
 
 
 def _minima(
-    model: SweepModel, starts: np.ndarray, fidelity: Fidelity, noise: float = SCAN_NOISE
+    model: SweepModel,
+    starts: np.ndarray,
+    fidelity: Fidelity,
+    noise: float = SCAN_NOISE,
+    steps: int = constants.MOST_STEPS,
 ) -> tuple[np.ndarray, list[Minimum]]:
-    found = descend(model, Candidates.starting_at(model, starts, noise), fidelity)
+    found = descend(model, Candidates.starting_at(model, starts, noise), fidelity, None, steps)
     return np.array([each.point[: model.n_free] for each in found]), found
 
 
@@ -67,7 +72,7 @@ def _along_degeneracy(
     for leeway in (1.0, 0.5):
         optimize(stiff, stiff.linearized(nodes.points, "rough"), nodes, radius, 3)
         nodes = rows(nodes, nodes.cost < nodes.cost.min() + leeway * stiff.spectrum.values.size)
-    starts = with_some_collisions(model, np.vstack([minima, nodes.points[:, : model.n_free]]))
+    starts = np.vstack([minima, nodes.points[:, : model.n_free]])
     loose = replace(model, least_error=constants.LEAST_ERROR)
     found, every = _minima(loose, starts, "rough", START_NOISE)
     # Besides the best, a spread of others is kept, which show how much better those are.
@@ -92,34 +97,30 @@ def _warm_minima(model: SweepModel, cold: np.ndarray) -> np.ndarray:
     """
     starts = _warmed(model, cold)
     for start in starts:
-        trials = np.unique(_on_density_grid(model, start, constants.WARM_GRID), axis=0)
+        trials = _on_density_grid(model, start, constants.WARM_GRID)
         trials, costs = with_best_circuit(model, trials, "coarse")
         start[:] = trials[np.argmin(costs)]
     return _minima(model, starts, "coarse")[0]
 
 
 def _warmed(model: SweepModel, cold: np.ndarray) -> np.ndarray:
-    """Starts from a cold minimum, which takes warm damping for collisions, and the plasma's
-    shielding for about a Debye length of sheath. A free temperature has a second, hotter one."""
+    """The warm starts that a cold minimum suggests, one for each temperature to try.
+
+    A cold fit takes warm damping for collisions, and shielding for a Debye length of sheath.
+    """
     values, given = model.values(cold), model.fixed
-    warming = [1, constants.HOTTER] if "electron_temperature" in model.names else [1]
+    warming = constants.WARMING if "electron_temperature" in model.names else [1]
     kelvin = given["electron_temperature"] * np.array(warming)
     shielding = debye_length(values["electron_density"], kelvin / KELVIN_PER_VOLT)
     values["electron_temperature"] = kelvin
     values["sheath"] = np.maximum(values["sheath"] - shielding, 0)
     values["collision_frequency"] = min(each["collision_frequency"] for each in (values, given))
-    columns = [each.coordinate(values[each.name]) + 0 * kelvin for each in model.unknowns]
-    return np.column_stack(columns)
+    columns = [each.coordinate(values[each.name]) for each in model.unknowns]
+    return np.column_stack(np.broadcast_arrays(*columns))
 
 
 def _on_density_grid(model: SweepModel, centre: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Trials at these steps in ln(density), with a sheath that keeps the series resonance put."""
-    steps = steps * ("electron_density" in model.names)
     trials = centre + np.outer(steps, np.equal(model.names, "electron_density"))
     trials *= np.exp(np.outer(-steps, np.equal(model.names, "sheath")))
-    return with_some_collisions(model, trials).clip(*model.bounds)
-
-
-def with_some_collisions(model: SweepModel, trials: np.ndarray) -> np.ndarray:
-    is_damping = np.equal(model.names, "collision_frequency")
-    return np.where(is_damping, trials.clip(min=constants.SOME_COLLISIONS), trials)
+    return trials.clip(*model.bounds)

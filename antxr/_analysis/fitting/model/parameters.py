@@ -81,7 +81,8 @@ def unknown(
     if name == "angle" and "azimuth" not in start:
         return Unknown(name, _angle, sine_squared, (0, 1), (0, 1))
     if name in ("electron_temperature", "halo_temperature"):
-        return temperature(name)
+        # A WarmPlasma takes a number of 100 K or less for a mistake.
+        return Unknown(name, np.exp, _floored_log, (np.log(101), np.log(1e9)))
     if name == "halo_fraction":
         return _from_zero(name, 0, 0.01, 0.5)
     if name == "background":
@@ -90,7 +91,7 @@ def unknown(
         return _from_zero(name, level / middle ** start["background_slope"])
     around = np.array([-1, 1])
     plain: dict[str, Any] = {
-        "angle": (np.degrees, _polar_angle, (0, np.pi), (0, np.pi)),
+        "angle": (np.degrees, lambda x: np.arccos(np.cos(np.radians(x))), (0, np.pi), (0, np.pi)),
         "azimuth": (np.degrees, np.radians, _EVERYWHERE, np.radians(given) + around),
         "phase_offset": (np.degrees, np.radians, _EVERYWHERE),
         "gain": (np.exp, np.log, _EVERYWHERE),
@@ -119,11 +120,6 @@ def unknown(
         "cable_length": SPEED_OF_LIGHT / band[1],
     }[name]
     return _from_zero(name, max(scanned, given))
-
-
-def temperature(name: str) -> Unknown:
-    # A WarmPlasma takes a number of 100 K or less for a mistake.
-    return Unknown(name, np.exp, _floored_log, (np.log(101), np.log(1e9)))
 
 
 def held(name: str, fixed: Mapping[str, float], std: float) -> Unknown:
@@ -165,7 +161,3 @@ def _floored_log(value: np.ndarray) -> np.ndarray:
 
 def _angle(sine_squared: np.ndarray) -> np.ndarray:
     return np.degrees(np.arcsin(np.sqrt(np.clip(sine_squared, 0, 1))))
-
-
-def _polar_angle(angle: np.ndarray) -> np.ndarray:
-    return np.arccos(np.cos(np.radians(angle)))

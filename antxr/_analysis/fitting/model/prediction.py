@@ -107,10 +107,7 @@ class NoisePrediction(Prediction):
 
     gain_power = 2
     is_noise = True
-
-    @property
-    def circuit(self) -> tuple[str, ...]:
-        return FACTORS
+    circuit = FACTORS
 
     def response(self, values: Values, frequency: np.ndarray, fidelity: Fidelity) -> np.ndarray:
         block = self._block(values, self.circuit)

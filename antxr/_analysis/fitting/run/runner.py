@@ -74,7 +74,7 @@ class Runner:
         import dask
         from dask.callbacks import Callback
 
-        jobs = [dask.delayed(partial(_gathered, task), pure=False)() for task in tasks]
+        jobs = [dask.delayed(lambda task=task: np.array([*task()]), pure=False)() for task in tasks]
         if (client := getattr(dask.base.get_scheduler(), "__self__", None)) is None:
             keys = {job.key: index for index, job in enumerate(jobs)}
             with Callback(posttask=lambda key, result, *_: on_done(keys[key], result)):
@@ -92,7 +92,3 @@ class Runner:
                 self.pulse()
         finally:
             client.cancel(list(pending))
-
-
-def _gathered(work: Callable[[], Any]) -> np.ndarray:
-    return np.array(list(work()))

@@ -152,9 +152,8 @@ def _spreads(
     uncertainty: Mapping[str, Any], inputs: Arrays, fitted: tuple[str, ...], measured: xr.Dataset
 ) -> Arrays:
     """One standard deviation for each sweep, of each parameter that has any."""
-    real = [name for name, each in inputs.items() if each.dtype.kind == "f"]
-    known = [name for name in real if name not in ("voltage", "frequency")]
-    known = [name for name in known if not name.startswith("ion_fraction")]
+    exact = ("voltage", "frequency", "ion_fraction")
+    known = [n for n, each in inputs.items() if each.dtype.kind == "f" and not n.startswith(exact)]
     spreads = {}
     for name, given in uncertainty.items():
         if name == "sheath_resistance" and np.isinf(inputs.get(name, np.inf)).any():
