@@ -18,8 +18,9 @@ from ..model.sweep_model import SweepModel
 from .descent import Minimum, descend
 from .optimizer import PINNED, Candidates, optimize, rows
 from .posterior import fit_sweep
-from .records import evenly_spaced, in_plasma
+from .records import evenly_spaced
 from .scan import scan
+from .shared import informative
 
 _SUSPECTS = (
     *("gain", "shunt_capacitance", "gain shunt_capacitance", "sheath", "collision_frequency"),
@@ -49,7 +50,7 @@ class Cause(NamedTuple):
 def likely_causes(flight: Flight, records: np.ndarray, pulse: Callable) -> dict[int, Cause | None]:
     """Diagnoses a few misfitted sweeps, by row. `flight` has the shared parameters' values."""
     failed = ~records["describes_data"] & (records["model_error"] > constants.SLIGHT_ERROR)
-    chosen = evenly_spaced(in_plasma(records) & failed, constants.DIAGNOSED_SWEEPS)
+    chosen = evenly_spaced(informative(records) & failed, constants.DIAGNOSED_SWEEPS)
     return {row: _cause(flight, row, records[row], pulse) for row in chosen}
 
 

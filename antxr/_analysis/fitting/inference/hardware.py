@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..constants import DIAGNOSED_SWEEPS
+from ..constants import DIAGNOSED_SWEEPS, OUTLIER
 from ..model.flight import Flight
 from .causes import Cause
 from .posterior import fit_sweep
@@ -41,8 +41,8 @@ def hardware_doubt(
         found = fit_sweep(model := freed.model(row, pulse))
         before = np.append(records["coordinates"][row], joint.coordinates)
         shifts.append(found["coordinates"][axis] - before[axis])
-        total = found["noise_covariance"] + found["model_covariance"] + found["minima_covariance"]
-        variances.append(total[axis, axis])
-        if unfitted and found["describes_data"] and shifts[-1] ** 2 > 4 * variances[-1]:
+        local = (found["noise_covariance"] + found["model_covariance"])[axis, axis]
+        variances.append(local + found["minima_covariance"][axis, axis])
+        if unfitted and found["describes_data"] and shifts[-1] ** 2 > OUTLIER**2 * local:
             causes[row] = Cause.of(model.values(found["coordinates"]), unfitted, True)
     return float(np.average(shifts, weights=np.reciprocal(variances)) ** 2 + min(variances)), causes

@@ -37,7 +37,7 @@ class Candidates(NamedTuple):
         """Takes the first unknowns' coordinates, shaped (candidate, unknown), and a noise."""
         count, size, kinds = len(starts), len(model.unknowns), len(model.error_kinds)
         points = np.tile(np.append(model.start, np.zeros(kinds * len(model.basis))), (count, 1))
-        given, is_damping = slice(starts.shape[1]), np.equal(model.names, "collision_frequency")
+        given, is_damping = slice(starts.shape[1]), np.isin(model.names, "collision_frequency")
         least = np.where(is_damping, constants.SOME_COLLISIONS, -np.inf)
         points[:, given] = np.maximum(starts, least[given]).clip(*model.bounds[:, given])
         # The unit of a held parameter's coordinate is its σ.

@@ -68,7 +68,8 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     if closed_form:
         # Sheath waves fix the density sharply in a model that is right, and by chance in any other.
         # As far as the data lack them, the minima of the closed form, which has none, count too.
-        doubt = min(best.candidate.noise_variances[0, SHARP], 1) if describes_data else 1
+        # That share is squared, since a few per cent of it are left even by the model's own data.
+        doubt = min(best.candidate.noise_variances[0, SHARP] ** 2, 1) if describes_data else 1
         points, costs = (np.array([getattr(m, n) for m in closed_form]) for n in ("point", "cost"))
         trading = np.isin(model.names[free], ["electron_density", *model.prediction.circuit])
         offsets = (points[:, free] - chosen.point[free]) * trading
