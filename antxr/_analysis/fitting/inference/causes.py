@@ -22,6 +22,7 @@ from .records import evenly_spaced
 from .scan import scan
 from .shared import informative
 
+HARDWARE = ("gain", "shunt_capacitance")
 _SUSPECTS = (
     *("gain", "shunt_capacitance", "gain shunt_capacitance", "sheath", "collision_frequency"),
     *("magnetic_field", "angle", "phase_offset", "gain gain_slope", "sheath_resistance"),
@@ -41,7 +42,7 @@ class Cause(NamedTuple):
         change = " and ".join(w.removesuffix(" 1") for w in words) or "the opposite time convention"
         effect = "describes the data" if describes_data else "removes most of the misfit"
         mend = "Give that, or fit it" if names else "Check how the file was read"
-        if {"gain", "shunt_capacitance"} & {*names}:
+        if len({*HARDWARE} & {*names}) == 1:
             mend += ". A wrong gain and a wrong shunt can pass for each other"
         return cls(change, f"A fit with {change} {effect}. {mend}.")
 
@@ -62,9 +63,7 @@ def _cause(flight: Flight, row: int, record: np.ndarray, pulse: Callable) -> Cau
         conjugate = replace(spectrum, values=np.where(is_odd, -spectrum.values, spectrum.values))
         flipped = replace(model, spectrum=conjugate)
         if scan(flipped.thinned(len(spectrum)))[1][0] < scan(model.thinned(len(spectrum)))[1][0]:
-            found = fit_sweep(flipped)
-            helps = found["describes_data"] or found["misfit"] < enough
-            return Cause.of({}, [], found["describes_data"]) if helps else None
+            return _refitted(flipped, [], enough)
     # In a warm plasma the suspects' solves would cost more than the fit did.
     if model.prediction.is_warm or spectrum.values.size <= 2 * (model.n_free + 2):
         return None
@@ -77,8 +76,18 @@ def _cause(flight: Flight, row: int, record: np.ndarray, pulse: Callable) -> Cau
     is_large = record["model_error"] > constants.LARGE_ERROR
     if is_large and not is_white and (cause := _warmth(model, start)):
         return cause
+    if record["model_error"] > constants.LARGEST_ERROR and {*own} & {*HARDWARE}:
+        # No correction excuses this, so a new search is worth its time, to tell the two apart.
+        both = [name for name in HARDWARE if name in names]
+        return _refitted(flight.freed(both).model(row, pulse), both, enough)
     helps = is_white or np.median(np.abs(best.quadratic.residuals)) < enough
     return Cause.of(wide.values(best.point), own, describes_data=False) if own and helps else None
+
+
+def _refitted(model: SweepModel, names: list[str], enough: float) -> Cause | None:
+    found = fit_sweep(model)
+    cause = Cause.of(model.values(found["coordinates"]), names, found["describes_data"])
+    return cause if found["describes_data"] or found["misfit"] < enough else None
 
 
 def _best_suspects(wide: SweepModel, start: np.ndarray) -> Minimum:
@@ -107,11 +116,10 @@ def _warmth(model: SweepModel, start: np.ndarray) -> Cause | None:
         unknowns=(*cold.unknowns, unknown("electron_temperature", {}, band, prediction.size, 0)),
         n_free=model.n_free + 1,
     )
-    rough, found = (
-        descend(each, Candidates.starting_at(each, start[None], SCAN_NOISE), mesh, most_steps=2)
-        for each, mesh in ((cold, "rough"), (warm, "coarse"))
-    )
-    gain, log_kelvin = rough[0].cost - found[0].cost, found[0].point[model.n_free]
+    starts = [Candidates.starting_at(each, start[None], SCAN_NOISE) for each in (cold, warm)]
+    rough = descend(cold, starts[0], "rough", most_steps=2)[0]
+    found = descend(warm, starts[1], "coarse", most_steps=2)[0]
+    gain, log_kelvin = rough.cost - found.cost, found.point[model.n_free]
     # A temperature that runs to its lower bound only stands for some other damping.
     if not (gain > constants.SIGNIFICANT_COST and log_kelvin > warm.bounds[0, -1] + 1):
         return None

@@ -10,12 +10,10 @@ import numpy as np
 
 from ..constants import DIAGNOSED_SWEEPS, OUTLIER
 from ..model.flight import Flight
-from .causes import Cause
+from .causes import HARDWARE, Cause
 from .posterior import fit_sweep
 from .records import evenly_spaced, in_plasma
 from .shared import Joint
-
-_HARDWARE = ("gain", "shunt_capacitance")
 
 
 def hardware_doubt(
@@ -28,8 +26,8 @@ def hardware_doubt(
     said nothing.
     """
     whole = in_plasma(records)
-    unfitted = [name for name in _HARDWARE if name not in flight.fitted]
-    is_shared = any(name in flight.shared for name in _HARDWARE)
+    unfitted = [name for name in HARDWARE if name not in flight.fitted]
+    is_shared = any(name in flight.shared for name in HARDWARE)
     doubtful = set(unfitted) <= presumed and len(unfitted) == 1
     doubtful |= is_shared and not unfitted and records["describes_data"].sum() < whole.sum() / 2
     is_testable = whole.any() and not flight.prediction.is_noise
