@@ -4,7 +4,7 @@
 
 Each sweep is abs(Z) of the DELTA probe at 300 points with 1 % noise, in a random plasma. It is
 fitted as a `Monopole` from one distant start, with the density, collisions and sheath free. The
-manual's table uses the seeds from 5000, on which the fit was not developed.
+manual's table uses seeds on which the fit was not developed: from 5000, and for warm data 6000.
 """
 
 import argparse
@@ -226,7 +226,7 @@ ROWS: list[tuple[Maker, tuple[str, ...]]] = [
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sweeps", type=int, default=40, help="for each row")
-    parser.add_argument("--seed", type=int, default=5000, help="of the first sweep")
+    parser.add_argument("--seed", type=int, help="of the first sweep")
     parser.add_argument("--rows", default="", help="the kinds of data, with commas between")
     parser.add_argument("--cases", default="", help="what is known: see `fitted`")
     asked = parser.parse_args()
@@ -240,7 +240,8 @@ def main() -> None:
         found: dict[str, list[Outcome]] = {
             case: [] for case in cases if case in (asked.cases or case)
         }
-        for seed in range(asked.seed, asked.seed + asked.sweeps):
+        first = (6000 if maker is warm else 5000) if asked.seed is None else asked.seed
+        for seed in range(first, first + asked.sweeps):
             truth, data = sweep(maker, seed)[:2]
             for case, outcomes in found.items():
                 begun = process_time()

@@ -67,9 +67,9 @@ def test_warm_data_fitted_warm_and_cold():
     assert "a warm plasma" in ds.verdict
 
 
-@pytest.mark.parametrize("seed", [87, 4014])
+@pytest.mark.parametrize("seed", [87, 5001])
 def test_a_dense_cool_plasma_gives_its_temperature(seed):
-    """From one side alone, descents stop at 1.25 and at 0.52 of these temperatures."""
+    """Descents stop short of these temperatures from either side, by 25 to 50 %."""
     found = tried("warm", "warm", seed)[0]
     assert found.trusted and abs(found.error) < 0.03
     assert abs(found.temperature_error) < min(0.15, 3 * found.temperature_sigma)

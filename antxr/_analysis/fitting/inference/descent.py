@@ -50,8 +50,8 @@ def descend(
         # A last step must also lie well within the linear range, unless it only gives a start.
         short = np.minimum(short, model.reach / np.where(model.placing | is_full, 4, 1.01))
         moving.converged[:] = (np.abs(step) < short).all(axis=1)
-        if is_full and len(step) + len(done) > 1:
-            # Costs that are to be compared must have settled too.
+        if (is_full or model.prediction.is_warm) and len(step) + len(done) > 1:
+            # Costs that choose among minima must have settled too, as in a warm search.
             moving.converged[:] &= np.abs(moving.cost - before) < SIGNIFICANT_COST
         found = [
             Minimum(rows(moving, [i]), rows(linear, [i]), rows(quadratic, [i]), point, cost)

@@ -100,7 +100,10 @@ def _warm_minima(model: SweepModel, cold: np.ndarray) -> np.ndarray:
         trials = _on_density_grid(model, start, constants.WARM_GRID)
         trials, costs = with_best_circuit(model, trials, "coarse")
         start[:] = trials[np.argmin(costs)]
-    return _minima(model, starts, "coarse")[0]
+    found = _minima(model, starts, "coarse")[0]
+    # Descents that stop apart have mostly stopped on either side of the best minimum.
+    between = np.vstack([found, (found[:-1] + found[1:]) / 2])
+    return _minima(model, between, "coarse")[0] if len(found) > 1 else found
 
 
 def _warmed(model: SweepModel, cold: np.ndarray) -> np.ndarray:
