@@ -4,7 +4,7 @@
 
 Each sweep is abs(Z) of the DELTA probe at 300 points with 1 % noise, in a random plasma. It is
 fitted as a `Monopole` from one distant start, with the density, collisions and sheath free. The
-manual's table uses seeds on which the fit was not developed: from 5000, and for warm data 6000.
+manual's table uses seeds on which the fit was not developed: from 5000; warm fits from 6000.
 """
 
 import argparse
@@ -219,7 +219,8 @@ def table_row(label: str, outcomes: list[Outcome]) -> str:
 ROWS: list[tuple[Maker, tuple[str, ...]]] = [
     (own, ("exact", "priors", "unknown")),
     *((maker, ("priors", "unknown", "held")) for maker in IMPERFECT),
-    (warm, ("warm", "priors", "unknown")),
+    (warm, ("warm",)),
+    (warm, ("priors", "unknown")),
 ]
 
 
@@ -240,7 +241,7 @@ def main() -> None:
         found: dict[str, list[Outcome]] = {
             case: [] for case in cases if case in (asked.cases or case)
         }
-        first = (6000 if maker is warm else 5000) if asked.seed is None else asked.seed
+        first = (6000 if "warm" in cases else 5000) if asked.seed is None else asked.seed
         for seed in range(first, first + asked.sweeps):
             truth, data = sweep(maker, seed)[:2]
             for case, outcomes in found.items():

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import softmax
 
 from .. import constants
-from ..constants import MOST_STEPS, SIGNIFICANT_COST, START_NOISE, TEMPERING
+from ..constants import MOST_STEPS, SIGNIFICANT_COST, SLIGHT_ERROR, START_NOISE, TEMPERING
 from ..model.likelihood import SHARP, correlation_factor
 from ..model.spectrum import upper_decile
 from ..model.sweep_model import SweepModel
@@ -35,8 +35,7 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     minima = descend(model, Candidates.starting_at(model, starts, START_NOISE), "full")
     free, size, exact = slice(model.n_free), len(model.unknowns), replace(model, most_terms=0)
     plain = descend_from(exact, best := minima[0])
-    is_corrected = model.error_size(best.point) > constants.SLIGHT_ERROR
-    if is_corrected and plain.cost < best.cost + SIGNIFICANT_COST:
+    if plain.cost < best.cost + SIGNIFICANT_COST and model.error_size(best.point) > SLIGHT_ERROR:
         # The descent had stopped short, with the smooth error making up for a wrong sheath or ν.
         best = minima[0] = min(best, descend_from(model, plain), key=lambda each: each.cost)
 
