@@ -12,6 +12,7 @@ from importlib import import_module
 from pathlib import Path
 
 import griffe
+from latex2mathml.converter import convert
 
 ROOT = Path(__file__).parents[1]
 MODULES = ("antxr", "antxr.plots", "antxr.dashboard")
@@ -32,6 +33,21 @@ def reference() -> str:
     return "\n\n".join(lines)
 
 
+def typeset(text: str) -> str:
+    """Turns the LaTeX that GitHub shows, ```math blocks and $`inline`$, into MathML.
+
+    Browsers draw MathML themselves, so the site needs no script or font from another host.
+    """
+    block = re.compile(r"^```math\n(.*?)\n```", re.MULTILINE | re.DOTALL)
+    text = block.sub(
+        lambda x: f'<div class="equation">{convert(x[1], display="block")}</div>', text
+    )
+    # Markdown would take a <math> at the start of a line for a paragraph of its own.
+    text = re.sub(r"\$`(.+?)`\$", lambda x: f"<span>{convert(x[1])}</span>", text)
+    # LaTeX leaves no space around a slash or a bar, and browsers do.
+    return re.sub(r"<mo(?=[^>]*>&#x000(?:2F|7C);)", '<mo lspace="0" rspace="0"', text)
+
+
 class FencedExamples(griffe.Extension):
     """Fences a docstring's examples, since in Markdown >>> would be three quotations."""
 
@@ -46,6 +62,8 @@ if __name__ == "__main__":
     pages = ROOT / "build" / "pages"
     shutil.rmtree(pages, ignore_errors=True)
     shutil.copytree(ROOT / "docs", pages)
+    for page in pages.rglob("*.md"):
+        page.write_text(typeset(page.read_text(encoding="utf-8")), encoding="utf-8")
     (pages / "index.md").write_text(first_page(), encoding="utf-8")
     (pages / "reference.md").write_text(reference(), encoding="utf-8")
     command = [sys.executable, "-m", "zensical", "build", "--clean", "--strict"]

@@ -37,7 +37,7 @@ def test_examples(page, cli, request):
             exec(compile(code, page.name, "exec"), names)
         elif language == "toml":
             assert ax.Recipe(tomllib.loads(code)).solve().impedance.notnull().all()
-        else:
+        elif language != "math":
             for command, *arguments in map(shlex.split, code.replace("\\\n", "").splitlines()):
                 if command == "antxr" and arguments[0] != "serve":
                     cli(*with_winds_file(arguments, request))
