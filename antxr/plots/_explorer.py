@@ -4,11 +4,12 @@ from typing import Any
 
 import xarray as xr
 
-from .._errors import InputError
+from .._results.real import to_real
 from ._drawing.arguments import entered
 from ._drawing.captions import title_of
+from ._drawing.series import USUAL_ABSCISSAE
 from ._drawing.thinning import strides
-from ._lines import main_variable
+from ._lines import abscissa, main_variable
 
 _MOST_POINTS = 1_000_000
 # Beyond this, hvPlot would show only the first rows.
@@ -51,7 +52,13 @@ def explorer(ds: xr.Dataset, variable: str | None = None) -> Any:
     ds = entered(ds)
     name = main_variable(ds, variable)
     sizes = {str(dim): size for dim, size in ds[name].sizes.items()}
-    if max(sizes.values(), default=1) == 1:
-        raise InputError(f"{name} is a single value, so there is nothing to plot it against.")
+    x = abscissa(ds.squeeze(), name, None, USUAL_ABSCISSAE)
     steps = strides(sizes, _MOST_POINTS, dict.fromkeys(sizes, _MOST_ALONG_ONE))
-    return VariableExplorer(ds[name], steps, title_of(ds))
+    return VariableExplorer(ds[name], x, steps, title_of(ds))
+
+
+def parts_and_code(variable: xr.DataArray, selection: dict[str, Any]) -> tuple[xr.Dataset, str]:
+    """The real parts of these points as hvPlot takes them, and the Python that makes them."""
+    source = f"ds[{variable.name!r}]" + (f".isel({selection!r})" if selection else "")
+    parts = to_real(variable.isel(selection).compute()).reset_coords(drop=True)
+    return parts, f"ax.to_real({source}).reset_coords(drop=True)"

@@ -1,6 +1,5 @@
 """hvPlot's explorer, with a menu for a complex variable's part and limits on what it draws."""
 
-from collections.abc import Mapping
 from math import prod
 from typing import Any
 
@@ -9,10 +8,10 @@ import param
 import xarray as xr
 from hvplot.ui import KINDS, hvGridExplorer
 
-from ..._results.real import to_real
 from .._drawing.labels import plain
-from .._drawing.series import MAX_LINES, PARTS, USUAL_ABSCISSAE
+from .._drawing.series import MAX_LINES, PARTS
 from .._drawing.thinning import every_nth, thinning_text
+from .._explorer import parts_and_code
 
 # These send a browser one array, or a summary. Every other kind sends a shape for each point.
 _COMPACT_KINDS = ("line", "step", "area", "image", "hist", "box", "hexbin")
@@ -28,22 +27,17 @@ class VariableExplorer(hvGridExplorer):
         objects=list(PARTS), doc="The part of a complex variable that is drawn."
     )
 
-    def __init__(self, variable: xr.DataArray, steps: Mapping[str, int], title: str) -> None:
+    def __init__(self, variable: xr.DataArray, x: str, steps: dict[str, int], title: str) -> None:
         selection = every_nth(steps) | {dim: 0 for dim, n in variable.sizes.items() if n == 1}
-        self._source = f"ds[{variable.name!r}]" + (f".isel({selection!r})" if selection else "")
-        self._parts = to_real(variable.isel(selection).compute()).reset_coords(drop=True)
+        self._parts, self._source = parts_and_code(variable, selection)
         self._is_complex = variable.dtype.kind == "c"
         if not self._is_complex:
             self._parts["real"].attrs["long_name"] = variable.attrs.get("long_name", variable.name)
-        sizes = self._parts["real"].sizes
-        x = next(
-            (dim for dim in USUAL_ABSCISSAE if dim in sizes), max(sizes, key=sizes.__getitem__)
-        )
         super().__init__(
             self._parts["real"],
             kind="line",
             x=x,
-            groupby=[dim for dim in sizes if dim != x],
+            groupby=[dim for dim in self._parts["real"].dims if dim != x],
             title=" · ".join(filter(None, [title, plain(thinning_text(steps))])),
         )
 
@@ -69,7 +63,7 @@ class VariableExplorer(hvGridExplorer):
 
     @property
     def _var_name(self) -> str:
-        return f"ax.to_real({self._source})[{self.part!r}].reset_coords(drop=True)"
+        return f"{self._source}[{self.part!r}]"
 
     def settings(self) -> dict[str, Any]:
         """The arguments of the hvPlot call that makes the picture."""

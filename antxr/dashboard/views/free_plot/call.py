@@ -12,9 +12,11 @@ import antxr as ax
 
 from ....plots._drawing.axes import Axis, log_ticks
 from ....plots._drawing.labels import SYMBOLS, name_of, plain, unit_of, with_unit
-from ....plots._drawing.series import MAX_LINES, PART_NAMES
+from ....plots._drawing.series import MAX_LINES
 from ....plots._drawing.style import colours
 from ....plots._drawing.thinning import every_nth, strides, thinning_text
+from ....plots._explorer import parts_and_code
+from ....plots._lines import part_label
 
 MAX_PANELS = 9
 _MOST_LINE_POINTS, _MOST_CELLS = 2_000_000, 40_000
@@ -49,7 +51,8 @@ class PlotCall:
         self._steps = _thinning(variable, choices)
         self.selection: dict[str, Any] = dict(choices.sliders) | every_nth(self._steps)
         self._part = choices.part if variable.dtype.kind == "c" else "real"
-        data = ax.to_real(variable.isel(self.selection))[self._part].reset_coords(drop=True)
+        parts, self._source = parts_and_code(variable, self.selection)
+        data = parts[self._part]
         # A line through unordered values would double back, and a map's cells would overlap.
         axes = [choices.x, choices.colour] if choices.is_map else [choices.x]
         self._sorted = [dim for dim in axes if _is_unordered(data[dim])]
@@ -57,10 +60,7 @@ class PlotCall:
         # A map's cells need numbers, so text is replaced by positions and returns on the ticks.
         texts = [dim for dim in axes if choices.is_map and _is_text(data[dim])]
         self._numbered = {dim: range(data.sizes[dim]) for dim in texts}
-        label, unit = name_of(variable), unit_of(variable)
-        if variable.dtype.kind == "c":
-            label = PART_NAMES[self._part].format(SYMBOLS.get(choices.variable, label))
-        self._label = with_unit(label, "°" if self._part == "phase" else unit)
+        self._label = with_unit(*part_label(variable, self._part))
         self._is_log = self._part != "phase" and _takes_logarithm(self._data, choices.scale)
         self._options = self._map_options() if choices.is_map else self._line_options()
         self._options |= {"xlabel": self._axis_label(choices.x), "responsive": True}
@@ -153,10 +153,7 @@ class PlotCall:
 
     def python(self) -> str:
         """Statements that make the same picture from the Dataset `ds`, in a notebook."""
-        variable = f"ds[{self._choices.variable!r}]"
-        if self.selection:
-            variable += f".isel({self.selection!r})"
-        data = f"ax.to_real({variable})[{self._part!r}].reset_coords(drop=True)"
+        data = f"{self._source}[{self._part!r}]"
         if self._sorted:
             data += f".sortby({self._sorted!r})"
         if self._numbered:

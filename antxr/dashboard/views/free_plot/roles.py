@@ -8,7 +8,7 @@ import antxr as ax
 
 from ....plots._drawing.labels import SYMBOLS, name_of, plain, unit_of, value_text
 from ....plots._drawing.series import USUAL_ABSCISSAE
-from ....plots._lines import main_variable
+from ....plots._lines import abscissa, main_variable
 from ...controls.block import Element, box, element, heading, when
 from ...controls.form import SCALES, Form, Values, line
 from .call import Choices
@@ -80,7 +80,7 @@ class DimensionRoles:
             # That the last variable had nothing on colour says nothing about this one.
             given["colour"] = "" if given["colour"] == _NONE else given["colour"]
         self._dimensions = set(sizes)
-        roles = _assigned(given, {dim: n for dim, n in sizes.items() if n > 1}, is_map)
+        roles = _assigned(given, ds[[name]].squeeze(), name, is_map)
         labelled = {name_of(ds[dim]): dim for dim, size in sizes.items() if size > 1}
         for role, field in self._roles.items():
             is_needed = role == "x" or (role == "colour" and is_map)
@@ -115,8 +115,9 @@ def _variable_label(variable: xr.DataArray) -> str:
     return words if words == name.replace("_", " ") else f"{words} ({name})"
 
 
-def _assigned(given: Values, sizes: dict[str, int], is_map: bool) -> Values:
+def _assigned(given: Values, ds: xr.Dataset, name: str, is_map: bool) -> Values:
     """The dimension in each role, or "". Roles that are needed or left open are filled in."""
+    sizes = {str(dim): size for dim, size in ds[name].sizes.items()}
     if is_map and len(sizes) < 2:
         raise ax.InputError("A map needs two dimensions, and this variable has one. Choose lines.")
     roles = dict.fromkeys(_ROLES, "")
@@ -128,8 +129,7 @@ def _assigned(given: Values, sizes: dict[str, int], is_map: bool) -> Values:
         """The likeliest dimension, which is taken from another role if none is left."""
         free = [dim for dim in sizes if dim not in roles.values()]
         free = free or [dim for dim in sizes if dim not in map(roles.get, spared)]
-        usual = [dim for dim in USUAL_ABSCISSAE if dim in free]
-        dim = usual[0] if usual else max(free, key=sizes.__getitem__)
+        dim = abscissa(ds.isel(dict.fromkeys(sizes.keys() - free, 0)), name, None, USUAL_ABSCISSAE)
         roles.update({each: "" for each in _ROLES if roles[each] == dim} | {role: dim})
 
     if not roles["x"]:
