@@ -5,7 +5,8 @@ import tracemalloc
 
 import dask.array
 import holoviews as hv
-import hvplot.xarray  # noqa: F401
+import hvplot.ui
+import hvplot.xarray
 import nbformat
 import numpy as np
 import panel as pn
@@ -75,6 +76,13 @@ def test_the_explorer_takes_one_dimension_and_real_variables(spectrum):
     assert_allclose(curve["real"], spectrum.electrical_length)
     with pytest.raises(ax.InputError, match="single value"):
         plots.explorer(spectrum.isel(frequency=0))
+
+
+@pytest.mark.parametrize("name", ["_plot", "_toggle_controls"])
+def test_the_explorer_says_so_if_hvplot_loses_a_private_name(spectrum, monkeypatch, name):
+    monkeypatch.delattr(hvplot.ui.hvPlotExplorer, name)
+    with pytest.raises(ax.InputError, match=f"needs {name}, which the explorer of hvPlot"):
+        plots.explorer(spectrum)
 
 
 def test_the_explorer_thins_or_refuses_what_would_exhaust_memory():

@@ -1,13 +1,16 @@
 """hvPlot's explorer, with a menu for a complex variable's part and limits on what it draws."""
 
 from math import prod
+from operator import attrgetter
 from typing import Any
 
+import hvplot
 import numpy as np
 import param
 import xarray as xr
 from hvplot.ui import KINDS, hvGridExplorer
 
+from ..._errors import InputError
 from .._drawing.labels import plain
 from .._drawing.series import MAX_LINES, PARTS
 from .._drawing.thinning import every_nth, thinning_text
@@ -17,6 +20,9 @@ from .._explorer import parts_and_code
 _COMPACT_KINDS = ("line", "step", "area", "image", "hist", "box", "hexbin")
 _MOST_SHAPES = 250_000
 _MOST_BARS_OR_LABELS = 5_000
+# hvPlot has no public way to add a menu or to refuse a plot, so these private names are used.
+_PRIVATE_METHODS = ("_populate", "_toggle_controls", "_plot")
+_PRIVATE_STATE = ("_data", "_controls", "_alert")
 
 
 class VariableExplorer(hvGridExplorer):
@@ -33,13 +39,20 @@ class VariableExplorer(hvGridExplorer):
         self._is_complex = variable.dtype.kind == "c"
         if not self._is_complex:
             self._parts["real"].attrs["long_name"] = variable.attrs.get("long_name", variable.name)
-        super().__init__(
-            self._parts["real"],
-            kind="line",
-            x=x,
-            groupby=[dim for dim in self._parts["real"].dims if dim != x],
-            title=" · ".join(filter(None, [title, plain(thinning_text(steps))])),
-        )
+        others = [dim for dim in self._parts["real"].dims if dim != x]
+        title = " · ".join(filter(None, [title, plain(thinning_text(steps))]))
+        try:
+            attrgetter(*_PRIVATE_METHODS)(hvGridExplorer)
+            super().__init__(self._parts["real"], kind="line", x=x, groupby=others, title=title)
+            attrgetter(*_PRIVATE_STATE)(self)
+        except AttributeError as error:
+            if error.name not in (*_PRIVATE_METHODS, *_PRIVATE_STATE):
+                raise
+            raise InputError(
+                f"plots.explorer needs {error.name}, which the explorer of hvPlot "
+                f"{hvplot.__version__} no longer has. Install hvplot 0.13, or use "
+                "ax.to_real(variable).hvplot."
+            ) from error
 
     def _populate(self) -> None:
         """Offers the dimensions for each role. hvPlot's own method needs at least two."""
@@ -52,7 +65,7 @@ class VariableExplorer(hvGridExplorer):
     @param.depends("y", "part")
     def ylim(self) -> tuple[float, float] | None:
         """The range of the vertical axis's slider. hvPlot's own method fails on text."""
-        values = (self._data[self.y] if self._single_y else self._parts[self.part]).to_numpy()
+        values = self._parts[self.y if self.kind in KINDS["2d"] else self.part].to_numpy()
         known = values[np.isfinite(values)] if values.dtype.kind in "iuf" else ()
         return (np.min(known), np.max(known)) if len(known) else None
 
@@ -61,9 +74,9 @@ class VariableExplorer(hvGridExplorer):
         if self._is_complex:
             self._controls.parameters = ["part", *self._controls.parameters]
 
-    @property
-    def _var_name(self) -> str:
-        return f"{self._source}[{self.part!r}]"
+    def plot_code(self, var_name: str | None = None) -> str:
+        """The Python that makes the picture from the Dataset `ds`."""
+        return super().plot_code(var_name or f"{self._source}[{self.part!r}]")
 
     def settings(self) -> dict[str, Any]:
         """The arguments of the hvPlot call that makes the picture."""
@@ -71,7 +84,7 @@ class VariableExplorer(hvGridExplorer):
 
     def _plot(self) -> None:
         self._data = self._parts[self.part]
-        axes = [self.x, self.y] if self._single_y else [self.x]
+        axes = [self.x, self.y] if self.kind in KINDS["2d"] else [self.x]
         if self.x is not None and self.kind not in KINDS["stats"]:
             # A dimension with no role would be strung into one zigzag line.
             rest = [dim for dim in self._data.dims if dim not in (*axes, *self.by)]
