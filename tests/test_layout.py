@@ -5,6 +5,7 @@ from helpers import ROOT
 LAYERS = [
     {"_errors", "_version"},
     {"_physics", "_units"},
+    {"_parameters"},
     {"_results"},
     {"_sweep"},
     {"_inputs"},

@@ -11,6 +11,7 @@ from .._errors import InputError
 from .._inputs.antennas import Antenna
 from .._inputs.media import Medium
 from .._inputs.methods import Method
+from .._parameters.table import PARAMETERS
 from .._physics.instrument import behind_standards
 from .._results.provenance import TIME_CONVENTIONS, global_attributes
 from .._solve.models import model_for
@@ -180,10 +181,8 @@ def _in_vacuum(
     """Computes the antenna's impedance in vacuum, in ohms, at the measured frequencies."""
     number = port_number(port, model_for(antenna, Medium(), method).ports)
     # These parameters have no effect without plasma, and are reset in case they are swept.
-    resets: dict[str, Any] = {"angle": 0, "azimuth": 0, "sheath": 0, "sheath_resistance": None}
-    bare = replace(
-        antenna, **{key: resets[key] for key in antenna.parameter_names() if key in resets}
-    )
+    idle = [name for name in antenna.parameter_names() if PARAMETERS[name].needs_plasma]
+    bare = replace(antenna, **{name: getattr(type(antenna), name) for name in idle})
     frequency = measured["frequency"].reset_coords(drop=True)
     known = solve_quietly(bare, Medium(), frequency, method=method, outputs="impedance").impedance
     known = known.isel(port=number) if "port" in known.dims else known

@@ -14,6 +14,7 @@ from .._inputs.instrument import Instrument, instrument_or_ideal
 from .._inputs.media import ColdPlasma, Medium
 from .._inputs.methods import Method
 from .._io.files import PathLike
+from .._parameters.table import PARAMETERS
 from .._results.provenance import global_attributes
 from .._results.validity import flag_summary
 from .._solve.models import model_for
@@ -23,7 +24,6 @@ from .._sweep.capacity import require_memory
 from .._sweep.lazy import Chunks, chunk_sizes, dask_array
 from .._sweep.progress import reporting
 from .along import on_sweeps
-from .fitting.constants import GAIN_UNCERTAINTY
 from .fitting.inference.causes import likely_causes
 from .fitting.inference.estimate import estimate
 from .fitting.inference.hardware import hardware_doubt
@@ -70,10 +70,9 @@ def fit(
         antenna: It gives the start of its fitted parameters, and holds the rest. A value may be a
             DataArray along the sweeps, or along a profile's own altitude or time.
         medium: The plasma, which serves as the antenna does.
-        free: The parameters with a value for each sweep: any of electron_density,
-            collision_frequency, magnetic_field, electron_temperature, halo_fraction,
-            halo_temperature, sheath, sheath_resistance, shunt_capacitance, angle, azimuth, and
-            those of the instrument's circuit, its gain and its background.
+        free: The parameters with a value for each sweep. They may be the electrons' density,
+            collisions, temperature and halo; the magnetic field and its direction; the sheath and
+            the shunt; and the instrument's circuit, gain and background.
         shared: Those with one value for all sweeps.
         uncertainty: One standard deviation by name, such as "0.5 mm" or "5 %": a prior for a
             fitted parameter, and for a held one an error to carry through. A held gain has 2 %.
@@ -123,7 +122,9 @@ def fit(
             f"uncertainty = {uncertainty!r:.60} must give a standard deviation for each name, "
             "as in {'radius': '0.5 mm'}."
         )
-    uncertainty = ({} if "gain" in fitted else {"gain": GAIN_UNCERTAINTY}) | dict(stated)
+    held = [name for name in PARAMETERS if name not in fitted]
+    uncertainty = {name: std for name in held if (std := PARAMETERS[name].uncertainty)}
+    uncertainty |= stated
     presumed = _presumed(measurement, antenna, instrument) - stated.keys()
     count = prod(measured.sizes.values())
     require_memory(count * _BYTES_PER_POINT, f"A fit of {count:,} points", "Fit it in parts.")

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 import xarray as xr
 
-from .._results.variables import INPUT_NAMES
+from .._parameters.table import PARAMETERS
 from .parameters import checked
 
 
@@ -37,7 +37,7 @@ class Description:
         >>> ax.Medium.parameter_names()
         ['epsilon', 'eta', 'mu']
         """
-        return [field.name for field in fields(cls) if field.name in INPUT_NAMES]
+        return [field.name for field in fields(cls) if field.name in PARAMETERS]
 
     def parameters(self) -> dict[str, Any]:
         """The parameters that have a value, under the names of their coordinates in a result.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._errors import InputError
+from .._parameters.table import PARAMETERS
 from .description import Description
 from .parameters import Parameter
 
@@ -13,7 +14,7 @@ class _Unstated(float):
 
 
 _UNSTATED_GAIN = _Unstated(1)
-NOISE_ONLY = ("channel_width", "background", "background_slope")
+NOISE_ONLY = tuple(name for name, each in PARAMETERS.items() if each.acts_on == "noise")
 """The parameters that act on a noise spectrum and not on an impedance."""
 
 

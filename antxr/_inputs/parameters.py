@@ -3,22 +3,23 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from .. import _units as units
 from .._errors import InputError, unknown_name
+from .._parameters.rules import FINITE, LATITUDE, NOT_NEGATIVE
+from .._parameters.table import PARAMETERS
 from .._physics.constants import KELVIN_PER_VOLT
 from .._physics.wire.mesh import SEGMENTATIONS, cubic_lengths
 from .._results.variables import ION_PREFIX, meaning
 
-MAX_SEGMENTS = 2000
 MAX_RANGE = 20_000_000
 # No ionosphere is colder than this in K, so a lower bare number is one in eV that lost its unit.
 COLDEST = 100
-TEMPERATURES = ("electron_temperature", "halo_temperature")
+TEMPERATURES = tuple(name for name, each in PARAMETERS.items() if each.meaning.units == "K")
 LOST_ELECTRONVOLTS = (
     f"is in kelvin, and must be above {COLDEST}. For electronvolts, write '0.1 eV', or give a "
     "DataArray the attribute units='eV'"
@@ -28,84 +29,13 @@ Parameter = Any
 """A number, text with a unit, a quantity, a list or 1-D array of those, or a DataArray."""
 
 
-class _Rule(NamedTuple):
-    """What a parameter's values must satisfy, and how a refusal says so."""
-
-    holds: Callable[[np.ndarray], np.ndarray]
-    demand: str
-    may_be_complex: bool = False
-    may_be_missing: bool = False
-    """Whether a DataArray may hold NaN, as a profile with gaps does."""
-
-
-_POSITIVE = _Rule(lambda x: np.isfinite(x) & (x > 0), "must be positive and finite")
-_NOT_NEGATIVE = _Rule(
-    lambda x: np.isfinite(x) & (x >= 0), "must be finite and not negative", may_be_missing=True
-)
-_FINITE = _Rule(np.isfinite, "must be finite")
-_PASSIVE = _Rule(
-    lambda x: ~np.isnan(x) & (x.imag >= 0),
-    "must be a number with no negative imaginary part, which would be gain. antxr's time "
-    "convention is exp(-i*omega*t): conjugate a value written for exp(+j*omega*t)",
-    may_be_complex=True,
-    may_be_missing=True,
-)
-_RULES = {
-    "half_length": _POSITIVE,
-    "length": _POSITIVE,
-    "radius": _POSITIVE,
-    "gap": _POSITIVE,
-    "frequency": _POSITIVE,
-    "mu": _POSITIVE,
-    "angle": _FINITE._replace(may_be_missing=True),
-    "azimuth": _FINITE._replace(may_be_missing=True),
-    "sheath": _NOT_NEGATIVE,
-    "sheath_resistance": _Rule(lambda x: x > 0, "must be positive", may_be_missing=True),
-    **dict.fromkeys(TEMPERATURES, _NOT_NEGATIVE),
-    "halo_fraction": _Rule(
-        lambda x: (x >= 0) & (x <= 1), "must be from 0 to 1", may_be_missing=True
-    ),
-    "channel_width": _Rule(
-        lambda x: (x >= 0) & (x <= 1), "is a share of the frequency, and must be from 0 to 1"
-    ),
-    "background": _NOT_NEGATIVE,
-    "background_slope": _FINITE._replace(may_be_missing=True),
-    "speed": _NOT_NEGATIVE,
-    "shunt_capacitance": _NOT_NEGATIVE,
-    "gain": _POSITIVE._replace(may_be_missing=True),
-    "gain_slope": _FINITE._replace(may_be_missing=True),
-    "phase_offset": _FINITE._replace(may_be_missing=True),
-    "series_resistance": _NOT_NEGATIVE,
-    "series_inductance": _NOT_NEGATIVE,
-    "cable_length": _NOT_NEGATIVE,
-    "cable_impedance": _POSITIVE._replace(may_be_missing=True),
-    "velocity_factor": _Rule(
-        lambda x: (x > 0) & (x <= 1), "must be above 0 and at most 1", may_be_missing=True
-    ),
-    "epsilon": _PASSIVE,
-    "eta": _PASSIVE,
-    "electron_density": _NOT_NEGATIVE,
-    "magnetic_field": _NOT_NEGATIVE,
-    "plasma_frequency": _NOT_NEGATIVE,
-    "gyro_frequency": _NOT_NEGATIVE,
-    "collision_frequency": _NOT_NEGATIVE,
-    "ion_collision_frequency": _NOT_NEGATIVE,
-    "voltage": _Rule(lambda x: np.isfinite(x) & (x != 0), "must be finite and not zero", True),
-    "n_segments": _Rule(
-        lambda x: (x == np.rint(x)) & (x >= 1) & (x <= MAX_SEGMENTS),
-        f"must be a whole number from 1 to {MAX_SEGMENTS}, as the matrix has N² entries. "
-        "Galerkin's graded mesh is converged to about 1e-6 at 128",
-    ),
-    "n_panels": _Rule(
-        lambda x: np.isfinite(x) & (x == np.rint(x)) & (x >= 1), "must be a whole number"
-    ),
-    "altitude": _FINITE,
-    "latitude": _Rule(lambda x: np.abs(x) <= 90, "must be from -90 to 90 degrees"),
-    "longitude": _FINITE,
-    "x": _FINITE,
-    "y": _FINITE,
-    "z": _FINITE,
+# These are checked as parameters are, though `solve` does not sweep them.
+_OTHER_RULES = {
+    **dict.fromkeys(("plasma_frequency", "gyro_frequency", "speed"), NOT_NEGATIVE),
+    **dict.fromkeys(("altitude", "longitude", "x", "y", "z"), FINITE),
+    "latitude": LATITUDE,
 }
+_RULES = {name: each.rule for name, each in PARAMETERS.items()} | _OTHER_RULES
 
 
 def checked(name: str, value: Parameter) -> Any:
@@ -219,11 +149,11 @@ def refuse_long_range(name: str, length: int) -> None:
 def _validated(name: str, values: np.ndarray, may_be_missing: bool) -> np.ndarray:
     if values.size == 0:
         raise InputError(f"{name} is an empty sweep. Give at least one value.")
-    if name == "segmentation":
+    rule = NOT_NEGATIVE if name.startswith(ION_PREFIX) else _RULES[name]
+    if rule is None:
         for segmentation in np.unique(values).tolist():
             _check_segmentation(str(segmentation))
         return values
-    rule = _NOT_NEGATIVE if name.startswith(ION_PREFIX) else _RULES[name]
     if values.dtype.kind == "c" and not rule.may_be_complex:
         _refuse(name, values, values.imag != 0, "must be real")
         values = values.real.copy()
@@ -231,7 +161,7 @@ def _validated(name: str, values: np.ndarray, may_be_missing: bool) -> np.ndarra
     if may_be_missing and rule.may_be_missing:
         wrong &= ~np.isnan(values)
     _refuse(name, values, wrong, rule.demand)
-    return values.astype(np.int64) if name in ("n_segments", "n_panels") else values
+    return values.astype(np.int64) if rule.is_whole else values
 
 
 def _refuse(name: str, values: np.ndarray, wrong: np.ndarray, demand: str) -> None:

@@ -1,9 +1,9 @@
-"""What `solve`, `rerun`, `potential_map` and `fit` ask of a kind of antenna."""
+"""What `solve`, `rerun`, `potential_map` and `fit` ask of an antenna in a medium."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -40,6 +40,15 @@ class Model(ABC, Generic[Described]):
 
     antenna: Described
     method: Method
+
+    is_warm: ClassVar[bool] = False
+    """Whether the electrons have a temperature, and so the antenna has `spectra`."""
+    is_axisymmetric: ClassVar[bool] = False
+    """Whether the field's direction matters only through sin²θ, and is cheap to change."""
+    axes: ClassVar[tuple[str, ...]] = ("field",)
+    """The frames in which `potential` takes positions, with the default first."""
+    labelled_dimensions: ClassVar[tuple[str, ...]] = ()
+    """The dimensions of its own results, from whose labels a user may have picked."""
 
     @classmethod
     def default_method(cls, antenna: Described, medium: Medium | ColdPlasma) -> Method:
@@ -99,5 +108,7 @@ class Model(ABC, Generic[Described]):
         """Raises `InputError` if one value of each parameter gives no mesh."""
 
     @abstractmethod
-    def potential(self, point: xr.Dataset, position: tuple[np.ndarray, ...]) -> np.ndarray:
-        """The potential in volts around one solved point, at (x, y, z) with z along the field."""
+    def potential(
+        self, point: xr.Dataset, position: tuple[np.ndarray, ...], axes: str
+    ) -> np.ndarray:
+        """The potential in volts around one solved point, at (x, y, z) in one of its `axes`."""

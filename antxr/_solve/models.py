@@ -1,12 +1,12 @@
-"""Chooses the `Model` for an antenna and a medium. A new kind of antenna is listed here."""
+"""The table of models: one `Model` for each pair of antenna and medium that can be solved."""
 
 from importlib import import_module
 from typing import Any
 
 from .._errors import InputError
 from .._inputs.antennas import Antenna, Dipole, Monopole, Rod
-from .._inputs.media import ColdPlasma, Medium, WarmPlasma
-from .._inputs.methods import Collocation, Method
+from .._inputs.media import MEDIA, ColdPlasma, Medium
+from .._inputs.methods import Method
 from .._inputs.parameters import checked
 from .._inputs.structure import Structure
 from .._results.variables import DERIVED_COORDINATES
@@ -14,19 +14,35 @@ from .._sweep.grid import Sweep
 from .model import Model
 
 # A model is imported when it is first used, as a structure's is large.
-_MODELS: dict[type[Antenna], str] = {
-    Rod: "wire_model.WireModel",
-    Dipole: "wire_model.WireModel",
-    Monopole: "wire_model.WireModel",
-    Structure: "structure_model.StructureModel",
+_WIRE = "wire_model.WireModel"
+_WARM_WIRE = "warm_model.WarmModel"
+_STRUCTURE = "structure_model.StructureModel"
+_MODELS = {
+    "rod": {"tensor": _WIRE, "cold_plasma": _WIRE, "warm_plasma": _WARM_WIRE},
+    "dipole": {"tensor": _WIRE, "cold_plasma": _WIRE, "warm_plasma": _WARM_WIRE},
+    "monopole": {"tensor": _WIRE, "cold_plasma": _WIRE, "warm_plasma": _WARM_WIRE},
+    "structure": {"tensor": _STRUCTURE, "cold_plasma": _STRUCTURE},
 }
-_WARM_MODEL = "warm_model.WarmModel"
-ANTENNAS = {antenna.kind: antenna for antenna in _MODELS}
+ANTENNAS: dict[str, type[Antenna]] = {
+    each.kind: each for each in (Rod, Dipole, Monopole, Structure)
+}
 
 
-def model_class(kind: str, is_warm: bool = False) -> type[Model]:
-    """The model of the antenna whose `kind` this is."""
-    module, name = (_WARM_MODEL if is_warm else _MODELS[ANTENNAS[kind]]).split(".")
+def has_model(antenna: str, medium: str) -> bool:
+    """Whether an antenna of this kind can be solved in a medium of that kind."""
+    return medium in _MODELS[antenna]
+
+
+def model_class(antenna: str, medium: str) -> type[Model]:
+    """The model for an antenna and a medium, given by their kinds."""
+    if not has_model(antenna, medium):
+        media = " or a ".join(MEDIA[kind].__name__ for kind in reversed(_MODELS[antenna]))
+        others = ", ".join(ANTENNAS[kind].__name__ for kind in _MODELS if has_model(kind, medium))
+        raise InputError(
+            f"A {ANTENNAS[antenna].__name__} cannot be solved in a {MEDIA[medium].__name__} yet. "
+            f"Use a {media}, or one of these antennas: {others}."
+        )
+    module, name = _MODELS[antenna][medium].split(".")
     return getattr(import_module(f".{module}", __package__), name)
 
 
@@ -43,18 +59,7 @@ def model_for(antenna: Any, medium: Any, method: Any = None) -> Model:
         if not isinstance(value, kind):
             choice = f"{', '.join(examples[:-1])} or {examples[-1]}"
             raise InputError(f"{name} = {value!r:.60} must be made with antxr's {choice}.")
-    is_warm = isinstance(medium, WarmPlasma)
-    if is_warm and isinstance(antenna, Structure):
-        raise InputError(
-            "A Structure cannot be solved in a WarmPlasma yet: the warm kernel is that of one "
-            "straight wire. Use a ColdPlasma, or a Rod, Dipole or Monopole."
-        )
-    if is_warm and isinstance(method, Collocation):
-        raise InputError(
-            "Collocation cannot solve a WarmPlasma: it takes the potential on the wire's axis from "
-            "the cold medium's Green function. Leave the method out, or use Galerkin."
-        )
-    model = model_class(antenna.kind, is_warm)
+    model = model_class(antenna.kind, medium.kind)
     return model(antenna, model.default_method(antenna, medium) if method is None else method)
 
 

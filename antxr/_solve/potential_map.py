@@ -7,7 +7,6 @@ import xarray as xr
 
 from .._errors import InputError, unknown_name
 from .._inputs.parameters import Parameter, checked
-from .._physics.structure.kernel import field_frame
 from .._results.admission import admit, flattened, to_convention
 from .._results.convention import convention_of
 from .._results.provenance import is_synthetic
@@ -64,9 +63,11 @@ def potential_map(
             f"potential_map needs one solved point, but this Dataset runs over {', '.join(many)}. "
             f"Pick one, as in ds.isel({many[0]}=0)."
         )
-    # The other dimensions of a structure's result are needed whole.
-    whole = ds.drop_vars(["conductor", "other_conductor", "axis"], errors="ignore")
-    point = rerun_quietly(whole.squeeze(list(swept)), outputs="all")
+    ds = ds.squeeze(list(swept))
+    model = model_for(*recorded_descriptions(ds))
+    # The port that was picked is kept, and the model's other dimensions are needed whole.
+    whole = ds.drop_vars({*model.labelled_dimensions} - {"port"}, errors="ignore")
+    point = rerun_quietly(whole, outputs="all")
     point = to_convention(point, "physics")
     if point["impedance"].ndim:
         raise InputError(
@@ -75,19 +76,15 @@ def potential_map(
         )
     if not np.isfinite(point["impedance"].item()):
         raise InputError("This point has no solution to map: see its quality_flag.")
-    choices = ["structure", "field"] if "geometry" in point.attrs else ["field"]
-    axes = choices[0] if axes is None else axes
-    if not isinstance(axes, str) or axes not in choices:
-        raise unknown_name("value of axes", axes, choices)
+    axes = model.axes[0] if axes is None else axes
+    if not isinstance(axes, str) or axes not in model.axes:
+        raise unknown_name("value of axes", axes, model.axes)
 
     coords = {name: _axis(name, value, axes) for name, value in {"z": z, "x": x, "y": y}.items()}
     sizes = {dim: size for axis in coords.values() for dim, size in axis.sizes.items()}
     require_memory(prod(sizes.values()) * _WORK_BYTES_PER_POINT, "This map", "Use a coarser grid.")
     position = tuple(coords[name].set_dims(sizes).values for name in "xyz")
-    if axes == "structure":
-        frame = field_frame(point["angle"].item(), point["azimuth"].item())
-        position = tuple(np.tensordot(frame, position, 1))
-    values = model_for(*recorded_descriptions(point)).potential(point, position)
+    values = model.potential(point, position, axes)
 
     coords |= {name: point[name].variable for name in _RECORDED if name in point}
     result = xr.Dataset({"potential": (tuple(sizes), values, attributes("potential"))}, coords)

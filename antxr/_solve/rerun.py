@@ -17,8 +17,6 @@ from .models import ANTENNAS, model_class
 from .solve import solve_quietly, warn_of_flags
 
 _KEPT_ATTRIBUTES = ("title", "summary", "recipe", "synthetic", "warning")
-# A structure's own, from which a user may have picked.
-_LABELLED_DIMENSIONS = ("port", "driven_port", "open_port", "conductor", "other_conductor", "axis")
 
 
 def rerun(ds: xr.Dataset) -> xr.Dataset:
@@ -58,7 +56,7 @@ def rerun_quietly(ds: xr.Dataset, outputs: str | None = None) -> xr.Dataset:
         n_samples=int(_recorded(physics, "n_samples").max()),
         outputs=outputs or ds.attrs.get("outputs", "all"),
     )
-    for dim in _LABELLED_DIMENSIONS:
+    for dim in model_class(antenna.kind, medium.kind).labelled_dimensions:
         if dim in result.dims and dim in {*physics.coords} - users_labels(physics):
             if not np.isin(labels := physics[dim].to_numpy(), result[dim]).all():
                 raise InputError(f"This Dataset's {dim} labels are not those of its structure.")
@@ -105,7 +103,7 @@ def recorded_descriptions(ds: xr.Dataset) -> tuple[Antenna, Medium | ColdPlasma,
         medium = plasma(**arguments(plasma), ions=ions)
     else:
         medium = _recorded_medium(ds)
-    recorded = model_class(antenna.kind).recorded_antenna(
+    recorded = model_class(antenna.kind, medium.kind).recorded_antenna(
         antenna, ds, **arguments(antenna), origin=_origin(ds)
     )
     return recorded, medium, method(**arguments(method))

@@ -46,6 +46,16 @@ _QUICK_MESHES = {"rough": (4, "graded", 80), "coarse": (8, "graded", 160)}
 class StructureModel(Model[Structure]):
     """Wires and bodies under Galerkin's method. `Model` describes each of the methods."""
 
+    axes = ("structure", "field")
+    labelled_dimensions = (
+        "port",
+        "driven_port",
+        "open_port",
+        "conductor",
+        "other_conductor",
+        "axis",
+    )
+
     def __post_init__(self) -> None:
         if self.method.kind != "galerkin":
             raise InputError(
@@ -160,7 +170,9 @@ class StructureModel(Model[Structure]):
                 f"n_segments = {mesh.n_segments}."
             )
 
-    def potential(self, point: xr.Dataset, position: tuple[np.ndarray, ...]) -> np.ndarray:
+    def potential(
+        self, point: xr.Dataset, position: tuple[np.ndarray, ...], axes: str
+    ) -> np.ndarray:
         mesh = mesh_of(self.antenna, {name: point[name] for name in (*MESH_SETTINGS, *DIRECTION)})
         charges = point["element_sigma"].to_numpy() * mesh.element_areas
         totals = charges @ (mesh.element_conductors[:, None] == np.arange(len(self._incidence)))
@@ -171,7 +183,9 @@ class StructureModel(Model[Structure]):
             voltages=np.linalg.solve(point["capacitance_matrix"].to_numpy(), totals),
             **{name: point[name].item() for name in ("epsilon", "eta", "sheath")},
         )
-        points = np.stack(np.broadcast_arrays(*position), axis=-1) @ field_frame(*solved.direction)
+        points = np.stack(np.broadcast_arrays(*position), axis=-1)
+        if axes == "field":
+            points = points @ field_frame(*solved.direction)
         return potential_around(solved, points.reshape(-1, 3)).reshape(points.shape[:-1])
 
     @property

@@ -1,7 +1,7 @@
 """The model of a rod, a dipole or a monopole in a warm plasma."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -36,11 +36,21 @@ _PLASMA = (
 _BLOCK_POINTS = 4096
 
 
+@dataclass(frozen=True)
 class WarmModel(WireModel):
     """A straight antenna in a warm plasma.
 
     Points without a temperature, or without electrons, are left to the cold model.
     """
+
+    is_warm = True
+
+    def __post_init__(self) -> None:
+        if self.method.kind != "galerkin":
+            raise InputError(
+                "Collocation cannot solve a WarmPlasma: it takes the potential on the wire's axis "
+                "from the cold medium's Green function. Leave the method out, or use Galerkin."
+            )
 
     @classmethod
     def default_method(cls, antenna: StraightAntenna, medium: Medium | ColdPlasma) -> Method:
@@ -79,7 +89,9 @@ class WarmModel(WireModel):
         )
         return impedance, noise
 
-    def potential(self, point: xr.Dataset, position: tuple[np.ndarray, ...]) -> np.ndarray:
+    def potential(
+        self, point: xr.Dataset, position: tuple[np.ndarray, ...], axes: str
+    ) -> np.ndarray:
         raise InputError(
             "potential_map cannot map a warm plasma yet: the warm kernel gives the potential only "
             "on the antenna, which is the result's `potential`. For the resonance cones, solve the "

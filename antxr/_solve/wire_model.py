@@ -28,6 +28,8 @@ _COARSE_MESH = {"n_segments": np.array(8), "segmentation": np.array("graded")}
 class WireModel(Model[StraightAntenna]):
     """A straight antenna in a cold medium. Its rough fidelity is the closed form."""
 
+    is_axisymmetric = True
+
     def defaults(self, sweep: Sweep) -> dict[str, xr.Variable]:
         if self.antenna.shape.is_rod or "gap" in sweep.variables:
             return {}
@@ -106,7 +108,9 @@ class WireModel(Model[StraightAntenna]):
                 f"The segmentation {segmentation} does not exist at n_segments = {n_segments}."
             )
 
-    def potential(self, point: xr.Dataset, position: tuple[np.ndarray, ...]) -> np.ndarray:
+    def potential(
+        self, point: xr.Dataset, position: tuple[np.ndarray, ...], axes: str
+    ) -> np.ndarray:
         radius, names = point["radius"].item(), ("sheath", "angle", "voltage", "epsilon", "eta")
         block = {str(name): np.atleast_1d(each.values) for name, each in point.coords.items()}
         solver = solver_for(KERNELS[self.method.kind](self.mesh(block)))

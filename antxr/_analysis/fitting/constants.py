@@ -75,8 +75,6 @@ LEEWAY = 0.1
 """The cost for each datum by which a linearized or a cheap model may misjudge a candidate."""
 SETTLED_COST = 0.3
 """Newton steps end when one changes the cost by less."""
-WIDEST_RANGE = 1e6
-"""A parameter may pass the end of its scan by this factor, which only keeps the numbers finite."""
 VAGUE_PRECISION = 0.1
 """The prior of a coordinate that has none. It only keeps a step and the evidence finite."""
 FINITE_STEP = 1e-6
@@ -112,9 +110,5 @@ SIGNIFICANT_COST = 5.0
 """A better fit counts if it gains more: odds of 150 to 1."""
 WIDEST_DENSITY_ERROR = 0.05
 """The largest relative error of a trusted density, so that its 95 % interval lies within ±10 %."""
-WIDEST_ANGLE_ERROR, WIDEST_SLOPE_ERROR = 15.0, 0.25
-"""An angle or a slope, which may be zero, is determined if ±2σ spans under 60° or under 1."""
 GAP_OVER_STEP, GAP_OVER_FREQUENCY = 5, 0.1
 """A gap in the measured frequencies that is wider than both of these is not part of the band."""
-GAIN_UNCERTAINTY = "2 %"
-"""A held gain has this uncertainty unless the user gives one, as no calibration is perfect."""

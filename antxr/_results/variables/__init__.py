@@ -1,44 +1,41 @@
-"""Every variable's name, units, long name and description: one table, a module to a subject."""
+"""Every variable's name, units, long name and description: one table, a module to a subject.
 
-from typing import Any, NamedTuple
+The rows of the inputs come from the table of parameters.
+"""
+
+from typing import Any
 
 import numpy as np
 
+from ..._parameters.table import PARAMETERS, Meaning
 from ..._physics.flags import Flag
-from . import analysis, catalog, inputs, measurement, plasma, structure, wire
+from . import analysis, catalog, measurement, plasma, structure, wire
 
-
-class Meaning(NamedTuple):
-    units: str | None
-    long_name: str
-    description: str
-
-
-_SUBJECTS = (inputs, wire, structure, plasma, measurement, analysis, catalog)
-_ROWS = {name: row for subject in _SUBJECTS for name, row in subject.ROWS.items()}
-VARIABLES = {name: Meaning(*row) for name, row in _ROWS.items()}
-INPUT_NAMES = tuple(name for name in inputs.ROWS if name != "n_samples")
+VARIABLES = {name: record.meaning for name, record in PARAMETERS.items()}
+for _subject in (wire, structure, plasma, measurement, analysis, catalog):
+    VARIABLES |= {name: Meaning(*row) for name, row in _subject.ROWS.items()}
+INPUT_NAMES = tuple(PARAMETERS)
 """What can be swept."""
 DERIVED_COORDINATES = ("epsilon", "eta", "mu")
 
 ION_PREFIX = "ion_fraction_"
 PLACES = ("time", "altitude", "latitude", "longitude")
 """Where and when. These are CF's standard names too."""
-UNRESERVED = frozenset(
-    (
-        *("azimuth", "sheath_resistance", "n_panels", "gain", "gain_slope", "phase_offset"),
-        *("series_resistance", "series_inductance", "cable_length", "cable_impedance"),
-        *("velocity_factor", "power", "effective_length", *structure.ROWS),
-        *("debye_length", "floating_potential", "speed"),
-        *("impedance_phase", "resistance", "reactance"),
-        *("impedance_phase_measured", "resistance_measured", "reactance_measured"),
-        *("outlier", "resonance_in_band", "trusted", "reason"),
-        *("model_error", "model_correction"),
-        *("voltage_noise", "voltage_noise_model", "voltage_noise_measured"),
-        *("halo_fraction", "halo_temperature", "channel_width", "background", "background_slope"),
-    )
-)
-"""A user's label may have one of these names. Each new name joins them, or programs would break."""
+_FIRST_RELEASE_NAMES = """
+altitude angle antenna caveat charge collision_frequency condition_number converged correlation
+current describes_data determined discretization_error electrical_length electron_density
+electron_temperature epsilon eta frequency g gap gyro_frequency half_length impedance
+impedance_magnitude impedance_magnitude_measured impedance_measured impedance_model impedance_theory
+impedance_uncertainty ion_collision_frequency ion_temperature latitude length longitude
+lower_hybrid_frequency magnetic_dip magnetic_field median_relative_residual medium method mu
+n_points n_samples n_segments neutral_density neutral_temperature other_parameter parameter
+plasma_frequency potential quality_flag r_phi_imag r_phi_real r_z_imag r_z_real radius
+reduced_chi_square relative_residual residual resonance_cone_angle rms_relative_residual
+rms_residual run segment_edge segment_sigma segmentation sheath shunt_capacitance sigma sigma_theory
+sweep time upper_hybrid_frequency voltage z z_norm
+"""
+UNRESERVED = frozenset(VARIABLES) - set(_FIRST_RELEASE_NAMES.split())
+"""A user's label may have any name that came after the first release, or programs would break."""
 _ERRORS = {
     "_std": ("uncertainty of {}", "one standard deviation"),
     "_systematic": (

@@ -75,6 +75,7 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
         "position of a segment's edge",
         "segment i lies between edges i and i + 1; padded with NaN",
     ),
+    "n_samples": ("1", "number of samples", "M, along the antenna"),
     "z": ("m", "position along the wire", "from the centre, or from a monopole's plane"),
     "z_norm": ("1", "relative position along the wire", "z/L"),
 }

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..._errors import InputError
+from ..._inputs.description import Description
+from ..._parameters.table import PARAMETERS, Control
 from .block import Action, Element, box, element
 
 Values = dict[str, str]
@@ -155,6 +157,11 @@ class Form:
             each.error = text if each is owner else ""
         # Above the plots too, as the control may be folded away or scrolled out of sight.
         self.message = f"The plots show the last good input. {text}" if owner else text
+
+
+def controls_of(kind: type[Description]) -> dict[str, Control]:
+    """The text boxes that the table of parameters gives to a description, by name."""
+    return {name: each for name in kind.parameter_names() if (each := PARAMETERS[name].control)}
 
 
 def _labelled(options: Options) -> dict[str, str]:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..._inputs.ions import ATOMIC_WEIGHTS
+from ..._inputs.media import WARM_ONLY, ColdPlasma, Medium, WarmPlasma
 from .block import element, heading, note, when
-from .form import FieldError, Form, Values, line
+from .form import FieldError, Form, Values, controls_of, line
 from .typed_values import number, one, typed
 
 _MEDIA = {"Plasma": "cold_plasma", "Ionosphere": "ionosphere", "ε, η or μ": "tensor"}
@@ -13,7 +14,8 @@ _IONS = {ion: {ion: 1} for ion in ATOMIC_WEIGHTS} | {
     "half O+, half H+": {"O+": 0.5, "H+": 0.5},
     "none": {},
 }
-_PLASMA = ("electron_density", "magnetic_field", "collision_frequency")
+_PLASMA = controls_of(ColdPlasma)
+_THERMAL = {name: each for name, each in controls_of(WarmPlasma).items() if name in WARM_ONLY}
 _PLACE = ("latitude", "longitude", "altitude")
 _UNSTATED: dict[str, dict[str, Any]] = {
     "cold_plasma": {"collision_frequency": 0},
@@ -28,29 +30,20 @@ def is_warm(values: Values) -> bool:
 
 
 def warm_controls(form: Form) -> Any:
-    """Cold or warm electrons. The temperature's field is the one that `sheath_controls` made."""
+    """Cold or warm electrons. A field that `sheath_controls` has made already is shown again."""
     choice = line(form.buttons("electrons", {"Cold electrons": "cold", "Warm electrons": "warm"}))
-    thermal = line(
-        form.fields["electron_temperature"],
-        form.text("halo_fraction", "Halo's share", "0"),
-        form.text("halo_temperature", "Its temperature", hint="60 eV"),
-    )
+    thermal = line(*(form.fields.get(key) or form.text(key, *box) for key, box in _THERMAL.items()))
     return when(
         lambda: form["medium"] != "tensor", choice, when(lambda: is_warm(form.values()), thermal)
     )
 
 
 def medium_controls(form: Form) -> list[Any]:
+    plasma = [form.text(key, *box) for key, box in _PLASMA.items()]
     kinds = {
         "cold_plasma": [
-            line(
-                form.text("electron_density", "Density", "1e5 cm^-3"),
-                form.text("magnetic_field", "Magnetic field", "50000 nT"),
-            ),
-            line(
-                form.text("collision_frequency", "Collisions (s⁻¹)", "2e4"),
-                form.choice("ions", "Ions", list(_IONS), "O+"),
-            ),
+            line(*plasma[:2]),
+            line(*plasma[2:], form.choice("ions", "Ions", list(_IONS), "O+")),
         ],
         "ionosphere": [
             line(
@@ -65,11 +58,7 @@ def medium_controls(form: Form) -> list[Any]:
             note("A model. Assumed: all ions O+, and collisions at the neutral temperature."),
         ],
         "tensor": [
-            line(
-                form.text("epsilon", "ε, across", "1"),
-                form.text("eta", "η, along", "-100"),
-                form.text("mu", "or μ", hint="√|ε/η|"),
-            ),
+            line(*(form.text(key, *box) for key, box in controls_of(Medium).items())),
             note("Loss is a positive imaginary part, as in 1+0.05j. μ, if given, replaces η."),
         ],
     }
@@ -99,11 +88,11 @@ def medium_table(values: Values) -> dict[str, Any]:
 def _thermal_table(values: Values) -> dict[str, Any]:
     if not is_warm(values):
         return {}
-    table = {"electron_temperature": one(values, "electron_temperature")}
-    if one(values, "halo_fraction") or values["halo_temperature"]:
-        if not values["halo_temperature"]:
-            raise FieldError("halo_temperature", "Give the halo's temperature, such as 60 eV.")
-        table |= {key: one(values, key) for key in ("halo_fraction", "halo_temperature")}
+    # The temperature is needed, and any other parameter is left out while its box is untouched.
+    changed = [key for key, box in _THERMAL.items() if values[key] != box.text]
+    table = {key: one(values, key) for key in ("electron_temperature", *changed)}
+    if table.get("halo_fraction") and "halo_temperature" not in table:
+        raise FieldError("halo_temperature", "Give the halo's temperature, such as 60 eV.")
     return table
 
 
@@ -111,7 +100,8 @@ def medium_values(table: Mapping[str, Any]) -> Values:
     """A shipped medium, as it would be typed."""
     electrons = "warm" if table["type"] == "warm_plasma" else "cold"
     kind = table["type"].replace("warm", "cold")  # one button stands for both
-    given = {"halo_fraction": 0, "halo_temperature": ""} | _UNSTATED[kind] | dict(table)
+    optional = {key: box.text for key, box in _THERMAL.items() if key != "electron_temperature"}
+    given = optional | _UNSTATED[kind] | dict(table)
     ions = given.pop("ions", _IONS["O+"])
     return {key: typed(value) for key, value in given.items()} | {
         "medium": kind,

@@ -8,15 +8,17 @@ import antxr as ax
 
 from ..._inputs.methods import WARM_DEFAULT
 from ..._recipes.presets import Preset
+from ..._recipes.sheath_table import DERIVED
 from ...plots._drawing.labels import unit_of, value_text
 from .block import Element, element, heading, note, when
-from .form import FieldError, Form, Values, line
+from .form import FieldError, Form, Values, controls_of, line
 from .medium import is_warm, medium_table, medium_values
 from .typed_values import one, whole
 
 MAX_SEGMENTS = 256
 _TYPES = ("dipole", "monopole", "rod")
 _SHUNT = "shunt_capacitance"
+_BOXES = controls_of(ax.Dipole)
 _SHEATHS = {"Sheath by thickness": "thickness", "from temperature": "temperature"}
 
 
@@ -98,11 +100,12 @@ def typical_values(entry: Preset) -> Values:
 
 
 def sheath_controls(form: Form, thickness: str = "0") -> list[Any]:
-    given = line(
-        form.text("sheath", "Sheath (m)", thickness),
-        form.text("sheath_resistance", "Resistance", hint="none, or 50 kohm"),
-    )
-    temperature = form.text("electron_temperature", "Temperature", "0.1 eV")
+    """The controls for the sheath, and for any other parameter of an antenna that has a box."""
+    boxes = _BOXES | {"sheath": _BOXES["sheath"]._replace(text=thickness)}
+    others = {key: form.text(key, *box) for key, box in boxes.items()}
+    given = line(*(others.pop(key) for key in DERIVED))
+    key = "electron_temperature"
+    temperature = form.text(key, *controls_of(ax.WarmPlasma)[key])
     speed = form.text("speed", "Speed (m/s)", "0")
 
     def fields() -> Element:
@@ -111,7 +114,7 @@ def sheath_controls(form: Form, thickness: str = "0") -> list[Any]:
         # A warm plasma shows the temperature among its own controls.
         return line(speed) if is_warm(form.values()) else line(temperature, speed)
 
-    return [line(form.buttons("sheath_from", _SHEATHS)), fields]
+    return [*map(line, others.values()), line(form.buttons("sheath_from", _SHEATHS)), fields]
 
 
 def sheath_note(ds: xr.Dataset, values: Values) -> str:
@@ -119,8 +122,7 @@ def sheath_note(ds: xr.Dataset, values: Values) -> str:
     if values["sheath_from"] != "temperature" or ds["sheath"].size > 1:
         return ""
     thickness, resistance = (
-        value_text(float(f"{ds[name].item():.3g}"), unit_of(ds[name]))
-        for name in ("sheath", "sheath_resistance")
+        value_text(float(f"{ds[name].item():.3g}"), unit_of(ds[name])) for name in DERIVED
     )
     warning = ds.attrs.get("warning", "")
     return f"The floating sheath is {thickness} thick, with a resistance of {resistance}. {warning}"
@@ -172,12 +174,12 @@ def wire_tables(values: Values) -> dict[str, Any]:
 
 def in_medium(antenna: dict[str, Any], values: Values) -> dict[str, Any]:
     """The tables for an antenna of any shape, with its angle, shunt, sheath and medium."""
-    antenna = antenna | {key: one(values, key) for key in ("angle", "shunt_capacitance")}
+    is_floating = values["sheath_from"] == "temperature"
+    # A box that starts empty may stay so.
+    filled = [key for key, box in _BOXES.items() if values[key] or box.text]
+    keys = [key for key in ("angle", _SHUNT, *filled) if not (is_floating and key in DERIVED)]
+    antenna = antenna | {key: one(values, key) for key in keys}
     tables = {"antenna": antenna, "medium": medium_table(values)}
-    if values["sheath_from"] == "temperature":
-        keys = ("electron_temperature", "speed")
-        return tables | {"sheath": {key: one(values, key) for key in keys}}
-    antenna["sheath"] = one(values, "sheath")
-    if values["sheath_resistance"]:
-        antenna["sheath_resistance"] = one(values, "sheath_resistance")
+    if is_floating:
+        tables["sheath"] = {key: one(values, key) for key in ("electron_temperature", "speed")}
     return tables

@@ -44,8 +44,8 @@ def solve_point(recipe: ax.Recipe) -> SolvedPoint:
                 "angle": round(float(angle), 9),
             } | {
                 name: float(ds[name])
-                for name in ("sheath", "sheath_resistance", "shunt_capacitance")
-                if name in ds.variables
+                for name in ax.Monopole.parameter_names()
+                if name in structure.parameters() and name != "angle"
             }
     return SolvedPoint(ds, recipe.to_python(), monopoles)
 

@@ -6,23 +6,15 @@ import numpy as np
 import xarray as xr
 
 from ..._errors import InputError
+from ..._parameters.table import PARAMETERS
 from ..._results.convention import depends_on_convention, known_convention
 from ..._results.provenance import caveats
-from ..._results.variables import INPUT_NAMES, ION_PREFIX, PLACES, ion_of
+from ..._results.variables import ION_PREFIX, PLACES, ion_of
 from .description import Drawing, Panel
 from .labels import estimate_text, plain, point_text
 from .sweeps import total_error
 
 _CONVENTIONS = {"physics": "exp(−iωt)", "engineering": "exp(+jωt)"}
-# At these values a parameter has no effect, so it goes without saying.
-_IDLE = dict.fromkeys(
-    (
-        *("sheath", "shunt_capacitance", "ion_collision_frequency", "gain_slope", "phase_offset"),
-        *("series_resistance", "series_inductance", "cable_length"),
-        *("halo_fraction", "channel_width", "background"),
-    ),
-    0.0,
-) | {"gain": 1.0, "voltage": 1.0, "sheath_resistance": np.inf}
 
 
 def captioned(
@@ -60,7 +52,7 @@ def _convention(ds: xr.Dataset) -> str:
 
 
 def _fitted(ds: xr.Dataset) -> list[str]:
-    return [name for name in INPUT_NAMES if name in ds.variables and f"{name}_std" in ds]
+    return [name for name in PARAMETERS if name in ds.variables and f"{name}_std" in ds]
 
 
 def _estimates(ds: xr.Dataset) -> str:
@@ -92,16 +84,11 @@ def _fixed_parameters(ds: xr.Dataset, *others: xr.Dataset) -> str:
         left_out |= {"epsilon", "eta", "mu"}
     if "mu" not in ds.dims:
         left_out.add("mu")
-    if "cable_length" in single and not single["cable_length"].any():
-        left_out |= {"cable_impedance", "velocity_factor"}
-    if "background" in single and not single["background"].any():
-        left_out.add("background_slope")
+    left_out |= {name for name in PARAMETERS if _goes_without_saying(name, single)}
     texts = [
         point_text(single[name])
-        for name in (*PLACES, "port", *INPUT_NAMES)
-        if name in single
-        and name not in left_out
-        and not (name in _IDLE and single[name].values.flat[0] == _IDLE[name])
+        for name in (*PLACES, "port", *PARAMETERS)
+        if name in single and name not in left_out
     ]
     # A comparison's model may be of another place or angle than its measurement.
     texts += [point_text(each) for name, each in single.items() if name.startswith("model_")]
@@ -114,3 +101,11 @@ def _fixed_parameters(ds: xr.Dataset, *others: xr.Dataset) -> str:
     if texts and len(methods) == 1:
         texts.append(f"{plain(*methods).capitalize()} method")
     return f"Fixed: {'; '.join(texts)}." if texts else ""
+
+
+def _goes_without_saying(name: str, fixed: dict[str, xr.DataArray]) -> bool:
+    """Whether the parameter has no effect: it is at its default, or what it needs is zero."""
+    record = PARAMETERS[name]
+    if record.needs in fixed and not fixed[record.needs].any():
+        return True
+    return name in fixed and not record.stated and fixed[name].values.flat[0] == record.default

@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-SYMBOLS = {
-    "epsilon": "ε",
-    "eta": "η",
-    "mu": "μ",
-    "n_segments": "N",
+from ..._parameters.table import PARAMETERS
+
+SYMBOLS = {name: each.symbol for name, each in PARAMETERS.items() if each.symbol} | {
     "impedance": "Z",
     "impedance_theory": "closed-form Z",
     "impedance_matrix": "Z",
@@ -26,12 +24,6 @@ POTENTIAL_RESIDUAL, FROM_CLOSED_FORM = "potential residual", "distance from clos
 WITH_SYMBOLS = {
     POTENTIAL_RESIDUAL: rf"{POTENTIAL_RESIDUAL} $r_\Phi$",
     FROM_CLOSED_FORM: f"{FROM_CLOSED_FORM} $|r_Z|$",
-}
-_WORDS = {
-    "half_length": "half-length",
-    "n_panels": "panels",
-    "gap": "feed gap",
-    "shunt_capacitance": "shunt",
 }
 _UNITS = {
     "ohm": "Ω",
@@ -116,7 +108,7 @@ def point_text(coordinate: xr.DataArray) -> str:
     name = str(coordinate.name)
     if isinstance(value, str):
         return {"segmentation": f"{text} segments", "port": f"port {text}"}.get(name, text)
-    words = SYMBOLS.get(name) or _WORDS.get(name) or plain(name.replace("_", " "))
+    words = SYMBOLS.get(name) or plain(name.replace("_", " "))
     return f"{words} = {typeset(text) if isinstance(value, np.number) else text}"
 
 

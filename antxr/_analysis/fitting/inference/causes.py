@@ -6,14 +6,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ...._inputs.antennas import StraightAntenna
-from ...._inputs.media import WarmPlasma
+from ...._inputs.media import WARM_ONLY, WarmPlasma
+from ...._parameters.coordinates import TEMPERATURE
 from ...._results.variables import meaning
-from ...._solve.models import model_for
+from ...._solve.models import has_model, model_for
 from .. import constants
 from ..constants import SCAN_NOISE, WARM_START
 from ..model.flight import Flight
-from ..model.parameters import unknown
+from ..model.parameters import Unknown
 from ..model.sweep_model import SweepModel
 from .descent import Minimum, descend
 from .optimizer import PINNED, Candidates, optimize, rows
@@ -65,7 +65,7 @@ def _cause(flight: Flight, row: int, record: np.ndarray, pulse: Callable) -> Cau
         if scan(flipped.thinned(len(spectrum)))[1][0] < scan(model.thinned(len(spectrum)))[1][0]:
             return _refitted(flipped, [], enough)
     # In a warm plasma the suspects' solves would cost more than the fit did.
-    if model.prediction.is_warm or spectrum.values.size <= 2 * (model.n_free + 2):
+    if model.prediction.model.is_warm or spectrum.values.size <= 2 * (model.n_free + 2):
         return None
 
     names = _untried(flight)
@@ -103,17 +103,17 @@ def _best_suspects(wide: SweepModel, start: np.ndarray) -> Minimum:
 
 def _warmth(model: SweepModel, start: np.ndarray) -> Cause | None:
     """Names a warm plasma as the cause, if two steps with it fit a few points clearly better."""
-    prediction, band = model.prediction, model.spectrum.frequency
-    antenna = prediction.model.antenna
-    if "electron_density" not in model.fixed or not isinstance(antenna, StraightAntenna):
+    antenna = model.prediction.model.antenna
+    if "electron_density" not in model.fixed or not has_model(antenna.kind, WarmPlasma.kind):
         return None
     cold = model.thinned(constants.SCAN_POINTS, most_terms=constants.ROUGH_TERMS, in_antenna=False)
-    solver = model_for(antenna, WarmPlasma(0, 0, WARM_START))
+    plasma = WarmPlasma(0, 0, WARM_START)
+    thermal = {name: value for name, value in plasma.parameters().items() if name in WARM_ONLY}
     warm = replace(
         cold,
-        prediction=replace(prediction, model=solver, is_warm=True),
-        fixed={**model.fixed, "electron_temperature": WARM_START, "halo_fraction": 0.0},
-        unknowns=(*cold.unknowns, unknown("electron_temperature", {}, band, prediction.size, 0)),
+        prediction=replace(model.prediction, model=model_for(antenna, plasma)),
+        fixed={**model.fixed, **thermal},
+        unknowns=(*cold.unknowns, Unknown(**vars(TEMPERATURE), name="electron_temperature")),
         n_free=model.n_free + 1,
     )
     starts = [Candidates.starting_at(each, start[None], SCAN_NOISE) for each in (cold, warm)]
@@ -135,6 +135,6 @@ def _untried(flight: Flight) -> list[str]:
     hidden |= {"phase_offset"} if flight.data.channels == ("magnitude",) else set()
     if "sheath" not in flight.fitted and not flight.inputs["sheath"].any():
         hidden.add("sheath_resistance")
-    # Each trial angle would need a structure's matrices made again.
-    hidden |= {"angle"} if "azimuth" in flight.inputs else set()
+    if not flight.prediction.model.is_axisymmetric:
+        hidden.add("angle")  # each trial angle would need the matrices made again
     return sorted(set(" ".join(_SUSPECTS).split()).intersection(flight.unknowns) - hidden)

@@ -53,7 +53,7 @@ def descend(
         short = np.minimum(short, model.reach / np.where(model.placing | is_full, 4, 1.01))
         short = np.minimum(short / 2, 0.99 * radius) if model.prediction.is_noise else short
         moving.converged[:] = (np.abs(step) < short).all(axis=1)
-        if (is_full or model.prediction.is_warm) and len(step) + len(done) > 1:
+        if (is_full or model.prediction.model.is_warm) and len(step) + len(done) > 1:
             # Costs that choose among minima must have settled too, as in a warm search.
             moving.converged[:] &= np.abs(moving.cost - before) < SIGNIFICANT_COST
         found = [

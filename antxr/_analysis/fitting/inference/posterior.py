@@ -28,9 +28,8 @@ def fit_sweep(model: SweepModel, start: np.ndarray | None = None) -> dict[str, A
     The values are the uncorrected model's if it fits as well as the corrected one. The errors are
     always the corrected model's, since a small correction cannot be ruled out.
     """
-    if "azimuth" in model.fixed:
-        # A structure's mirror images fit alike, and the start says which is meant.
-        model = replace(model, prior_std={"angle": 45, "azimuth": 45, **model.prior_std})
+    defaults = {each.name: each.default_prior for each in model.unknowns if each.default_prior}
+    model = replace(model, prior_std={**defaults, **model.prior_std})
     starts, closed_form = search(model) if start is None else (start[None], [])
     minima = descend(model, Candidates.starting_at(model, starts, START_NOISE), "full")
     free, size, exact = slice(model.n_free), len(model.unknowns), replace(model, most_terms=0)

@@ -25,7 +25,7 @@ def search(model: SweepModel) -> tuple[np.ndarray, list[Minimum]]:
     if model.prediction.is_noise:
         return scan(model)[0], []
     found = _minima(stiff, scan(model)[0], "rough")[0]
-    if model.prediction.is_warm:
+    if model.prediction.model.is_warm:
         return _warm_minima(model.thinned(ROUGH_POINTS, in_antenna=False), found[0]), []
     if model.trades_off:
         return _along_degeneracy(model, stiff, found)
@@ -86,7 +86,8 @@ def _along_degeneracy(
 
 def _with_sheaths(model: SweepModel, trial: np.ndarray, count: int) -> np.ndarray:
     axis, trials = model.names.index("sheath"), np.tile(trial, (count, 1))
-    trials[:, axis] = np.linspace(*model.unknowns[axis].scan, count)
+    low, high = model.unknowns[axis].scan
+    trials[:, axis] = np.linspace(low, high, count)
     return trials
 
 

@@ -67,5 +67,5 @@ class Flight:
         fixed = {name: each[row] for name, each in self.inputs.items()}
         spread = {name: float(each[row]) for name, each in self.spreads.items()}
         unknowns = [self.unknowns[name] for name in self.fitted]
-        unknowns += [held(name, fixed, spread[name]) for name in self.held]
+        unknowns += [held(name, self.prediction.model, fixed, spread[name]) for name in self.held]
         return SweepModel(self.prediction, spectrum, fixed, unknowns, len(self.free), spread, pulse)

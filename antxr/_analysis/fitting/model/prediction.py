@@ -38,7 +38,6 @@ class Prediction:
     size: Size
     gap_over_radius: float | None
     """It is set where the gap was left out, and so follows the radius."""
-    is_warm: bool
 
     gain_power = 1
     is_noise = False

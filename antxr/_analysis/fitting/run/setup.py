@@ -9,8 +9,10 @@ import xarray as xr
 from .... import _units as units
 from ...._errors import InputError, unknown_name
 from ...._inputs.instrument import Instrument
-from ...._inputs.media import WARM_ONLY, ColdPlasma, Medium, WarmPlasma
+from ...._inputs.media import WARM_ONLY, ColdPlasma, Medium
 from ...._inputs.parameters import checked
+from ...._parameters.coordinates import Scales
+from ...._parameters.table import PARAMETERS
 from ...._physics.warm.noise_table import SCALE_BREAKING, TABULATED
 from ...._results.variables import meaning
 from ...._solve.medium_stages import medium_stages, tensor_names
@@ -21,7 +23,7 @@ from ...._sweep.grid import Sweep
 from ...along import along_sweeps
 from ...measured import NOISE, quantities, require_gain, sweep_sizes
 from ..model.flight import Flight
-from ..model.parameters import FACTORS, FREE, fittable, unknown
+from ..model.parameters import FACTORS, FREE, unknown
 from ..model.prediction import NoisePrediction, Prediction
 from ..model.screening import Damage, screened
 from ..model.spectrum import Spectrum
@@ -31,7 +33,7 @@ def fitted_names(
     free: Any, shared: Any, model: Model, medium: Medium | ColdPlasma, measured: xr.Dataset
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     own, common = _names("free", free), _names("shared", shared)
-    is_warm, is_noise = isinstance(medium, WarmPlasma), NOISE in measured
+    is_warm, is_noise = model.is_warm, NOISE in measured
     if is_noise and not is_warm:
         raise InputError("The measurement is of noise, which only a WarmPlasma can be fitted to.")
     needs_warmth = is_noise or "electron_temperature" in (*own, *common)
@@ -42,11 +44,11 @@ def fitted_names(
             raise InputError(f"{name} can be fitted only in a WarmPlasma.")
         if name.startswith("halo") and "halo_temperature" not in medium.parameters():
             raise InputError(f"To fit {name}, give the WarmPlasma a halo_temperature.")
-        if name == ("phase_offset" if is_noise else "background"):
+        if not _acts_on(name, measured):
             raise InputError(f"{name} does not act on {'noise' if is_noise else 'an impedance'}.")
         if name in ColdPlasma.parameter_names() and not isinstance(medium, ColdPlasma):
             raise InputError(f"{name} can be free only in a ColdPlasma, and this is a Medium.")
-        if name not in fittable(model.antenna, medium, is_noise):
+        if name not in _fittable(model, medium, measured):
             raise InputError(f"A {model.antenna.kind} has no {name} to fit.")
     if not own and not common:
         raise InputError(f"free = {free!r} must name at least one parameter, and each once.")
@@ -56,6 +58,16 @@ def fitted_names(
             "or in shared for one value; free may then be empty."
         )
     return own, common
+
+
+def _acts_on(name: str, measured: xr.Dataset) -> bool:
+    return PARAMETERS[name].acts_on in (None, "noise" if NOISE in measured else "impedance")
+
+
+def _fittable(model: Model, medium: Medium | ColdPlasma, measured: xr.Dataset) -> list[str]:
+    """The names that can be free or shared in this fit."""
+    own = [name for each in (model.antenna, medium, Instrument) for name in each.parameter_names()]
+    return [name for name in FREE if name in own and _acts_on(name, measured)]
 
 
 def _names(argument: str, given: Any) -> tuple[str, ...]:
@@ -106,17 +118,17 @@ def flight_of(
     gap = typical["gap"] / typical["radius"] if follows else None
     data, size, is_noise = _data(measured), model.size(typical), NOISE in measured
     parts = (model, medium_stages(medium)[0], port, stage.constant_in_block, size, gap)
-    prediction = Prediction(*parts, is_warm=isinstance(medium, WarmPlasma))
+    prediction = Prediction(*parts)
     if is_noise:
-        prediction = NoisePrediction(*parts, True, _can_tabulate(inputs, spreads, fitted))
+        prediction = NoisePrediction(*parts, _can_tabulate(inputs, spreads, fitted))
 
     kept, clipped, damage = screened(data, measured, len(fitted))
     numbers = [each for each in (*inputs.values(), *spreads.values()) if each.dtype.kind == "f"]
     lacking = np.isnan(numbers).any(axis=0) & kept.any(axis=1)
     kept[lacking], damage[lacking] = False, damage[lacking] | Damage.missing_input
     level = _typical(data.values[:, 0].ravel()) / typical["gain"] ** 2
-    possible = fittable(model.antenna, medium, is_noise)
-    unknowns = {name: unknown(name, typical, data.frequency, size, level) for name in possible}
+    scales = Scales(data.frequency[[0, -1]], *size, level, typical)
+    unknowns = {name: unknown(name, model, scales) for name in _fittable(model, medium, measured)}
     zeros = measured["zeros"].to_numpy().ravel()
     return Flight(prediction, data, kept, clipped, damage, zeros, inputs, spreads, unknowns, *names)
 

@@ -8,25 +8,13 @@ import xarray as xr
 import antxr as ax
 
 from ...controls.block import note, section, when
-from ...controls.form import Form, Values, line
+from ...controls.form import Form, Values, controls_of, line
 from ...controls.typed_values import one
 from ...server.tasks import calibrated_in_vacuum
 from ..base import View
 from .source import Source
 
-_INSTRUMENT = {
-    "gain": ("Gain", "1"),
-    "gain_slope": ("Its slope, in log f", "0"),
-    "phase_offset": ("Phase offset (°)", "0"),
-    "series_resistance": ("Series resistance", "0 ohm"),
-    "series_inductance": ("Series inductance", "0 nH"),
-    "cable_length": ("Cable length", "0 m"),
-    "cable_impedance": ("Cable impedance", "50 ohm"),
-    "velocity_factor": ("Velocity factor", "0.66"),
-    "channel_width": ("Noise: channel's width / f", "0"),
-    "background": ("Background (V²/Hz at 1 MHz)", "0"),
-    "background_slope": ("Its slope, in log f", "-2"),
-}
+_INSTRUMENT = controls_of(ax.Instrument)
 _CALIBRATIONS = {"none": "none", "open, short, load": "standards", "in vacuum": "vacuum"}
 _STANDARDS = {"none": (), "standards": ("open", "short", "load"), "vacuum": ("vacuum",)}
 
@@ -44,7 +32,7 @@ def instrument_controls(form: Form) -> Any:
 
 
 def _changed(values: Values) -> list[str]:
-    return [key for key, (_, default) in _INSTRUMENT.items() if values[key] != default]
+    return [key for key, control in _INSTRUMENT.items() if values[key] != control.text]
 
 
 def instrument_tables(values: Values) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 from ...._analysis.fitting.model.parameters import FREE, INSTRUMENT
 from ...._inputs.instrument import NOISE_ONLY
 from ...._inputs.media import WARM_ONLY
+from ...._parameters.table import PARAMETERS
 from ...controls.block import Element, box, element, heading, section
 from ...controls.form import FieldError, Form, Values, line, select
 from ...controls.medium import is_warm
@@ -14,19 +15,6 @@ from ...controls.typed_values import one
 
 _ROLES = ("held", "free", "shared")
 _BAND = {"fit_from": "Lowest frequency", "fit_to": "Highest frequency"}
-_SHORT = {
-    "electron_temperature": "temperature",
-    "halo_fraction": "halo's share",
-    "halo_temperature": "halo's T",
-    "electron_density": "density",
-    "collision_frequency": "collisions",
-    "magnetic_field": "field",
-    "sheath_resistance": "sheath's R",
-    "shunt_capacitance": "shunt",
-    "series_resistance": "series R",
-    "series_inductance": "series L",
-    "cable_impedance": "cable's Z",
-}
 
 
 class Roles:
@@ -103,4 +91,4 @@ def fit_table(values: Values) -> dict[str, Any]:
 
 
 def _label(name: str) -> str:
-    return _SHORT.get(name, name.replace("_", " "))
+    return PARAMETERS[name].short or name.replace("_", " ")
