@@ -1,5 +1,7 @@
 """Many sweeps at once: shared parameters, profiles, Dask, checkpoints and progress."""
 
+import sqlite3
+from contextlib import closing
 from functools import cache
 
 import numpy as np
@@ -208,9 +210,29 @@ def test_a_stopped_fit_goes_on_from_its_checkpoint(tmp_path, monkeypatch, chunks
         bare_fit(**options, checkpoint=file, instrument=ax.Instrument(gain=1.01))
 
 
+def test_a_full_disk_leaves_the_checkpoint_to_go_on_from(tmp_path, monkeypatch):
+    file, connect = tmp_path / "fit.checkpoint", sqlite3.connect
+
+    def on_a_small_disk(path):
+        database = connect(path)
+        database.executescript("PRAGMA page_size = 512; PRAGMA max_page_count = 8")
+        return database
+
+    with monkeypatch.context() as patch, pytest.raises(ax.InputError) as refusal:
+        patch.setattr(sqlite3, "connect", on_a_small_disk)
+        bare_fit(shared=[], checkpoint=file)
+    assert "disk is full. Keep it" in str(refusal.value) and "Delete" not in str(refusal.value)
+    with closing(connect(file)) as database:
+        assert database.execute("SELECT count(*) FROM records").fetchone()[0] > 0
+    xr.testing.assert_equal(bare_fit(shared=[], checkpoint=file), bare_fit(shared=[]))
+    file.write_bytes(file.read_bytes()[:1500])
+    with pytest.raises(ax.InputError, match=r"is damaged.*Delete it"):
+        bare_fit(shared=[], checkpoint=file)
+
+
 def test_another_file_is_no_checkpoint(tmp_path):
     (file := tmp_path / "notes.txt").write_text("Do not lose this. " * 20)
-    with pytest.raises(ax.InputError, match="checkpoint"):
+    with pytest.raises(ax.InputError, match="is not a fit's checkpoint"):
         bare_fit(checkpoint=file)
     assert file.read_text() == "Do not lose this. " * 20
 

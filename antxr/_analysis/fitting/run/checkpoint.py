@@ -14,6 +14,7 @@ from ..inference.records import record_type
 from ..model.flight import Flight
 
 _APPLICATION = int.from_bytes(b"AXCP")
+_ADVICE = "Delete it to begin again, or give another checkpoint."
 
 
 class Checkpoint:
@@ -39,7 +40,7 @@ def checkpoint_at(path: PathLike | None, flight: Flight) -> Iterator[Checkpoint 
         yield None
         return
     target, inputs = writable_target(path, overwrite=True), _fingerprint(flight)
-    advice = "Delete it to begin again, or give another checkpoint."
+    foreign = f"{path} is not a fit's checkpoint. Give another file's name."
     try:
         with closing(sqlite3.connect(target)) as database:
             if not database.execute("PRAGMA page_count").fetchone()[0]:
@@ -50,15 +51,24 @@ def checkpoint_at(path: PathLike | None, flight: Flight) -> Iterator[Checkpoint 
                     "COMMIT"
                 )
             if database.execute("PRAGMA application_id").fetchone() != (_APPLICATION,):
-                raise InputError(f"{path} is not a fit's checkpoint. Give another file's name.")
+                raise InputError(foreign)
             if database.execute("SELECT fingerprint FROM inputs").fetchone() != (inputs,):
                 raise InputError(
                     f"The checkpoint {path} is from other inputs: another measurement, antenna, "
-                    f"medium, instrument, method, choice of parameters or antxr version. {advice}"
+                    f"medium, instrument, method, choice of parameters or antxr version. {_ADVICE}"
                 )
             yield Checkpoint(database)
     except sqlite3.Error as error:
-        raise InputError(f"{path} cannot be used as a checkpoint: {error}. {advice}") from None
+        # The lowest byte of an extended code is the kind of error.
+        kind = error.sqlite_errorcode & 0xFF
+        if kind == sqlite3.SQLITE_NOTADB:
+            raise InputError(foreign) from None
+        if kind in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR):
+            raise InputError(f"The checkpoint {path} is damaged: {error}. {_ADVICE}") from None
+        raise InputError(
+            f"The checkpoint {path} cannot be written: {error}. Keep it, as no sweep in it is "
+            "lost. Once the disk has room and the file is free, the same call goes on from there."
+        ) from None
 
 
 def _fingerprint(flight: Flight) -> str:
