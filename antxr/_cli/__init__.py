@@ -9,18 +9,35 @@ measurement with `measurements`, calls the same functions that a Python user wou
 
 import signal
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from .._errors import InputError
 from .._version import __version__
 from . import calibrate, catalog, compare, fit, plot, published, results, run, serve
 from .terminal import say
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        """Typer takes an EOFError for the user's Ctrl-D, and would print only "Aborted!"."""
+        try:
+            return super().invoke(ctx)
+        except EOFError as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            raise OSError(
+                f"A file or a connection ended too early ({error!r}, in {place.name} of "
+                f"{place.filename}). A file that is read there may be damaged."
+            ) from error
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Impedance of antennas in magnetised plasma. Start with: antxr run rocket-probe",
     no_args_is_help=True,
     add_completion=False,

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from .._catalog.catalog import Catalog, add_solved
+from .._inputs.parameters import checked
 from .._io.files import writable_target
 from .._io.netcdf.load import load_any_size
 from .._io.netcdf.save import save
@@ -14,6 +15,7 @@ from .._recipes.fitting import changed_recipe
 from .._recipes.presets import Preset, Typical, typical_table
 from .._recipes.presets import presets as known_presets
 from .._recipes.recipe import Recipe
+from .._results.variables import meaning
 from .cluster import cluster
 from .options import Changes, Name, Overwrite, Tags, settings
 from .terminal import say, say_flags, say_table
@@ -144,11 +146,12 @@ def _dimensions(entry: Preset) -> str:
     if "conductors" in entry.antenna:
         assumed = f" (assumed: {', '.join(entry.assumed)})" if entry.assumed else ""
         return ", ".join(entry.antenna["conductors"]) + assumed
-    return ", ".join(
-        f"{key} {value:g} m (assumed)" if key in entry.assumed else f"{key} {value:g} m"
-        for key, value in entry.antenna.items()
-        if key != "type"
-    )
+    texts = []
+    for name, value in entry.antenna.items():
+        if name != "type":
+            text = f"{name} {checked(name, value):g} {meaning(name).units}"
+            texts.append(f"{text} (assumed)" if name in entry.assumed else text)
+    return ", ".join(texts)
 
 
 def _typical(case: Typical) -> tuple[str, str]:

@@ -1,3 +1,4 @@
+import pickle
 import subprocess
 from pathlib import Path
 
@@ -96,3 +97,16 @@ def test_wrong_input_exits_with_2_and_one_message(cli, spectrum, arguments, word
 def test_the_real_command_shows_no_traceback(in_tmp):
     done = subprocess.run([*ANTXR, "run", "absent.toml"], capture_output=True, text=True)
     assert done.returncode == 2 and done.stderr.startswith("Error: There is no file")
+
+
+def test_presets_give_each_dimension_its_own_unit(cli):
+    assert "half_length 50 m, radius 0.00019 m, shunt_capacitance 2e-11 F" in cli("presets")
+
+
+def test_a_file_that_ends_early_is_named_as_the_cause(cli, monkeypatch):
+    def load_cache(*_, **__):
+        pickle.loads(b"")
+
+    monkeypatch.setattr(ax.Recipe, "solve", load_cache)
+    printed = cli("run", "rocket-probe", status=1)
+    assert "EOFError('Ran out of input'), in load_cache of" in printed and "Aborted" not in printed
