@@ -1,5 +1,6 @@
 """`calibrate`: removes the instrument from a measurement, by what it read for known loads."""
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .. import _units as units
-from .._errors import InputError
+from .._errors import InputError, ValidityWarning
 from .._inputs.antennas import Antenna
 from .._inputs.media import Medium
 from .._inputs.methods import Method
@@ -54,7 +55,7 @@ def calibrate(
     antenna's true `shunt_capacitance`. It suits a magnitude or a phase alone too.
 
     The standards must be measured at the measurement's frequencies. Repeated sweeps of one are
-    averaged.
+    averaged. A measurement that is calibrated already gives a `ValidityWarning`.
 
     Args:
         measurement: The readings of the antenna, from `read_measurement`.
@@ -104,6 +105,14 @@ def calibrate(
         given, how = {"vacuum": vacuum}, f"a sweep of the {antenna.kind} without plasma"
     else:
         raise InputError("calibrate needs either open, short and load, or vacuum and antenna.")
+
+    if earlier := measurement.attrs.get("calibration"):
+        message = (
+            f"This measurement is calibrated already, with {earlier}. Standards that were read "
+            "through the instrument remove it a second time: give them the raw measurement."
+        )
+        warnings.warn(message, ValidityWarning, stacklevel=2)
+        how = f"{earlier}; and again with {how}"
 
     name = quantities(measured)[0]
     values: dict[str, Any] = {name: corrected.where(np.isfinite(corrected))}

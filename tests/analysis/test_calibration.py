@@ -92,6 +92,14 @@ def test_a_sweep_without_plasma_removes_a_gain_at_each_frequency(quantity):
     assert ds[quantity].units != "1"
 
 
+@pytest.mark.filterwarnings("error:.*calibrated already")
+def test_a_second_calibration_warns_and_is_recorded():
+    once = ax.calibrate(analysed(exact(), 0, 0), **standards(0))
+    with pytest.warns(ax.ValidityWarning, match="calibrated already, with open, short"):
+        twice = ax.calibrate(once, **standards(0))
+    assert twice.calibration == f"{once.calibration}; and again with {once.calibration}"
+
+
 def test_what_cannot_calibrate_is_refused():
     data, known = analysed(exact(), 0), standards(0)
     for given, options, message in (
