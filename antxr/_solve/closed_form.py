@@ -25,7 +25,8 @@ def closed_form(
         dipole  Z = i [ln(L/b) − 1] / (π ε0 ω κ L), and a monopole has half of that
 
     The sheath and the shunt capacitance are included. Near the resonances, where |b| is not small,
-    these formulas can give a negative resistance.
+    these formulas can give a negative resistance. They ignore `gap`, and so are off by about the
+    share of the antenna's length that the gap takes.
 
     Args:
         antenna: A `Rod`, `Dipole` or `Monopole`.

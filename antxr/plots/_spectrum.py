@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -34,6 +34,18 @@ _OWN_VARIABLES = {
 """The quantities that do not follow from the impedance, and how to get each."""
 # More gyroharmonics than this lie too close together to tell apart.
 _MOST_HARMONICS = 30
+# The closed form is off by about the share of an arm that the feed gap takes away.
+_WIDE_GAP = 0.05
+
+
+class _Unasked(int):
+    """A default that counts and prints as True, yet can be told from a True that was given."""
+
+    def __repr__(self) -> str:
+        return "True"
+
+
+_WHERE_IT_HOLDS: Any = _Unasked(1)
 
 
 class Source(NamedTuple):
@@ -50,7 +62,7 @@ def spectrum(
     quantity: str = "impedance",
     form: str = "real-imag",
     scale: str = "log",
-    theory: bool = True,
+    theory: bool = _WHERE_IT_HOLDS,
     others: Mapping[str, xr.Dataset] | None = None,
     cursor: float | None = None,
     on_click: Callable[[float], None] | None = None,
@@ -68,7 +80,8 @@ def spectrum(
             1/(ω|Z|). Where the Datasets have only noise in common, that replaces the impedance.
         form: The two panels of a complex value: "real-imag" or "magnitude-phase".
         scale: "log", which is signed where values cross zero; "linear"; or "auto".
-        theory: Whether to draw the closed form too, dashed. It is that of the cold limit.
+        theory: Whether to draw the closed form too, dashed. It is cold and ignores the feed gap,
+            so unless it is asked for it is left out where the plasma is warm or the gap wide.
         others: More results by their labels, drawn in the time convention of `ds`. This is how a
             cold result is set beside a warm one, or a measurement beside a model.
         cursor: A frequency to mark, in Hz.
@@ -93,6 +106,8 @@ def spectrum(
     more = _in_one_convention(ds, others or {})
     if quantity == "impedance" and _share_only_noise([ds, *more.values()]):
         quantity = NOISE
+    if theory is _WHERE_IT_HOLDS:
+        theory = not is_warm(ds) and not _has_wide_gap(ds)
     has_theory = theory and "impedance_theory" in ds and quantity not in _OWN_VARIABLES
     label = "" if is_computed(ds) or "run" in ds.coords else data_label(ds)
     if more:
@@ -127,8 +142,18 @@ def _share_only_noise(datasets: Sequence[xr.Dataset]) -> bool:
 
 
 def is_warm(ds: xr.Dataset) -> bool:
-    """Whether it holds a model of a warm plasma."""
-    return ds.attrs.get("medium") == "warm_plasma"
+    """Whether it holds a model of a warm plasma, alone or among combined runs."""
+    return "warm_plasma" in np.ravel(ds.get("medium", ds.attrs.get("medium", "")))
+
+
+def _has_wide_gap(ds: xr.Dataset) -> bool:
+    """Whether any arm starts far beyond its usual place, which is one radius from z = 0."""
+    for length, share_of_gap in (("half_length", 1 / 2), ("length", 1)):
+        if {length, "gap", "radius"} <= ds.variables.keys():
+            lost = share_of_gap * ds["gap"] - ds["radius"]
+            if (lost > _WIDE_GAP * ds[length]).any():
+                return True
+    return False
 
 
 def data_label(ds: xr.Dataset) -> str:

@@ -4,7 +4,7 @@ import holoviews as hv
 import numpy as np
 import pytest
 import xarray as xr
-from drawn import axes_of, layers, line, words
+from drawn import axes_of, layers, line
 from numpy.testing import assert_allclose
 
 import antxr as ax
@@ -36,7 +36,9 @@ def test_warm_beside_cold_with_the_gyroharmonics():
         assert_allclose(layers(plot, hv.Curve, label)[0]["value"], abs(ds.impedance))
     rules = layers(plot, hv.VLines, "gyroharmonics")[0]
     assert_allclose(rules["x"], 1.39962 * np.array([2, 3, 4]), rtol=1e-5)
-    assert "cold closed form" in words(plots.matplotlib_figure(plot))
+    assert not layers(plot, hv.Curve, "cold closed form")
+    asked = layers(plots.spectrum(warm, theory=True), hv.Curve, "cold closed form")
+    assert_allclose(asked[1]["value"], warm.impedance_theory.imag)
     assert not layers(plots.spectrum(cold), hv.VLines)
     with pytest.raises(ax.InputError, match="WarmPlasma"):
         plots.spectrum(cold, quantity="voltage_noise")

@@ -204,3 +204,21 @@ def test_published_values_are_drawn_or_stated():
     assert [list(each.get_xdata()) for each in figure.axes[0].lines[::2]] == [[1, 2], [3, 5]]
     assert "too thick" in words(figure)
     assert "disagrees" in words(figure)
+
+
+@pytest.mark.parametrize(
+    ("antenna", "error", "is_drawn"),
+    [
+        (ax.Dipole(2 + 2.975 / 2, 1.6e-3, gap=2.975), 0.42, False),
+        (ax.Dipole(2, 1.6e-3, gap=0.15), 0.04, True),
+        (ax.Monopole(2, 1.6e-3, gap=0.15), 0.08, False),
+    ],
+    ids=["Parker Solar Probe", "a narrow gap", "the same gap on one arm"],
+)
+def test_the_closed_form_of_a_wide_gap_is_drawn_only_on_request(antenna, error, is_drawn):
+    ds = ax.solve(antenna, ax.Medium(), [1e5, 2e5], outputs="impedance")
+    assert_allclose(abs(ds.impedance_theory / ds.impedance - 1), error, atol=0.005)
+    assert "ignores gap" in ds.impedance_theory.description
+    assert bool(values(plots.plot(ds), "closed form")) == is_drawn
+    assert_allclose(values(plots.plot(ds, theory=True), "closed form")[1], ds.impedance_theory.imag)
+    assert not values(plots.plot(ds, theory=False), "closed form")

@@ -7,7 +7,8 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
     "impedance_theory": (
         "ohm",
         "closed-form impedance",
-        "thin-wire formula: Shirokov (2018) eq. 19 for a rod, otherwise Balmain (1964)",
+        "thin-wire formula: Shirokov (2018) eq. 19 for a rod, otherwise Balmain (1964); "
+        "it is cold and ignores gap, so it is off by about the share of the length in the gap",
     ),
     "r_z_real": (
         "1",

@@ -212,7 +212,7 @@ class Explore(View):
             self.form.update({"at": (at := frequency_text(cursor))})
         options: dict[str, Any] = {key: values[key] for key in ("quantity", "form", "scale")}
         options |= {"cursor": cursor if values["lower"] == "point" else None}
-        options |= {"theory": not is_warm(values), "on_click": self._choose, "height": None}
+        options |= {"on_click": self._choose, "height": None}
         self._spectrum.draw(plots.spectrum(self.session.shown(ds), others=others, **options))
         return at
 
