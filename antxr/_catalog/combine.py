@@ -12,6 +12,7 @@ from .._results.admission import admit, all_in_si, flattened
 from .._results.provenance import caveats, global_attributes, is_computed, is_synthetic
 from .._results.variables import attributes
 from .._sweep.capacity import require_memory
+from .contents import OWN_TITLE
 
 _IMPEDANCE_PARTS: dict[str, Any] = {
     "impedance_magnitude": np.abs,
@@ -26,16 +27,31 @@ def combined(datasets: list[xr.Dataset], labels: list[str]) -> xr.Dataset:
 
     `labels` has a name for each Dataset, and becomes the coordinate `run`.
     """
+    runs = comparable(datasets)
+    dims = list(dict.fromkeys(dim for ds in runs for dim in ds.dims))
+    runs = [_with_dimensions(ds, dims) for ds in runs]
+    _require_memory_for_union(runs, dims)
+    return _with_provenance(_concatenated(runs, dims), runs, labels)
+
+
+def comparable(datasets: list[xr.Dataset]) -> list[xr.Dataset]:
+    """Returns the Datasets in SI and in one time convention, or refuses those that cannot be."""
     runs = [all_in_si(admit(ds)) for ds in datasets]
     if any(flattened(ds)[1] for ds in runs):
         raise InputError("A stacked entry cannot be combined. Open it, and unstack it.")
     measured_parts = [name for name in _IMPEDANCE_PARTS if any(name in ds for ds in runs)]
     runs = [_with_parts(ds, measured_parts) for ds in runs]
     _require_one_unit(runs)
-    dims = list(dict.fromkeys(dim for ds in runs for dim in ds.dims))
-    runs = [_with_dimensions(ds, dims) for ds in runs]
-    _require_memory_for_union(runs, dims)
-    return _with_provenance(_concatenated(runs, dims), runs, labels)
+    return runs
+
+
+def caveat_attributes(runs: list[xr.Dataset]) -> dict[str, str]:
+    """Returns the caveats that hold for the whole if they hold for any one run."""
+    result = {"synthetic": "true"} if any(map(is_synthetic, runs)) else {}
+    for key, separator in (("assumed_dimensions", ", "), ("warning", " ")):
+        if texts := {str(ds.attrs[key]) for ds in runs if key in ds.attrs}:
+            result[key] = separator.join(sorted(texts))
+    return result
 
 
 def _require_memory_for_union(runs: list[xr.Dataset], dims: list[Any]) -> None:
@@ -97,12 +113,9 @@ def _with_provenance(result: xr.Dataset, runs: list[xr.Dataset], labels: list[st
     result.attrs |= global_attributes("dataset", ", ".join(labels), summary, "Catalog.combine")
     if any(map(is_computed, runs)):
         result.attrs["computed"] = "true"
-    if any(map(is_synthetic, runs)):
-        result.attrs["synthetic"] = "true"
-    assumed = {ds.attrs["assumed_dimensions"] for ds in runs if "assumed_dimensions" in ds.attrs}
-    if assumed:
-        result.attrs["assumed_dimensions"] = ", ".join(sorted(assumed))
-    return result
+    # The title is no longer a study's, so none has to be kept beside it.
+    result.attrs.pop(OWN_TITLE, None)
+    return result.assign_attrs(caveat_attributes(runs))
 
 
 def _with_parts(ds: xr.Dataset, names: list[str]) -> xr.Dataset:

@@ -1,10 +1,8 @@
-"""Reads a file's entry, which is all that a search needs of it, and writes its labels."""
+"""Reads a file's entry, which is all that a search needs of it."""
 
-import json
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +10,14 @@ import xarray as xr
 
 from .._errors import InputError
 from .._io.netcdf.layout import COMPLEX
-from .._io.netcdf.library import LOCK, attributes_of, open_file, reading
+from .._io.netcdf.library import attributes_of, reading
 from .._io.netcdf.load import check_format, read_variable
 from .._results.admission import in_si
+from .._results.provenance import release_of
 from .._results.variables import INPUT_NAMES, ION_PREFIX, meaning
-from .contents import ID_LENGTH, LABEL_PREFIX, content_checksum
+from .._sweep.blocks import block_slices
+from .contents import CHECKSUM, ID_LENGTH, identity_of, identity_with
+from .labels import SOLVED, Labels
 from .solved import fingerprint, is_input
 
 Entry = dict[str, Any]
@@ -29,11 +30,14 @@ Entry = dict[str, Any]
     ranges                each parameter's least and greatest value, which `range_of` reads
     segmentations         the names of its segmentations, between semicolons
     dimensions            the sizes of its main variable, in words
+    flagged               whether any point has a quality flag
+    trusted               whether a fit has a trusted sweep; None if it is no fit
     inputs                in a run, the fingerprint of the solver's inputs
     solved                present if the file is known to be the solver's unedited output
     file, stamp           the file's relative path, and its size and time; the index adds these
 
 For a file that cannot be read, "problem" gives the reason in place of all but the last two.
+An index that release 0.3.0 or an earlier one wrote lacks `flagged` and `trusted`.
 """
 
 PARAMETERS = (
@@ -50,11 +54,7 @@ PARAMETERS = (
     "lower_hybrid_frequency",
 )
 """The variables whose ranges can be searched, besides the ion fractions."""
-CHECKSUM = LABEL_PREFIX + "checksum"
-SOLVED = LABEL_PREFIX + "solved"
-"""This attribute repeats the checksum, in a file that came straight from the solver."""
-_MAX_LABEL = 200
-_MAX_NOTE = 20_000
+_LAST_RELEASE_TO_HASH_CREDITS = (0, 3, 0)
 _MAX_SEARCHED_VALUES = 20_000_000
 # An entry's dimensions are those of the first of these variables that it has.
 _MAIN_VARIABLES = (
@@ -81,63 +81,6 @@ _TEXT_ATTRIBUTES = {
 }
 
 
-@dataclass(frozen=True)
-class Labels:
-    """The names, tags and notes of an entry. They are kept in its file, as JSON in attributes."""
-
-    names: tuple[str, ...] = ()
-    tags: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-
-    @classmethod
-    def given(cls, name: str | None, tags: str | Iterable[str] | None, note: str | None) -> Self:
-        """Checks the labels as a user gave them."""
-        if tags is None:
-            tags = []
-        elif isinstance(tags, str) or not isinstance(tags, Iterable):
-            tags = [tags]
-        else:
-            tags = list(tags)
-        names = [] if name is None else [name]
-        notes = [note] if note else []
-        for what, texts, limit in (
-            ("name", names, _MAX_LABEL),
-            ("tag", tags, _MAX_LABEL),
-            ("note", notes, _MAX_NOTE),
-        ):
-            for text in texts:
-                if not isinstance(text, str) or not text.strip() or len(text) > limit:
-                    raise InputError(
-                        f"The {what} {text!r:.60} must be text of 1 to {limit:,} characters."
-                    )
-        return cls(*(tuple(dict.fromkeys(map(str, each))) for each in (names, tags, notes)))
-
-    @classmethod
-    def of(cls, entry: Entry) -> Self:
-        return cls(*(tuple(entry[key]) for key in ("names", "tags", "notes")))
-
-    def __or__(self, other: Self) -> Self:
-        """Joins two sets of labels, in order and without repeats."""
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return type(self)(*(tuple(dict.fromkeys(mine + theirs)) for mine, theirs in pairs))
-
-
-def write_labels(path: Path, labels: Labels, checksum: str, solved: bool) -> None:
-    """Writes the labels into the file in place, so it must be one that nobody else can see yet."""
-    attrs = {LABEL_PREFIX + key: _json(list(texts)) for key, texts in vars(labels).items()}
-    attrs[CHECKSUM] = checksum
-    if solved:
-        attrs[SOLVED] = checksum
-    with LOCK, open_file(path, "a") as file:
-        file.setncatts(attrs)
-
-
-def _json(texts: list[str]) -> str:
-    text = json.dumps(texts, ensure_ascii=False)
-    # Only a lone surrogate, as from a badly encoded file name, has to be escaped.
-    return text.encode(errors="backslashreplace").decode()
-
-
 def read_entry(path: Path) -> Entry:
     try:
         with reading(path) as file:
@@ -153,21 +96,24 @@ def _identity(path: Path, file: Any, attrs: dict[str, Any]) -> Entry:
     # A copy made by hand may have been edited, and still carry its original's checksum.
     stored = str(attrs.get(CHECKSUM, ""))
     is_named_by_catalog = bool(stored) and path.stem.endswith(stored[:ID_LENGTH])
-    checksum = stored if is_named_by_catalog else content_checksum(file)
-    labels = {
-        key: list(map(str, json.loads(attrs.get(LABEL_PREFIX + key, "[]"))))
-        for key in vars(Labels())
-    }
-    if not is_named_by_catalog and checksum != stored:
-        labels["names"] = [path.stem]
+    labels = Labels.in_attributes(attrs)
+    if is_named_by_catalog or (stored and identity_with(file, stored)):
+        checksum = stored
+    else:
+        is_old = release_of(attrs) <= _LAST_RELEASE_TO_HASH_CREDITS
+        checksum = identity_of(file, with_credits=is_old).checksum
+        labels = replace(labels, names=(path.stem,))
     solved = {"solved": True} if attrs.get(SOLVED) == checksum else {}
-    return {"id": checksum[:ID_LENGTH], "checksum": checksum, **labels, **solved}
+    return {"id": checksum[:ID_LENGTH], "checksum": checksum, **labels.as_lists(), **solved}
 
 
 def _description(file: Any, attrs: dict[str, Any]) -> Entry:
     """Reads the fields of an entry that a search tests."""
     entry: Entry = {key: str(attrs.get(name, "")) for key, name in _TEXT_ATTRIBUTES.items()}
     entry["synthetic"] = str(attrs.get("synthetic", "")).lower() == "true"
+    entry["flagged"] = _has_positive(file, "quality_flag")
+    is_fit = entry["kind"] == "fit" or "trusted" in file.variables
+    entry["trusted"] = _has_positive(file, "trusted") if is_fit else None
     values = {
         name: read_variable(variable)
         for name, variable in file.variables.items()
@@ -190,10 +136,20 @@ def _description(file: Any, attrs: dict[str, Any]) -> Entry:
     return entry
 
 
+def _has_positive(file: Any, name: str) -> bool:
+    """Tells whether any flag or truth value is set. The file holds a masked flag as −1."""
+    variable = file.variables.get(name)
+    if variable is None or np.dtype(variable.dtype).kind not in "iuf" or 0 in variable.shape:
+        return False
+    blocks = block_slices(variable.shape, _MAX_SEARCHED_VALUES)
+    return any(np.any(variable[(*block, ...)] > 0) for block in blocks)
+
+
 def _range_text(name: str, values: np.ndarray, unit: str | None) -> str:
     """Writes a variable's range in SI as ";name=low high ". It is empty if there is no range."""
     if values.dtype.kind in "OU":
         return ""
+    values = np.atleast_1d(values)
     if values.dtype.kind == "M":
         values, unit = (values - np.datetime64(0, "s")) / np.timedelta64(1, "s"), None
     known = values.real[~pd.isna(values)]
@@ -220,3 +176,9 @@ def range_of(entry: Entry, name: str) -> tuple[float, float]:
         return np.nan, np.nan
     low, high, _ = rest.split(" ", 2)
     return float(low), float(high)
+
+
+def ranges_of(entry: Entry) -> dict[str, tuple[float, float]]:
+    """Returns the `range_of` each parameter that the entry has."""
+    names = [text.partition("=")[0] for text in entry["ranges"].split(";")[1:]]
+    return {name: range_of(entry, name) for name in names}

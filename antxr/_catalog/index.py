@@ -21,7 +21,8 @@ from .._io.files import replacing
 from .entries import Entry, read_entry
 
 INDEX_NAME = ".antxr-index"
-# This seeds the CRC. Raise it when entries gain a field, so that older lines are made again.
+# This seeds the CRC. Raise it when a field changes its meaning, so that older lines are made again.
+# A new field needs no new layout, since `Index.entries` adds it when it is first needed.
 _LAYOUT = 2
 _SUFFIXES = (".nc", ".nc4")
 
@@ -35,8 +36,11 @@ class Index:
         self._n_lines = 0
         self._lock = Lock()
 
-    def entries(self) -> list[Entry]:
-        """Returns an entry for each netCDF file that is now in the folder, sorted by path."""
+    def entries(self, needing: str | None = None) -> list[Entry]:
+        """Returns an entry for each netCDF file that is now in the folder, sorted by path.
+
+        `needing` names a field that an older release's index lacks. Such files are read again.
+        """
         with self._lock:
             stamps = dict(_stamps(str(self._folder), ""))
             stale = self._stale(stamps)
@@ -48,7 +52,21 @@ class Index:
                 }
                 self._known = {name: fresh.get(name) or self._known[name] for name in stamps}
                 self._write([entry for name, entry in self._known.items() if name not in stored])
+            if needing:
+                self._complete(needing, stamps)
             return [self._known[name] for name in sorted(stamps)]
+
+    def _complete(self, field: str, stamps: dict[str, str]) -> None:
+        """Adds the newer fields to each entry that lacks this one. Its id and labels stay."""
+        is_changed = False
+        for name, stamp in stamps.items():
+            known = self._known[name]
+            if field not in known and "problem" not in known:
+                self._known[name] = self._entry(name, stamp) | known
+                is_changed = True
+        if is_changed:
+            # The old lines would be parsed at every search, so they are not kept.
+            self._rewrite()
 
     def _stale(self, stamps: dict[str, str]) -> list[str]:
         """Returns the files whose entries are not in memory, or are out of date there."""
@@ -83,6 +101,11 @@ class Index:
                     file.write(b"\n" + text)
                 self._match_folder_permissions()
                 return
+        # An index that is another user's cannot be appended to, but it can be replaced.
+        if self._path.exists():
+            self._rewrite()
+
+    def _rewrite(self) -> None:
         with suppress(OSError, InputError), replacing(self._path, overwrite=True) as partial:
             partial.write_bytes(_lines(list(self._known.values())))
         self._match_folder_permissions()

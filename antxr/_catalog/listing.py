@@ -34,6 +34,7 @@ def table_of(entries: list[Entry]) -> pd.DataFrame:
             "frequency_max": [high for _, high in band],
             "tags": [list(entry["tags"]) for entry in entries],
             "note": ["\n".join(entry["notes"]) for entry in entries],
+            "names": [list(entry["names"]) for entry in entries],
         }
     )
 

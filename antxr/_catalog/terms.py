@@ -1,7 +1,7 @@
 """Turns each term of a search into a function that tests an entry."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 from numbers import Real
 from typing import Any
 
@@ -22,7 +22,12 @@ from .entries import PARAMETERS, Entry, range_of
 Test = Callable[[Entry], bool]
 
 KINDS = ("run", "measurement", "fit", "comparison", "profile", "sheath", "dataset")
-_OTHER_TERMS = ("tag", "tags", "text", "name", "id", "date", "synthetic")
+_TRUTHS = ("synthetic", "flagged", "trusted")
+_FREE_TEXTS = ("text", "name", "tag", "tags")
+_OTHER_TERMS = (*_FREE_TEXTS, "id", "date", *_TRUTHS)
+# A comma in the value of one of these cannot be a decimal comma, or part of a label.
+_COMMA_SEPARATED = ("kind", "antenna", "medium", "method", "segmentation", "id", "n_segments")
+_NAMES_FOR_FLAGGED = ("quality_flag", "flag", "flags")
 # A range is widened by this share, so that 0.3 MHz finds a sweep that ends a rounding error
 # short of it, or was stored as float32.
 _SLACK = 2e-7
@@ -30,6 +35,9 @@ _SLACK = 2e-7
 
 def criterion(term: str, value: Any) -> Test:
     """Returns the test for one term of `Catalog.search`, or refuses the term or its value."""
+    if isinstance(value, Set):
+        tests = [criterion(term, each) for each in value]
+        return lambda entry: any(test(entry) for test in tests)
     choices = {
         "kind": KINDS,
         "antenna": [*ANTENNAS, *shipped("antennas")],
@@ -52,10 +60,15 @@ def criterion(term: str, value: Any) -> Test:
     if term == "text":
         words = " ".join(_texts(term, value)).casefold().split()
         return lambda entry: _has_words(entry, words)
-    if term == "synthetic":
-        if not isinstance(value, bool):
-            raise InputError(f"synthetic = {value!r} must be True or False.")
-        return lambda entry: entry["synthetic"] == value
+    if term in _TRUTHS:
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{term} = {value!r:.60} must be True or False.")
+        return lambda entry: entry[term] == value
+    if term in _NAMES_FOR_FLAGGED:
+        raise InputError(
+            f"Unknown search term {term!r}. Use flagged=True for the entries in which any point "
+            "has a quality flag, and flagged=False for the others."
+        )
     if term == "date":
         first, last = (
             None if end is None else end.strftime("%Y-%m-%dT%H:%M:%SZ")
@@ -82,10 +95,24 @@ def criterion(term: str, value: Any) -> Test:
 
 
 def term_value(term: str, text: str) -> Any:
-    """Reads a term's value as typed. LOW..HIGH is a pair, and either end may be left out."""
-    if term == "synthetic":
+    """Reads a term's value as typed.
+
+    LOW..HIGH is a pair, of which either end may be left out. {A,B} is a set, whose braces may be
+    left out where a comma can mean nothing else.
+    """
+    is_braced = text.startswith("{") and text.endswith("}") and "," in text
+    if is_braced or term in _COMMA_SEPARATED:
+        # The comma in a segmentation such as cubic(1.5, 0.5) separates nothing.
+        members = re.split(r",(?![^(]*\))", text[1:-1] if is_braced else text)
+        if len(members) > 1:
+            return {_one_value(term, member.strip()) for member in members}
+    return _one_value(term, text)
+
+
+def _one_value(term: str, text: str) -> Any:
+    if term in _TRUTHS:
         return {"true": True, "false": False}.get(text.lower(), text)
-    if ".." in text and term not in ("text", "name", "tag", "tags"):
+    if ".." in text and term not in _FREE_TEXTS:
         return tuple(end.strip() or None for end in text.split("..", 1))
     return text
 
@@ -99,7 +126,7 @@ def _choice(term: str, text: str, known: Iterable[str]) -> str:
 
 
 def _texts(term: str, value: Any) -> list[str]:
-    texts = list(value) if isinstance(value, list | tuple | set) else [value]
+    texts = list(value) if isinstance(value, list | tuple) else [value]
     if not all(isinstance(text, str) for text in texts):
         raise InputError(f"{term} = {value!r:.60} must be text, or a list of texts.")
     return texts
@@ -115,7 +142,9 @@ def _ends(term: str, value: Any) -> tuple[Any, Any]:
     if not isinstance(value, list | tuple):
         return value, value
     if len(value) != 2:
-        raise InputError(f"{term} = {value!r:.60} must be one value, or a pair (low, high).")
+        raise InputError(
+            f"{term} = {value!r:.60} must be one value, a pair (low, high), or a set {{a, b, c}}."
+        )
     return value[0], value[1]
 
 

@@ -10,7 +10,8 @@ from .._io.netcdf.library import reading
 from .._io.netcdf.load import load
 from .._results.admission import admit, flattened
 from .._solve.rerun import rerun_quietly
-from .contents import content_checksum
+from .combine_by import MISSING_POINTS
+from .contents import identity_with
 from .entries import Entry
 from .solved import TOLERANCE
 
@@ -30,7 +31,7 @@ def problem_with(path: Path, entry: Entry, rerun: bool) -> str | None:
         return entry["problem"]
     try:
         with reading(path) as file:
-            if content_checksum(file) != entry["checksum"]:
+            if not identity_with(file, entry["checksum"]):
                 return "Its contents have changed since it was added: the checksum differs."
         return _difference(path) if rerun and entry["kind"] in ("run", "fit") else None
     except (InputError, OSError) as error:
@@ -56,6 +57,8 @@ def _difference(path: Path) -> str | None:
             if "surface_mesh" in again.attrs and "surface_mesh" not in stored.attrs:
                 allowed = _allowed_on_another_mesh(new, stored, again)
             agree = (abs(old - new) <= allowed) | (old.isnull() & new.isnull())
+            if MISSING_POINTS in stored.attrs:
+                agree |= old.isnull()
             if count := np.count_nonzero(~agree.values):
                 return (
                     f"Solved again, {name} differs by more than {TOLERANCE:g} at {count:,} points."

@@ -83,7 +83,7 @@ def write_table(ds: xr.Dataset, variables: Sequence[str] | None, file: TextIO) -
     }
     columns |= {name: xr.Variable((), str(text)) for name, text in constants.items() if text}
 
-    writer = csv.writer(_LineFeedFile(file), lineterminator="\r\n")
+    writer = csv.writer(LineFeedFile(file), lineterminator="\r\n")
     writer.writerow(label for name, each in columns.items() for label in _headings(name, each))
     for slices in block_slices(list(sizes.values()), _BLOCK_ROWS):
         block = dict(zip(sizes, slices, strict=True))
@@ -94,7 +94,7 @@ def write_table(ds: xr.Dataset, variables: Sequence[str] | None, file: TextIO) -
         writer.writerows(zip(*(cells for part in parts for cells in _cells(part)), strict=True))
 
 
-class _LineFeedFile:
+class LineFeedFile:
     """Turns the CR LF that ends each row into a line feed.
 
     The csv module could write a line feed itself, but would then not quote a carriage return.
@@ -114,7 +114,7 @@ def _headings(name: str, variable: xr.Variable) -> Iterator[str]:
     if units == "1" and usual == "ohm":
         units = "counts"
     for part in ("_real", "_imag") if variable.dtype.kind == "c" else ("",):
-        yield _as_text(name + part + ("" if units == "1" else f" ({units})"))
+        yield as_text(name + part + ("" if units == "1" else f" ({units})"))
 
 
 def _cells(variable: xr.Variable) -> Iterator[list[Any]]:
@@ -123,12 +123,12 @@ def _cells(variable: xr.Variable) -> Iterator[list[Any]]:
     if values.dtype.kind == "M":
         yield np.datetime_as_string(values, timezone="UTC").tolist()
     elif values.dtype.kind not in "biufc":
-        yield [_as_text(str(item)) for item in values.tolist()]
+        yield [as_text(str(item)) for item in values.tolist()]
     else:
         for part in (values.real, values.imag) if values.dtype.kind == "c" else (values,):
             yield [item if item == item else "" for item in part.tolist()]
 
 
-def _as_text(text: str) -> str:
+def as_text(text: str) -> str:
     """Inserts the apostrophe that stops a spreadsheet from running the text as a formula."""
     return _FORMULA.sub(r"\1'", text)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from hashlib import file_digest
 from pathlib import Path
-from secrets import token_hex
 
 from .._errors import ExistingFileError, InputError, MissingFileError
 from .._sweep.capacity import size_text
+from .drafts import draft_beside
 
 PathLike = str | os.PathLike[str]
 
@@ -53,7 +53,7 @@ def writable_target(path: PathLike, overwrite: bool) -> Path:
     if target.exists() and not target.is_file():
         raise InputError(f"{path} is not a file. Give a file's name.")
     if target.exists() and not overwrite:
-        raise _already_there(path)
+        raise already_there(path)
     return target
 
 
@@ -65,19 +65,25 @@ def replacing(path: PathLike, overwrite: bool) -> Iterator[Path]:
     file open goes on reading it unharmed.
     """
     target = writable_target(path, overwrite)
-    partial = target.with_name(f".{target.name[:40]}.{token_hex(6)}.partial")
-    try:
+    with draft_beside(target) as partial:
         yield partial
-        with partial.open("rb+") as file:
-            os.fsync(file.fileno())
-        if overwrite:
-            with suppress(OSError):
-                shutil.copymode(target, partial)
-            partial.replace(target)
-        else:
-            _rename_if_free(partial, target)
-    finally:
-        partial.unlink(missing_ok=True)
+        put_in_place(partial, target, overwrite)
+
+
+def put_in_place(partial: Path, target: Path, overwrite: bool) -> None:
+    """Gives a finished file its name in one step, once its bytes are on the disk."""
+    flush_to_disk(partial)
+    if overwrite:
+        with suppress(OSError):
+            shutil.copymode(target, partial)
+        partial.replace(target)
+    else:
+        _rename_if_free(partial, target)
+
+
+def flush_to_disk(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
 
 
 def _rename_if_free(partial: Path, target: Path) -> None:
@@ -86,11 +92,11 @@ def _rename_if_free(partial: Path, target: Path) -> None:
         target.hardlink_to(partial)
     except OSError:
         if target.exists():
-            raise _already_there(target) from None
+            raise already_there(target) from None
         partial.replace(target)  # Some file systems have no links.
 
 
-def _already_there(path: PathLike) -> ExistingFileError:
+def already_there(path: PathLike) -> ExistingFileError:
     return ExistingFileError(
         f"{path} already exists. To replace it, pass overwrite=True (--overwrite in the shell)."
     )

@@ -1,5 +1,7 @@
 """Writes and reads the global attributes that say what a Dataset is and where it came from."""
 
+import re
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -49,6 +51,12 @@ def global_attributes(kind: str, title: str, summary: str, made_by: str) -> dict
 
 def timestamp() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def release_of(attrs: Mapping[Any, Any]) -> tuple[int, ...]:
+    """Returns the numbers of the release that made a Dataset, or of this one if it does not say."""
+    numbers = re.findall(r"\d+", str(attrs.get("antxr_version", ""))) or __version__.split(".")
+    return tuple(map(int, numbers[:3]))
 
 
 def mark_synthetic(ds: xr.Dataset) -> xr.Dataset:

@@ -194,10 +194,10 @@ def add_and_die(folder, step):
         ax.Catalog(folder).add(run(7), "whistler", replace=True)
 
 
-@pytest.mark.parametrize("step", ["content_checksum", "write_labels", "Catalog._delete"])
+@pytest.mark.parametrize("step", ["identities", "write_labels", "Store._delete"])
 def test_a_killed_add_leaves_a_sound_catalog(catalog, processes, step):
     victim = processes.Process(
-        target=add_and_die, args=(catalog.folder, f"antxr._catalog.catalog.{step}")
+        target=add_and_die, args=(catalog.folder, f"antxr._catalog.store.{step}")
     )
     victim.start()
     victim.join()

@@ -72,6 +72,17 @@ def decode(stored: Mapping[str, Any]) -> tuple[dict[Any, Any], dict[str, Any]]:
     return attrs | dict(notes.get("attributes", ())), notes
 
 
+def changed(stored: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the attributes to write over the `stored` ones, for `decode` to give `changes`."""
+    written = encode(changes, {})
+    exact = json.loads(written.pop(NOTES, "{}")).get("attributes", [])
+    notes = json.loads(stored.get(NOTES, "{}"))
+    exact += [pair for pair in notes.get("attributes", []) if pair[0] not in list(changes)]
+    if exact or "attributes" in notes:
+        written[NOTES] = json.dumps(notes | {"attributes": exact})
+    return written
+
+
 def _is_native(value: Any) -> bool:
     """Tells whether netCDF gives this value back exactly as it was written."""
     if isinstance(value, str):
