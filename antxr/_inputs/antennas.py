@@ -28,6 +28,8 @@ class Origin:
 class Antenna(Description):
     """Conductors with a sheath and a shunt capacitance, at some angle to the field."""
 
+    unrecorded_when_absent = ("sheath_resistance",)
+
     origin: Origin | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -68,8 +70,6 @@ class StraightAntenna(Antenna):
 
     shape: ClassVar[Shape]
     length_name: ClassVar[str] = "half_length"
-    _optional = ("gap", "sheath_resistance")
-    unrecorded_when_absent = ("sheath_resistance",)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -16,14 +16,14 @@ class Description:
 
     kind: ClassVar[str]
     """Its `type` in a recipe, and its name in a Dataset's attributes."""
-    _optional: ClassVar[tuple[str, ...]] = ()
     unrecorded_when_absent: ClassVar[tuple[str, ...]] = ()
     """The optional parameters that a result has no coordinate for, unless they were given."""
 
     def __post_init__(self) -> None:
         for name in self.parameter_names():
             value = getattr(self, name)
-            if value is not None or name not in self._optional:
+            is_optional = self.__dataclass_fields__[name].default is None
+            if value is not None or not is_optional:
                 object.__setattr__(self, name, checked(name, value))
 
     @classmethod

@@ -37,7 +37,6 @@ class Medium(Description):
 
     kind = "tensor"
     in_words = "a uniaxial medium"
-    _optional = ("eta", "mu")
 
     epsilon: Parameter = 1
     eta: Parameter = None
@@ -188,7 +187,7 @@ class WarmPlasma(ColdPlasma):
 
     kind = "warm_plasma"
     in_words = "a warm magnetised plasma"
-    _optional = unrecorded_when_absent = ("halo_temperature",)
+    unrecorded_when_absent = ("halo_temperature",)
 
     electron_temperature: Parameter
     _: KW_ONLY

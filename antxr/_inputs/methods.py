@@ -64,7 +64,7 @@ class Galerkin(Method):
     """
 
     kind = "galerkin"
-    _optional = unrecorded_when_absent = ("n_panels",)
+    unrecorded_when_absent = ("n_panels",)
 
     n_segments: Parameter = 32
     segmentation: Parameter = "graded"

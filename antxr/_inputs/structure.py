@@ -66,7 +66,6 @@ class Structure(Antenna):
     """
 
     kind = "structure"
-    _optional = unrecorded_when_absent = ("sheath_resistance",)
 
     conductors: Mapping[str, Any]
     ports: Mapping[str, Any]

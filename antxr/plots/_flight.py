@@ -20,6 +20,8 @@ from ._lines import main_variable
 from ._maps import colour_scale, mesh_panel
 from ._profile import checked_index, intervals_remark, profile_panel
 
+Table = dict[str, np.ndarray]
+
 _MOST_SWEEPS = 1500
 _SPARED = 0.01
 _LINES = {
@@ -89,20 +91,22 @@ def flight(
     variable = variable or next(
         (each for each in candidates if each in ds.variables and dim in ds[each].dims), None
     )
-    remarks = [f"one sweep in {stride} is in colour"] if stride > 1 else []
     if variable:
         panel = profile_panel(
             ds, main_variable(ds, variable), None, True, selected, on_click, height
         )
         drawn.append(replace(panel, y=y.scale(limits)) if panel.y.label == y.label else panel)
-        remarks += filter(None, [intervals_remark(ds, [variable])])
-    return captioned(
-        drawn,
-        ds,
-        columns=len(drawn),
-        remark=" · ".join(remarks),
-        is_signed="phase" in name or "reactance" in name,
-    )
+    return captioned_series(drawn, ds, name, variable, stride, len(drawn))
+
+
+def captioned_series(
+    drawn: list[Panel], ds: xr.Dataset, name: str, variable: str | None, stride: int, columns: int
+) -> Drawing:
+    """Captions a spectrogram of every `stride`th sweep of `name`, and any panel of `variable`."""
+    thinning = f"one sweep in {stride} is in colour" if stride > 1 else ""
+    remark = " · ".join(filter(None, [thinning, intervals_remark(ds, [str(variable)])]))
+    is_signed = "phase" in name or "reactance" in name
+    return captioned(drawn, ds, columns=columns, remark=remark, is_signed=is_signed)
 
 
 def _clicked(
@@ -168,25 +172,12 @@ def _spectrograms(
 
 def _fitted(ds: xr.Dataset, x: Axis, frequencies: np.ndarray, levels: np.ndarray) -> list[Layer]:
     """The layers that mark the fitted resonances, and the points that the fit set aside."""
-    sizes = ds["level"].sizes
-    reasons = doubts(ds, "electron_density")
-    why = (
-        np.full(len(levels), "", object)
-        if reasons is None
-        else reasons.variable.set_dims(sizes).values
-    )
-
-    def resonance(name: str) -> dict[str, np.ndarray]:
-        values = ds[name].variable.set_dims(sizes).values
-        return {"x": x.position(values), "y": levels, "at": levels, "value": values}
-
     layers = []
     for name, (label, look) in _LINES.items():
         if name in ds:
-            columns = resonance(name)
-            columns["x"] = np.where(why == "", columns["x"], np.nan)
-            kept = {key: each[np.isfinite(columns["x"])] for key, each in columns.items()}
-            layers.append(Layer("line", kept, look, label))
+            table = resonance_table(ds, name, x, ds["level"].variable)
+            trusted = _rows(table, (table["reason"] == "") & np.isfinite(table["x"]))
+            layers.append(Layer("line", trusted, look, label))
     if "outlier" in ds:
         rows, columns_at = np.nonzero(ds["outlier"].transpose(..., "frequency").to_numpy() == 1)
         reason = np.full(len(rows), OUTLIER_REASON, object)
@@ -194,16 +185,35 @@ def _fitted(ds: xr.Dataset, x: Axis, frequencies: np.ndarray, levels: np.ndarray
         look = Look(INK, 3.5 if len(levels) < 100 else 2, marker="x")
         layers.append(Layer("dots", columns, look, "outlier", [("", "@reason")]))
     if "upper_hybrid_frequency" in ds:
-        columns = resonance("upper_hybrid_frequency") | {"reason": why}
-        label = "upper hybrid"
-        trusted = {key: each[why == ""] for key, each in columns.items()}
-        look = Look(COLOURS[1], 4 if len(levels) < 100 else 2)
-        layers.append(Layer("dots", trusted, look, label, [(label, "@value Hz")]))
-        if reasons is not None:
-            # One with no resonance in the band is marked at the band's edge.
-            low, high = x.limits(frequencies, -0.03)
-            columns["x"] = np.nan_to_num(columns["x"], nan=high).clip(low, high)
-            others = {key: each[why != ""] for key, each in columns.items()}
-            look = Look(GREY, 6, fill="white")
-            layers.append(Layer("dots", others, look, "not trusted", [("why", "@reason")]))
+        table = resonance_table(ds, "upper_hybrid_frequency", x, ds["level"].variable)
+        size = 4 if len(levels) < 100 else 2
+        layers += resonance_dots(ds, table, "upper hybrid", size, x.limits(frequencies, -0.03))
     return layers
+
+
+def resonance_table(ds: xr.Dataset, name: str, x: Axis, levels: xr.Variable) -> Table:
+    """A row for each sweep: its frequency `name` as x, its level as y, and any reason for doubt."""
+    values = ds[name].variable.set_dims(levels.sizes).values
+    reasons = doubts(ds, "electron_density")
+    if reasons is None:
+        reasons = xr.DataArray(np.array("", object))
+    why = reasons.variable.set_dims(levels.sizes).values
+    return {"x": x.position(values), "y": levels.values, "value": values, "reason": why}
+
+
+def resonance_dots(
+    ds: xr.Dataset, table: Table, label: str, size: float, band: tuple[float, float]
+) -> list[Layer]:
+    """Dots for the trusted rows. A fit's others are open circles, at the band's edge if beyond."""
+    trusted = _rows(table, table["reason"] == "")
+    layers = [Layer("dots", trusted, Look(COLOURS[1], size), label, [(label, "@value Hz")])]
+    if doubts(ds, "electron_density") is not None:
+        others = _rows(table, table["reason"] != "")
+        others["x"] = np.nan_to_num(others["x"], nan=band[1]).clip(*band)
+        look = Look(GREY, size + 2, fill="white")
+        layers.append(Layer("dots", others, look, "not trusted", [("why", "@reason")]))
+    return layers
+
+
+def _rows(table: Table, kept: np.ndarray) -> Table:
+    return {key: column[kept] for key, column in table.items()}

@@ -8,16 +8,17 @@ import xarray as xr
 
 from ._drawing.arguments import entered
 from ._drawing.axes import Axis
-from ._drawing.captions import captioned
 from ._drawing.description import Drawing, Layer, Look, Panel
+from ._drawing.graphs import turned
 from ._drawing.labels import value_text
 from ._drawing.quantities import in_colour, spectra_of
-from ._drawing.style import COLOURS, GREY, HEIGHT
+from ._drawing.style import HEIGHT
 from ._drawing.sweeps import doubts
+from ._flight import captioned_series, resonance_dots, resonance_table
 from ._interactive import interactive
 from ._lines import main_variable
 from ._maps import mesh_panel
-from ._profile import checked_index, intervals_remark, profile_panel
+from ._profile import checked_index, profile_panel
 
 _MOST_SWEEPS = 3000
 _SPARED = 0.01
@@ -75,7 +76,14 @@ def spectrogram(
         (across, y.position(shown["frequency"])), (x, y), shades.T, colour, height, _SPARED
     )
 
-    layers = [*panel.layers, *_plasma_frequency(ds, places, y, panel)]
+    layers = [*panel.layers]
+    if "plasma_frequency" in ds:
+        table = resonance_table(ds, "plasma_frequency", y, xr.Variable(dim, places))
+        is_fit = doubts(ds, "electron_density") is not None
+        label = "fitted plasma frequency" if is_fit else "plasma frequency"
+        band = y.limits(np.array(panel.y.limits), -0.02)
+        dots = resonance_dots(ds, table, label, 4 if len(places) < 200 else 1.6, band)
+        layers += turned(Panel(dots)).layers
     if selected is not None:
         at = places[checked_index(selected, len(places))]
         layers.append(Layer("rules", {"x": at}, Look("white", 1.5)))
@@ -85,14 +93,11 @@ def spectrogram(
             drawn[0], on_click=lambda at, _: on_click(int(np.abs(places - at).argmin()))
         )
 
-    remarks = [f"one sweep in {stride} is in colour"] if stride > 1 else []
     if variable or dim in ds.get("electron_density_std", xr.DataArray()).dims:
         variable = main_variable(ds, variable or "electron_density")
         below = profile_panel(ds, variable, _ELAPSED, False, selected, on_click, height)
         drawn.append(replace(below, x=panel.x))
-        remarks += filter(None, [intervals_remark(ds, [variable])])
-    is_signed = "phase" in name or "reactance" in name
-    return captioned(drawn, ds, columns=columns, remark=" · ".join(remarks), is_signed=is_signed)
+    return captioned_series(drawn, ds, name, variable, stride, columns)
 
 
 def _horizontal(ds: xr.Dataset, dim: str) -> xr.Variable:
@@ -131,30 +136,3 @@ def _with_gaps(
     ends = np.stack([places[gaps] + usual, places[gaps + 1] - usual], axis=1).ravel()
     before = np.repeat(gaps + 1, 2)
     return np.insert(places, before, ends), np.insert(values, before, np.nan, axis=0)
-
-
-def _plasma_frequency(ds: xr.Dataset, places: np.ndarray, y: Axis, panel: Panel) -> list[Layer]:
-    """The model's plasma frequency for each sweep, with those that are not trusted apart."""
-    if "plasma_frequency" not in ds:
-        return []
-    sizes = ds[_ELAPSED].sizes
-    values = ds["plasma_frequency"].variable.set_dims(sizes).values
-    reasons = doubts(ds, "electron_density")
-    why = (
-        np.full(len(places), "", object)
-        if reasons is None
-        else reasons.variable.set_dims(sizes).values
-    )
-    table = {"x": places, "y": y.position(values), "at": places, "value": values, "reason": why}
-    size = 4 if len(places) < 200 else 1.6
-    label = "plasma frequency" if reasons is None else "fitted plasma frequency"
-    trusted = {key: column[why == ""] for key, column in table.items()}
-    layers = [Layer("dots", trusted, Look(COLOURS[1], size), label, [(label, "@value Hz")])]
-    if reasons is not None:
-        # One with no value in the band is marked at the band's edge.
-        low, high = y.limits(np.array(panel.y.limits), -0.02)
-        table["y"] = np.nan_to_num(table["y"], nan=high).clip(low, high)
-        others = {key: column[why != ""] for key, column in table.items()}
-        look = Look(GREY, size + 2, fill="white")
-        layers.append(Layer("dots", others, look, "not trusted", [("why", "@reason")]))
-    return layers
