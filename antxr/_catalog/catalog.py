@@ -148,8 +148,8 @@ class Catalog(CatalogReader):
 
         Args:
             rerun: Whether also to solve each run and fit again, and compare the values to a
-                relative 1e-6. An imported `Surface` that version 0.2.0 solved had another mesh, so
-                it is held only to its error estimates.
+                relative 1e-6. An entry whose method a later release has changed is held only to
+                its error estimates. Beyond them, its row names the release that corrected it.
 
         Returns:
             A table of `id`, `name`, `file` and `problem`, with a row for each file that fails. It

@@ -15,6 +15,7 @@ from .._sweep.lazy import Chunks
 from .combine import combined
 from .combine_by import combined_by
 from .contents import LABEL_PREFIX
+from .corrections import corrections_since
 from .entries import Entry
 from .listing import table_of
 from .solved import SolverCall
@@ -215,7 +216,8 @@ class CatalogReader:
         """Looks for an entry that is the solver's unedited output for a recipe.
 
         An entry that `antxr run` added is known to be unedited. Any other with the same inputs may
-        have been changed, so the recipe is solved and compared with it.
+        have been changed, so the recipe is solved and compared with it. So is one of a kind that
+        a later release has corrected.
 
         Args:
             recipe: The recipe whose result is wanted.
@@ -248,7 +250,8 @@ class CatalogReader:
             if problem_with(path, entry, rerun=False):
                 continue
             with load_any_size(path) as ds:
-                if call.has_the_inputs_of(ds) and ("solved" in entry or call.reproduces(ds)):
+                is_current = "solved" in entry and not corrections_since(ds)
+                if call.has_the_inputs_of(ds) and (is_current or call.reproduces(ds)):
                     return entry["id"]
         return None
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 from .._errors import InputError, unknown_name
 from .._results.convention import depends_on_convention, known_convention
-from .._results.provenance import TIME_CONVENTIONS, export_caveats
+from .._results.provenance import TIME_CONVENTIONS, export_caveats, is_computed
 from .._results.variables import is_known, meaning
 from .._sweep.blocks import block_slices
 
@@ -38,21 +38,24 @@ def one_row_a_sweep(ds: xr.Dataset) -> xr.Dataset:
     return result
 
 
-def _chosen(ds: xr.Dataset, variables: Sequence[str] | None) -> list[str]:
-    """Returns the variables to write: those named, or else all that have one value at a point.
+def named_variables(ds: xr.Dataset, variables: Sequence[str]) -> list[str]:
+    """Checks the names that a user gave. The quality flag always goes with them."""
+    names = [str(name) for name in ds.data_vars]
+    variables = [variables] if isinstance(variables, str) else variables
+    for name in variables:
+        if name not in names:
+            raise unknown_name("variable", name, names)
+    flag = ["quality_flag"] if "quality_flag" in names else []
+    return list(dict.fromkeys([*variables, *flag]))
 
-    The quality flag always goes with them.
-    """
+
+def _chosen(ds: xr.Dataset, variables: Sequence[str] | None) -> list[str]:
+    """Returns the variables to write: those named, or else all that have one value at a point."""
     names = [str(name) for name in ds.data_vars]
     if not names:
         raise InputError("The Dataset has no variables to export.")
     if variables:
-        variables = [variables] if isinstance(variables, str) else variables
-        for name in variables:
-            if name not in names:
-                raise unknown_name("variable", name, names)
-        flag = ["quality_flag"] if "quality_flag" in names else []
-        return list(dict.fromkeys([*variables, *flag]))
+        return named_variables(ds, variables)
     inner_dims = _WIRE_DIMENSIONS | {"parameter"}
     if "impedance" in names and "geometry_checksum" in ds.attrs:
         inner_dims |= set(map(str, ds.dims)) - set(ds["impedance"].dims)
@@ -77,11 +80,11 @@ def write_table(ds: xr.Dataset, variables: Sequence[str] | None, file: TextIO) -
         numbers = np.arange(prod(others.values())).reshape(list(others.values()))
         columns = {"sweep": xr.Variable(list(others), numbers)} | columns
     unknown = "unknown" if depends_on_convention(columns) else ""
-    constants = {
-        "time_convention": TIME_CONVENTIONS.get(known_convention(ds) or "", unknown),
-        "caveat": "; ".join(export_caveats(ds)),
-    }
-    columns |= {name: xr.Variable((), str(text)) for name, text in constants.items() if text}
+    if convention := TIME_CONVENTIONS.get(known_convention(ds) or "", unknown):
+        columns["time_convention"] = xr.Variable((), convention)
+    caveat = _caveat(ds, [label for each in columns.items() for label in _column_names(*each)])
+    if (caveat != "").any() and set(caveat.dims) <= sizes.keys():
+        columns["caveat"] = caveat
 
     writer = csv.writer(LineFeedFile(file), lineterminator="\r\n")
     writer.writerow(label for name, each in columns.items() for label in _headings(name, each))
@@ -92,6 +95,23 @@ def write_table(ds: xr.Dataset, variables: Sequence[str] | None, file: TextIO) -
             each.isel(block, missing_dims="ignore").set_dims(shape) for each in columns.values()
         )
         writer.writerows(zip(*(cells for part in parts for cells in _cells(part)), strict=True))
+
+
+def _caveat(ds: xr.Dataset, columns: list[str]) -> xr.Variable:
+    """Returns the text of the column `caveat`. Each of several combined entries has its own."""
+    own = [ds[name].dims for name in ("method", "caveat") if name in ds.coords]
+    if "run" not in ds.coords or set(own) != {ds["run"].dims}:
+        return xr.Variable((), "; ".join(export_caveats(ds, columns)))
+    unmarked = ds.drop_attrs().assign_attrs(computed="true")
+    if_computed = export_caveats(unmarked, columns)
+    texts = []
+    for index in np.ndindex(ds["run"].shape):
+        run = ds.isel(dict(zip(ds["run"].dims, index, strict=True)))
+        # A measurement has no method.
+        is_model = run["method"].item() if "method" in run.coords else is_computed(ds)
+        notes = [*(if_computed if is_model else ()), *filter(None, np.ravel(run.get("caveat", "")))]
+        texts.append("; ".join(notes))
+    return xr.Variable(ds["run"].dims, np.reshape(texts, ds["run"].shape))
 
 
 class LineFeedFile:
@@ -109,12 +129,20 @@ class LineFeedFile:
 
 def _headings(name: str, variable: xr.Variable) -> Iterator[str]:
     """Yields the variable's heading with its unit, or two headings if it is complex."""
+    unit = unit_of(name, variable)
+    for column in _column_names(name, variable):
+        yield as_text(column if unit == "1" else f"{column} ({unit})")
+
+
+def _column_names(name: str, variable: xr.Variable) -> list[str]:
+    return [f"{name}_real", f"{name}_imag"] if variable.dtype.kind == "c" else [name]
+
+
+def unit_of(name: str, variable: xr.Variable) -> str:
+    """Returns the unit to write: "1" for none, and "counts" for an uncalibrated magnitude."""
     usual = meaning(name).units if is_known(name) and variable.dtype.kind in "iufc" else None
-    units = variable.attrs.get("units", usual or "1")
-    if units == "1" and usual == "ohm":
-        units = "counts"
-    for part in ("_real", "_imag") if variable.dtype.kind == "c" else ("",):
-        yield as_text(name + part + ("" if units == "1" else f" ({units})"))
+    unit = variable.attrs.get("units", usual or "1")
+    return "counts" if unit == "1" and usual == "ohm" else unit
 
 
 def _cells(variable: xr.Variable) -> Iterator[list[Any]]:

@@ -1,4 +1,4 @@
-"""`export`: writes results as CSV or Touchstone, for programs that do not read netCDF."""
+"""`export`: writes results as CSV, CDF or Touchstone, for programs that do not read netCDF."""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from .._errors import InputError
 from .._results.admission import admit, flattened
 from .csv_table import one_row_a_sweep, write_table
 from .files import PathLike, replacing, writable_target
+from .istp import write_cdf
 from .touchstone import write_touchstone
 
 
@@ -20,25 +21,27 @@ def export(
     per_sweep: bool = False,
     overwrite: bool = False,
 ) -> None:
-    """Writes a Dataset as a CSV table, or one spectrum as a Touchstone file.
+    """Writes a Dataset as a CSV table, a time series as an ISTP CDF, or a spectrum as Touchstone.
 
     A table has a row for each point, units in its header, and the time convention in a column. A
     complex variable takes two columns. Touchstone is always in the instruments' convention,
-    exp(+jωt), and with several ports it holds `impedance_matrix`. `read_measurement` reads the
-    impedance back from both, and `voltage_noise` from a table.
+    exp(+jωt), and with several ports it holds `impedance_matrix`. A CDF has a record for each
+    time, and two variables for a complex one. `read_measurement` reads the impedance back from all
+    three, and `voltage_noise` from a table or a CDF.
 
     Args:
         ds: A result, measurement, comparison or fit.
-        path: The file to write. Its suffix chooses the format: .csv, or .s1p, .s2p and so on.
-        variables: The names of the table's variables. By default they are all those that have one
-            value at a point. Name `sigma`, say, for a row at each z.
-        per_sweep: Whether the table has one row for each sweep, and nothing that runs over
+        path: The file to write. Its suffix chooses the format: .csv, .cdf, or .s1p and so on.
+        variables: The names of the variables to write. By default a CDF has all, and a table those
+            that have one value at a point. Name `sigma`, say, for a row at each z.
+        per_sweep: Whether to write one row or record for each sweep, and nothing that runs over
             frequency. That suits the fit of a flight.
         overwrite: Whether to replace a file that is already there.
 
     Raises:
         InputError: If the suffix or a variable is unknown, or the file exists and may not be
             replaced. For Touchstone, also if `ds` is not one complex spectrum with that many ports.
+            For a CDF, also if `ds` has no `time` that holds dates.
 
     Examples:
         >>> from pathlib import Path
@@ -52,14 +55,22 @@ def export(
         ['frequency (Hz)', 'impedance_real (ohm)', 'impedance_imag (ohm)']
     """
     ds = flattened(admit(ds, convention=None, si=False))[0]
-    suffix = writable_target(path, overwrite).suffix.lower()
+    target = writable_target(path, overwrite)
+    suffix = target.suffix.lower()
     ports = re.fullmatch(r"\.s([1-9]\d?)p", suffix)
-    if suffix != ".csv" and not ports:
+    if suffix not in (".csv", ".cdf") and not ports:
         raise InputError(
-            f"Cannot export to {path}. End its name with .csv or .s1p; or .s2p, … for more ports."
+            f"Cannot export to {path}. "
+            "End its name with .csv, .cdf or .s1p; or .s2p, … for more ports."
         )
     if per_sweep and ports:
         raise InputError("per_sweep makes a table. End the file's name with .csv.")
+    if per_sweep:
+        ds = one_row_a_sweep(ds)
+    if suffix == ".cdf":
+        with replacing(path, overwrite) as partial:
+            write_cdf(ds, variables, partial, target.stem)
+        return
     with (
         replacing(path, overwrite) as partial,
         partial.open("w", encoding="utf-8", newline="") as file,
@@ -67,4 +78,4 @@ def export(
         if ports:
             write_touchstone(ds, int(ports[1]), file)
         else:
-            write_table(one_row_a_sweep(ds) if per_sweep else ds, variables, file)
+            write_table(ds, variables, file)

@@ -51,7 +51,7 @@ def write_touchstone(ds: xr.Dataset, n_ports: int, file: TextIO) -> None:
 
     comments = [
         f"title: {ds.attrs.get('title', '')}",
-        *export_caveats(ds),
+        *export_caveats(ds, ["impedance"]),
         "time convention exp(+j*omega*t)",
         *(f"Port[{number}] = {name}" for number, name in enumerate(names, start=1)),
     ]

@@ -1,7 +1,7 @@
 """Writes and reads the global attributes that say what a Dataset is and where it came from."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -16,6 +16,10 @@ REFERENCES = (
     "E. A. Shirokov (2018), Application of the moments method to calculating electrodynamic "
     "properties of a quasi-static antenna in an anisotropic medium (in Russian). "
     "K. G. Balmain (1964), IEEE Trans. Antennas Propag. 12(5), 605."
+)
+_MODEL_SPECTRUM = re.compile(
+    r"(impedance(_magnitude|_phase|_theory|_matrix)?|resistance|reactance|voltage_noise)"
+    r"(_model)?(_real|_imag)?"
 )
 
 
@@ -97,9 +101,15 @@ def caveats(ds: xr.Dataset) -> list[str]:
     return notes
 
 
-def export_caveats(ds: xr.Dataset) -> list[str]:
-    """Returns the caveats, and says if it is a model, which could be read back as a measurement."""
-    holds_model = is_computed(ds) and (kind_of(ds) != "fit" or "impedance" in ds)
-    if holds_model:
+def export_caveats(ds: xr.Dataset, columns: Iterable[str]) -> list[str]:
+    """Returns the caveats of a file with these columns, and says which of them are a model's.
+
+    Those could be taken for measurements. A run's are all a model's, but a fit's are not.
+    """
+    if not is_computed(ds):
+        return caveats(ds)
+    if kind_of(ds) != "fit" and not any(str(name).endswith("_measured") for name in ds.data_vars):
         return ["synthetic: computed by antxr and not measured", *caveats(ds)]
+    if modelled := [name for name in columns if _MODEL_SPECTRUM.fullmatch(name)]:
+        return [f"synthetic, as a model computed them: only {', '.join(modelled)}", *caveats(ds)]
     return caveats(ds)
