@@ -14,6 +14,7 @@ from .._results.variables import attributes
 from .._sweep.capacity import require_memory
 from .contents import OWN_TITLE
 
+_LONGEST_TITLE = 60
 _IMPEDANCE_PARTS: dict[str, Any] = {
     "impedance_magnitude": np.abs,
     "impedance_phase": partial(np.angle, deg=True),
@@ -110,7 +111,10 @@ def _with_provenance(result: xr.Dataset, runs: list[xr.Dataset], labels: list[st
         {name: ("run", values, attributes(name)) for name, values in coords.items()}
     )
     summary = "Entries of a catalog along run; NaN where a run has no value."
-    result.attrs |= global_attributes("dataset", ", ".join(labels), summary, "Catalog.combine")
+    title = ", ".join(labels)
+    if len(title) > _LONGEST_TITLE:
+        title = f"{result.attrs.get('title', 'Entries of a catalog')} ({len(labels)} entries)"
+    result.attrs |= global_attributes("dataset", title, summary, "Catalog.combine")
     if any(map(is_computed, runs)):
         result.attrs["computed"] = "true"
     # The title is no longer a study's, so none has to be kept beside it.

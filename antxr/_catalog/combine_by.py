@@ -103,7 +103,7 @@ def _with_axes(label: str, ds: xr.Dataset, by: list[str]) -> xr.Dataset:
             ds = ds.assign_coords({name: ((), ds.attrs[name], attributes(name))})
         if name not in ds.coords:
             known = [str(key) for key, each in ds.coords.items() if each.dims in ((), (key,))]
-            raise unknown_name(f"coordinate of {label!r},", name, known)
+            raise InputError(f"In {label!r}: {unknown_name('coordinate', name, known)}")
         if ds[name].dims not in ((), (name,)):
             along = ", ".join(map(str, ds[name].dims))
             raise InputError(f"In {label!r}, {name} varies along {along}. Name that in by instead.")

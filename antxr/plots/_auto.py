@@ -23,6 +23,7 @@ from ._maps import parameter_map
 from ._ports import ports
 from ._potential import potential_map
 from ._profile import profile
+from ._runs import lines_of_runs, over_parameter, parameters_of_runs
 from ._spectrogram import spectrogram
 from ._spectrum import spectrum
 from ._structure import effective_axes, is_structure, structure
@@ -56,6 +57,7 @@ def plot(ds: xr.Dataset, kind: str | None = None, **options: Any) -> Drawing:
     Args:
         ds: Any result, measurement, profile, comparison or fit.
         kind: One of the names in `KINDS`. By default it follows from the variables and dimensions.
+            Combined runs are then drawn against the parameter in which they differ.
         **options: Arguments of that kind's function, such as `form` or `variable`.
 
     Returns:
@@ -74,8 +76,19 @@ def plot(ds: xr.Dataset, kind: str | None = None, **options: Any) -> Drawing:
     if not kind:
         suited = _suited(ds, options)
         kind = next((each for each in suited if set(options) <= set(_options(each))), suited[0])
+        name = main_variable(ds, options.get("variable"))
+        parameters = parameters_of_runs(ds)
+        has_one_value_a_run = parameters and ds[name].size == ds.sizes["run"]
+        if has_one_value_a_run and set(options) <= _options("lines").keys() - {"x"}:
+            return lines_of_runs(ds, name, parameters, **_checked("lines", options))
+        if kind == "map" and len(parameters) == 1 and "run" not in map(str, options.values()):
+            ds = over_parameter(ds, parameters[0])
     if not isinstance(kind, str) or kind not in KINDS:
         raise unknown_name("kind of plot", kind, KINDS)
+    return unwrap(KINDS[kind])(ds, **_checked(kind, options))
+
+
+def _checked(kind: str, options: dict[str, Any]) -> dict[str, Any]:
     known = _options(kind)
     for name, value in options.items():
         if name not in known:
@@ -86,7 +99,7 @@ def plot(ds: xr.Dataset, kind: str | None = None, **options: Any) -> Drawing:
             raise InputError(f"{name} = {value!r} must be true or false.")
         if wanted in (str, str | None) and value is not None:
             options[name] = str(value)
-    return unwrap(KINDS[kind])(ds, **options)
+    return options
 
 
 def _options(kind: str) -> dict[str, Parameter]:

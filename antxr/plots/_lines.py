@@ -91,7 +91,9 @@ def lines(
     ds = entered(ds)
     name = main_variable(ds, variable)
     x = abscissa(ds, name, x, preferred=USUAL_ABSCISSAE)
-    is_dense = ds[x].size > 12 and ds.attrs.get("antxr_kind") != "measurement"
+    # Measured points and separate runs are not joined by a line.
+    is_joined = ds.attrs.get("antxr_kind") != "measurement" and "run" not in ds[x].dims
+    is_dense = is_joined and ds[x].size > 12
     series = series_of(ds, name, x, style="solid" if is_dense else "dots")
     graphs = [
         Graph(

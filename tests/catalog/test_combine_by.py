@@ -1,5 +1,6 @@
 """`combine(by=...)` against one `solve` over the same lists."""
 
+from inspect import unwrap
 from itertools import product
 
 import numpy as np
@@ -8,6 +9,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import antxr as ax
+from antxr import plots
 
 BAND = [1e6, 2e6]
 
@@ -179,3 +181,25 @@ def test_from_the_shell(cli):
     assert "n_segments" in cli(*arguments, status=2)
     assert "1 of its points" in cli(*arguments, "--where", "n_segments=4,5")
     assert_allclose(ax.load("all.nc").impedance.sel(mu=0.5), rod([1, 2]).impedance)
+
+
+@pytest.mark.parametrize(
+    ("solve", "lists", "x", "n_lines"),
+    [
+        (tensor, {"eta": [-30, -1, -100]}, "eta", 1),
+        (rod, {"mu": [2, 0.1, 0.5]}, "mu", 1),
+        (rod, {"epsilon": [1, 2], "n_segments": [6, 3, 4]}, "n_segments", 2),
+    ],
+)
+def test_without_by_the_plot_goes_against_what_differs(tmp_path, solve, lists, x, n_lines):
+    runs = [ds.isel(frequency=0, missing_dims="ignore") for ds in each_point(solve, lists)]
+    drawing = unwrap(plots.plot)(combined(tmp_path, runs, None))
+    expected = solve(**lists).isel(frequency=0, missing_dims="ignore").sortby(x)
+    for drawn, wanted in zip(
+        drawing.panels, unwrap(plots.lines)(expected, x=x).panels, strict=True
+    ):
+        assert drawn.x.label == wanted.x.label
+        assert len(drawn.layers) == len(wanted.layers) >= n_lines
+        for ours, theirs in zip(drawn.layers, wanted.layers, strict=True):
+            for column in "xy":
+                assert_allclose(ours.columns[column], theirs.columns[column])

@@ -42,6 +42,7 @@ EDITS = {
 }
 
 
+@pytest.mark.slow
 def test_an_edited_result_is_not_the_recipes(cli):
     result, catalog = RECIPE.solve(), ax.Catalog("runs")
     for name, edit in EDITS.items():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import skrf
 import xarray as xr
+from helpers import DATA
 from numpy.testing import assert_allclose
 
 import antxr as ax
@@ -121,3 +122,32 @@ def test_a_fit_as_one_row_a_sweep(cli):
     assert_allclose(table["electron_density (m-3)"], [1e11, 2e11], rtol=1e-4)
     assert {"trusted", "electron_density_std (m-3)", "n_outliers"} <= set(table)
     assert "synthetic" in table.caveat[0]
+
+
+def test_a_caveat_names_what_it_is_about():
+    """The fit stands in for one to a real spectrum, once its mark is taken off."""
+    fit = ax.load(DATA / "fit-0.2.0.nc")
+    for owner in (fit, *fit.variables.values()):
+        owner.attrs.pop("synthetic", None)
+    ax.export(fit, "fit.csv")
+    (caveat,) = set(pd.read_csv("fit.csv").caveat)
+    named = caveat.partition("only ")[2].split(", ")
+    assert {"impedance_real", "impedance_model_imag"} <= set(named) and "measured" not in caveat
+    assert ax.read_measurement("fit.csv").synthetic == "true"
+    ax.export(fit, "data.csv", variables=["impedance_measured"])
+    assert "caveat" not in pd.read_csv("data.csv")
+
+
+def test_combined_entries_each_have_their_own_caveat(spectrum):
+    catalog = ax.Catalog("runs")
+    catalog.add(spectrum, "model")
+    measured = xr.Dataset({"impedance": spectrum.impedance.reset_coords(drop=True)})
+    catalog.add(measured.assign_attrs(time_convention=spectrum.time_convention), "real")
+    catalog.add(ax.examples()["synthetic-spectrum"], "made up")
+    ax.export(catalog[["model", "real", "made up"]], "a.csv")
+    caveats = pd.read_csv("a.csv").fillna({"caveat": ""}).groupby("run").caveat.unique()
+    assert caveats.map(list).to_dict() == {
+        "model": ["synthetic: computed by antxr and not measured"],
+        "real": [""],
+        "made up": ["synthetic data"],
+    }

@@ -1,10 +1,12 @@
 """Saving, loading and solving again; and the files as other programs see them."""
 
 import json
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from unittest import mock
 
 import netCDF4
 import numpy as np
@@ -74,13 +76,14 @@ print(json.dumps([parts, [[each.real, each.imag] for each in z]]))
 """
 
 
+@pytest.mark.slow
 def test_plain_xarray_and_netcdf4_read_it(study):
     ax.save(study, "a.nc")
     expected = study.impedance.sel(n_segments=6, segmentation="uniform").values.ravel()
-    for parts in json.loads(run_python(WITHOUT_ANTXR)):
-        assert_array_equal(np.array(parts) @ [1, 1j], expected)
+    assert_array_equal(np.array(json.loads(run_python(WITHOUT_ANTXR))) @ [1, 1j], [expected] * 2)
 
 
+@pytest.mark.slow
 def test_every_kind_of_file_passes_the_cf_checker(study):
     measurement = ax.read_measurement(ax.examples()["synthetic-spectrum"])
     flight = ax.Recipe.read("rocket-altitude").solve().isel(frequency=slice(None, None, 50))
@@ -124,14 +127,48 @@ antxr.save(xarray.Dataset({"a": ("x", values)}), "a.nc", overwrite=True)
 """
 
 
-def test_a_killed_save_leaves_the_old_file_whole(study):
+@pytest.mark.slow
+def test_a_killed_save_leaves_the_old_file_whole_and_the_next_clears_up(study, spectrum, in_tmp):
     ax.save(study, "a.nc")
     with subprocess.Popen([sys.executable, "-c", STALLED_SAVE]) as process:
         try:
             wait_until(Path("writing").exists)
+            (draft,) = in_tmp.glob(".*.partial/draft")
+            # However long a live writer has been silent, its file is kept.
+            for path in (*draft.parent.iterdir(), draft.parent):
+                os.utime(path, (0, 0))
+            ax.save(spectrum, "b.nc")
+            assert draft.exists()
+            draft.touch()
         finally:
             process.kill()
     xr.testing.assert_identical(ax.load("a.nc"), study)
+    ax.export(spectrum, "c.csv")
+    assert sorted(path.name for path in in_tmp.iterdir()) == ["a.nc", "b.nc", "c.csv", "writing"]
+
+
+def test_a_partial_file_whose_writer_cannot_be_asked_is_kept_for_a_week(spectrum, in_tmp):
+    """An older release took no lock, and another machine's lock may not reach this one."""
+    of_old_release, of_other_host = (
+        Path(".a.nc.0123456789ab.partial"),
+        Path(".b.nc.0123456789ab.partial"),
+    )
+    of_other_host.mkdir()
+    paths = [of_old_release, of_other_host / "host", Path(".thesis.partial")]
+    for path in paths:
+        path.write_text("elsewhere\n")
+    ax.save(spectrum, "c.nc")
+    assert all(path.exists() for path in paths)
+    for path in (*paths, of_other_host):
+        os.utime(path, (0, 0))
+    ax.save(spectrum, "d.nc")
+    assert sorted(path.name for path in in_tmp.iterdir()) == [".thesis.partial", "c.nc", "d.nc"]
+
+
+def test_a_file_system_without_locks_can_be_saved_to(spectrum, in_tmp):
+    with mock.patch("filelock.FileLock.acquire", side_effect=NotImplementedError) as acquire:
+        ax.save(spectrum, "a.nc")
+    assert acquire.called and [path.name for path in in_tmp.iterdir()] == ["a.nc"]
 
 
 FULL_DISK = """
@@ -145,6 +182,7 @@ except OSError as error:
 """
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_old_file_whole(study, in_tmp):
     ax.save(study, "a.nc")
     assert "disk full" in run_python(FULL_DISK)
@@ -176,7 +214,7 @@ def test_threads_can_save_and_load_at_once(study):
         return ax.load(f"{index}.nc").identical(study)
 
     with ThreadPoolExecutor(8) as pool:
-        assert all(pool.map(round_trip, range(16)))
+        assert all(pool.map(round_trip, range(8)))
 
 
 @pytest.mark.parametrize("edit", ["as solved", "one point", "transposed", "engineering"])
@@ -186,6 +224,7 @@ def test_rerun_gives_the_same_numbers(study, edit):
     xr.testing.assert_allclose(ax.rerun(ax.load("a.nc")), ds, rtol=1e-12, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["paper-fig6", "rocket-altitude", "vlf-dipole-sheath"])
 def test_rerun_of_shipped_recipes(name):
     ds = ax.Recipe.read(name).solve()

@@ -12,6 +12,7 @@ from ..labels import Texts, checked_texts
 _DOI = re.compile(r"10\.\d{4,9}(\.\d+)?/[A-Za-z0-9:/_;\-.()\[\]\\]+")
 _DOI_PREFIX = re.compile(r"^(doi:\s*|https?://(dx\.)?doi\.org/)", re.IGNORECASE)
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
+_NUMBER = re.compile(r"([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|0o[0-7]+)$")
 _MAX_LINE = 1000
 _MAX_SUMMARY = 20_000
 
@@ -85,8 +86,12 @@ class Study:
         else:
             # The format has no field for a licence in words.
             fields["message"] += f" Their licence: {self.license}"
-        # Quotes keep a title such as 1e3 a text in every version of YAML.
-        return yaml.safe_dump(fields, sort_keys=False, allow_unicode=True, default_style='"')
+
+        class Dumper(yaml.SafeDumper):
+            """Quotes a text such as 1e3 or 09, which only YAML 1.2 would take for a number."""
+
+        Dumper.add_implicit_resolver("tag:yaml.org,2002:float", _NUMBER, None)
+        return yaml.dump(fields, Dumper=Dumper, sort_keys=False, allow_unicode=True)
 
 
 def _text(what: str, text: str, limit: int) -> str:
