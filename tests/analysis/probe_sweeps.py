@@ -74,3 +74,11 @@ def in_sigmas(ds, truth=DENSITY):
     """With the noise and the systematic error together."""
     total = np.hypot(ds.electron_density_std, ds.electron_density_systematic)
     return abs(ds.electron_density - truth) / total
+
+
+def assert_honest(ds, is_trusted, truth=DENSITY):
+    """The stated error covers the truth, trusted or not, and the verdict is the expected one."""
+    assert in_sigmas(ds, truth) < 3
+    assert ds.trusted == is_trusted, ds.reason.item()
+    if is_trusted:
+        assert abs(error(ds, truth)) < 0.05

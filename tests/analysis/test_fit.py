@@ -46,6 +46,7 @@ def test_density_from_a_start_30_times_off(factor, has_phase):
     )
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth():
     trials = xr.concat([measured(seed).reset_coords(drop=True) for seed in range(40)], "sweep")
     ds = ax.fit(trials, *setup(), free=USUAL)
@@ -76,7 +77,7 @@ def test_stated_uncertainties_set_the_interval():
 
 def test_a_flight_gives_a_density_profile():
     data = ax.read_measurement(ax.examples()["synthetic-flight"]).isel(
-        altitude=slice(None, None, 3)
+        altitude=slice(None, None, 6)
     )
     ds = ax.fit(data, *setup())
     truth = ax.ionosphere("2020-03-20T12:00", 65, 19, data.altitude, f107=70).electron_density

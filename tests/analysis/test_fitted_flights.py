@@ -36,21 +36,23 @@ def along(values, dim="time"):
 
 @cache
 def raw_flight():
-    time = np.arange(44.0)
-    density = 4e10 * 12 ** np.sin(np.pi * time / 44)
+    time, band = np.arange(26.0), BAND[::2]
+    density = 4e10 * 12 ** np.sin(np.pi * time / 26)
     angle = 50 + 30 * np.sin(time)
-    values = solved(electron_density=along(density), angle=along(angle))
+    values = solved(band, electron_density=along(density), angle=along(angle))
     counts = np.rint(abs(37 * spiked(noisy(values))))
-    counts[5], counts[12], counts[20] = 2**24, 0, np.nan
-    counts[27] = counts[27].clip(max=np.quantile(counts[27], 0.8))
-    counts[33] *= 0.7
-    data = measured(counts, dim="time", units="1").assign_coords(time=time, angle=("time", angle))
+    counts[5], counts[8], counts[12] = 2**24, 0, np.nan
+    counts[16] = counts[16].clip(max=np.quantile(counts[16], 0.8))
+    counts[20] *= 0.7
+    data = measured(counts, band=band, dim="time", units="1")
+    data = data.assign_coords(time=time, angle=("time", angle))
     return fitted(data, guess(shunt_capacitance=2e-12), free=THREE, shared=SHARED), density
 
 
+@pytest.mark.slow
 def test_a_flight_in_counts():
     ds, density = raw_flight()
-    good = ~np.isin(np.arange(44), [5, 12, 20, 27, 33])
+    good = ~np.isin(np.arange(26), [5, 8, 12, 16, 20])
     assert ds.trusted[good].mean() >= 0.95
     assert abs(error(ds, density))[good].median() < 0.005
     assert (abs(ds.electron_density - density) < 1.96 * ds.electron_density_std)[good].mean() >= 0.9
@@ -58,20 +60,22 @@ def test_a_flight_in_counts():
     assert abs(ds.shunt_capacitance - 8e-12) < 3 * ds.shunt_capacitance_std
 
 
+@pytest.mark.slow
 def test_bad_sweeps_are_named():
     ds = raw_flight()[0]
-    assert ds.reason[[5, 12, 20, 27]].values.tolist() == [
+    assert ds.reason[[5, 8, 12, 16]].values.tolist() == [
         "saturated",
         "dropped",
         "empty",
         "saturated",
     ]
     # The smooth error takes up this sweep's other gain.
-    assert not ds.describes_data[33] and ds.model_error[33] > 0.2
-    assert in_sigmas(ds, raw_flight()[1])[33] < 2
-    assert ds.electron_density[[5, 12, 20]].isnull().all()
+    assert not ds.describes_data[20] and ds.model_error[20] > 0.2
+    assert in_sigmas(ds, raw_flight()[1])[20] < 2
+    assert ds.electron_density[[5, 8, 12]].isnull().all()
 
 
+@pytest.mark.slow
 def test_a_flight_is_saved_and_solved_again(tmp_path):
     ds = raw_flight()[0].isel(time=[3, 5])
     ax.save(ds, tmp_path / "fit.nc")
@@ -166,9 +170,14 @@ def bare_fit(**options):
     return fitted(data, start, **({"free": THREE[:2], "shared": ["gain"]} | options))
 
 
+@cache
+def plain_fit(shared=("gain",)):
+    return bare_fit(shared=shared)
+
+
 @pytest.mark.parametrize("chunks", [1, {"time": 4}])
 def test_chunks_change_nothing(chunks):
-    whole, parts = bare_fit(), bare_fit(chunks=chunks)
+    whole, parts = plain_fit(), bare_fit(chunks=chunks)
     assert (
         abs(parts.electron_density - whole.electron_density) < 0.2 * whole.electron_density_std
     ).all()
@@ -187,6 +196,11 @@ def stop_at(count):
     return progress
 
 
+def sweeps_in(checkpoint):
+    with closing(sqlite3.connect(checkpoint)) as database:
+        return {sweep for (sweep,) in database.execute("SELECT sweep FROM records")}
+
+
 def test_progress_rises_to_the_number_of_sweeps():
     calls = []
     bare_fit(progress=lambda *call: calls.append(call))
@@ -198,13 +212,14 @@ def test_a_stopped_fit_goes_on_from_its_checkpoint(tmp_path, monkeypatch, chunks
     from antxr._analysis.fitting.inference import records
 
     options, file, calls = {"shared": [], "chunks": chunks}, tmp_path / "fit.checkpoint", []
-    whole = bare_fit(**options)
+    whole = plain_fit(shared=())
     with pytest.raises(Stop):
         bare_fit(**options, checkpoint=file, progress=stop_at(4))
+    done = sweeps_in(file)
     original = records.fit_sweep
     monkeypatch.setattr(records, "fit_sweep", lambda *given: calls.append(1) or original(*given))
     resumed = bare_fit(**options, checkpoint=file)
-    assert 0 < len(calls) <= 2 or chunks
+    assert len(done) >= 4 and len(calls) == 6 - len(done)
     xr.testing.assert_equal(resumed, whole)
     with pytest.raises(ax.InputError, match="other inputs"):
         bare_fit(**options, checkpoint=file, instrument=ax.Instrument(gain=1.01))
@@ -222,9 +237,8 @@ def test_a_full_disk_leaves_the_checkpoint_to_go_on_from(tmp_path, monkeypatch):
         patch.setattr(sqlite3, "connect", on_a_small_disk)
         bare_fit(shared=[], checkpoint=file)
     assert "disk is full. Keep it" in str(refusal.value) and "Delete" not in str(refusal.value)
-    with closing(connect(file)) as database:
-        assert database.execute("SELECT count(*) FROM records").fetchone()[0] > 0
-    xr.testing.assert_equal(bare_fit(shared=[], checkpoint=file), bare_fit(shared=[]))
+    assert 0 < len(sweeps_in(file)) < 6
+    xr.testing.assert_equal(bare_fit(shared=[], checkpoint=file), plain_fit(shared=()))
     file.write_bytes(file.read_bytes()[:1500])
     with pytest.raises(ax.InputError, match=r"is damaged.*Delete it"):
         bare_fit(shared=[], checkpoint=file)
@@ -237,6 +251,7 @@ def test_another_file_is_no_checkpoint(tmp_path):
     assert file.read_text() == "Do not lose this. " * 20
 
 
+@pytest.mark.slow
 def test_a_flight_from_the_shell(cli, in_tmp):
     data, density, _ = two_legs()
     frame = data.isel(time=slice(5)).to_dataframe().reset_index()
@@ -261,6 +276,7 @@ def test_a_flight_from_the_shell(cli, in_tmp):
     assert_allclose(found.drop(2), np.delete(density[:5], 2), rtol=0.005)
 
 
+@pytest.mark.slow
 def test_a_structure_on_one_of_its_ports():
     def crossed(azimuth):
         tips = {"east": (1, 0, 0), "west": (-1, 0, 0), "north": (0, 0.6, 0), "south": (0, -0.6, 0)}

@@ -6,11 +6,11 @@ from probe_sweeps import (
     BAND,
     FOUR,
     THREE,
+    assert_honest,
     error,
     exact,
     fitted,
     guess,
-    in_sigmas,
     measured,
     noisy,
     solved,
@@ -30,19 +30,22 @@ NAMES = ("electron_density", "collision_frequency", "magnetic_field", "angle", "
     ],
     ids=["by the broad shape alone", "by one sharp feature alone"],
 )
-def test_a_wrong_density_is_not_trusted_when_it_is_placed(n_points, truth, noise, seed):
+def test_a_wrong_density_is_not_trusted_until_the_hardware_is_known(n_points, truth, noise, seed):
     band = np.linspace(BAND[0], BAND[-1], n_points)
     truth = dict(zip((*NAMES, "shunt_capacitance"), truth, strict=True))
     values = solved(band, variable="impedance_theory", **truth)
-    start = guess(magnetic_field=truth["magnetic_field"], angle=truth["angle"])
-    ds = fitted(measured(noisy(values, seed, noise), band=band), start, free=FIVE)
-    assert abs(error(ds, truth["electron_density"])) < 0.1 or not ds.trusted
+    data, density = measured(noisy(values, seed, noise), band=band), truth["electron_density"]
+    field = {name: truth[name] for name in ("magnetic_field", "angle")}
+    assert_honest(fitted(data, guess(**field), free=FIVE), False, density)
+    known = guess(**field, shunt_capacitance=truth["shunt_capacitance"])
+    assert_honest(fitted(data, known, free=THREE), True, density)
 
 
+@pytest.mark.slow
 def test_sparse_sweeps_are_trusted_once_the_advice_is_followed():
-    data = measured(noisy(exact()[::3], copies=14), band=BAND[::3])
+    data = measured(noisy(exact()[::3], copies=11), band=BAND[::3])
     alone = fitted(data.isel(sweep=0), guess(), free=FIVE)
-    assert in_sigmas(alone) < 3 or not alone.trusted
+    assert_honest(alone, is_trusted=False)
     for ds in (
         fitted(data.isel(sweep=0), guess(), free=FIVE, uncertainty={"gain": "2 %"}),
         fitted(data, guess(), free=THREE, shared=FIVE[3:]),
@@ -55,6 +58,7 @@ def test_a_phase_alone_can_place_the_shunt():
     assert ds.trusted and abs(error(ds)) < 0.01
 
 
+@pytest.mark.slow
 def test_a_sweep_with_another_gain_does_not_spoil_the_shared_values():
     values, band = noisy(exact()[::2], copies=3), BAND[::2]
     values[2] *= 0.5

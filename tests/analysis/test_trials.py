@@ -19,14 +19,21 @@ def script(name):
     return SimpleNamespace(**runpy.run_path(str(ROOT / "scripts" / f"{name}.py")))
 
 
+@cache
+def sweep(kind, seed):
+    trial = script("fit_trial")
+    return trial.sweep(getattr(trial, kind), seed)[:2]
+
+
 def tried(kind, case, seed):
     trial = script("fit_trial")
-    truth, data = trial.sweep(getattr(trial, kind), seed)[:2]
+    truth, data = sweep(kind, seed)
     ds = trial.fitted(truth, data, np.random.default_rng(seed), case)
     return trial.outcome(truth, ds), ds
 
 
 @pytest.mark.parametrize("case", ["priors", "held"])
+@pytest.mark.slow
 def test_an_imperfect_model_is_trusted_within_honest_errors(case):
     kinds = ("body", "balmain", "ripple", "spread", "damping", "leak", "spin")
     found = [tried(kind, case, 2000)[0] for kind in kinds]
@@ -36,10 +43,12 @@ def test_an_imperfect_model_is_trusted_within_honest_errors(case):
 
 
 @pytest.mark.parametrize(("kind", "seed"), [("body", 12), ("spread", 59), ("spread", 3000)])
+@pytest.mark.slow
 def test_without_known_hardware_no_trusted_density_is_far_off(kind, seed):
     """In these sweeps the model's sheath waves match by chance at a density 15 to 30 % off."""
-    found = tried(kind, "unknown", seed)[0]
-    assert abs(found.error) < 0.1 or not found.trusted
+    unknown, known = (tried(kind, case, seed)[0] for case in ("unknown", "exact"))
+    assert not unknown.trusted and abs(unknown.error) < 3 * unknown.sigma
+    assert known.trusted and abs(known.error) < 0.05
 
 
 def test_the_correction_follows_a_ripple_and_vanishes_without_one():
@@ -59,15 +68,17 @@ def test_a_correction_does_not_stand_in_for_a_wrong_sheath(seed):
     assert found.trusted and found.model_error < 0.005 and abs(found.error) < 0.002
 
 
+@pytest.mark.slow
 def test_warm_data_fitted_warm_and_cold():
     warm = tried("warm", "warm", 4)[0]
     assert warm.trusted and abs(warm.error) < 0.03 and abs(warm.temperature_error) < 0.15
     cold, ds = tried("warm", "exact", 4)
-    assert abs(cold.error) < 3 * cold.sigma or not cold.trusted
+    assert cold.trusted and abs(cold.error) < min(0.05, 3 * cold.sigma)
     assert "a warm plasma" in ds.verdict
 
 
 @pytest.mark.parametrize("seed", [87, 5001])
+@pytest.mark.slow
 def test_a_dense_cool_plasma_gives_its_temperature(seed):
     """Descents stop short of these temperatures from either side, by 25 to 50 %."""
     found = tried("warm", "warm", seed)[0]
@@ -88,6 +99,7 @@ def test_a_phase_alone_does_not_stop_at_a_neighbouring_density(seed):
     assert abs(found.error) < 0.02 and abs(found.error) < 3 * found.sigma
 
 
+@pytest.mark.slow
 def test_emission_is_never_trusted_as_the_plasma_line():
     storm = script("storm_trial")
     made = [storm.spectrum(kind, seed) for kind in storm.KINDS for seed in (2000, 2001)]
@@ -130,6 +142,7 @@ def test_wrong_options_for_noise(options, message):
         ax.fit(data, ax.preset("wind-tnr"), **({"medium": ax.WarmPlasma(1e7, 0, 1e5)} | options))
 
 
+@pytest.mark.slow
 def test_winds_measured_day(samples):
     folder = samples / "wind"
     wind, day = script("wind_day"), ax.read_measurement(folder / "wi_h1_wav_19950625_v01.cdf")

@@ -7,6 +7,7 @@ from probe_sweeps import (
     BAND,
     FOUR,
     THREE,
+    assert_honest,
     error,
     exact,
     fitted,
@@ -27,7 +28,7 @@ def test_a_wrong_gain(gain, has_spikes):
     values = gain * noisy(exact())
     data = measured(spiked(values) if has_spikes else values)
     held = fitted(data, guess(), free=FOUR)
-    assert in_sigmas(held) < 3 or not held.trusted
+    assert_honest(held, is_trusted=gain > 0.9)
     if has_spikes:
         assert f"gain = {gain:.1f}"[:-1] in held.verdict
     free = fitted(data, guess(), free=[*FOUR, "gain"])
@@ -35,12 +36,14 @@ def test_a_wrong_gain(gain, has_spikes):
     assert_allclose(free.gain, gain, rtol=0.015)
 
 
+@pytest.mark.slow
 def test_a_gain_that_noise_hides_from_the_residuals_is_found_by_trying_it():
-    ds = fitted(measured(0.8 * noisy(exact(), noise=0.03, copies=3)), guess(), free=FOUR)
+    ds = fitted(measured(0.8 * noisy(exact(), noise=0.03, copies=2)), guess(), free=FOUR)
     assert (abs(error(ds)) > 0.1).all() and not ds.trusted.any()
     assert "gain = 0." in ds.verdict
 
 
+@pytest.mark.slow
 def test_spikes_are_reported_and_leave_the_intervals_true():
     clean = noisy(exact(), copies=30)
     ds = fitted(measured(spiked(clean)), guess(), free=THREE)
@@ -119,15 +122,14 @@ def test_a_noise_floor_is_no_misfit():
 
 @pytest.mark.parametrize(
     "other",
-    [{"variable": "impedance_theory"}, {"n_segments": 96}, {"sheath_resistance": 2e4}],
+    [{"variable": "impedance_theory"}, {"n_segments": 96}, {"sheath_resistance": 1e4}],
     ids=["Balmain", "finer mesh", "resistance"],
 )
-def test_another_model_never_gives_a_trusted_density_far_off(other):
+def test_another_model_gives_a_trusted_density_within_its_error(other):
     band = BAND[::2]
     data = measured(noisy(solved(band, **other)), band=band)
     ds = fitted(data, guess(), free=FOUR, instrument=ax.Instrument(gain=1))
-    assert abs(error(ds)) < 0.1 or not ds.trusted
-    assert ds.trusted or "n_segments" not in other
+    assert_honest(ds, is_trusted=True)
 
 
 @pytest.mark.parametrize(

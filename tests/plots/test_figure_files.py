@@ -172,6 +172,7 @@ def test_a_new_title_keeps_the_synthetic_label(spectrum):
     assert words(plots.matplotlib_figure(plot)).startswith("Mine Synthetic data.")
 
 
+@pytest.mark.slow
 def test_the_shell_draws_the_same_figure_without_holoviews(spectrum, in_tmp):
     ax.save(spectrum, "a.nc")
     code = (

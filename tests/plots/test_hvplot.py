@@ -103,6 +103,7 @@ def test_the_explorer_thins_or_refuses_what_would_exhaust_memory():
     assert "marks" in explorer._alert.object
 
 
+@pytest.mark.slow
 def test_the_manuals_page_runs_in_a_notebook(tmp_path):
     page = (ROOT / "docs/xarray-hvplot.md").read_text()
     blocks = re.findall(r"^```python\n(.*?)^```", page, re.MULTILINE | re.DOTALL)

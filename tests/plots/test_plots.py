@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import holoviews as hv
 import numpy as np
 import pytest
@@ -59,23 +57,6 @@ def test_titles_stay_text_and_keep_their_caveats(spectrum, tmp_path):
         text = (tmp_path / name).read_text()
         assert "<script>alert(7)" not in text
         assert "synthetic" in text
-
-
-def thinned(table):
-    """Ranges of at most ten points."""
-    table = {key: thinned(each) if isinstance(each, dict) else each for key, each in table.items()}
-    return table | {"num": min(table["num"], 10)} if "num" in table else table
-
-
-@pytest.mark.parametrize("name", ax.Recipe.shipped())
-def test_every_shipped_recipe_can_be_drawn(name):
-    recipe = ax.Recipe.read(name)
-    table = thinned(recipe.table)
-    if isinstance(recipe.antenna(), ax.Structure):
-        table["method"] = {"type": "galerkin", "n_segments": 4, "n_panels": 40}
-    plot = plots.plot(replace(recipe, table=table).solve())
-    drawn = [each["value"] for each in layers(plot, hv.Element) if "value" in each.vdims]
-    assert any(np.isfinite(each).any() for each in drawn)
 
 
 def test_a_plot_can_fill_its_container(spectrum):

@@ -105,24 +105,26 @@ def test_the_cone_is_drawn_about_the_field(solved):
     assert_allclose(np.sort(headings), [-130, -10, 50, 170])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
-@pytest.mark.parametrize("pause_ms", [0, 600])
-def test_a_saved_page_turns_with_the_mouse_and_needs_no_network(solved, tmp_path, pause_ms):
+def test_a_saved_page_turns_with_the_mouse_and_needs_no_network(solved, tmp_path):
     point = solved.isel(frequency=0)
-    plots.save(plots.structure(point, view=(10, 20)), tmp_path / "a.html")
+    plots.save(plots.structure(point, view=(10, 0)), tmp_path / "a.html")
     with chromium() as browser:
         tab = Tab(browser)
         tab.page.set_content((tmp_path / "a.html").read_text())
         tab.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
-        tab.page.mouse.move(400, 200)
-        tab.page.mouse.down()
-        tab.page.wait_for_timeout(pause_ms)
-        for step in ((410, 205), (480, 240)):
-            tab.page.mouse.move(*step)
-        tab.page.mouse.up()
-        tab.page.mouse.move(420, 300)
-        turned = np.moveaxis(tab.page.evaluate(_SHAPES), 0, -1)
+        # The second drag begins slowly, which Bokeh takes for a press.
+        for pause_ms, view in ((0, (-30, 20)), (600, (-70, 40))):
+            tab.page.mouse.move(400, 200)
+            tab.page.mouse.down()
+            tab.page.wait_for_timeout(pause_ms)
+            for step in ((410, 205), (480, 240)):
+                tab.page.mouse.move(*step)
+            tab.page.mouse.up()
+            tab.page.mouse.move(420, 300)
+            turned = np.moveaxis(tab.page.evaluate(_SHAPES), 0, -1)
+            paths = axes_of(plots.structure(point, view=view))[0].collections[0].get_paths()
+            expected = np.array([each.vertices[:3] for each in paths])
+            assert_allclose(np.sort(turned, axis=0), np.sort(expected, axis=0), atol=1e-5)
         assert not tab.faults
-    paths = axes_of(plots.structure(point, view=(-30, 40)))[0].collections[0].get_paths()
-    expected = np.array([each.vertices[:3] for each in paths])
-    assert_allclose(np.sort(turned, axis=0), np.sort(expected, axis=0), atol=1e-5)

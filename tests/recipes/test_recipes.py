@@ -1,11 +1,16 @@
+from inspect import signature
 from pathlib import Path
 
+import holoviews as hv
+import numpy as np
 import pytest
 import xarray as xr
 from helpers import ROOT
 from numpy.testing import assert_allclose
 
 import antxr as ax
+from antxr import plots
+from antxr._solve.models import model_for
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
 
@@ -73,12 +78,30 @@ def test_a_wrong_recipe_is_refused(old, new, words):
 
 
 @pytest.mark.parametrize("name", ax.Recipe.shipped())
-def test_shipped_recipes_run_and_their_python_reproduces_them(name):
+def test_a_shipped_recipes_python_makes_the_same_call(name, monkeypatch):
     recipe, names = ax.Recipe.read(name), {}
-    ds = recipe.solve()
-    assert ds.impedance.notnull().all()
+    monkeypatch.setattr(ax, "solve", signature(ax.solve).bind)
     exec(recipe.to_python(), names)
-    xr.testing.assert_equal(names["ds"], ds)
+    written, wanted = names["ds"].arguments, recipe.arguments()
+    if "method" not in written:
+        written["method"] = model_for(written["antenna"], written["medium"]).method
+    assert written.keys() == wanted.keys()
+    for key in wanted:
+        assert np.all(written[key] == wanted[key]), key
+    assert written["antenna"].origin == wanted["antenna"].origin
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ax.Recipe.shipped())
+def test_shipped_recipes_run_and_can_be_drawn(name):
+    ds = ax.Recipe.read(name).solve()
+    assert ds.impedance.notnull().all()
+    drawn = [
+        each["value"]
+        for each in plots.plot(ds).traverse(specs=[hv.Element])
+        if "value" in each.vdims
+    ]
+    assert any(np.isfinite(each).any() for each in drawn)
 
 
 def test_medium_from_the_model_ionosphere():
@@ -203,6 +226,7 @@ n_panels = 24
 """
 
 
+@pytest.mark.slow
 def test_a_structure_with_a_surface_from_a_file():
     corners = "v 0 0 0\nv 100 0 -100\nv -100 100 -100\nv -100 -100 -100\n"
     Path("bus.obj").write_text(corners + "f 1 2 3\nf 1 3 4\nf 1 4 2\nf 2 4 3\n")

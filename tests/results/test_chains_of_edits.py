@@ -5,16 +5,13 @@ The truth goes through the same operations, but keeps SI, exp(−iωt) and its a
 
 import re
 from contextlib import suppress
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
 import skrf
 import xarray as xr
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import antxr as ax
@@ -85,6 +82,7 @@ RESTATEMENTS = {
 EDITS = SELECTIONS | CHANGES | RESTATEMENTS
 
 
+@cache
 def edited(chain):
     ds = truth = RESULT
     done = set()
@@ -130,6 +128,7 @@ def check_touchstone(ds, truth, done, folder):
 def check_compare(ds, truth, done, folder):
     for pair in ((ds, truth), (truth, ds)):
         comparison = ax.compare(*pair)
+        assert comparison.n_points.sum() == np.isfinite(truth.impedance).sum()
         assert not (abs(comparison.relative_residual) > 1e-9).any()
         assert comparison.synthetic == "true"
 
@@ -186,35 +185,59 @@ def check_potential_map(ds, truth, done, folder):
 
 def check_fit(ds, truth, done, folder):
     if done & set(CHANGES) or "angle" not in truth.coords:
-        return
+        raise NotApplicable
     if "angle" in ds.dims:
         ds, truth = ds.isel(angle=0), truth.isel(angle=0)
+    if np.unique(truth.angle).size > 1:
+        raise NotApplicable
     antenna = ax.Dipole(1.2, 0.005, angle=float(truth.angle.values.flat[0]))
     plasma = ax.ColdPlasma(3e11, 5e-5, collision_frequency=1e5)
     fit = ax.fit(ds, antenna, plasma, method=RECIPE.method(), warn=False)
-    assert not (fit.converged & (abs(fit.electron_density / 4e11 - 1) > 1e-3)).any()
+    assert fit.converged.all()
+    assert_allclose(fit.electron_density, 4e11, rtol=1e-3)
+
+
+def is_data(element):
+    is_dashed = element.opts.get().kwargs.get("line_dash") == "dashed"  # the closed form is
+    return "value" in element.vdims and element.label != "flagged" and not is_dashed
 
 
 def check_plot(ds, truth, done, folder):
-    assert plots.plot(ds) is not None
+    """Every impedance is drawn once, in ohms, in the Dataset's own time convention."""
+    real, imaginary = (
+        np.concatenate([each["value"] for each in panel.values() if is_data(each)])
+        for panel in plots.plot(ds)
+    )
+    drawn = real + 1j * imaginary
+    assert_allclose(known(drawn.conj() if "engineering" in done else drawn), known(points(truth)))
+
+
+class NotApplicable(Exception):
+    """The edits have changed the data, so that there is no truth to compare with."""
 
 
 CHECKS = [each for name, each in dict(globals()).items() if name.startswith("check_")]
 
 
+def chains():
+    """Each edit is in two chains of two or three, which every check shares."""
+    rng, names = np.random.default_rng(1), list(EDITS)
+    order = [*rng.permutation(names).tolist(), *rng.permutation(names).tolist()]
+    return [tuple(dict.fromkeys(each.tolist())) for each in np.array_split(order, 18)]
+
+
 @pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.__name__)
-def test_right_or_refused(check):
-    answered = []
-
-    costly = check in (check_fit, check_plot, check_catalog)
-
-    @settings(max_examples=12 if costly else 30, phases=[Phase.generate])
-    @given(st.lists(st.sampled_from(list(EDITS)), min_size=1, max_size=4, unique=True))
-    def attempt(chain):
-        chain = ["one angle", *chain] if check is check_touchstone else chain
-        with TemporaryDirectory() as folder, suppress(ax.InputError):
-            check(*edited(chain), Path(folder))
-            answered.append(chain)
-
-    attempt()
-    assert len(answered) >= 4, "refusing everything would pass too"
+def test_right_or_refused(check, tmp_path):
+    n_answered = 0
+    for number, chain in enumerate(chains()):
+        chain = ("one angle", *chain) if check is check_touchstone else chain
+        (folder := tmp_path / str(number)).mkdir()
+        try:
+            check(*edited(chain), folder)
+            n_answered += 1
+        except (ax.InputError, NotApplicable):
+            continue
+        except Exception as error:
+            error.add_note(f"after the edits {chain}")
+            raise
+    assert n_answered >= (6 if check is check_fit else 12), "refusing everything would pass too"

@@ -137,6 +137,7 @@ def test_half_a_flag_is_not_another_flag(flagged):
         assert "1 not_quasi_static" in ax.flag_summary(kept)
 
 
+@pytest.mark.slow
 def test_edited_flags_pass_the_cf_checker(result):
     masked = result.where(result.quality_flag == 0)
     ax.save(masked, "where.nc")

@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -27,23 +28,45 @@ outputs = "impedance"
 antenna = { preset = "delta-probe", sheath = 0.01, angle = { start = 0, stop = 90, num = 5000 } }
 medium = { type = "cold_plasma", electron_density = 1e11, magnetic_field = 5e-5 }
 """
+STREAMED = """
+import resource
+import dask, numpy as np, psutil
+import antxr as ax
+
+room = 250 * 10**6
+cap = psutil.Process().memory_info().data + room
+resource.setrlimit(resource.RLIMIT_DATA, (cap, cap))
+medium = ax.Medium(np.linspace(1, 2, room // 15_900), -100)  # a point takes 64 kB
+ds = ax.solve(ax.Rod(10, 1e-3), medium, 1e5, method=ax.Collocation(2), chunks="auto")
+with dask.config.set(scheduler="synchronous"):
+    ax.save(ds, "a.nc")
+print(room)
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        processes=True,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs=options,
+    ) as cluster:
+        yield cluster
 
 
 @pytest.fixture
-def client():
-    options = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            processes=True,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs=options,
-        ) as cluster,
-        Client(cluster) as client,
-    ):
+def client(cluster):
+    with Client(cluster) as client:
         yield client
+
+
+@cache
+def eager():
+    return ax.solve(**CALL)
 
 
 def assert_same(first, second):
@@ -55,17 +78,29 @@ def assert_same(first, second):
 
 @pytest.mark.parametrize("chunks", ["auto", 7, {"frequency": 15, "angle": 1}])
 def test_lazy_result_has_the_same_values_and_flags(chunks):
-    lazy, eager = ax.solve(**CALL, chunks=chunks), ax.solve(**CALL)
-    assert lazy.impedance.chunks and lazy.sigma.chunks and eager.quality_flag.any()
-    assert_same(lazy.compute(), eager)
+    lazy = ax.solve(**CALL, chunks=chunks)
+    assert lazy.impedance.chunks and lazy.sigma.chunks and eager().quality_flag.any()
+    assert_same(lazy.compute(), eager())
     ax.save(lazy, "a.nc")
     with ax.load("a.nc", chunks=chunks) as loaded:
         assert loaded.sigma.chunks
-        assert_same(loaded.compute(), eager)
+        assert_same(loaded.compute(), eager())
 
 
+@pytest.mark.slow
+def test_run_on_a_scheduler(cli, client):
+    def n_executed():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    before = n_executed()
+    cli("run", "rocket-probe", "--scheduler", client.scheduler.address)
+    assert_same(ax.load("rocket-probe.nc"), ax.Recipe.read("rocket-probe").solve())
+    assert n_executed() > before
+
+
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing(client, monkeypatch):
-    monkeypatch.setattr("antxr._io.netcdf.save._BATCH_PIECES", 200)
+    monkeypatch.setattr("antxr._io.netcdf.save._BATCH_PIECES", 20)
     victim, killed = next(iter(client.run(os.getpid).values())), []
 
     def kill_once(done, total):
@@ -73,26 +108,22 @@ def test_a_killed_worker_changes_nothing(client, monkeypatch):
             os.kill(victim, signal.SIGKILL)
             killed.append(done / total)
 
-    ax.save(ax.solve(**CALL, chunks={"frequency": 2, "angle": 1}), "a.nc", progress=kill_once)
+    ax.save(ax.solve(**CALL, chunks={"frequency": 14, "angle": 1}), "a.nc", progress=kill_once)
     assert 0 < killed[0] < 1
-    assert_same(ax.load("a.nc"), ax.solve(**CALL))
+    assert_same(ax.load("a.nc"), eager())
 
 
-def test_run_on_a_scheduler(cli, client):
-    cli("run", "rocket-probe", "--scheduler", client.scheduler.address)
-    assert_same(ax.load("rocket-probe.nc"), ax.Recipe.read("rocket-probe").solve())
-    assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 0
-
-
+@pytest.mark.slow
 def test_run_on_workers():
-    subprocess.run([*ANTXR, "run", "rocket-probe", "--workers", "2"], check=True)
+    subprocess.run([*ANTXR, "run", "rocket-probe", "--workers", "1"], check=True)
     assert_same(ax.load("rocket-probe.nc"), ax.Recipe.read("rocket-probe").solve())
 
 
+@pytest.mark.slow
 def test_ctrl_c_leaves_no_partial_file(in_tmp):
     Path("long.toml").write_text(LONG_RECIPE)
     with subprocess.Popen(
-        [*ANTXR, "run", "long.toml", "--workers", "2"],
+        [*ANTXR, "run", "long.toml", "--workers", "1"],
         start_new_session=True,
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
@@ -109,10 +140,10 @@ def test_ctrl_c_leaves_no_partial_file(in_tmp):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's limit on a process's data")
-def test_a_result_four_times_the_memory_cap_is_streamed():
-    code = "from benchmarks.streaming import capped_save; print(*capped_save('a.nc'))"
-    cap, size = map(float, run_python(code).split())
-    assert size >= 4 * cap
+@pytest.mark.slow
+def test_a_result_four_times_the_free_memory_is_streamed():
+    room = int(run_python(STREAMED))
+    assert Path("a.nc").stat().st_size >= 4 * room
     with ax.load("a.nc", chunks="auto") as ds:
         point = ds.isel(epsilon=-1).compute()
     assert_same(point, ax.rerun(point))
