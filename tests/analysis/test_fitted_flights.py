@@ -4,6 +4,7 @@ import sqlite3
 from contextlib import closing
 from functools import cache
 
+import dask
 import numpy as np
 import pandas as pd
 import pytest
@@ -213,13 +214,14 @@ def test_a_stopped_fit_goes_on_from_its_checkpoint(tmp_path, monkeypatch, chunks
 
     options, file, calls = {"shared": [], "chunks": chunks}, tmp_path / "fit.checkpoint", []
     whole = plain_fit(shared=())
-    with pytest.raises(Stop):
+    # A thread that outlived the stop would add to the count below.
+    with pytest.raises(Stop), dask.config.set(scheduler="synchronous"):
         bare_fit(**options, checkpoint=file, progress=stop_at(4))
     done = sweeps_in(file)
     original = records.fit_sweep
     monkeypatch.setattr(records, "fit_sweep", lambda *given: calls.append(1) or original(*given))
     resumed = bare_fit(**options, checkpoint=file)
-    assert len(done) >= 4 and len(calls) == 6 - len(done)
+    assert len(done) == 4 and len(calls) == 2
     xr.testing.assert_equal(resumed, whole)
     with pytest.raises(ax.InputError, match="other inputs"):
         bare_fit(**options, checkpoint=file, instrument=ax.Instrument(gain=1.01))
