@@ -9,6 +9,7 @@ import xarray as xr
 
 from .._errors import InputError, ValidityWarning
 from .._inputs.instrument import Instrument, instrument_or_ideal
+from .._recipes.presets import outdated_preset
 from .._results.admission import users_labels
 from .._results.provenance import global_attributes, is_synthetic
 from .._results.validity import flag_bits
@@ -130,6 +131,9 @@ def compare(
         notes = _channel_notes(known, wanted[~np.isnan(share)], width)
         if len(known) > 1:
             read = in_channels(model[NOISE], known, wanted, width).where(weight.notnull())
+    for note in outdated_preset(model.attrs, measurement):
+        warnings.warn(note, ValidityWarning, stacklevel=2)
+        notes.append(note)
     result = residuals(read, measured)
     if "quality_flag" in model:
         flags = (flag_bits(lower) | flag_bits(upper)).where(weight.notnull(), 0).astype(np.int16)

@@ -15,6 +15,7 @@ from .._inputs.media import ColdPlasma, Medium
 from .._inputs.methods import Method
 from .._io.files import PathLike
 from .._parameters.table import PARAMETERS
+from .._recipes.presets import outdated_preset
 from .._results.provenance import global_attributes
 from .._results.validity import flag_summary
 from .._solve.models import model_for
@@ -167,6 +168,7 @@ def fit(
     result.attrs |= {"free": " ".join(flight.free), "shared": " ".join(flight.shared)}
     shown = {name: "for each sweep" if np.ndim(std) else std for name, std in uncertainty.items()}
     result.attrs["uncertainty"] = "; ".join(f"{name} = {std}" for name, std in shown.items())
+    sentences = [*outdated_preset(best.attrs, measurement), *sentences]
     if text := " ".join([*sentences, *filter(None, [flag_summary(result)])]):
         result.attrs["verdict"] = text
         if warn:

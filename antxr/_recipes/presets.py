@@ -1,8 +1,11 @@
 """Presets: the antennas of real missions by name, read from catalogs/antennas."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
+
+import xarray as xr
 
 from .._errors import InputError, unknown_name
 from .._inputs.antennas import Antenna, Origin
@@ -37,6 +40,8 @@ class Preset:
     typical: Typical | None = None
     note: str = ""
     """Where the model fails for this antenna."""
+    holds_before: int | None = None
+    """The year in which the antenna changed, if it did."""
 
 
 def presets() -> dict[str, Preset]:
@@ -45,7 +50,7 @@ def presets() -> dict[str, Preset]:
     Returns:
         A record for each name. It has the `title`, the `source`, the `antenna` as a recipe's table
         with lengths in metres, the dimensions that are `assumed`, the instrument's `band`, a
-        `typical` plasma, and a `note` on where the model fails.
+        `typical` plasma, a `note` on where the model fails, and the year that it `holds_before`.
 
     Examples:
         >>> presets()["delta-probe"].antenna["type"]
@@ -91,6 +96,23 @@ def preset(name: str, **overrides: Any) -> Antenna:
     assumed = tuple(key for key in entry.assumed if key not in overrides)
     origin = Origin(name, source, assumed)
     return antenna_from_table(entry.antenna | overrides, FOLDER / "antennas", origin)
+
+
+def outdated_preset(attrs: Mapping[str, Any], measurement: xr.Dataset) -> list[str]:
+    """A warning, if a model with these attributes has a preset that ended before the measurement.
+
+    A user who has set its length is taken to know.
+    """
+    name, time = attrs.get("antenna_preset"), measurement.coords.get("time")
+    if not name or time is None or time.dtype.kind != "M":
+        return []
+    entry = presets().get(name)
+    set_by_user = str(attrs.get("antenna_source")).removeprefix(entry.source if entry else "")
+    if not entry or not entry.holds_before or "length" in set_by_user:
+        return []
+    if not (time.dt.year >= entry.holds_before).any():
+        return []
+    return [f"The measurement is from {entry.holds_before} or later. Preset {name}: {entry.note}"]
 
 
 def typical_table(name: str) -> dict[str, Any]:
