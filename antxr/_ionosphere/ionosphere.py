@@ -22,6 +22,8 @@ MAX_PLACES = 5000
 ALTITUDES = (20e3, 2000e3)
 """The least and the greatest height of the model, in metres."""
 _YEARS = (1900, 2029)
+# PyIRI turns F10.7 into the index IG12 by IRI's parabola, whose top lies at this flux.
+_TURNING_FLUX = 298
 _PLACES_AT_ONCE = 100
 _ASSUMPTIONS = (
     "PyIRI gives no ion composition: ColdPlasma takes all O+ unless ions= is passed",
@@ -58,7 +60,8 @@ def ionosphere(
         longitude: Degrees east.
         altitude: Metres, or text such as "300 km"; from 20 to 2000 km. A grid or a flight may start
             at the ground.
-        f107: The solar radio flux at 10.7 cm, in solar flux units, from 50 to 400.
+        f107: The solar radio flux at 10.7 cm, in solar flux units, from 50 to 400. PyIRI's
+            index of solar activity peaks near 300, and falls again beyond it.
         ap: The daily geomagnetic index, from 0 to 400.
 
     Returns:
@@ -102,7 +105,10 @@ def ionosphere(
     summary = "Density from PyIRI (CCIR), field from IGRF, and collisions from NRLMSIS neutrals."
     ds.attrs = global_attributes("profile", "Model ionosphere", summary, "ionosphere")
     ds.attrs |= {"source": source, "f107": float(f107), "ap": float(ap)}
-    return ds.assign_attrs(assumptions="\n".join((f"F10.7 = {f107:g}, ap = {ap:g}", *_ASSUMPTIONS)))
+    notes = [f"F10.7 = {f107:g}, ap = {ap:g}", *_ASSUMPTIONS]
+    if f107 > _TURNING_FLUX:
+        notes.append("PyIRI's solar index turns over near F10.7 = 300, and falls beyond it")
+    return ds.assign_attrs(assumptions="\n".join(notes))
 
 
 def _coordinates(time: Any, **place: Parameter) -> tuple[xr.Dataset, dict[str, xr.Variable]]:

@@ -54,3 +54,11 @@ def test_a_recipe_follows_a_flight_from_the_ground(heights, when):
     assert_allclose(field, [np.nan, *heights.magnetic_field[::-1]])
     with pytest.raises(ax.InputError, match="lacks"):
         recipe.medium()
+
+
+def test_a_flux_past_the_top_of_pyiris_index_is_noted(heights):
+    from PyIRI.main_library import F107_2_IG12
+
+    assert F107_2_IG12(295) < F107_2_IG12(298) > F107_2_IG12(301)
+    assert "turns over" in ax.ionosphere(NOON, *PLACE, 1e6, f107=350).assumptions
+    assert "turns over" not in heights.assumptions
