@@ -22,6 +22,9 @@ _PLY_TYPES = {
         "ushort uint16": "H",
         "int int32": "i",
         "uint uint32": "I",
+        "int64": "q",
+        "uint64": "Q",
+        "float16": "e",
         "float float32": "f",
         "double float64": "d",
     }.items()
@@ -175,7 +178,7 @@ class _PlyBody:
 
     def _take(self, count: int, code: str) -> tuple | list:
         if not self._byte_order:
-            convert = float if code in "fd" else int
+            convert = float if code in "efd" else int
             return [convert(next(self._words)[0]) for _ in range(count)]
         layout = f"{self._byte_order}{count}{code}"
         values = struct.unpack_from(layout, self._data, self._offset)

@@ -13,7 +13,6 @@ import xarray as xr
 from .._errors import InputError, MissingHintError, unknown_name
 from .._io.files import PathLike, checksum, existing_file
 from .._results.provenance import global_attributes, mark_synthetic
-from .._units import from_text
 
 _COMMON_HINTS = {"columns", "delimiter", "decimal", "encoding", "sheet", "time_format"}
 _COMMON_HINTS |= {"missing", "factor", "synthetic"}
@@ -124,12 +123,3 @@ def without_fill(reading: Reading, name: str, values: np.ndarray) -> np.ndarray:
 def listed(items: Sequence[object], limit: int = 10) -> str:
     more = f" and {len(items) - limit:,} more" if len(items) > limit else ""
     return ", ".join(map(str, items[:limit])) + more
-
-
-def hinted_reference(reading: Reading) -> float | None:
-    if (given := reading.hints.get("reference_impedance")) is None:
-        return None
-    value = from_text("reference_impedance", str(given), "ohm")
-    if isinstance(value, complex) or not 0 < value < np.inf:
-        raise reading.error(f"reference_impedance = {given!r} must be positive and finite.")
-    return value

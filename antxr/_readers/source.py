@@ -7,7 +7,7 @@ import numpy as np
 
 from .hints import Reading
 
-Form = Literal["number", "time", "text", "vector"]  # a vector's components give its length
+Form = Literal["number", "time", "text", "vector", "label"]  # "vector" asks for a vector's length
 Content = Literal["real", "complex", "time", "text", "nothing"]
 STATEMENTS = ("time_convention", "caveat", "synthetic")  # columns that describe the whole file
 N_SAMPLED = 50
@@ -28,6 +28,7 @@ class Source(Protocol):
     """A file whose columns are known, and whose values can be read."""
 
     reading: Reading
+    counters: dict[str, np.ndarray]  # labels that `read` finds in the layout, and in no column
 
     @property
     def columns(self) -> list[Column]: ...
@@ -50,5 +51,6 @@ class Source(Protocol):
     def read(self, forms: Mapping[int, Form]) -> dict[int, np.ndarray]:
         """New arrays that broadcast together, with the first column's axis last.
 
-        A date is datetime64, and a time of day is timedelta64.
+        A date is datetime64, and a time of day is timedelta64. A column asked for as a "label"
+        never causes an error, and is left out if it cannot tell the readings apart.
         """

@@ -13,7 +13,7 @@ import xarray as xr
 from cdflib import cdfepoch
 from cdflib.cdfwrite import CDF
 from numpy.testing import assert_allclose, assert_array_equal
-from reader_files import FREQUENCY, Z, assert_the_points, refusal
+from reader_files import CASES, FREQUENCY, Z, assert_the_points, refusal
 from scipy.io import savemat
 
 import antxr as ax
@@ -21,27 +21,6 @@ from antxr._readers.formats import decompression
 
 EPOCHS = cdfepoch.compute_epoch([[2020, 1, 1, 0, 0, second, 0] for second in range(4)])
 SWEEPS = np.array([[1.0, 2, 3], [4, 5, 6]])
-
-
-@pytest.fixture
-def cdf(tmp_path):
-    """Writes {name: (values, attributes)}. A name that starts with = has no records."""
-
-    def write(variables, **options):
-        path = tmp_path / "a.cdf"
-        with CDF(path, options or None, delete=True) as file:
-            for name, (values, attrs) in variables.items():
-                values, varies = np.asarray(values), name[0] != "="
-                kind = {"i": CDF.CDF_TIME_TT2000, "U": CDF.CDF_CHAR}.get(values.dtype.kind)
-                kind = kind or (CDF.CDF_EPOCH if name.startswith("Epoch") else CDF.CDF_DOUBLE)
-                spec = {"Variable": name.lstrip("="), "Data_Type": kind, "Rec_Vary": varies}
-                spec |= {"Num_Elements": 3 if kind == CDF.CDF_CHAR else 1, "Compress": 0}
-                data = values.tolist() if kind == CDF.CDF_CHAR else values
-                spec["Dim_Sizes"] = list(values.shape[varies:])
-                file.write_var(spec, attrs, data if values.size else None)
-        return path
-
-    return write
 
 
 def test_cdf_axes_follow_depend_and_units_their_pointer(cdf):
@@ -126,7 +105,7 @@ def test_classic_netcdf_whole_and_cut_short(tmp_path, form, unlimited):
     ds = ax.read_measurement(path)
     assert_array_equal(ds.impedance_magnitude, SWEEPS)
     assert_array_equal(ds.time, [1.5, 2.5])
-    for length in (-1, 40):
+    for length in (-1, -30, 40):
         path.write_bytes(path.read_bytes()[:length])
         refusal(ax.read_measurement, path, match="truncated")
 
@@ -160,6 +139,27 @@ def test_plain_hdf5(tmp_path):
     ds = ax.read_measurement(tmp_path / "a.h5")
     assert_the_points(ds)
     assert ds.synthetic == "true"
+
+
+@pytest.mark.parametrize("mode", ["r", "r+"])
+def test_hdf5_that_is_open_elsewhere(tmp_path, mode):
+    (tmp_path / "a.h5").write_bytes((CASES / "open_elsewhere.h5").read_bytes())
+    with h5py.File(tmp_path / "a.h5", mode):
+        assert ax.read_measurement(tmp_path / "a.h5").impedance[0] == 1 + 9j
+
+
+def test_a_sound_file_is_not_called_truncated(tmp_path):
+    error = refusal(ax.read_profile, CASES / "rle_variable.cdf", match="RLE and Huffman")
+    assert "damaged" not in str(error)
+    np.savez(tmp_path / "a.npz", f=FREQUENCY)
+    error = refusal(ax.read_measurement, tmp_path / "a.npz", match="could not be read")
+    assert "truncated" not in str(error)
+
+
+def test_the_candidates_are_named_among_many_columns():
+    refusal(ax.read_measurement, CASES / "many_names.h5", match="'y/realz', 'z/realz'")
+    named = {"resistance": "realz"}
+    refusal(ax.read_measurement, CASES / "many_names.h5", match="'z/realz'", columns=named)
 
 
 def test_hdf5_table_and_packed_values(tmp_path):
@@ -264,10 +264,11 @@ def test_files_that_unpack_past_the_limit(read, tmp_path, monkeypatch, cdf):
 def test_a_damaged_mat_file_leaves_no_view_of_its_buffer(read, tmp_path):
     savemat(tmp_path / "a.mat", {"Z": Z})
     error = refusal(read, (tmp_path / "a.mat").read_bytes()[:-8], "b.mat", match="truncated")
-    for frame, _ in traceback.walk_tb(error.__cause__.__traceback__):
-        for each in frame.f_locals.values():
-            if isinstance(each, io.BytesIO):
-                each.close()  # This raises BufferError while a view is alive.
+    frames = [frame for frame, _ in traceback.walk_tb(error.__cause__.__traceback__)]
+    buffers = [x for frame in frames for x in frame.f_locals.values() if isinstance(x, io.BytesIO)]
+    assert buffers
+    for each in buffers:
+        each.close()  # This raises BufferError while a view is alive.
 
 
 def test_sizes_that_a_file_cannot_hold(read, tmp_path):

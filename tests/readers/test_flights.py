@@ -155,15 +155,18 @@ def test_segments_that_share_a_frequency(read):
     assert_the_points(read(text))
     assert "1 rows repeat the frequency" in read(text).assumptions
     differing = table("f (Hz),R,X", FREQUENCY[rows], Z.real[rows] * [1, 1, 2, 1], Z.imag[rows])
-    refusal(read, differing, match="Remove one of the two rows")
+    assert refusal(read, differing, match="differ by over 10%").hint == "repeats"
+    assert_the_points(read(differing, repeats="first"))
     there_and_back = [0, 1, 2, 2, 1, 0]
     assert read(table("f (Hz),|Z|", FREQUENCY[there_and_back], 5)).sizes["sweep"] == 2
 
 
 def test_the_column_that_tells_sweeps_apart_can_be_named(read):
-    text = "leg,f (Hz),|Z|\nup,1,5\nup,2,6\nup,3,7\ndown,1,8\n"
+    text = "leg,f (Hz),|Z|\nup,1,5\nup,2,6\nup,3,7\ndown,1,8\nlast,2,9\n"
     assert refusal(read, text, match="is repeated").roles == ("sweep",)
-    assert_array_equal(read(text, columns={"sweep": "leg"}).impedance_magnitude[:, 0], [5, 8])
+    assert_array_equal(
+        read(text, columns={"sweep": "leg"}).impedance_magnitude[:, 0], [5, 8, np.nan]
+    )
 
 
 @pytest.mark.parametrize("convention", ["physics", "engineering"])

@@ -21,6 +21,8 @@ SECONDS = cdfepoch.compute_epoch([[2020, 1, 1, 0, 0, second, 0] for second in ra
         ("sparse_density.cdf", [1e11, 2e11, NAN, NAN, 5e11], "2 fill, unwritten"),
         ("scale_factor.cdf", [1e11, 2e11], "scale_factor"),
         ("stale_validmax.cdf", [1e10, 2e10, 3e10], "VALIDMAX"),
+        ("validmax_inside_file.cdf", 1e6 * np.arange(1, 11), "VALIDMAX"),
+        ("padded_attribute_names.cdf", [5e6, NAN, 6e6], "1 fill"),
     ],
 )
 def test_densities_in_cdf(name, density, note):
@@ -69,9 +71,28 @@ def test_the_last_moment_of_a_day_stays_in_it(tmp_path):
     assert_array_equal(offsets / np.timedelta64(1, "ns"), [-1000, -1, 0, 1])
 
 
-def test_one_time_beyond_a_sound_range_is_still_missing(tmp_path):
-    attrs = {"VALIDMAX": [SECONDS[3], "CDF_EPOCH"]}
-    assert density_cdf(tmp_path, np.ones(5), epoch_attrs=attrs).sizes == {"time": 4}
+@pytest.mark.parametrize(
+    ("seconds", "n_kept"),
+    [
+        ([0, 1, 2, 3, 4], 5),
+        ([0, 1, 2, 5000, 5001], 5),
+        ([0, 1, 2, 3, 10**9], 4),
+        ([0, 1, 4, 2, 3], 4),
+        ([-1, 0, 1, 2, 3], 4),
+    ],
+)
+def test_times_beyond_the_valid_range_are_kept_if_they_carry_on(tmp_path, seconds, n_kept):
+    attrs = {"VALIDMIN": [SECONDS[0], "CDF_EPOCH"], "VALIDMAX": [SECONDS[3], "CDF_EPOCH"]}
+    epochs = SECONDS[0] + 1e3 * np.array(seconds)
+    assert density_cdf(tmp_path, np.ones(5), (), epochs, epoch_attrs=attrs).sizes["time"] == n_kept
+
+
+def test_a_cdflib_that_no_longer_tells_which_records_were_written(monkeypatch):
+    import cdflib
+
+    monkeypatch.setattr(cdflib.CDF, "varget", lambda *_: np.arange(5.0))
+    with pytest.raises(ax.InputError, match="this cdflib does not tell which records of"):
+        ax.read_profile(CASES / "sparse_density.cdf")
 
 
 @pytest.mark.parametrize("units", ["s", "seconds since 2020-01-01"])

@@ -1,6 +1,9 @@
 """HAPI, LabVIEW, transposed tables, MATLAB's cells, matrices, and CDAWeb's names."""
 
 import json
+import subprocess
+import sys
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -40,7 +43,45 @@ def test_hapi_spectra_with_bins_and_fill(read):
     assert_array_equal(ds.voltage_noise, [[1e-14, 2e-14], [np.nan, 4e-14]])
     assert_array_equal(ds.frequency, [2e3, 4e3])
     assert ds.time[1] == np.datetime64("2021-03-01T00:01")
-    refusal(read, text[:-7], match="truncated or damaged")
+    refusal(read, text[:-7], match="could not be read")
+
+
+def test_hapi_with_no_rows_a_reference_and_the_hour_24():
+    refusal(ax.read_profile, CASES / "hapi_no_rows.csv", match="no data in the time range")
+    assert_array_equal(ax.read_measurement(CASES / "hapi_ref.csv").frequency, [1e4, 2e4, 4e4])
+    assert ax.read_profile(CASES / "hapi_hour_24.csv").time[1] == np.datetime64("2021-05-02")
+
+
+@pytest.mark.parametrize("end", ["12-31T24:00:00.000Z", "12-31 24:00", "366T24Z"])
+def test_any_table_may_end_a_day_at_24(profile, end):
+    text = f"time,Ne (m-3)\n2020-12-24T00:24:00,1\n2020-{end},2\n"
+    expected = np.array(["2020-12-24T00:24", "2021-01-01"], "datetime64[us]")
+    if end.startswith("366"):
+        text = text.replace("12-24", "359")
+    assert_array_equal(profile(text).time, expected)
+    refusal(profile, text.replace(end, "12-31T24:30"), match="not a time")
+
+
+def test_labone_chunks_with_a_field_that_is_all_nan():
+    ds = ax.read_measurement(CASES / "labone_two_chunks.csv")
+    assert_array_equal(ds.impedance, [POINTS, POINTS])
+
+
+@pytest.mark.parametrize("delimiter", ";,")
+@pytest.mark.parametrize("has_parts", [True, False])
+def test_labone_with_all_its_fields_long_rows_and_an_unfinished_sweep(read, delimiter, has_parts):
+    frequency = np.geomspace(1e3, 5e6, 3000)
+    z = 40 + 1e9 / (1j * frequency)
+    fields = {"absz": abs(z), "bandwidth": 10, "flags": 0, "frequency": frequency}
+    fields |= {"frequencypwr": frequency**2, "grid": frequency, "phasez": np.angle(z)}
+    fields |= {"phasezstddev": np.nan} | ({"realz": z.real, "imagz": z.imag} if has_parts else {})
+    lines = ["chunk;timestamp;size;fieldname;;;"]
+    for chunk, n_done in enumerate([3000, 1600]):
+        for name, values in fields.items():
+            row = np.where(np.arange(3000) < n_done, values, np.nan)
+            lines.append(f"{chunk};1125749033;3000;{name};" + ";".join(map(str, row.tolist())))
+    ds = read("\n".join(lines).replace(";", delimiter))
+    assert_allclose(ds.impedance, [z.conj(), np.where(np.arange(3000) < 1600, z.conj(), np.nan)])
 
 
 def test_labview_channels_take_their_units_from_the_header():
@@ -139,3 +180,20 @@ def test_winds_densities_and_temperature(samples):
     kelvins = 11604.518 * (along + 2 * across) / 3
     assert_allclose(ax.read_profile(edp).electron_temperature[0], kelvins, 1e-6)
     assert ax.read_profile(waves).electron_density.sizes == {"time": 4884}
+
+
+def test_a_ply_file_with_a_property_of_64_bits():
+    surface = ax.Surface.read(CASES / "int64_property.ply", "m")
+    a, b, c = np.asarray(surface.vertices)[surface.faces].transpose(1, 0, 2)
+    assert len(a) == 12
+    assert_allclose(np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2, 22)
+
+
+@pytest.mark.slow
+def test_a_time_with_no_date_is_the_stated_exception_to_cf(tmp_path):
+    ds = ax.read_measurement(CASES / "elapsed_seconds.csv")
+    ax.save(ds.assign_coords(sensor=("time", [1.0, 2.0])), tmp_path / "a.nc")
+    command = [Path(sys.executable).with_name("compliance-checker"), "--test=cf:1.11", "a.nc"]
+    report = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path).stdout
+    (finding,) = (line for line in report.splitlines() if line.startswith("* "))
+    assert "time" in finding and "standard_name" in finding

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 import skrf
 from numpy.testing import assert_allclose
-from reader_files import FREQUENCY, S, Z, assert_the_points, decibels, refusal, table
+from reader_files import CASES, FREQUENCY, S, Z, assert_the_points, decibels, refusal, table
 
 import antxr as ax
+from antxr._readers.formats.detection import opened
+from antxr._readers.hints import Reading
 
 ONE_PORT = table("# Hz S RI R 50", FREQUENCY, S.real, S.imag, delimiter=" ")
 
@@ -43,6 +45,40 @@ def test_version_2_with_half_a_matrix_and_two_references(read, parameter):
     assert_allclose(read(text, "a.ts", port=2).impedance, made.z[:, 1, 1].conj())
     matched = read(text, "a.ts", port=2, other_ports="matched")
     assert_allclose(matched.impedance, made.s22.z[:, 0, 0].conj())
+
+
+def whole_network(path):
+    return opened(Reading(path, {}, ()), "measurement", len)
+
+
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+@pytest.mark.parametrize("n_ports", [2, 3])
+def test_the_whole_matrix_is_as_scikit_rf_wrote_it(tmp_path, n_ports, version):
+    network(n_ports).write_touchstone(tmp_path / "a", form="ma", version=version)
+    assert_allclose(whole_network(*tmp_path.iterdir()).matrices, network(n_ports).s)
+
+
+@pytest.mark.parametrize(
+    ("keyword", "n_ports", "n_values"),
+    [
+        ("[Two-Port Data Order] 12_21", 2, 4),
+        ("[Two-Port Data Order] 21_12", 2, 4),
+        ("[Matrix Format] Upper", 3, 6),
+        ("[Matrix Format] Lower", 3, 6),
+    ],
+)
+def test_each_order_is_as_scikit_rf_reads_it(tmp_path, keyword, n_ports, n_values):
+    header = f"[Version] 2.0\n# kHz S RI R 50\n[Number of Ports] {n_ports}\n{keyword}\n"
+    numbers = " ".join(map(str, range(2 * n_values)))
+    (path := tmp_path / "a.ts").write_text(f"{header}[Network Data]\n7 {numbers}\n[End]\n")
+    assert_allclose(whole_network(path).matrices, skrf.io.Touchstone(path).s)
+
+
+def test_lines_may_wrap_anywhere_if_the_frequencies_are_counted(read):
+    path = CASES / "wrapped_one_port.ts"
+    assert_allclose(ax.read_measurement(path).impedance, skrf.Network(path).z[:, 0, 0].conj())
+    refusal(read, path.read_text().replace("[Number of Frequencies] 2", ""), match="line 6")
+    refusal(read, path.read_text().replace("\n.2\n", "\n"), match="line 7")
 
 
 def test_an_unmeasured_port_and_noise_data_do_no_harm(read):
@@ -97,7 +133,7 @@ def test_version_1_with_a_reference_for_each_port(read, parameter):
         lambda text: f"[Version] 2.1\n[Begin Information]\n1 2\n[End Information]\n{text}[End]\n3",
     ],
 )
-def test_touchstone_that_scikit_rf_alone_would_refuse(read, change):
+def test_touchstone_as_people_write_it(read, change):
     assert_the_points(read(change(ONE_PORT), "a.s1p"))
 
 
@@ -129,11 +165,25 @@ def test_citifile(read, text):
     assert_the_points(read(text, "DD_PROBE"))
 
 
-def test_a_citifile_longer_than_one_batch(read):
-    values = np.linspace(1, 2, 4500)
-    text = citi({"Z RI": (values, -values)}, "SEG_LIST_BEGIN\nSEG 1 4500 4500\nSEG_LIST_END\n")
-    ds = read(text.replace("MAG 3", "MAG 4500"), "a.cti")
-    assert_allclose(ds.impedance, values * (1 + 1j), rtol=1e-15)
+def test_a_reference_in_a_citifiles_notes(read):
+    ds = ax.read_measurement(CASES / "reference_in_note.cti")
+    assert_allclose(ds.impedance[0], 75 * (1.1 - 0.2j) / (0.9 + 0.2j))
+    text = citi({"S RI": (S75.real, S75.imag)}).replace("#NA REGISTER 1", "CONSTANT Z0 75")
+    assert refusal(read, text, "a.cti", match="reference_impedance=").choices == ("75", "50")
+    assert_the_points(read(text, "a.cti", reference_impedance=75))
+
+
+def test_a_citifiles_other_variable_is_a_coordinate(read):
+    lists = table("VAR_LIST_BEGIN\n-1.5\n2\nVAR_LIST_END\nVAR_LIST_BEGIN", FREQUENCY)
+    text = citi({"Z RI": (np.outer([2, 1], Z.real), Z.imag)}, lists + "VAR_LIST_END\n")
+    ds = read(text.replace("VAR FREQ", "VAR BIAS MAG 2\nVAR FREQ"), "a.cti")
+    assert_the_points(ds.swap_dims(sweep="BIAS").sel(BIAS=2))
+
+
+def test_citifile_of_reflections_alone(read):
+    ds = read(citi({"S[1,1] RI": (S.imag, 0), "S[2,2] RI": (S.real, S.imag)}), "a.cti", port=2)
+    assert_the_points(ds)
+    assert "as they were when it was measured" in ds.assumptions
 
 
 def test_citifile_of_two_ports(read):

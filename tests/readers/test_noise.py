@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from reader_files import FREQUENCY, Z, assert_the_points, refusal, spectrum_table
+from reader_files import CASES, FREQUENCY, Z, assert_the_points, refusal, spectrum_table
 from scipy.io import savemat
 
 import antxr as ax
@@ -49,9 +49,23 @@ def test_noise_whose_unit_is_not_that_of_a_voltage(read):
     for heading in ("PSD", "PSD (dB)"):
         assert refusal(read, spectrum_table(heading, 1), match="no unit").hint == "noise_unit"
     assert_the_noise(read(spectrum_table("PSD (dB)", DECIBELS), noise_unit="V^2/Hz"))
-    for unit in ("dBm/Hz", "V^2/m^2/Hz", "V/m/√Hz", "V/Hz", "nT^2/Hz", "V^2/√Hz"):
-        refusal(read, spectrum_table(f"PSD ({unit})", NOISE), match="PSD")
+    for unit in ("V/Hz", "nT^2/Hz", "V^2/√Hz"):
+        refusal(read, spectrum_table(f"PSD ({unit})", NOISE), match=f"is in {unit!r}")
     refusal(read, spectrum_table("PSD (V/√Hz)", DECIBELS), match="negative")
+
+
+@pytest.mark.parametrize(
+    "unit",
+    ["V^2/m^2/Hz", "(mV/m)²/Hz", "µV/m/√Hz", "V2 m-2 Hz-1", "V^2/(m^2 Hz)", "dBm/Hz", "W/Hz"],
+)
+def test_a_field_or_a_power_is_not_told_to_call_itself_a_voltage(read, unit):
+    for name, hints in (("PSD", {}), ("Ex", {}), ("Ex", {"columns": {"voltage_noise": 1}})):
+        refusal(read, spectrum_table(f"{name} ({unit})", NOISE), match="effective length", **hints)
+    assert_the_noise(read(spectrum_table(f"Ex ({unit}),Vx (V^2/Hz)", 1, NOISE)))
+
+
+def test_a_fields_spectral_density():
+    refusal(ax.read_measurement, CASES / "field_psd.csv", match="effective length")
 
 
 def test_two_columns_of_noise_need_a_choice(read):

@@ -231,6 +231,7 @@ def test_kilometres_given_as_metres_are_refused():
         ax.ionosphere(**PLACE, altitude=300)
 
 
+@pytest.mark.slow
 def test_the_script_makes_the_shipped_examples(offline, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["make_examples.py", str(tmp_path)])
     runpy.run_path(str(ROOT / "scripts/make_examples.py"), run_name="__main__")

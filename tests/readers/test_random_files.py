@@ -108,6 +108,7 @@ def random_file(rng):
     return text, rng.choice([{}, named]), uncalibrated
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_each_file_gives_the_spectrum_or_a_refusal(read, seed):
     rng, n_read = random.Random(seed), 0
@@ -134,6 +135,7 @@ NOTE_WORDS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_random_notes_above_a_table_change_nothing_or_are_refused(read, seed):
     rng, n_read = random.Random(seed), 0

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from reader_files import (
+    CASES,
     DEGREES,
     FREQUENCY,
     Y,
@@ -14,6 +15,8 @@ from reader_files import (
     spectrum_table,
     table,
 )
+
+import antxr as ax
 
 CLEAN = spectrum_table("R (ohm),X (ohm)", Z.real, Z.imag)
 
@@ -146,6 +149,43 @@ def test_a_row_of_units_may_start_with_per_cent(read):
 
 def test_cells_that_are_no_numbers_are_quoted(read):
     refusal(read, "f,Z\n1 MHz,3 V\n2 MHz,4 V\n", match="'1 MHz,3 V' is not")
+
+
+def test_a_point_that_marks_thousands():
+    path = CASES / "thousands_points.csv"
+    assert refusal(ax.read_measurement, path, match="'1.000'").hint == "decimal"
+    ds = ax.read_measurement(path, decimal=",")
+    assert_array_equal(ds.frequency, [800e3, 900e3, 1000e3, 1100e3, 1200e3])
+    assert_array_equal(ds.impedance_magnitude, [6947.6, 6081.4, 5122.3, 4301.9, 3655.2])
+
+
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize("numbers", [range(1, 1200), range(1975, 800, -50), [10, 100, 1000, 10000]])
+def test_a_mark_of_thousands_anywhere_in_a_column(read, numbers, mark):
+    cells = [f"{each:,}".replace(",", mark) for each in numbers]
+    text = table("f_Hz;|Z|", cells, f"2{mark}5", delimiter=";")
+    assert refusal(read, text, match="decimals or thousands").hint == "decimal"
+    ds = read(text, decimal="." if mark == "," else ",")
+    assert_array_equal(ds.frequency, sorted(numbers))
+
+
+@pytest.mark.parametrize("cells", [[1, 1.125, 2], [1, 50, 900] * 2, [1.125, 1.25, 100]])
+def test_three_decimals_that_are_no_thousands(read, cells):
+    assert_array_equal(read(table("f_Hz,|Z|", cells, 2.5)).frequency, sorted(set(cells)))
+
+
+def test_settings_above_a_table_are_no_header(read):
+    hints = {"columns": {"frequency": 1, "resistance": 2, "reactance": 3}, "frequency_unit": "Hz"}
+    for each in (hints, {}):
+        ds = ax.read_measurement(CASES / "settings_above_table.par", **each)
+        assert_array_equal(ds.impedance, [10 + 500j, 11 + 250j, 12 + 170j])
+    assert_the_points(read(table("Bias (V),Limit=0", 0, FREQUENCY, Z.real, Z.imag), **hints))
+
+
+def test_spaces_among_tabs(read):
+    ds = ax.read_profile(CASES / "tabs_and_spaces.txt")
+    assert_array_equal(ds.electron_density, [2e10, 3e10, 5e10, 6e10])
+    assert_the_points(read(CLEAN.replace(",", "\t").replace("5100.0\t", "5100.0  ")))
 
 
 N_ROWS = 24_000

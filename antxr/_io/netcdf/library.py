@@ -44,7 +44,8 @@ def reading(path: Path) -> Iterator[Any]:
     except (OSError, RuntimeError, AttributeError, KeyError, TypeError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(
-            f"{path.name} is truncated or damaged ({reason}). Copy it again from its source."
+            f"{path.name} could not be read ({reason}). It may be truncated or damaged, or another "
+            "program may be writing it."
         ) from error
 
 

@@ -111,7 +111,9 @@ class Converter:
         if _ANGULAR.fullmatch(heading.key) and re.fullmatch(r"1?/s|s\^?-1", measure.unit):
             measure = replace(measure, unit="rad/s")
         example = f"'{role} ({(*spec.choices, spec.kinds[0])[0]})'".replace(" (1)", "")
-        mend = f"No hint overrides what a file states. If it is the {role}, rewrite its heading "
+        mend = (
+            f"No hint overrides what a file states. If it is the {role}, convert it, and head it "
+        )
         mend += f"like {example}; if not, leave it out with columns={{{role!r}: None}}."
         factor = measure.factor * measure.unclear_factor
         if heading.unexplained or not 0 < factor < np.inf:
@@ -165,12 +167,11 @@ class Converter:
         problem = f"{hint}={self.reading.hints[hint]!r} contradicts what {text!r} states."
         return self.reading.error(f"{problem} Leave out the hint, or mend the file.")
 
-    def finish(self) -> None:
-        """Refuses a hint that no column needed and one contradicts, and lists unused columns."""
+    def check_hints(self) -> None:
+        """Raises if a unit was given as a hint, no column lacked one, and one states another."""
         for hint, text in self._contradicted.items():
             if hint not in self._needed:
                 raise self._contradiction(hint, text)
-        self.columns.report_unused()
 
 
 def _as_unit(hinted: Measure, spec: Role) -> Unit | None:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from ..._errors import InputError, MissingHintError, unknown_name
 from ..headings.factors_and_scales import Measure
@@ -13,7 +15,8 @@ from ..headings.known_names import PORTS, REFINEMENTS, subject_of
 from ..headings.parsing import Heading, bare_name, key, names_in
 from ..headings.recognition import MISFIT, Roles, described, recognised
 from ..hints import Reading, listed, without_fill
-from ..source import Column, Form, Source
+from ..source import STATEMENTS, Column, Form, Source
+from .labels import BLOCK, is_setting, label_name
 
 _FORMS: dict[str, Form] = {"time": "time", "date": "time", "magnetic_field": "vector"}
 _FORMS |= dict.fromkeys(PORTS, "text")
@@ -69,6 +72,7 @@ class Columns:
         self.headings = [column.heading for column in self.all]
         self.parsed = {i: x for i, x in enumerate(map(self._recognised, self.all)) if x}
         self.named, self.raw = dict[str, int](), dict[str, np.ndarray]()
+        self.labels = dict[str, np.ndarray]()
         self.unused = {i for i, column in enumerate(self.all) if column.holds != "text"}
         hinted = _hinted(self.reading, roles)
         for role, name in hinted.items():
@@ -114,9 +118,10 @@ class Columns:
         found = _called(name, self.headings) if isinstance(name, str) else []
         if not found and re.fullmatch(r"\d{1,6}", str(name)) and int(name) < len(self.headings):
             return int(name)
-        if len(found) != 1:
-            count = "several columns are" if found else "no column is"
-            raise self.needs(f"{count} called {name!r}.", role)
+        if not found:
+            raise self.needs(f"no column is called {name!r}.", role)
+        if len(found) > 1:
+            raise self.needs(f"several columns are called {name!r}: {self._list(found)}.", role)
         return found[0]
 
     def _name(self, role: str, index: int) -> None:
@@ -141,11 +146,14 @@ class Columns:
         example = ", ".join(f"{each!r}: {None if mend else '...'}" for each in (role, *more))
         advice = "Name the columns, or give their numbers from 0,"
         advice = f"{mend}; or, if it is not needed, read the rest" if mend else advice
-        has = listed([f"{heading!r:.60}" for heading in self.headings], 40)
+        has = self._list(range(len(self.headings)))
         message = f"{problem} It has: {has}. {advice} with columns={{{example}}}."
         error = self.reading.needs("columns", message, self.headings)
         error.roles = (role, *more)
         return error
+
+    def _list(self, indices: Iterable[int], limit: int = 40) -> str:
+        return listed([f"{self.headings[index]!r:.80}" for index in indices], limit)
 
     def best(self, role: str) -> list[int]:
         """The columns that share the best rank for this role."""
@@ -161,7 +169,7 @@ class Columns:
 
     def index(self, role: str) -> int:
         if len(found := self.best(role)) > 1:
-            raise self.needs(f"several columns could be the {role}.", role)
+            raise self.needs(f"several columns could be the {role}: {self._list(found)}.", role)
         return found[0]
 
     def heading(self, role: str) -> str:
@@ -228,7 +236,13 @@ class Columns:
         forms = {index: _FORMS.get(role, "number") for role, index in indices.items()}
         if "sweep" in indices and self.all[indices["sweep"]].holds == "text":
             forms[indices["sweep"]] = "text"
-        values = self.source.read(forms)
+        taken = (*self.parsed, *forms, *(i for i, x in enumerate(self.headings) if x in STATEMENTS))
+        spare = [
+            i for i, x in enumerate(self.all) if i not in taken and x.holds in ("real", "text")
+        ]
+        values = self.source.read(forms | dict.fromkeys(spare, "label"))
+        self.labels = {label_name(self.headings[i]): values[i] for i in spare if i in values}
+        self.labels |= self.source.counters
         for role, index in indices.items():
             shared = list(indices.values()).count(index) > 1
             self.raw[role] = self._checked(role, values[index].copy() if shared else values[index])
@@ -249,10 +263,28 @@ class Columns:
     def parts_of(self, index: int) -> set[int]:
         return {i for i, column in enumerate(self.all) if column.matrix == index}
 
-    def report_unused(self) -> None:
-        unused = {index for index in self.unused if self.all[index].holds != "nothing"}
+    def keep_rows(self, rows: np.ndarray) -> None:
+        """Cuts all that was read down to where `rows` is true, which varies along one axis."""
+        axis = int(np.argmax(rows.shape))
+        for arrays in (self.raw, self.labels):
+            varying = {name: each for name, each in arrays.items() if each.shape[axis] > 1}
+            arrays |= {name: each.compress(rows.ravel(), axis) for name, each in varying.items()}
+
+    def finish(self, ds: xr.Dataset) -> xr.Dataset:
+        """Drops the labels that tell nothing, and notes the others and the unused columns."""
+        for name in sorted(self.labels.keys() & ds.coords.keys()):
+            values = ds[name].to_numpy()
+            # Readings that have no time or place of their own have only their labels.
+            is_needed = "sweep" in ds.dims and pd.Series(values.ravel()).nunique() > 1
+            if name != BLOCK and (is_needed or is_setting(values)):
+                self.reading.assume(f"the readings differ in {name}, which is kept as a coordinate")
+            else:
+                ds = ds.drop_vars(name)
+        unused = {i for i in self.unused if self.all[i].holds != "nothing"}
+        unused = {i for i in unused if i in self.parsed or label_name(self.headings[i]) not in ds}
         for whole in {column.matrix for column in self.all if column.matrix is not None}:
             parts = self.parts_of(whole)
             unused -= parts if parts <= unused else {whole}
-        if names := [repr(self.headings[index]) for index in sorted(unused)]:
-            self.reading.assume(f"these columns are not used: {listed(names, 500)}")
+        if unused:
+            self.reading.assume(f"these columns are not used: {self._list(sorted(unused), 500)}")
+        return ds

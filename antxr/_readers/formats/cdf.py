@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from gzip import BadGzipFile
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +61,7 @@ def _check_length(reading: Reading, path: Path) -> None:
         file.seek(int.from_bytes(file.read(width)) + 4 * width + 4)
         stated = int.from_bytes(file.read(width))
     if path == reading.path.resolve() and path.stat().st_size < stated:
-        raise ValueError(f"it has {path.stat().st_size:,} of its {stated:,} bytes")
+        raise EOFError(f"it has {path.stat().st_size:,} of its {stated:,} bytes")
 
 
 def _arrays(reading: Reading, file: Any) -> Iterator[Array]:
@@ -70,6 +71,8 @@ def _arrays(reading: Reading, file: Any) -> Iterator[Array]:
     by_name = bool(info.zVariables and info.rVariables)
     keys = {name: name if by_name else index for index, name in enumerate(names)}
     described = {name: file.varattsget(key) for name, key in keys.items()}
+    for attrs in described.values():  # Some writers pad an attribute's name with spaces.
+        attrs.update({key.strip(): attrs.pop(key) for key in list(attrs)})
     depends = {name: _dependencies(attrs, names) for name, attrs in described.items()}
     targets = {target for each in depends.values() for target in each.values()}
     for name, attrs in described.items():
@@ -81,8 +84,9 @@ def _arrays(reading: Reading, file: Any) -> Iterator[Array]:
             axes.insert(0, Axis(inquiry.Last_Rec + 1, depends[name].get(0, ""), is_record=True))
         if axes and (name in targets or holds == "time"):
             axes[-1] = axes[-1]._replace(name=name)
-        if not text_of(attrs.get("UNITS", "")) and attrs.get("UNIT_PTR") in keys:
-            units = dict.fromkeys(map(text_of, np.ravel(file.varget(keys[attrs["UNIT_PTR"]]))))
+        pointer = text_of(attrs.get("UNIT_PTR", ""))
+        if not text_of(attrs.get("UNITS", "")) and pointer in keys:
+            units = dict.fromkeys(map(text_of, np.ravel(file.varget(keys[pointer]))))
             attrs = attrs | {"UNITS": " or ".join(units)}
         is_hidden = by_name and [each.lower() for each in names].count(name.lower()) > 1
         # The pad stands where nothing was written. A pad of zero, or of one byte, may be data.
@@ -115,9 +119,17 @@ def _content(inquiry: Any) -> Content:
 def _values(reading: Reading, file: Any, key: str | int, is_hidden: bool) -> np.ndarray:
     if is_hidden:
         raise reading.error(f"cdflib confuses {key} with a name in other letter case. Rename one.")
-    data, inquiry = np.asarray(file.varget(key)), file.varinq(key)
+    inquiry, file.written = file.varinq(key), None
+    try:
+        data = np.asarray(file.varget(key))
+    except BadGzipFile as error:
+        problem = f"{inquiry.Variable} does not unpack as gzip ({error}). RLE and Huffman variables"
+        raise reading.error(f"{problem} are unsupported: unpack them with cdfconvert.") from None
     if inquiry.Sparse == "No_sparse" or not inquiry.Rec_Vary or not inquiry.Last_Rec:
         return data
+    if file.written is None:
+        problem = f"this cdflib does not tell which records of {inquiry.Variable} were written."
+        raise reading.error(f"{problem} Install cdflib 1.3.16, which does.")
     unwritten = np.ones(data.shape, dtype=bool)
     for first, last in file.written:
         unwritten[first : last + 1] = False

@@ -59,6 +59,8 @@ def opened(reading: Reading, kind: str, score: Score) -> xr.Dataset | Network | 
         return iri_listing.iri_table(reading, list(text.lines()))
     if head[0].startswith(instrument_tables.LABVIEW_SIGNATURE):
         return instrument_tables.labview_table(reading, list(text.lines()))
+    if found := next(filter(None, map(instrument_tables.LABONE_HEADER.match, head[:20])), None):
+        return instrument_tables.labone_table(reading, list(text.lines()), found[1], score)
     if headings := instrument_tables.trace_headings(head[:50]):
         return instrument_tables.traces_table(reading, list(text.lines()), headings, score)
     return Table.of_text(reading, text, score)

@@ -51,14 +51,25 @@ def missing_values(
         for part in parts if fill and not fill.imag else (data,):
             missing |= part == _at_precision(fill if fill.imag else fill.real, part)
     outside = np.logical_or.reduce([_out_of_range(part, attrs, len(parts) > 1) for part in parts])
-    # Missions outlive the last date that their files' templates allow.
-    if is_time and 2 * np.count_nonzero(outside & ~missing) >= np.count_nonzero(~missing) > 0:
-        reading.assume(f"{name}: its VALIDMIN or VALIDMAX excludes most times, and is ignored")
+    if is_time and _is_stale(parts[0][~missing], outside[~missing]):
+        reading.assume(f"{name}: its VALIDMIN or VALIDMAX excludes sound times, and is ignored")
     else:
         missing |= outside
     if count := np.count_nonzero(missing):
         reading.assume(f"{name}: {count} fill, unwritten or out-of-range values are missing")
     return missing
+
+
+def _is_stale(times: np.ndarray, outside: np.ndarray) -> bool:
+    """Whether a mission has outlived the range of dates that its files' template allows.
+
+    It has if half the times are outside, or if those outside carry on from the rest.
+    """
+    count = np.count_nonzero(outside)
+    if not count or 2 * count >= len(times):
+        return bool(count)
+    is_near = times[-1] - times[-2] <= times[-2] - times[0]
+    return bool(not outside[0] and np.all(times[1:] > times[:-1]) and (count > 1 or is_near))
 
 
 def _at_precision(number: Any, data: np.ndarray) -> Any:

@@ -4,9 +4,10 @@ import io
 import json
 import re
 from collections.abc import Iterable
-from functools import partial
+from functools import partial, reduce
 from itertools import islice
 from math import prod
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,13 +26,16 @@ def hapi_arrays(reading: Reading, lines: list[str]) -> Arrays:
     """Each parameter of the JSON header is an array over time, and its bins are a coordinate."""
     by_number = bool(reading.column_numbers())
     with damage_named(reading, "HAPI file"):
-        header = json.loads("".join(line[1:] for line in lines if line[:1] == "#"))
+        text = "".join(line[1:] for line in lines if line[:1] == "#")
+        header = json.loads(text, object_hook=partial(_resolved, json.loads(text)))
         parameters = header.pop("parameters")
         body = io.StringIO("\n".join(line for line in lines if line[:1] != "#"))
+        if not body.getvalue().strip():
+            raise reading.error("the server had no data in the time range that was asked for.")
         cells = pd.read_csv(body, header=None, dtype=object, na_filter=False).to_numpy()
         ends = np.cumsum([prod(each.get("size", [])) for each in parameters])
         if ends[-1] != cells.shape[1]:
-            raise ValueError(f"its header has {ends[-1]} columns, and its rows {cells.shape[1]}")
+            raise reading.error(f"the header has {ends[-1]} columns, the rows {cells.shape[1]}.")
         arrays, records = list[Array](), Axis(len(cells), parameters[0]["name"], is_record=True)
         for each, own in zip(parameters, np.split(cells, ends[:-1], axis=1), strict=True):
             axes = [records, *map(Axis, each.get("size", []))]
@@ -57,3 +61,10 @@ def hapi_arrays(reading: Reading, lines: list[str]) -> Arrays:
             else:
                 arrays.append(array)
     return Arrays(reading, arrays, header)
+
+
+def _resolved(header: dict[str, Any], entry: dict[str, Any]) -> Any:
+    """The entry, or what it points to if it is like {"$ref": "#/definitions/name"}."""
+    if "$ref" not in entry:
+        return entry
+    return reduce(dict.__getitem__, entry["$ref"].split("/")[1:], header)

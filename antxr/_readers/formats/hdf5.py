@@ -23,7 +23,8 @@ _BYTES_PER_CELL = 2000  # counted for each of MATLAB's cells, which limits their
 def _opened(reading: Reading) -> Iterator[Any]:
     import h5py
 
-    with damage_named(reading, "HDF5 file"), h5py.File(reading.path, "r", locking=False) as file:
+    # Given a path, HDF5 would share its locks with any handle that the user has open.
+    with damage_named(reading, "HDF5 file"), reading.path.open("rb") as raw, h5py.File(raw) as file:
         yield file
 
 
@@ -100,7 +101,7 @@ def _attributes(owner: Any) -> dict[str, Any]:
     result = {}
     for name in owner.attrs:
         with suppress(OSError, TypeError):  # a type that NumPy lacks
-            result[name] = owner.attrs[name]
+            result[name.strip()] = owner.attrs[name]
     return result
 
 

@@ -1,4 +1,4 @@
-"""Instruments' own layouts of a table: the 4294A impedance analyser's, and LabVIEW's .lvm."""
+"""Instruments' own layouts of a table: the 4294A analyser's, LabVIEW's .lvm, and LabOne's CSV."""
 
 import re
 from collections.abc import Iterable
@@ -8,6 +8,7 @@ from ..hints import Reading
 from ..tables.header_search import Header, Score
 from ..tables.row_splitting import SPACES, Row, split_rows
 from ..tables.table import Table
+from ..tables.transposed import transposed
 
 _PARAMETER = re.compile(r'"?MEASURE\sPARAMETER:\s*([^"]*)', re.IGNORECASE)
 _TRACE = re.compile(r'"?TRACE: *[AB]\b', re.IGNORECASE)
@@ -18,6 +19,8 @@ _HEADINGS = {
     for name in names.split()
 } | {"impedance": "|Z| (ohm)", "z": "|Z| (ohm)", "admittance": "|Y| (S)", "y": "|Y| (S)"}
 LABVIEW_SIGNATURE = "LabVIEW Measurement"
+LABONE_HEADER = re.compile(r"chunk([;,\t])timestamp\1size\1fieldname")
+_LABONE_UNITS = {"frequency": " (Hz)", "phasez": " (rad)"}
 
 
 def trace_headings(lines: Iterable[str]) -> list[str] | None:
@@ -90,3 +93,11 @@ def labview_table(reading: Reading, lines: list[str]) -> Table:
     for index in (index for index, heading in enumerate(headings) if heading == "X_Value"):
         table.columns[index] = table.columns[index]._replace(titles=(title,))
     return table
+
+
+def labone_table(reading: Reading, lines: list[str], delimiter: str, score: Score) -> Table:
+    """Zurich Instruments' sweeps, in which each row holds one field of one chunk, in SI."""
+    rows = [row for row in split_rows(lines, delimiter) if row.cells[3:4] != ["fieldname"]]
+    for row in (row for row in rows if len(row.cells) > 3 and not row.is_comment):
+        row.cells[:4] = [row.cells[3] + _LABONE_UNITS.get(row.cells[3], "")]
+    return Table.of_rows(reading, transposed(reading, rows, lambda _: 2) or [], score)

@@ -57,18 +57,18 @@ def _check_elements(data: memoryview, order: str, depth: int) -> list[int]:
         kind, size = (kind & 0xFFFF, 0) if kind >> 16 else (kind, size)  # a small element
         body = data[at + 8 : at + 8 + size]
         if len(body) < size or depth > MAX_DEPTH or kind not in {_MATRIX, *_PLAIN_TYPES}:
-            raise ValueError("an element is cut short, or of no known type")
+            raise EOFError("an element is cut short, or of no known type")
         if kind == _MATRIX and size:
             flags, _, dims_type, n_bytes = struct.unpack_from(order + "4I", body, 8)
             if flags & 0xFF not in (_SPARSE, _OPAQUE) and not dims_type >> 16:
                 dims = struct.unpack_from(f"{order}{min(n_bytes // 4, 64)}I", body, 24)
                 if prod(dims) > size:
-                    raise ValueError(f"an array of {prod(dims):,} values has {size} bytes")
+                    raise EOFError(f"an array of {prod(dims):,} values has {size} bytes")
             parts = _check_elements(body, order, depth + 1)
             # An array of numbers has flags, sizes, a name, and one part, or two if it is complex.
             n_parts = 5 if flags & _IS_COMPLEX else 4
             if flags & 0xFF in _NUMERIC and (len(parts) != n_parts or _MATRIX in parts):
-                raise ValueError("an array lacks one of its parts")
+                raise EOFError("an array lacks one of its parts")
         at += 8 + -(-size // 8) * 8
         kinds.append(kind)
     return kinds
@@ -92,7 +92,7 @@ def _check_records(reading: Reading, file: BinaryIO) -> None:
             return require_room(reading, total)
         end = low + (high << 32)
         if not file.tell() <= end <= reading.path.stat().st_size:
-            raise ValueError("a record ends outside it")
+            raise EOFError("a record ends outside it")
         if is_compressed:
             blocks = inflated(reading, file, total)
             start = next(blocks)
@@ -100,7 +100,7 @@ def _check_records(reading: Reading, file: BinaryIO) -> None:
         else:
             size, start = end - file.tell(), file.read(2048)
         if kind in (_VARIABLE, _HEAP) and (count := _stated_count(start, kind)) > size:
-            raise ValueError(f"an array of {count:,} values has {size} bytes")
+            raise EOFError(f"an array of {count:,} values has {size} bytes")
         total += size
         file.seek(end)
 

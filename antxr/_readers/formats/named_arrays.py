@@ -1,9 +1,9 @@
 """A file of named arrays, seen as a table whose columns broadcast together."""
 
 import re
+import struct
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from math import prod
 from typing import Any, NamedTuple
@@ -12,8 +12,9 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._sweep.capacity import require_memory
-from ..headings.known_names import MEASUREMENT, PLACES
-from ..headings.recognition import recognised
+from ..columns.labels import MAX_SETTINGS, label_name
+from ..headings.known_names import MEASUREMENT, PLACES, subject_of
+from ..headings.recognition import Roles, recognised
 from ..hints import Reading
 from ..source import N_SAMPLED, Column, Content, Form
 from ..tables.cell_times import times
@@ -23,6 +24,8 @@ MAX_VALUES = 20_000_000
 _BYTES_PER_VALUE = 24  # as it is read, in SI, and its share of the result
 _LONG_NAMES = ("standard_name", "long_name", "fieldnam", "lablaxis", "description")
 _MAX_LISTED_COLUMNS = 12
+_COMPLEX_QUANTITIES = {role: MEASUREMENT[role] for role in ("impedance", "admittance", "s11")}
+_PARTS = {role: spec for role, spec in MEASUREMENT.items() if subject_of(role) or role == "phase"}
 
 
 class Axis(NamedTuple):
@@ -77,58 +80,93 @@ def unnamed_axes(shape: Iterable[int]) -> Axes:
     return tuple(Axis(size) for size in shape if size != 1)
 
 
-def with_matrix_columns(reading: Reading, arrays: list[Array]) -> list[Array]:
-    """Adds "NAME column 0" and so on: the rows or columns that run along a matrix's longer side.
+def _with_slices(reading: Reading, arrays: list[Array]) -> list[Array]:
+    """Adds "NAME column 0" and so on: the slices of an array across its shortest axis.
 
-    Those of a narrow matrix are always listed, and any other once `columns=` names it.
+    They are listed if `columns=` names them, or if nothing in the file says what that axis is and
+    they may be a table's columns or a complex number's parts.
     """
     given, numbers = reading.hints.get("columns", {}), reading.column_numbers()
-    lengths = {array.axes[0].size for array in arrays if len(array.axes) == 1}
+    known = [array.axes[0] for array in arrays if len(array.axes) == 1]
+    known += [x for a in arrays for x in a.axes if x.is_record or x.name in ("sweep", *PLACES)]
     result = list(arrays)
     for index, array in enumerate(arrays):
-        if len(array.axes) != 2 or array.holds == "text":
+        if len(array.axes) < 2 or array.holds == "text":
             continue
-        width = min(array.shape)
-        across = int(array.shape[1] <= array.shape[0])
+        if parts := _labelled_parts(array, arrays):
+            result[index] = parts[0]
+            result.append(parts[1])
+            continue
+        width = min((size for size in array.shape if size > 1), default=1)
+        shortest = [i for i, size in enumerate(array.shape) if size == width] or [0]
+        bare = [i for i in shortest if not any(map(array.axes[i].matches, known))]
+        across = (bare or shortest)[-1]
         if len(arrays) == 1 and len(numbers) > 1 and 0 in numbers:  # 0 cannot be the whole matrix.
             return [matrix_column(array, i, across, None) for i in range(min(width, 10_000))]
         own_name = re.escape(array.name.rpartition("/")[2])
         wanted = set(map(int, re.findall(rf"{own_name} column (\d{{1,9}})", str(given))))
-        if width <= _MAX_LISTED_COLUMNS and width not in lengths:
+        is_table = array.axes == unnamed_axes(array.shape[:2]) and width <= _MAX_LISTED_COLUMNS
+        is_pair = width == 2 and array.holds == "real" and _is_one_of(_COMPLEX_QUANTITIES, array)
+        if bare and (is_table or is_pair):
             wanted.update(range(width))
         result += [matrix_column(array, i, across, index) for i in sorted(wanted) if i < width]
     return result
 
 
+def _labelled_parts(array: Array, arrays: list[Array]) -> list[Array]:
+    """The array's two halves, if their labels are a pair such as real and imag, or R and X."""
+    if _is_one_of(_PARTS, array) and not _is_one_of(_COMPLEX_QUANTITIES, array):
+        return []  # It is one part already.
+    for labels in (each for each in arrays if each.holds == "text" and each.shape == [2]):
+        for across in _positions(labels.axes, array.axes) or ():
+            parts = []
+            for index, label in enumerate(map(text_of, np.ravel(labels.values()))):
+                part = matrix_column(array, index, across, None)
+                attrs = {key.lower(): x for key, x in part.attrs.items()} | {"long_name": label}
+                if recognised(label, {"phase": MEASUREMENT["phase"]}):
+                    attrs["units"] = ""  # The array's unit is that of the magnitude.
+                parts.append(part._replace(name=f"{array.name} {label}", attrs=attrs))
+            if all(_is_one_of(_PARTS, part) for part in parts):
+                return parts
+    return []
+
+
+def _is_one_of(roles: Roles, array: Array) -> bool:
+    return any(recognised(title, roles) for title in _column(array).titles)
+
+
 def matrix_column(array: Array, column: int, across: int, matrix: int | None) -> Array:
     return array._replace(
         name=f"{array.name} column {column}",
-        axes=(array.axes[1 - across],),
+        axes=array.axes[:across] + array.axes[across + 1 :],
         attrs={key: x for key, x in array.attrs.items() if key.lower() not in _LONG_NAMES},
-        values=lambda: array.values().reshape(array.shape).take(column, across),
+        values=lambda: array.values().reshape(array.shape).take([column], across),
         matrix=matrix,
     )
 
 
 @contextmanager
 def damage_named(reading: Reading, kind: str) -> Iterator[None]:
-    """Reports any failure of a format's library as damage to the file."""
+    """Turns a library's failure into an `InputError`, which speaks of damage only if it is sure."""
     try:
         yield
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # the libraries pass on whatever their parsers raise
-        problem = f"this {kind} is truncated or damaged ({error}). Copy it again from its source."
+    except Exception as error:  # The libraries pass on whatever their parsers raise.
+        problem = f"this {kind} could not be read ({error}). It may be damaged, or use a feature"
+        problem += " that antxr does not support."
+        if isinstance(error, EOFError | struct.error) or "truncated" in str(error):
+            problem = f"this {kind} is truncated or damaged ({error}). Copy it again."
         raise reading.error(problem) from error
 
 
-@dataclass
 class Arrays:
     """The `Source` of a binary file. `attrs` are the file's global attributes."""
 
-    reading: Reading
-    arrays: list[Array]
-    attrs: Mapping[str, Any]
+    def __init__(self, reading: Reading, arrays: list[Array], attrs: Mapping[str, Any]) -> None:
+        self.reading, self.attrs, self.counters = reading, attrs, dict[str, np.ndarray]()
+        with damage_named(reading, "file"):
+            self.arrays = _with_slices(reading, arrays)
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -177,6 +215,8 @@ class Arrays:
         return None
 
     def read(self, forms: Mapping[int, Form]) -> dict[int, np.ndarray]:
+        spare = [column for column, form in forms.items() if form == "label"]
+        forms = {column: form for column, form in forms.items() if form != "label"}
         axes = {column: self._axes(column, form == "vector") for column, form in forms.items()}
         widest = max(axes, key=lambda column: len(axes[column]))
         frame = axes[widest]
@@ -196,7 +236,22 @@ class Arrays:
         n_values = sum(prod(self.arrays[column].shape) for column in forms)
         require_memory(_BYTES_PER_VALUE * n_values, self.reading.path.name, "Split it.")
         # The axis of the first column, the frequency, goes last: each sweep is then a row.
-        return {i: _as_rows(self._values(i, forms[i]), positions[i], frame, first) for i in forms}
+        rows = {i: _as_rows(self._values(i, forms[i]), positions[i], frame, first) for i in forms}
+        assumed = list(self.reading.assumptions)
+        for column in spare:
+            own = self.arrays[column].axes
+            if len(own) == 1 and sum(map(own[0].matches, frame)) == 1:
+                with suppress(InputError):
+                    label, position = self._values(column, "label"), _positions(own, frame) or []
+                    if len(frame) > 1 or len(np.unique(label[:100])) <= MAX_SETTINGS:
+                        rows[column] = _as_rows(label, position, frame, first)
+                        labelled.update(position if len(np.unique(label)) == len(label) else ())
+        self.reading.assumptions = assumed  # Most of those columns will not be used.
+        # Several axes become one of sweeps, so an axis that nothing labels needs its own count.
+        for i in set(range(len(frame))) - labelled if len(frame) > 2 else ():
+            name = label_name(frame[i].name or f"axis {i}")
+            self.counters[name] = _as_rows(np.arange(frame[i].size), [i], frame, first)
+        return rows
 
     def _pair_axes(self, column: int, widest: int, axes: dict[int, Axes]) -> list[int]:
         """The position of each of a column's axes among those of the widest column."""
@@ -215,7 +270,7 @@ class Arrays:
     def _values(self, column: int, form: Form) -> np.ndarray:
         array, reading = self.arrays[column], self.reading
         with damage_named(reading, "file"):
-            if form == "text" or (form == "time" and array.holds == "text"):
+            if form == "text" or (form in ("time", "label") and array.holds == "text"):
                 cells = [text_of(each) for each in np.ma.getdata(array.values()).ravel()]
                 lines = range(1, len(cells) + 1)
                 parsed = times(reading, array.name, cells, lines) if form == "time" else cells
@@ -258,7 +313,11 @@ def _positions(axes: Axes, frame: Axes) -> list[int] | None:
 
 
 def _as_rows(values: np.ndarray, positions: list[int], frame: Axes, first: list[int]) -> np.ndarray:
-    """The values over (other axes, the last of `first`), with a length of 1 where constant."""
+    """The values as a table, with one row for each sweep and one column for each frequency.
+
+    `positions` are those of their axes in `frame`, and `first` those of the frequency's. Values
+    that all sweeps share have one row, and those that hold for a whole sweep have one column.
+    """
     inner = first[-1:]
     outer = [index for index in range(len(frame)) if index not in inner]
     values = values.transpose(

@@ -1,13 +1,11 @@
 """Other programs' netCDF, and antxr's own results."""
 
 import re
-import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from math import prod
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -19,10 +17,10 @@ from ..._results.provenance import is_computed, is_synthetic
 from ..._results.variables import PLACES
 from ..hints import Reading
 from .hdf5 import dataset_fields
-from .named_arrays import Array, Arrays, Axis, content_of, damage_named
+from .named_arrays import Array, Arrays, Axis, content_of
 
 _COMPLEX_DIMENSIONS = {COMPLEX, "ri", "reim", "re_im", "real_imag", "cplx"}
-_TYPE_BYTES = dict(enumerate((1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8), start=1))
+_MAX_HEADER_BYTES = 2**24
 
 
 def dataset_arrays(reading: Reading, ds: xr.Dataset) -> Arrays:
@@ -107,42 +105,23 @@ def _dates(reading: Reading, name: str, attrs: dict[str, Any], counts: np.ndarra
 
 
 def check_classic_length(reading: Reading) -> None:
-    """Refuses a classic file that is cut short, since the library reads zeros past its end."""
-    with damage_named(reading, "netCDF file"), reading.path.open("rb") as file:
-        if (needed := _end_of_data(file)) > (size := reading.path.stat().st_size):
-            raise ValueError(f"its header promises {needed:,} bytes, and it has {size:,}")
+    """Refuses a classic file that is cut short, since the library reads zeros past its end.
 
+    The library is given the header in a buffer that is longer than the file. If the last value of
+    a variable changes with what lies beyond the file's end, then the file lacks it.
+    """
+    from netCDF4 import Dataset
 
-def _end_of_data(file: BinaryIO) -> int:
-    """The size that a classic header implies (NetCDF User's Guide, formats 1, 2 and 5)."""
-    version = file.read(4)[3]
-    count_bytes = 8 if version == 5 else 4
-
-    def integer(n_bytes: int = count_bytes) -> int:
-        return int(struct.unpack(">Q" if n_bytes == 8 else ">I", file.read(n_bytes))[0])
-
-    def named_items() -> Iterator[None]:
-        integer(4)  # the list's tag
-        for _ in range(integer()):
-            file.seek(-(-integer() // 4) * 4, 1)  # Everything is padded to four bytes.
-            yield
-
-    def skip_attributes() -> None:
-        for _ in named_items():
-            file.seek(-(-_TYPE_BYTES[integer(4)] * integer() // 4) * 4, 1)
-
-    n_records = integer() % (256**count_bytes - 1)  # All ones mark a stream, which has no count.
-    lengths, ends, records = [integer() for _ in named_items()], [0], []
-    skip_attributes()
-    for _ in named_items():
-        shape = [lengths[integer()] for _ in range(integer())]
-        skip_attributes()
-        size = _TYPE_BYTES[integer(4)] * prod(filter(None, shape))
-        integer()  # the padded size, which overflows for a large variable
-        end = integer(4 if version == 1 else 8) + size
-        if 0 in shape:
-            records.append((end, size))
-        else:
-            ends.append(end)
-    stride = records[0][1] if len(records) == 1 else sum(-(-size // 4) * 4 for _, size in records)
-    return max(ends + [end + (n_records - 1) * stride for end, _ in records if n_records])
+    size = reading.path.stat().st_size
+    memory = np.zeros(size + 2**16, np.uint8)  # Pages that are never touched take no memory.
+    start = np.fromfile(reading.path, np.uint8, count=min(size, _MAX_HEADER_BYTES))
+    memory[: len(start)] = start
+    with suppress(OSError, RuntimeError), library.LOCK, Dataset("a", memory=memory.data) as file:
+        file.set_auto_maskandscale(False)
+        file.set_auto_chartostring(False)
+        filled = [each for each in file.variables.values() if each.size]
+        before = [each[(-1,) * each.ndim].tobytes() for each in filled]
+        memory[size:] = 255
+        if file.variables and before == [each[(-1,) * each.ndim].tobytes() for each in filled]:
+            return
+    raise reading.error("this netCDF file is truncated or damaged, or empty. Copy it again.")

@@ -1,55 +1,52 @@
-"""One port's impedance from the S, Z or Y matrices of a network."""
+"""The S, Z or Y matrices of a Touchstone or CITI file, and one port's impedance from them."""
 
-import io
-import re
 from collections.abc import Mapping
-from itertools import islice
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._errors import unknown_name
-from ..hints import Reading, hinted_reference, without_fill
+from ..hints import Reading, without_fill
 from ..tables.cell_numbers import number
-
-_UNUSUAL = re.compile(r"[^-+0-9.e\s]|e\+?0*(?:[3-9]\d|[1-9]\d\d)")  # or of 1e30 and above
-_HINTS = ("convention", "decimal", "encoding", "synthetic", "missing", "port", "other_ports")
 
 
 class Network(NamedTuple):
-    """One port's impedance in ohms, in the file's own time convention, over frequency in Hz."""
+    """All the ports of a file, in its own time convention. Z is in ohms, and Y in siemens."""
 
-    frequency: np.ndarray
-    impedance: np.ndarray
-    labels: dict[str, np.ndarray]
+    frequency: np.ndarray  # in Hz
+    kind: str  # "s", "z" or "y"
+    matrices: np.ndarray  # over (frequency, receiving port, driven port); NaN if not in the file
+    reference: np.ndarray  # in ohms, over (frequency, port); NaN if the file leaves it open
+    has_power_waves: bool  # whether S follows Kurokawa, which matters if a reference is complex
+    ports: list[int]  # as the file numbers them
+    port_names: dict[str, int]
+    labels: dict[str, np.ndarray]  # what else was swept, with a value for each frequency
     comments: str
 
 
-def in_plain_numerals(reading: Reading, lines: list[str], decimal: str = ".") -> list[str]:
-    """Lines of numbers as scikit-rf reads them: with decimal points, and nan for a fill value."""
-    fills, words = reading.missing()
-    if decimal == "." and not fills and not _UNUSUAL.search("\n".join(lines)):
-        return lines
-    rows = [[np.nan if x in words else number(x, decimal) for x in line.split()] for line in lines]
-    for line, row in zip(lines, rows, strict=True):
+def numbers_in(reading: Reading, lines: list[str], decimal: str = ".") -> np.ndarray:
+    """All the numbers on these lines, in their order, with NaN for a fill value."""
+    if decimal == ".":
+        with suppress(ValueError):  # The slow way below knows more spellings, and finds the fault.
+            return without_fill(reading, "the data", np.array(" ".join(lines).split(), float))
+    values, missing = list[float | None](), reading.missing()[1]
+    for line in lines:
+        row = [np.nan if word in missing else number(word, decimal) for word in line.split()]
         if None in row:
             raise reading.error(f"the line {line!r:.60} has text where numbers belong.")
-    values = without_fill(reading, "the data", np.array([x for row in rows for x in row]))
-    texts = map(repr, values.tolist())
-    return [" ".join(islice(texts, len(row))) for row in rows]
+        values += row
+    return without_fill(reading, "the data", np.array(values, float))
 
 
-def as_file(name: str, lines: list[str]) -> io.StringIO:
-    file = io.StringIO("\n".join(lines))
-    file.name = name
-    return file
-
-
-def check_hints(reading: Reading, kind: str, reference: np.ndarray) -> None:
-    """Refuses hints about the layout, the units or the reference, which such a file states."""
-    agreeing = ["reference_impedance"] if np.all(reference == hinted_reference(reading)) else []
-    if unused := [name for name in reading.hints if name not in (*_HINTS, *agreeing)]:
-        raise reading.error(f"{kind} files state their own layout. Leave out {unused[0]}=.")
+def from_pairs(numbers: np.ndarray, form: str) -> np.ndarray:
+    """Complex values from pairs along the last axis, in Touchstone's form "ri", "ma" or "db"."""
+    first, second = numbers[..., 0::2], numbers[..., 1::2]
+    if form == "ri":
+        return first + 1j * second
+    with np.errstate(all="ignore"):
+        size = 10 ** (first / 20) if form == "db" else first
+        return size * np.exp(1j * np.radians(second))
 
 
 def chosen_port(reading: Reading, numbers: list[int], names: Mapping[str, int]) -> int:
@@ -64,16 +61,18 @@ def chosen_port(reading: Reading, numbers: list[int], names: Mapping[str, int]) 
     return numbers[0] if hinted is None else known[str(hinted)]
 
 
-def port_impedance(
-    reading: Reading, kind: str, matrices: np.ndarray, reference: np.ndarray, port: int, power: bool
-) -> np.ndarray:
-    """One port's impedance in ohms, with the others open or ended in their reference impedances.
+def port_impedance(reading: Reading, network: Network) -> np.ndarray:
+    """The chosen port's impedance in ohms, with the others open or ended in their references.
 
-    The other ports are eliminated by the Schur complement. `matrices` hold the `kind` "s", "z" or
-    "y" over (frequency, port, port), `reference` is over (frequency, port), and `port` is from 0.
-    With Kurokawa's `power` waves Z = (Z₀* + Z₀S)/(1 − S); otherwise Z = Z₀(1 + S)/(1 − S).
+    The other ports are eliminated by the Schur complement. Then Z = Z₀(1 + S)/(1 − S), or
+    Z = (Z₀* + Z₀S)/(1 − S) for power waves.
     """
-    others = [index for index in range(matrices.shape[1]) if index != port]
+    matrices, reference = network.matrices, network.reference
+    port = network.ports.index(chosen_port(reading, network.ports, network.port_names))
+    others = [index for index in range(len(network.ports)) if index != port]
+    if others and np.isnan(matrices).all(axis=0).any():
+        reading.assume("the other ports are as they were when it was measured")
+        others = []
     hinted = reading.choice("other_ports", ("open", "matched"))
     value, is_open = matrices[:, port, port], hinted != "matched"
     if others and hinted is None:
@@ -84,13 +83,13 @@ def port_impedance(
             "s": -np.ones_like(reference) if is_open else None,
             "z": None if is_open else reference,
             "y": np.zeros_like(reference) if is_open else 1 / reference,
-        }[kind]
+        }[network.kind]
         if others and load is not None:
             value = value - _coupling(matrices, port, others, load[:, others])
-        if kind != "s":
-            return value if kind == "z" else 1 / value
+        if network.kind != "s":
+            return value if network.kind == "z" else 1 / value
         own = reference[:, port]
-        return ((own.conj() if power else own) + own * value) / (1 - value)
+        return ((own.conj() if network.has_power_waves else own) + own * value) / (1 - value)
 
 
 def _coupling(matrices: np.ndarray, port: int, others: list[int], load: np.ndarray) -> np.ndarray:

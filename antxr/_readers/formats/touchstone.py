@@ -1,4 +1,4 @@
-"""Touchstone 1 and 2. scikit-rf parses the data; this checks what it would take on trust."""
+"""Touchstone 1 and 2: an option line, keywords in brackets, and a matrix for each frequency."""
 
 import re
 import warnings
@@ -9,11 +9,11 @@ import numpy as np
 from ..._errors import ValidityWarning
 from ..hints import Reading
 from ..tables.cell_numbers import number
-from .named_arrays import damage_named
-from .network import Network, as_file, check_hints, chosen_port, in_plain_numerals, port_impedance
+from .network import Network, from_pairs, numbers_in
 
 _SUFFIX = re.compile(r"\.(?:ts|[ghsyz](\d+)p)", re.IGNORECASE)
 _OPTIONS = {"unit": "ghz hz khz mhz", "parameter": "s z y g h", "format": "ma ri db"}
+_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _INFORMATION = re.compile(r"(?s)\[begin information\].*?(?:\[end information\]|\Z)")
 # HFSS writes this below each frequency, and may wrap it.
 _PORT_IMPEDANCE = re.compile(r"(?im)!+ *port impedance([-+\d.e \t]+(?:\n[ \t]*![-+\d.e \t]+$)*)$")
@@ -31,7 +31,6 @@ def is_touchstone(reading: Reading, lines: Iterable[str]) -> bool:
 
 
 def read_touchstone(reading: Reading, text: str) -> Network:
-    """The impedance of the file's only port, or of the one that `port=` names."""
     keywords, options, rows, titles = _sections(reading, text)
     frequency, matrices = _parsed(reading, keywords, options, rows)
     count, is_version_1 = str(len(frequency)), keywords.get("version", "1").startswith("1")
@@ -45,7 +44,6 @@ def read_touchstone(reading: Reading, text: str) -> Network:
 
     hfss, kind = _PORT_IMPEDANCE.findall(text.split("\n", min(rows) - 1)[-1]), options["parameter"]
     reference = _reference(reading, hfss, keywords.get("reference", options["r"]), matrices)
-    check_hints(reading, "Touchstone", reference)
     if is_version_1 and kind != "s":  # Version 1 normalises Z and Y.
         scale = np.sqrt(reference[:, :, None] * reference[:, None, :])
         matrices = matrices * scale if kind == "z" else matrices / scale
@@ -53,16 +51,13 @@ def read_touchstone(reading: Reading, text: str) -> Network:
     notes = titles + [x.strip("! \t") for x in re.findall("!.*", _PORT_IMPEDANCE.sub("", text))]
     comments = "\n".join([*notes[:200], *filter(_ALWAYS_KEPT.search, notes[200:])])
     names = {name: int(n) for n, name in _PORT_NAME.findall(comments)}
-    port = chosen_port(reading, list(range(1, reference.shape[1] + 1)), names) - 1
+    ports = list(range(1, reference.shape[1] + 1))
     power_waves = bool(hfss) and "uses the power definition" in comments.lower()
-    impedance = port_impedance(reading, kind, matrices, reference, port, power_waves)
-    return Network(frequency, impedance, {}, comments)
+    return Network(frequency, kind, matrices, reference, power_waves, ports, names, {}, comments)
 
 
 def _parsed(reading: Reading, keywords: _Words, options: _Words, rows: _Rows) -> list[np.ndarray]:
     """The frequencies in Hz, and the file's matrices over (frequency, port, port)."""
-    from skrf.io.touchstone import Touchstone
-
     n_ports, layout = _n_ports(reading, keywords, rows), keywords.get("matrix format", "full")
     if options["parameter"] in "gh" or "mixed-mode order" in keywords:
         raise reading.error("only plain S, Z or Y data can be read. Export one of those.")
@@ -70,15 +65,22 @@ def _parsed(reading: Reading, keywords: _Words, options: _Words, rows: _Rows) ->
         raise reading.error(f"[Matrix Format] {layout!r:.20} is not known.")
     data = "".join(rows.values())
     decimal = reading.choice("decimal", ".,") or ("," if "," in data and "." not in data else ".")
-    lines = _network_lines(reading, rows, n_ports, layout, decimal)
-    # scikit-rf is told that the data are S, since it would convert Y of version 1 wrongly. The
-    # order of a two-port's data does not matter: a transposed matrix gives the same impedances.
-    header = ["[Version] 2.0", "# {unit} S {format} R 50".format(**options)]
-    header += [f"[Number of Ports] {n_ports}", f"[Matrix Format] {layout}"]
-    header += ["[Two-Port Data Order] 12_21"]
-    with damage_named(reading, "Touchstone file"), np.errstate(all="ignore"):
-        file = Touchstone(as_file("a.ts", header + in_plain_numerals(reading, lines, decimal)))
-    return [file.f, file.s]
+    # A file lists the matrix, or one half of it, row by row.
+    row, column = np.indices((n_ports, n_ports)).reshape(2, -1)
+    if layout != "full":
+        row, column = np.tril_indices(n_ports) if layout == "lower" else np.triu_indices(n_ports)
+    length, is_counted = 1 + 2 * len(row), "number of frequencies" in keywords
+    if length == 9:
+        rows = _without_noise_data(reading, rows, decimal)
+    _check_lengths(reading, rows, length, is_counted)
+    table = numbers_in(reading, list(rows.values()), decimal).reshape(-1, length)
+    values = from_pairs(table[:, 1:], options["format"])
+    matrices = np.empty((len(table), n_ports, n_ports), dtype=complex)
+    matrices[:, column, row] = values
+    matrices[:, row, column] = values
+    if n_ports == 2 and keywords.get("two-port data order") != "12_21":
+        matrices = matrices.transpose(0, 2, 1)  # Two ports usually go column by column.
+    return [table[:, 0] * _HERTZ[options["unit"]], matrices]
 
 
 def _sections(reading: Reading, text: str) -> tuple[_Words, _Words, _Rows, list[str]]:
@@ -140,25 +142,36 @@ def _n_ports(reading: Reading, keywords: _Words, rows: _Rows) -> int:
     return int(stated)
 
 
-def _network_lines(reading: Reading, rows: _Rows, n: int, layout: str, decimal: str) -> list[str]:
-    """The lines without noise data. scikit-rf would let a short line run into the next."""
-    length = 1 + (2 * n * n if layout == "full" else n * (n + 1))
-    lines, filled, previous = list[str](), 0, "nan"
-    for index, line in rows.items():
-        words = line.split()
-        is_noise = n == 2 and len(words) == 5 and not filled
-        if is_noise and (number(words[0], decimal) or 0) <= (number(previous, decimal) or 0):
-            reading.assume("the noise data are left out")
-            break
-        # A frequency starts a line, and pairs of numbers follow it.
-        fits = filled + len(words) <= length and len(words) % 2 == (not filled)
-        if not fits or (n == 1 and len(words) != length):
-            raise reading.error(f"line {index} is {line!r:.60}; a frequency has {length} numbers.")
-        previous, filled = previous if filled else words[0], (filled + len(words)) % length
-        lines.append(line)
-    if filled:
+def _without_noise_data(reading: Reading, rows: _Rows, decimal: str) -> _Rows:
+    """Cuts a two-port's rows off at its noise data: five numbers, where the frequency falls."""
+    count, previous = 0, np.nan
+    for index, words in zip(rows, map(str.split, rows.values()), strict=True):
+        if count % 9 == 0:
+            frequency = number(words[0], decimal) or 0
+            if len(words) == 5 and frequency <= previous:
+                reading.assume("the noise data are left out")
+                return {line: text for line, text in rows.items() if line < index}
+            previous = frequency
+        count += len(words)
+    return rows
+
+
+def _check_lengths(reading: Reading, rows: _Rows, length: int, is_counted: bool) -> None:
+    """Raises unless each frequency starts a line and has `length` numbers, its own included.
+
+    A line that lacks a number looks like one that wraps. So a line may break inside a pair, or
+    inside a one-port's frequency, only if the file's count of frequencies guards against that.
+    """
+    counts = np.array([len(line.split()) for line in rows.values()])
+    before = (np.cumsum(counts) - counts) % length
+    wrong = before + counts > length
+    if not is_counted:
+        wrong |= counts != 3 if length == 3 else counts % 2 != (before == 0)
+    if wrong.any():
+        index, line = list(rows.items())[np.argmax(wrong)]
+        raise reading.error(f"line {index} is {line!r:.60}; a frequency has {length} numbers.")
+    if counts.sum() % length:
         raise reading.error("it ends in the middle of a frequency. Is it whole?")
-    return lines
 
 
 def _reference(reading: Reading, hfss: list[str], stated: str, matrices: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..hints import Reading, listed
-from .named_arrays import Array, Arrays, content_of, text_of, unnamed_axes, with_matrix_columns
+from .named_arrays import Array, Arrays, content_of, text_of, unnamed_axes
 
 MAX_DEPTH, _MAX_ARRAYS = 16, 5000
 
@@ -32,8 +32,7 @@ def workspace_arrays(
     if opaque:
         reading.assume(f"these objects cannot be read: {listed(opaque)}")
     lower_case = {name.lower(): text for name, text in texts.items()}
-    arrays = [_with_unit(array, lower_case) for array in arrays]
-    return Arrays(reading, with_matrix_columns(reading, arrays), texts)
+    return Arrays(reading, [_with_unit(array, lower_case) for array in arrays], texts)
 
 
 def _with_unit(array: Array, texts: Mapping[str, Any]) -> Array:

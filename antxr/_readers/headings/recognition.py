@@ -44,7 +44,9 @@ _pattern = cache(re.compile)
 def recognised(heading: str, roles: Roles, hints: Container[str] = ()) -> Heading | None:
     """The heading parsed as one of the roles, or None. `hints` are the names of those given."""
     bare = misfit = None
-    for each in readings_of(heading):
+    # One look at all the names together spares most readings a look at each role's.
+    any_name = _pattern("|".join(names for spec in roles.values() for names in spec[1:4]))
+    for each in (each for each in readings_of(heading) if any_name.fullmatch(each.key)):
         name = each.key
         for role, spec in roles.items():
             if (rank := _rank(name, each.measure, spec, hints)) is None:

@@ -14,18 +14,19 @@ from ..columns.conversion import Converter
 from ..columns.matching import Columns, header_score
 from ..columns.time_and_place import field_strength, name_calendar, places
 from ..formats.detection import opened
-from ..formats.network import Network, chosen_port
+from ..formats.network import Network, chosen_port, port_impedance
 from ..headings.known_names import CALENDAR, COMPONENTS, MEASUREMENT, PLACES, PORTS, subject_of
 from ..hints import Reading
 from ..time_convention import file_convention, to_physics
 from .impedance import UNCERTAINTIES, Spectrum
 from .noise import NOISE, has_noise_unit, voltage_noise
 from .phase_or_angle import with_angle_settled, with_phase_settled
+from .reflection import hinted_reference, reference_in_notes
 from .representations import Representation, chosen_representation, other_phase_owners
 from .sweep_grid import gridded
-from .sweep_numbers import flat, selected
 
-_HINTS = {"s11_unit", "convention", "reference_impedance", "circuit", "port", "other_ports"}
+_NETWORK_HINTS = {"convention", "port", "other_ports", "repeats"}
+_HINTS = {"s11_unit", "reference_impedance", "circuit", *_NETWORK_HINTS}
 # These roles mean the same in either time convention.
 _UNSIGNED = {"magnitude", "admittance_magnitude", "resistance", "capacitance"}
 _UNSIGNED |= {"parallel_capacitance", NOISE}
@@ -47,23 +48,19 @@ def read_measurement(path: PathLike, **hints: Any) -> xr.Dataset:
         columns (dict): {quantity: a column's name or number from 0, or None to leave it out}, or a
             list of each column's quantity: frequency, resistance, reactance, magnitude, phase,
             impedance, s11_real, s11_imag, voltage_noise, uncertainty, time, sweep and so on.
-        frequency_unit (str): The unit of a frequency that states none, such as "MHz".
+        frequency_unit (str): The unit of a frequency that states none, such as "MHz". So too
+            `phase_unit`, `admittance_unit`, `capacitance_unit`, `inductance_unit`, `altitude_unit`,
+            `field_unit`, and `angle_unit` for the angle to the field and the azimuth.
         impedance_unit (str): Such as "kohm" or "dBohm"; "counts" or "dB" if it is not calibrated.
         noise_unit (str): Such as "V^2/Hz", "nV/sqrt(Hz)" or "dB re 1 V^2/Hz".
-        phase_unit (str): The unit of a phase, "deg" or "rad".
         s11_unit (str): Whether |S11| is in "dB" or "linear".
-        admittance_unit (str): The unit of an admittance or its parts, such as "mS".
-        capacitance_unit (str): The unit of a capacitance, such as "pF".
-        inductance_unit (str): The unit of an inductance, such as "uH".
         time_unit (str): Such as "s", or "s since 2020-01-01".
-        altitude_unit (str): The unit of the altitude, such as "km".
-        angle_unit (str): The unit of the angle to the field and of the azimuth, "deg" or "rad".
-        field_unit (str): The unit of the magnetic field, such as "nT".
         convention (str): "engineering", exp(+jωt), which is the default, or "physics".
         reference_impedance (float): That of S11, in ohms; 50 unless the file mentions another.
         circuit (str): Whether a capacitance and its loss are in "series" or in "parallel".
         port (int | str): One of several ports, by its number from 1 or its name.
         other_ports (str): Whether the other ports are "open", which is the default, or "matched".
+        repeats (str): "first" keeps the first reading of a held frequency, if the others differ.
         factor (str): Whether to "multiply" or "divide" a column with a heading such as "R x1000".
         delimiter (str): The character between a table's cells, or "tab" or "space".
         decimal (str): The decimal mark, "." or ",".
@@ -119,7 +116,18 @@ def _count_missing(reading: Reading, ds: xr.Dataset) -> int:
 
 
 def _from_network(reading: Reading, network: Network) -> xr.Dataset:
-    values = {"impedance": np.where(np.isfinite(network.impedance), network.impedance, COMPLEX_NAN)}
+    usable = {"decimal", "encoding", "synthetic", "missing", *_NETWORK_HINTS}
+    hinted = hinted_reference(reading)
+    if (unstated := np.isnan(network.reference).all(axis=0)).any():
+        is_noted = network.kind == "s" and not hinted
+        usual = reference_in_notes(reading, network.comments) if is_noted else hinted
+        network.reference[:, unstated] = usual or 50
+    if np.all(network.reference == hinted):
+        usable.add("reference_impedance")
+    if unused := sorted(reading.hints.keys() - usable):
+        raise reading.error(f"files of this format state their own layout. Leave out {unused[0]}=.")
+    impedance = port_impedance(reading, network)
+    values = {"impedance": np.where(np.isfinite(impedance), impedance, COMPLEX_NAN)}
     to_physics(values, file_convention(reading, network.comments))
     return gridded(reading, (network.frequency, values, network.labels), reading.error)
 
@@ -145,15 +153,12 @@ def _from_columns(columns: Columns) -> xr.Dataset:
         values[NOISE] = voltage_noise(converter)
     to_physics(values, convention)
     labels, prefer_time = _labels(converter)
-    if (rows := _rows_of_port(columns)) is not None:
-        shape = np.broadcast_shapes(rows.shape, *(each.shape for each in values.values()))
-        frequency, values, labels = selected(frequency, values, labels, shape, flat(rows, shape))
-    converter.finish()
+    converter.check_hints()
     on_repeat = partial(columns.needs, role="sweep")
-    ds = gridded(reading, (frequency, values, labels), on_repeat, prefer_time)
+    ds = gridded(reading, (frequency, values, labels | columns.labels), on_repeat, prefer_time)
     for name in {"impedance_magnitude", "impedance_uncertainty"} & values.keys():
         ds[name].attrs["units"] = spectrum.unit(values)
-    return ds
+    return columns.finish(ds)
 
 
 def _read(columns: Columns) -> Representation:
@@ -175,6 +180,8 @@ def _read(columns: Columns) -> Representation:
     if NOISE in columns.named or any(has_noise_unit(columns, i) for i in columns.best(NOISE)):
         extra.append(NOISE)
     columns.read(["frequency", *form], optional, extra)
+    if "port" in columns.raw:
+        _keep_rows_of_port(columns)
     return form
 
 
@@ -196,14 +203,11 @@ def _labels(converter: Converter) -> tuple[dict[str, np.ndarray], bool]:
     return labels | {name: each for name, each in found.items() if each is not None}, prefer_time
 
 
-def _rows_of_port(columns: Columns) -> np.ndarray | None:
-    """Selects one port's rows from a table of several, as `export` writes. None stands for all."""
-    if "port" not in columns.raw:
-        return None
-    ports = [columns.take(role).astype(str) for role in PORTS if role in columns.raw]
-    labels = pd.unique(ports[0].ravel()).tolist()
+def _keep_rows_of_port(columns: Columns) -> None:
+    """Keeps one port's rows, where a column says to which port or antenna each belongs."""
+    labels = pd.unique(columns.raw["port"].ravel()).tolist()
     are_numbers = all(label.isdecimal() for label in labels)
     by_number = {int(x) if are_numbers else i: x for i, x in enumerate(labels, start=1)}
     port = chosen_port(columns.reading, list(by_number), {v: k for k, v in by_number.items()})
-    rows = np.logical_and.reduce(np.broadcast_arrays(*(each == by_number[port] for each in ports)))
-    return None if rows.all() else rows
+    for role in filter(columns.raw.__contains__, PORTS):
+        columns.keep_rows(columns.take(role) == by_number[port])

@@ -1,15 +1,17 @@
 """The impedance that a reflection coefficient stands for."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
+from ..._units import from_text
 from ..columns.conversion import Converter, Unit
 from ..headings.factors_and_scales import Measure
 from ..headings.known_names import subject_of
 from ..headings.parsing import stated_unit
 from ..headings.unit_spellings import spelled_sizes
-from ..hints import hinted_reference
+from ..hints import Reading
 
 _NUMBER = r"(?<![\d.])(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
 _MENTION = re.compile(
@@ -91,11 +93,25 @@ def _reference(converter: Converter) -> np.ndarray | float:
             advice = "Pass its value as reference_impedance=, or name it in columns=."
             raise reading.needs("reference_impedance", f"{text!r} may be the reference. {advice}")
     own = (columns.all[i].remarks for i, x in columns.parsed.items() if subject_of(x.role) == "S11")
-    text, stated, is_firm = "\n".join([columns.source.comments, *own]), set(), True
+    in_headings = {each.reference for each in columns.parsed.values() if each.reference}
+    return reference_in_notes(reading, "\n".join([columns.source.comments, *own]), in_headings)
+
+
+def hinted_reference(reading: Reading) -> float | None:
+    if (given := reading.hints.get("reference_impedance")) is None:
+        return None
+    value = from_text("reference_impedance", str(given), "ohm")
+    if isinstance(value, complex) or not 0 < value < np.inf:
+        raise reading.error(f"reference_impedance = {given!r} must be positive and finite.")
+    return value
+
+
+def reference_in_notes(reading: Reading, text: str, in_headings: Iterable[float] = ()) -> float:
+    """The reference that the notes plainly state, or else 50 ohm. Raises if they leave doubt."""
+    stated, is_firm = set(in_headings), True
     for name, before, number, after in _MENTION.findall(text):
         stated.add(_in_ohms(number, after))
         is_firm &= bool(before or after or "imp" in name.lower())
-    stated |= {each.reference for each in columns.parsed.values() if each.reference}
     if len(stated) == 1 and (is_firm or stated == {50}) and 0 < min(stated) < np.inf:
         reading.assume(f"S11 is referred to {min(stated):g} ohm, as the file says")
         return stated.pop()

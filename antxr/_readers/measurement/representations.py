@@ -9,7 +9,7 @@ from ..columns.matching import Columns
 from ..headings.known_names import MEASUREMENT, subject_of
 from ..headings.parsing import key
 from ..headings.recognition import described
-from .noise import NOISE, find_by_unit
+from .noise import NOISE, find_by_unit, refuse_other_densities
 
 Representation = tuple[str, ...]  # the roles of one or two columns, such as R and X
 S11_SIZES = ("s11_magnitude", "return_loss", "vswr")
@@ -129,11 +129,13 @@ def _check_together(columns: Columns, form: Representation) -> None:
     """Asks for a hint where the recognised columns may not belong together, or not be all."""
     if len({columns.parse(role).variation for role in form}) > 1:
         raise columns.needs("its columns belong to different runs.", *form)
-    if form == ("magnitude",) and columns.parse("magnitude").role == "impedance":
-        index = columns.index("magnitude")
-        if len(columns.parts_of(index)) == 2:
+    if len(form) == 1 and columns.parse(form[0]).role in ("impedance", "admittance"):
+        index = columns.index(form[0])
+        if len(columns.parts_of(index)) == 2 and columns.all[index].holds == "real":
             problem = f"{columns.headings[index]!r} may be two sweeps of a magnitude, or two parts."
-            raise columns.needs(problem, "resistance", "reactance")
+            is_impedance = form == ("magnitude",)
+            parts = ("resistance", "reactance") if is_impedance else ("conductance", "susceptance")
+            raise columns.needs(problem, *parts)
     if form[0] == "resistance" and _is_lock_in(columns, form):
         problem = f"{columns.heading(form[0])!r} may be a magnitude, as a lock-in amplifier's r is"
         problem += " the length of its x and y, in volts. Name what is an impedance."
@@ -193,6 +195,7 @@ def _may_complete(columns: Columns, index: int, found: str) -> bool:
 
 
 def _nothing_usable(columns: Columns) -> Exception:
+    refuse_other_densities(columns, columns.headings)
     for role in filter(columns.has, _LACKING):
         text, lacking = columns.headings[columns.best(role)[0]], _LACKING[role]
         problem = f"{text!r} gives no impedance without the {lacking}. Export both parts."

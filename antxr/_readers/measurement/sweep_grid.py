@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..._results.variables import is_known
 from ..._sweep.capacity import require_memory
-from ..._sweep.grid import place_variable, variable
+from ..._sweep.grid import variable
+from ..columns.labels import coordinate
 from ..hints import Reading
 from .sweep_numbers import Named, Points, Refusal, flat, selected, sweep_numbers, without_joins
 
@@ -43,10 +45,11 @@ def gridded(
     if np.any(np.diff(frequency[0, kept]) < 0):
         kept = np.flatnonzero(is_positive)[np.argsort(frequency[0, kept])]
     grids = {name: flat(each, shape).reshape(shape)[:, kept] for name, each in values.items()}
+    of_sweeps: Named = {}
     for name, each in labels.items():
         sweep = np.arange(shape[0]).repeat(each.shape[1])
-        labels[name] = _of_sweeps(name, flat(each, (shape[0], each.shape[1])), sweep)
-    return _dataset(reading, frequency[0, kept], grids, labels, prefer_time)
+        of_sweeps |= _of_sweeps({name: flat(each, (shape[0], each.shape[1]))}, sweep)
+    return _dataset(reading, frequency[0, kept], grids, of_sweeps, prefer_time)
 
 
 def _from_rows(reading: Reading, points: Points, refusal: Refusal) -> Points:
@@ -75,15 +78,23 @@ def _from_rows(reading: Reading, points: Points, refusal: Refusal) -> Points:
             grid[column] = each
         grids[name] = (each if is_ordered else grid).reshape(shape)
     del column
-    return frequencies, grids, {name: _of_sweeps(name, x, sweep) for name, x in labels.items()}
+    return frequencies, grids, _of_sweeps(labels, sweep)
 
 
-def _of_sweeps(name: str, values: np.ndarray, sweep: np.ndarray) -> np.ndarray:
-    """One value for each sweep: the mean, if its rows differ."""
-    one = np.empty(sweep.max() + 1, dtype=values.dtype)
-    one[sweep] = values
-    if np.array_equal(one[sweep], values, equal_nan=True):
-        return one
+def _of_sweeps(labels: Named, sweep: np.ndarray) -> Named:
+    """One value for each sweep. Within a sweep, a place is averaged, and a label must not vary."""
+    result = {}
+    for name, values in labels.items():
+        one = np.empty(sweep.max() + 1, dtype=values.dtype)
+        one[sweep] = values
+        if np.array_equal(one[sweep], values, equal_nan=values.dtype.kind != "U"):
+            result[name] = one
+        elif is_known(name):
+            result[name] = _mean(name, values, sweep)
+    return result
+
+
+def _mean(name: str, values: np.ndarray, sweep: np.ndarray) -> np.ndarray:
     first = pd.Series(values).groupby(sweep).first().to_numpy()
     # Offsets from the first: the mean of equal numbers can differ from them in the last place.
     offsets = values - first[sweep]
@@ -110,7 +121,7 @@ def _dataset(
     order: np.ndarray | slice = slice(None)
     if n_sweeps > 1 and np.any(places[dim][1:] < places[dim][:-1]):
         order = np.argsort(places[dim])
-    coords = {name: place_variable(name, [dim], each[order]) for name, each in places.items()}
+    coords = {name: coordinate(name, (dim,), each[order]) for name, each in places.items()}
     data = {name: variable(name, [dim, "frequency"], grid[order]) for name, grid in grids.items()}
     ds = xr.Dataset(data, coords | {"frequency": variable("frequency", ["frequency"], frequencies)})
     return ds if n_sweeps > 1 else ds.squeeze(dim)

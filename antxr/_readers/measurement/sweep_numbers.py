@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._results.variables import is_known
 from ..hints import Reading
 
 _KEYS = ("sweep", "time", "altitude", "angle", "azimuth", "magnetic_field")
@@ -27,14 +28,18 @@ def selected(frequency: np.ndarray, values: Named, labels: Named, shape: Any, ro
 
 
 def without_joins(reading: Reading, frequency: np.ndarray, values: Named, labels: Named) -> Points:
-    """Keeps one of the two rows where segments of a sweep meet at the same frequency."""
+    """Keeps one reading of a frequency that a sweep holds, or at which two of its segments join."""
     repeats = np.flatnonzero(frequency[1:] == frequency[:-1]) + 1
-    if not repeats.size or 3 * len(repeats) > len(frequency):
+    n_held = np.count_nonzero(np.diff(repeats, prepend=-1) > 1)
+    # If most frequencies are read several times, that is how the instrument works.
+    if not n_held or 2 * n_held > len(frequency) - len(repeats):
         return frequency, values, labels
-    before = frequency[np.maximum(repeats - 2, 0)] - frequency[repeats]
-    after = frequency[np.minimum(repeats + 1, len(frequency) - 1)] - frequency[repeats]
-    # A sweep that turns back is a second sweep.
-    is_join = before * after <= 0
+    held = frequency[repeats]
+    before = frequency[np.maximum(repeats - 2, 0)]
+    after = frequency[np.minimum(repeats + 1, len(frequency) - 1)]
+    # A sweep that turns back, and does not start again from the beginning, is a second sweep.
+    starts_again = (after == frequency[0]) & (after != before)
+    is_join = ((before - held) * (after - held) <= 0) | starts_again
     for name in labels.keys() & _KEYS[:3]:
         # A label that changes with each row belongs to a point, and not to a sweep.
         if name == "sweep" or 2 * pd.Series(labels[name], copy=False).nunique() <= len(frequency):
@@ -45,13 +50,17 @@ def without_joins(reading: Reading, frequency: np.ndarray, values: Named, labels
     measured = next(iter(values.values()))
     first, second = measured[joins - 1], measured[joins]
     differing = abs(first - second) > _JOIN_TOLERANCE * np.maximum(abs(first), abs(second))
-    if differing.any():
+    if not reading.choice("repeats", ["first"]) and differing.any():
         problem = f"the frequency {frequency[joins[differing][0]]:g} Hz is repeated, with values "
-        problem += f"that differ by over {_JOIN_TOLERANCE:.0%}. If they are of two sweeps, number"
-        raise reading.error(f"{problem} those. Remove one of the two rows only if it is wrong.")
-    where = f"as at {frequency[joins[0]]:g} Hz where segments join"
+        problem += f"that differ by over {_JOIN_TOLERANCE:.0%}. If they are of two sweeps, number "
+        raise reading.needs(
+            "repeats", f"{problem}those. Or is the first the one to keep?", ["first"]
+        )
+    where = f"as at {frequency[joins[0]]:g} Hz where a sweep is held or its segments join"
     reading.assume(f"{len(joins)} rows repeat the frequency before them, {where}, and are left out")
-    kept = np.delete(np.arange(len(frequency)), np.where(np.isnan(first), joins - 1, joins))
+    # Each point keeps the first of its readings that is not missing.
+    point = np.cumsum(~np.isin(np.arange(len(frequency)), joins))
+    kept = pd.Series(~np.isnan(measured)).groupby(point).idxmax().to_numpy()
     return selected(frequency, values, labels, frequency.shape, kept)
 
 
@@ -83,14 +92,36 @@ def sweep_numbers(
     is_of_sweeps = codes and 2 * len(column) > (joint.max() + 1) * len(frequencies)
     if is_of_sweeps and not _repeats(joint * len(frequencies) + column):
         return joint
-    if 3 * np.count_nonzero(np.diff(column) == 0) > len(column) and len(frequencies) > 1:
-        reading.assume("frequencies are read several times in a row: each reading is a sweep")
-        joint = joint if is_of_sweeps else np.zeros_like(joint)
-        reading_number = pd.Series(column).groupby([joint, column]).cumcount().to_numpy()
-        return pd.factorize(joint * len(column) + reading_number)[0]
+    group = joint if is_of_sweeps else np.zeros_like(joint)
+    steps = np.sign(np.diff(column, prepend=column[0]))
+    parts = [pd.factorize(each)[0] + 1 for name, each in labels.items() if not is_known(name)]
+    if (
+        keys
+    ):  # A record with times may start in mid-sweep, and is parted where the sweep flies back.
+        parts.append(np.cumsum(steps * np.sign(steps.sum()) < 0))
     note = "; its time and place are the means over its rows" if keys else ""
+    for part in parts:
+        if (sweep := _parted(group, part, column, len(frequencies))) is not None:
+            reading.assume(f"a new sweep starts where the frequencies repeat{note}")
+            return sweep
+    if 3 * np.count_nonzero(steps[1:] == 0) > len(column) and len(frequencies) > 1:
+        run_lengths = np.diff(np.flatnonzero(steps), prepend=0, append=len(column))
+        if run_lengths.max() > 2 * np.median(run_lengths) and _repeats(column[steps != 0]):
+            raise refusal("some frequencies are read more often than others. Set the sweeps apart.")
+        reading.assume("frequencies are read several times in a row: each reading is a sweep")
+        reading_number = pd.Series(column).groupby([group, column]).cumcount().to_numpy()
+        return pd.factorize(group * len(column) + reading_number)[0]
     reading.assume(f"a new sweep starts where the frequencies repeat{note}")
     return _by_repeats(frequencies, column, joint, bool(keys), refusal)
+
+
+def _parted(group: np.ndarray, part: np.ndarray, column: np.ndarray, n: int) -> np.ndarray | None:
+    """Each row's sweep, if `part` splits the groups into the fewest sweeps that repeat nothing."""
+    sweep = pd.factorize(group * (part.max() + 1) + part)[0]
+    if 2 * len(column) <= (sweep.max() + 1) * n or _repeats(sweep * n + column):
+        return None
+    counts = np.bincount(group * n + column, minlength=(group.max() + 1) * n).reshape(-1, n)
+    return sweep if sweep.max() + 1 == counts.max(axis=1).sum() else None
 
 
 def _repeats(codes: np.ndarray) -> bool:

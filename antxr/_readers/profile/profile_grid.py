@@ -5,7 +5,8 @@ import pandas as pd
 import xarray as xr
 
 from ..._sweep.capacity import require_memory
-from ..._sweep.grid import place_variable, variable
+from ..._sweep.grid import variable
+from ..columns.labels import BLOCK, coordinate, is_setting
 from ..columns.matching import Columns
 from ..measurement.sweep_grid import MAX_GRID, has_two_legs, is_distinct, n_reversals
 from ..measurement.sweep_numbers import Named, flat
@@ -14,6 +15,7 @@ from ..measurement.sweep_numbers import Named, flat
 def along_places(columns: Columns, places: Named, prefer_time: bool, values: Named) -> xr.Dataset:
     """The Dataset. Unless `prefer_time`, an altitude that does not repeat is its dimension."""
     reading = columns.reading
+    places = places | {k: x for k, x in columns.labels.items() if k != BLOCK and is_setting(x)}
     shape = np.broadcast_shapes(*(each.shape for each in (*places.values(), *values.values())))
     n_bytes = 8 * int(np.prod(shape)) * (2 * len(places) + len(values) + 1)
     require_memory(n_bytes, reading.path.name, "Split it.")
@@ -43,7 +45,7 @@ def _can_index(values: np.ndarray) -> bool:
 
 
 def _dataset(dim: str, places: Named, values: Named, rows: np.ndarray | slice) -> xr.Dataset:
-    coords = {name: place_variable(name, [dim], each[rows]) for name, each in places.items()}
+    coords = {name: coordinate(name, (dim,), each[rows]) for name, each in places.items()}
     return xr.Dataset({name: variable(name, [dim], x[rows]) for name, x in values.items()}, coords)
 
 
@@ -62,9 +64,12 @@ def _of_repeats(columns: Columns, places: Named, known: list[str], values: Named
     """Lays out repeating altitudes: a profile at each of several times, or a flight's legs."""
     if len(known) == 2 and (ds := _over_time_and_altitude(places, values)) is not None:
         return ds
-    if "altitude" in known and n_reversals(places["altitude"]):
-        columns.reading.assume("the altitudes repeat, so the rows lie along sweep, in their order")
-        numbers = np.arange(len(places["altitude"]))
+    labels = [name for name in places if name in columns.labels]
+    is_labelled = not pd.DataFrame({x: places[x] for x in (*known, *labels)}).duplicated().any()
+    if is_labelled or ("altitude" in known and n_reversals(places["altitude"])):
+        place = "altitude" if "altitude" in known else "time"
+        columns.reading.assume(f"the {place}s repeat, so the rows lie along sweep, in their order")
+        numbers = np.arange(len(places[place]))
         return _dataset("sweep", {**places, "sweep": numbers}, values, slice(None))
     index = pd.Index(places[known[0]]).dropna()
     problem = f"the {known[0]} {index[index.duplicated()][0]} is repeated, with other values."
@@ -81,11 +86,9 @@ def _over_time_and_altitude(places: Named, values: Named) -> xr.Dataset | None:
         return None
 
     def grid(each: np.ndarray) -> np.ndarray:
-        result = np.full(shape[0] * shape[1], np.nan)
-        result[cell] = each
-        return result.reshape(shape)
+        return pd.Series(each, cell).reindex(range(shape[0] * shape[1])).to_numpy().reshape(shape)
 
-    coords = {k: place_variable(k, dims, grid(x)) for k, x in places.items() if k not in dims}
-    coords["time"] = place_variable("time", ["time"], times)
-    coords["altitude"] = place_variable("altitude", ["altitude"], altitudes)
+    coords = {k: coordinate(k, dims, grid(x)) for k, x in places.items() if k not in dims}
+    coords["time"] = coordinate("time", ("time",), times)
+    coords["altitude"] = coordinate("altitude", ("altitude",), altitudes)
     return xr.Dataset({name: variable(name, dims, grid(x)) for name, x in values.items()}, coords)

@@ -31,26 +31,16 @@ def read_profile(path: PathLike, **hints: Any) -> xr.Dataset:
 
     Args:
         path: An IRI or IGRF listing, a table (text, xlsx, HAPI), CDF, netCDF, HDF5, .mat or .sav.
-        **hints: Any of the following. They supply what a file lacks, and never override it.
+        **hints: They supply what a file lacks, and never override it. Besides those below, there
+            are `factor`, `delimiter`, `decimal`, `encoding`, `sheet`, `time_format`, `missing` and
+            `synthetic`, as for `read_measurement`.
 
     Keyword Args:
         columns (dict): {quantity: a column's name or number from 0, or None to leave it out}. A
             quantity is a variable of the result, an ion such as "O+", or what one follows from:
             ion_density, proton_density, plasma_frequency, gyro_frequency, field_x and so on.
-        density_unit (str): The unit of a density that states none, such as "cm^-3".
-        field_unit (str): The unit of the magnetic field, such as "nT".
-        temperature_unit (str): The unit of a temperature, "K" or "eV".
-        frequency_unit (str): The unit of a plasma, upper hybrid or gyro frequency, such as "MHz".
-        altitude_unit (str): The unit of the altitude, such as "km".
-        time_unit (str): Such as "s", or "s since 2020-01-01".
-        factor (str): Whether to "multiply" or "divide" a column with a heading such as "B x1000".
-        delimiter (str): The character between a table's cells, or "tab" or "space".
-        decimal (str): The decimal mark, "." or ",".
-        encoding (str): The text's encoding, such as "cp1251".
-        sheet (str): The name of a workbook's sheet.
-        time_format (str): The strptime layout of dates that do not start with the year.
-        missing (Any): A number or a word that stands for no data, such as -999, or a list of them.
-        synthetic (bool): True for data that was made, not measured.
+        density_unit (str): The unit of a density that states none, such as "cm^-3". So too
+            `field_unit`, `temperature_unit`, `frequency_unit`, `altitude_unit` and `time_unit`.
 
     Returns:
         A Dataset of what the file has of `electron_density` (m⁻³), `magnetic_field` (T),
@@ -80,7 +70,8 @@ def read_profile(path: PathLike, **hints: Any) -> xr.Dataset:
         values = _quantities(converter, _read(columns))
         values |= ion_fractions(converter, values.get("electron_density"))
         ds = along_places(columns, *places(converter), values)
-        converter.finish()
+        converter.check_hints()
+        ds = columns.finish(ds)
     summary = f"Ionospheric parameters, read from {reading.path.name}."
     return reading.labelled(ds, "profile", summary, columns.comments)
 

@@ -4,6 +4,7 @@ import cmath
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -120,6 +121,20 @@ def decimal_mark(reading: Reading, batches: Iterable[list[str]], delimiter: str 
         return ","
     first = next(iter(unclear.values()))
     raise reading.needs("decimal", f"{first!r} could hold decimals or thousands.", ".,")
+
+
+def check_thousands(reading: Reading, values: np.ndarray, cells: Iterable[str], mark: str) -> None:
+    """Asks for the decimal mark where a column goes from 900 to 1.000, which was read as one."""
+    if "decimal" in reading.hints or np.any(values >= 1000):
+        return
+    low, high = np.minimum(values[1:], values[:-1]), np.maximum(values[1:], values[:-1])
+    # Beyond a ratio of √1000, two neighbours are closer if the lesser is read as thousands.
+    jumps = np.flatnonzero((low >= 1) & (high > 1000**0.5 * low) & (high == np.round(high)))
+    if jumps.size:
+        marked = [cell for cell in islice(cells, jumps[0] + 2) if mark in cell]
+        is_bare_too = 0 < len(marked) < jumps[0] + 2
+        if is_bare_too and all(map(_EITHER_WAY.fullmatch, marked)):
+            raise reading.needs("decimal", f"{marked[0]!r} could hold decimals or thousands.", ".,")
 
 
 def numbers(

@@ -19,6 +19,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)(?:[T _/]+(?=\d)
 _DAY_OF_YEAR = re.compile(r"(\d{4})[-/: ](\d{3})(?!\d)(?:[T _/:-]+(?=\d))?(.*)")
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d):((?:[0-5]\d|60)(?:[.,]\d*)?) ?(?:Z|UTC?)?")
 _LEAP_SECOND = re.compile(r"(?<=:59:)60(?:\.(\d*))?")
+_END_OF_DAY = re.compile(r"[T ]24(?=(?::00){0,2}(?:\.0*)?(?:$|[Z+-]))")
 _EMPTY = {"", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "-", "--"}
 _DAY_LAYOUTS = (
     *(mark.join(order) for mark in "/-." for order in (["%d", "%m", "%Y"], ["%m", "%d", "%Y"])),
@@ -86,7 +87,10 @@ def _parsed(reading: Reading, heading: str, cells: list[str | None]) -> np.ndarr
         return _by_layout(reading, dates, layout) + _of_day(clocks)
     if not re.match(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:[^,A-Y]*|$)$|\d{8}T", first):
         cells = [cell and _as_iso(cell) for cell in cells]
-    return _by_layout(reading, cells, "ISO8601")
+    # ISO 8601 lets a day end at 24:00, and pandas does not.
+    ends_day = np.array([bool(cell and _END_OF_DAY.search(cell)) for cell in cells], dtype=int)
+    cells = [cell and _END_OF_DAY.sub("T00", cell) for cell in cells] if ends_day.any() else cells
+    return _by_layout(reading, cells, "ISO8601") + ends_day.astype("timedelta64[D]")
 
 
 def _of_day(cells: list[str | None]) -> np.ndarray:

@@ -26,6 +26,7 @@ class Body:
         self.reading, self.header, self.delimiter, self.score = reading, header, delimiter, score
         self.notes, self.left_out = notes, list[int]()  # the file's text, and its line numbers
         self.title = list[Row]()  # the text since the last row of numbers
+        self.starts = list[int]()  # the lines on which numbers resume below such text
         self.first: Row | None = None
         self._preamble = {_plain(row) for row in notes}
         self._header_cells = [row.cells for row in header.rows]
@@ -40,10 +41,19 @@ class Body:
             else:
                 if self.title and self.first:
                     self._check_same_table(row, self.first)
+                    self.starts.append(row.line)
+                if self.delimiter == "\t" and len(row.cells) < len(self.header.headings):
+                    row = self._with_spaces_as_tabs(row)
                 self._check_width(row)
                 self.first, self.title = self.first or row, []
                 result.append(row)
         return result
+
+    def _with_spaces_as_tabs(self, row: Row) -> Row:
+        """Splits a short row at its spaces too, if that gives a number for each column."""
+        words = row.text.split()
+        fits = len(words) == len(self.header.headings) and all(map(is_value, words))
+        return row._replace(cells=words) if fits and not all(map(is_value, row.cells)) else row
 
     def _note(self, row: Row) -> None:
         if len(self.title) < 100:

@@ -69,7 +69,8 @@ def _names(
         is_title = len(rows[index].cells) == 1 and not is_spaces(delimiter)
         is_below = scores.get(index - 1, 0) >= 1
         is_below = is_below and bool(_units(rows[index], candidates[index - 1], delimiter))
-        if (is_title or is_below) and scores[index] < 2:
+        is_setting = len(candidates[index]) < width and "=" in rows[index].text
+        if (is_title or is_below or is_setting) and scores[index] < 2:
             del candidates[index], scores[index]
     best = max(scores, key=scores.__getitem__, default=-1)
     after = best if best >= 0 and scores[best] >= 1 else -1
@@ -90,7 +91,7 @@ def _names(
 def _splits(row: Row, delimiter: str) -> list[list[str]]:
     """Each way to split a row into words."""
     text = uncommented(row.text) if row.is_comment else row.text
-    unlabelled = re.sub(r"(?i)^(?:columns?|fields|units?|variables)\s*[:=]\s*", "", text)
+    unlabelled = re.sub(r"(?i)^(?:columns?|definition|fields|units?|variables)\s*[:=]\s*", "", text)
     if is_spaces(delimiter):
         marks = (r"\s{2,}|\t", r"\s*[,;]\s*", r"(?<=[)\]])\s+(?![(\[])")
         return [split(unlabelled, delimiter), *(re.split(mark, unlabelled) for mark in marks)]
@@ -109,6 +110,8 @@ def as_headings(row: Row, width: int, delimiter: str) -> list[str] | None:
     # Empty cells make rows short, and decimal commas make them long: `Table` reports those.
     loose = readings[:1] if not is_spaces(delimiter) and len(readings[0]) > 1 else []
     for words in exact or loose:
+        if all(map(is_value, words[width:])):  # Some programs end the header with a stray number.
+            words = words[:width]
         if not any(map(is_value, words)) and any(map(str.isalpha, "".join(words))):
             return words
     return None

@@ -2,9 +2,6 @@
 
 import io
 import re
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -16,7 +13,6 @@ from .row_splitting import SPACES, is_spaces
 # Before 3.1, pandas's usual converter can be wrong in the last bit.
 _IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _PRECISION: dict[str, Any] = {} if _IS_EXACT else {"float_precision": "round_trip"}
-_THREADS = 2
 
 
 def clean_columns(
@@ -56,18 +52,3 @@ def clean_columns(
     if is_short or np.logical_and.reduce([np.isnan(each) for each in numbers.values()]).any():
         return None
     return numbers | {column: frame[column].fillna("").tolist() for column in textual}
-
-
-def cleaned_ahead(
-    blocks: Iterable[tuple[int, str]], clean: Callable[[str], Any]
-) -> Iterator[tuple[int, str, Any]]:
-    """Each numbered block with `clean(block)`, in order. pandas parses without the GIL."""
-    waiting: deque[tuple[int, str, Future[Any]]] = deque()
-    with ThreadPoolExecutor(_THREADS) as pool:
-        for first, block in blocks:
-            waiting.append((first, block, pool.submit(clean, block)))
-            if len(waiting) > _THREADS:
-                first, block, columns = waiting.popleft()
-                yield first, block, columns.result()
-        for first, block, columns in waiting:
-            yield first, block, columns.result()

@@ -1,14 +1,17 @@
 """A table of text or of a workbook. Clean blocks of a long file go straight to pandas."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, Self
 
 import numpy as np
 
 from ..._io.text import TextFile
+from ..columns.labels import BLOCK, MAX_SETTINGS
 from ..hints import Reading, listed
 from ..source import N_SAMPLED, STATEMENTS, Column, Content, Form
 from . import cell_numbers as cells
@@ -16,7 +19,7 @@ from .cell_times import is_time, states_layout, times
 from .cell_units import Suffixes
 from .data_rows import Body
 from .header_search import WITHIN_ROWS, Header, Score, find_header
-from .pandas_blocks import clean_columns, cleaned_ahead
+from .pandas_blocks import clean_columns
 from .row_splitting import Row, delimiters, is_spaces, split_rows, uncommented
 from .transposed import transposed
 
@@ -40,6 +43,7 @@ class Table:
             what = f"{len(numeric)} lines with numbers above the table are titles"
             reading.assume(f"{what}, and are left out: line {listed(numeric)}")
         self._body = Body(reading, header, delimiter, score, notes)
+        self.counters = dict[str, np.ndarray]()
         self._rest: Blocks = lambda: iter(())
         self.rows = self._body.data(rows[header.end :])
         if not self.rows:
@@ -115,23 +119,41 @@ class Table:
         return set(range(len(self.headings)))
 
     def read(self, forms: Mapping[int, Form]) -> dict[int, np.ndarray]:
-        parsers = {column: self._parser_for(column, form) for column, form in forms.items()}
+        wanted = [i for i, form in forms.items() if form != "label" or self._has_few_values(i)]
+        parsers = {column: self._parser_for(column, forms[column]) for column in wanted}
         stating = {i: x.lower() for i, x in enumerate(self.headings) if x.lower() in STATEMENTS}
-        numeric = [column for column, parser in parsers.items() if parser == "real"]
+        numeric = [column for column, parser in parsers.items() if parser in ("real", "label")]
         textual = [column for column in parsers | stating if column not in numeric]
-        doubtful = self._doubtful([*numeric, *(self._suffixes.keys() & parsers.keys())])
-        decimal = cells.decimal_mark(self.reading, doubtful, self.delimiter)
+        strict = [column for column, parser in parsers.items() if parser in ("real", "suffixed")]
+        decimal = cells.decimal_mark(self.reading, self._doubtful(strict), self.delimiter)
         parts: dict[int, list[np.ndarray]] = {column: [] for column in parsers}
+        n_rows, starts = 0, list[int]()
         for batch, lines in self._batches(numeric, textual, decimal):
             for index in stating.keys() & textual:
                 self._statements.setdefault(stating[index], {}).update(dict.fromkeys(batch[index]))
             for column, parser in parsers.items():
                 parts[column].append(self._parsed(column, parser, batch[column], lines, decimal))
+            starts += [n_rows + bisect_left(lines, x) for x in self._body.starts[len(starts) :]]
+            n_rows += len(batch[wanted[0]])
         self._body.report()
-        return {column: self._joined(column, parts.pop(column)) for column in parsers}
+        if starts:
+            self.counters[BLOCK] = np.searchsorted(starts, np.arange(n_rows), side="right")
+        result = {column: self._joined(column, parts.pop(column)) for column in parsers}
+        for column in strict:
+            rows = chain(self.rows, (x for _, y in self._rest() for x in self._numeric_rows(y)))
+            cells.check_thousands(self.reading, result[column], _cells(rows, column), decimal)
+        return result
+
+    def _has_few_values(self, column: int) -> bool:
+        return len(set(_cells(self.rows[: 2 * N_SAMPLED], column))) <= MAX_SETTINGS
+
+    def _numeric_rows(self, block: str) -> Iterator[Row]:
+        return (row for row in split_rows(block.split("\n"), self.delimiter) if row.is_data)
 
     def _parser_for(self, column: int, form: Form) -> str:
         holds, heading = self.columns[column].holds, self.headings[column]
+        if form == "label":
+            return "text" if holds == "text" or column in self._suffixes else form
         if form == "text" or column in self._suffixes:
             return form if form == "text" else "suffixed"
         if form == "time" and (holds == "text" or states_layout(self.reading, heading)):
@@ -147,6 +169,8 @@ class Table:
             return given
         if parser == "text":
             return np.char.strip(np.array(given, dtype=str))
+        if parser == "label":
+            return np.array([cells.number(cell, decimal) for cell in given], dtype=float)
         if parser == "time":
             return times(self.reading, self.headings[column], given, lines)
         parse = self._suffixes[column].number if parser == "suffixed" else _PARSERS[parser]
@@ -165,7 +189,7 @@ class Table:
         yield [Suffixes.without(cell) for column in columns for cell in _cells(self.rows, column)]
         for _, block in self._rest():
             if "," in block and (self.delimiter != "," or '"' in block):
-                rows = [row for row in split_rows(block.split("\n"), self.delimiter) if row.is_data]
+                rows = list(self._numeric_rows(block))
                 yield [cell for column in columns for cell in _cells(rows, column)]
 
     def _batches(self, numeric: list[int], textual: list[int], decimal: str) -> Iterator[_Batch]:
@@ -189,8 +213,11 @@ class Table:
                 yield of(rows)
 
         yield of(self.rows)
-        for parsed in cleaned_ahead(self._rest(), clean):
-            yield from of_text(*parsed)
+        blocks = self._rest()
+        with ThreadPoolExecutor(2) as pool:  # pandas parses without the GIL.
+            while some := dict(islice(blocks, 4)):
+                for first, columns in zip(some, pool.map(clean, some.values()), strict=True):
+                    yield from of_text(first, some[first], columns)
 
 
 def _head(reading: Reading, file: TextFile) -> list[str]:
@@ -215,7 +242,7 @@ def _parts(first: int, block: str) -> list[tuple[int, str]]:
     return [(first + i, "\n".join(lines[i : i + step])) for i in range(0, len(lines), step)]
 
 
-def _cells(rows: list[Row], column: int) -> Iterator[str]:
+def _cells(rows: Iterable[Row], column: int) -> Iterator[str]:
     return (row.cells[column] if column < len(row.cells) else "" for row in rows)
 
 
