@@ -6,7 +6,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILED := antxr._physics.structure.compiled, antxr._physics.structure.patches.refinement, antxr._physics.warm.kernel
 
-.PHONY: run catalog test lint docs bench
+.PHONY: run catalog test quick hooks lint docs bench
 
 run: catalog
 	$(BIN)/antxr serve $(RESULTS) --port $(PORT)
@@ -17,6 +17,12 @@ catalog: .venv/.has-run
 test: .venv/.has-test
 	@$(BIN)/python -c "import $(COMPILED)" # once, and not in each worker
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 $(ARGS)
+
+quick:
+	@$(MAKE) --no-print-directory test ARGS='-m "not slow" $(ARGS)'
+
+hooks: .venv/.has-test
+	$(BIN)/pre-commit install
 
 lint: .venv/.has-test
 	$(BIN)/ruff check .

@@ -2,6 +2,7 @@
 
 import json
 
+import holoviews as hv
 import numpy as np
 import pytest
 import xarray as xr
@@ -51,20 +52,22 @@ def test_no_release_reserves_another_name():
     assert VARIABLES.keys() - UNRESERVED == {*(DATA / "reserved-names.txt").read_text().split()}
 
 
-@pytest.mark.parametrize("is_dimension", [True, False])
-@pytest.mark.parametrize(
-    "name", ["azimuth", "sheath_resistance", "cable_length", "power", "port", "axis", "reactance"]
-)
-def test_a_users_label_may_share_a_newer_name(name, is_dimension, tmp_path):
-    dim = name if is_dimension else "case"
+NEWER_NAMES = ["azimuth", "sheath_resistance", "cable_length", "power", "port", "axis", "reactance"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("dim", [*NEWER_NAMES, "case"])
+def test_a_users_label_may_share_a_newer_name(dim, tmp_path):
+    """Each name is tried as the dimension, and all together as labels along another."""
     label = xr.Variable(dim, [3.0, 7.0], {"units": "ft"})
+    labels = dict.fromkeys(NEWER_NAMES if dim == "case" else [dim], label)
     shunts, band = [1e-12, 2e-12], np.linspace(1e6, 5e6, 30)
     plasma = ax.ColdPlasma(1e11, 5e-5, collision_frequency=1e5)
     plain = ax.solve(ax.Dipole(1, 1e-3, angle=30, shunt_capacitance=shunts), plasma, band)
-    shunt = xr.DataArray(shunts, {name: label}, [dim])
+    shunt = xr.DataArray(shunts, labels, [dim])
     antenna = ax.Dipole(1, 1e-3, angle=30, shunt_capacitance=shunt)
     ds = ax.solve(antenna, plasma, band, n_samples=5)
-    measured = xr.Dataset({"impedance_magnitude": abs(ds.impedance.variable)}, {name: label})
+    measured = xr.Dataset({"impedance_magnitude": abs(ds.impedance.variable)}, labels)
     measured["frequency"] = band
 
     catalog = ax.Catalog(tmp_path)
@@ -73,13 +76,16 @@ def test_a_users_label_may_share_a_newer_name(name, is_dimension, tmp_path):
     again, compared = ax.rerun(kept), ax.compare(ds, measured)
     fitted = ax.fit(measured, antenna, plasma, warn=False)
     for each in (ds, kept, again, compared, fitted, ax.to_convention(ds, "engineering")):
-        assert each[name].variable.to_base_variable().equals(label) and each[name].units == "ft"
+        for name in labels:
+            assert each[name].variable.to_base_variable().equals(label) and each[name].units == "ft"
     for each in (again.impedance, compared.impedance_model):
         assert_allclose(each, plain.impedance)
     assert (abs(fitted.electron_density - 1e11) < fitted.electron_density_std).all()
     maps = (ax.potential_map(each.isel(frequency=0).thin(2), 1, 2) for each in (ds, plain))
     assert_allclose(*maps)
-    assert plots.plot(ds)
+    drawn = plots.plot(ds).traverse(lambda curve: curve["value"], [hv.Curve])
+    for resistance in plain.impedance.real.values:
+        assert any(len(y) == len(band) and np.allclose(y, resistance) for y in drawn)
 
 
 def test_a_structure_keeps_its_own_names():

@@ -2,6 +2,7 @@
 
 import shutil
 
+import pandas as pd
 import pytest
 import xarray as xr
 from helpers import DATA
@@ -11,6 +12,7 @@ import antxr as ax
 from antxr import plots
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["structure-0.2.0.nc", "fit-0.2.0.nc"])
 def test_a_file_opens_whole_and_can_be_used(name, in_tmp):
     ds = ax.load(DATA / name)
@@ -25,7 +27,9 @@ def test_a_file_opens_whole_and_can_be_used(name, in_tmp):
     ax.save(ds, "again.nc")
     xr.testing.assert_equal(ax.load("again.nc"), ds)
     ax.export(ds, "table.csv")
-    plots.save(plots.plot(ds), "picture.png")
+    assert len(pd.read_csv("table.csv")) == ds.impedance.size
+    plots.save(plots.plot(ds), "picture.svg")
+    assert "frequency" in (in_tmp / "picture.svg").read_text(encoding="utf-8")
     assert_allclose(ax.rerun(ds).impedance, ds.impedance, rtol=1e-6)
 
 
@@ -38,6 +42,7 @@ def test_the_values_are_those_that_the_release_printed():
     assert fit.trusted
 
 
+@pytest.mark.slow
 def test_the_catalog_verifies_and_is_searched(in_tmp):
     catalog = ax.Catalog(shutil.copytree(DATA / "catalog-0.2.0", "old"))
     assert sorted(catalog.search()["name"]) == ["fit", "floating", "structure", "surface"]

@@ -27,12 +27,14 @@ def test_run_info_and_export(cli):
     assert "--overwrite" in cli("run", "rocket-probe", status=2)
 
 
+@pytest.mark.slow
 def test_a_printed_recipe_runs_from_anywhere(cli):
     Path("mine.toml").write_text(cli("recipes", "rocket-altitude"))
     cli("run", "mine.toml", "-o", "a.nc")
     assert ax.load("a.nc").impedance.dims == ("altitude", "frequency")
 
 
+@pytest.mark.slow
 def test_assumed_dimensions_are_marked_wherever_they_show(cli):
     cli("run", "vlf-dipole-sheath", "-o", "a.nc", "--catalog", "cat")
     cli("export", "a.nc", "-o", "a.csv")
@@ -42,6 +44,7 @@ def test_assumed_dimensions_are_marked_wherever_they_show(cli):
     assert all(b"assumed" in Path(name).read_bytes() for name in ("a.csv", "a.svg"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("figure", "labels"),
     [
@@ -94,6 +97,7 @@ def test_wrong_input_exits_with_2_and_one_message(cli, spectrum, arguments, word
     assert words in printed and printed.count("\n") == 1
 
 
+@pytest.mark.slow
 def test_the_real_command_shows_no_traceback(in_tmp):
     done = subprocess.run([*ANTXR, "run", "absent.toml"], capture_output=True, text=True)
     assert done.returncode == 2 and done.stderr.startswith("Error: There is no file")
