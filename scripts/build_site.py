@@ -30,6 +30,9 @@ def reference() -> str:
     for module in MODULES:
         names = [name for name in import_module(module).__all__ if not name.startswith("_")]
         lines += [f"## {module}", *(f"::: {module}.{name}" for name in names)]
+    # Half of a catalog's methods are those of its base class.
+    catalog = "::: antxr.Catalog"
+    lines[lines.index(catalog)] = f"{catalog}\n    options:\n      inherited_members: true"
     return "\n\n".join(lines)
 
 

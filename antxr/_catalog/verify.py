@@ -76,7 +76,7 @@ def _difference(path: Path) -> str | None:
         if any(stored[name].sizes.get(dim) != size for dim, size in again[name].sizes.items()):
             return f"Solved again, {name} has other dimensions, so it cannot be compared."
 
-    corrections = corrections_since(stored)
+    corrections = [] if _has_same_estimate(stored, again) else corrections_since(stored)
     # No change of mesh or grid moves the closed form.
     moved = [name for name in names if corrections and name != "impedance_theory"]
     for name in names:
@@ -97,6 +97,15 @@ def _difference(path: Path) -> str | None:
         f"{stored.attrs.get('antxr_version')} gave was wrong. {' '.join(map(str, corrections))} "
         "rerun gives today's value."
     )
+
+
+def _has_same_estimate(stored: xr.Dataset, again: xr.Dataset) -> bool:
+    """Tells whether the error estimate is unchanged, which shows that the mesh and grid are too."""
+    if "discretization_error" not in stored or "discretization_error" not in again:
+        return False
+    old, new = (ds["discretization_error"].variable for ds in (stored, again))
+    check = _Check("discretization_error", old, new, TOLERANCE * new)
+    return bool((new > 0).any()) and not _count_beyond(check, stored)
 
 
 def _count_beyond(check: _Check, stored: xr.Dataset) -> int:

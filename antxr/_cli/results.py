@@ -19,12 +19,12 @@ def info(file: Result) -> None:
 def export(
     file: Result,
     output: Annotated[
-        Path, typer.Option("--output", "-o", help="A .csv or .s1p file; .s2p, ... for more ports.")
+        Path, typer.Option("--output", "-o", help="A .csv, .cdf or .s1p; .s2p, ... for more ports.")
     ],
     variable: Annotated[
         list[str] | None,
         typer.Option(
-            "--variable", "-v", help="A variable for the table, such as sigma; repeat for more."
+            "--variable", "-v", help="A variable to write, such as sigma; repeat for more."
         ),
     ] = None,
     per_sweep: Annotated[
@@ -34,7 +34,7 @@ def export(
     convention: Convention = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write a file's values as CSV, or one spectrum as Touchstone."""
+    """Write a file's values as CSV, a time series as ISTP CDF, or one spectrum as Touchstone."""
     ds = opened(file, select, convention)
     export_dataset(ds, output, variables=variable, per_sweep=per_sweep, overwrite=overwrite)
     say(f"Wrote {output}")

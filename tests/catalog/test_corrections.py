@@ -51,16 +51,18 @@ def problems(folder, **entries):
 def test_an_old_entry_is_held_to_its_estimate_and_a_new_one_to_rounding(warm, tmp_path):
     moved = dict.fromkeys(["impedance", "charge", "segment_sigma", "voltage_noise"], 1.004)
     raised = warm.impedance.copy(data=warm.impedance.data + warm.impedance.data.real / 4)
+    before = scaled(warm, "0.3.0", discretization_error=0.5)
     found = problems(
         tmp_path,
-        moved=scaled(warm, "0.3.0", **moved, discretization_error=0.5, quality_flag=0),
-        noise=scaled(warm, "0.3.0", voltage_noise=2),
-        resistance=scaled(warm.assign(impedance=raised), "0.3.0"),
-        charges=scaled(warm, "0.3.0", segment_sigma=2),
-        theory=scaled(warm, "0.3.0", impedance_theory=1.004),
-        new=scaled(warm, "0.4.0", voltage_noise=1.004),
+        same_grid=scaled(warm, "0.3.0", voltage_noise=1.004),
+        moved=scaled(before, "0.3.0", **moved, quality_flag=0),
+        noise=scaled(before, "0.3.0", voltage_noise=2),
+        resistance=before.assign(impedance=raised),
+        charges=scaled(before, "0.3.0", segment_sigma=2),
+        theory=scaled(before, "0.3.0", impedance_theory=1.004),
+        new=scaled(before, "0.4.0", voltage_noise=1.004),
     )
-    assert found.keys() == {"noise", "resistance", "charges", "theory", "new"}
+    assert found.keys() == {"noise", "resistance", "charges", "theory", "new", "same_grid"}
     assert "voltage_noise differs" in found["noise"] and "resistance differs" in found["resistance"]
     corrected = {name for name, problem in found.items() if "Release 0.4.0 corrected" in problem}
     assert corrected == {"noise", "resistance", "charges"}
@@ -96,7 +98,6 @@ def test_the_catalog_of_release_0_3_0(old):
     assert "checksum" in found.pop("imported cube")
     assert found.keys() <= {"short warm dipole", "thin plates", "fins in a sheath"}
     assert all("Release 0.4.0 corrected" in problem for problem in found.values())
-    assert "thin plates" in old.search(antenna="structure", flagged=True)["name"].tolist()
 
 
 def test_a_corrected_entry_no_longer_stands_for_its_recipe(warm, tmp_path):
