@@ -156,33 +156,40 @@ def _derived_from_epsilon(runs: Runs, by: list[str]) -> tuple[str, ...]:
 
 def _require_same_inputs(runs: Runs, by: list[str], inputs: list[str]) -> None:
     """Refuses runs that differ in an input, or in the labels of a dimension, that is not named."""
-    dims = [str(dim) for ds in runs.values() for dim in ds.dims if dim in ds.coords]
-    # An input may follow a label such as the altitude, as it does when `solve` is given a profile.
-    has_label = any(name not in inputs and name not in _TYPES for name in by)
-    fixed = [name for name in dict.fromkeys(dims if has_label else inputs + dims) if name not in by]
+    fixed = [str(dim) for ds in runs.values() for dim in ds.dims if dim in ds.coords]
+    # Inputs may vary along a label such as the altitude, as they do when `solve` gets a profile.
+    if all(name in inputs or name in _TYPES for name in by):
+        fixed = inputs + fixed
     differences = {}
-    for name in fixed:
-        follows_radius = (
-            name == "gap" and "radius" in by and all(map(_has_usual_gap, runs.values()))
-        )
-        runs_along_an_axis = any(set(by) & set(ds[name].dims) for ds in _holding(runs, name))
-        if not follows_radius and not runs_along_an_axis and (words := _difference(runs, name)):
+    for name in dict.fromkeys(fixed):
+        holders = {label: ds for label, ds in runs.items() if name in ds.variables}
+        if name in by or any(set(by) & set(ds[name].dims) for ds in holders.values()):
+            continue
+        # One type has parameters that another lacks, as a warm plasma has a temperature.
+        if words := _difference(holders if _TYPES.keys() & by else runs, name):
             differences[name] = words
-    for consequence, causes in (("z", {*_LENGTHS, "n_samples"}), ("gap", {"radius"})):
-        if causes & differences.keys():
-            differences.pop(consequence, None)
+    for name in _consequences(runs, by, list(differences)):
+        differences.pop(name, None)
     if differences:
         listed = "; ".join(f"{name} ({words})" for name, words in differences.items())
         if "eta" in differences and "mu" not in by and _difference(runs, "mu"):
             listed += "; mu may stand in for eta"
         raise InputError(
-            f"The entries differ in more than by names: {listed}. Add to by what should be a "
+            f"The entries differ in what by does not name: {listed}. Add to by what should be a "
             "dimension, or combine fewer entries."
         )
 
 
-def _holding(runs: Runs, name: str) -> Iterator[xr.Dataset]:
-    return (ds for ds in runs.values() if name in ds.variables)
+def _consequences(runs: Runs, by: list[str], differing: list[str]) -> Iterator[str]:
+    """Yields the coordinates that differ only because another does."""
+    if "radius" in (*by, *differing) and all(map(_has_usual_gap, runs.values())):
+        yield "gap"
+    if {*_LENGTHS, "n_samples"} & {*differing}:
+        yield "z"
+    # The fractions add up to 1, so the last follows from the others.
+    ions = [name for name in differing if name.startswith(ION_PREFIX)]
+    if len(ions) == 1 and any(name.startswith(ION_PREFIX) for name in by):
+        yield ions[0]
 
 
 def _has_usual_gap(ds: xr.Dataset) -> bool:
@@ -254,13 +261,17 @@ def _on_axes(name: str, grid: RunGrid, axes: Sequence[str]) -> xr.Variable:
 
 def _on_fewest_axes(name: str, grid: RunGrid) -> xr.Variable:
     """Returns a coordinate over the axes that `solve` would give it, or the fewest that hold it."""
+    axes = list(grid.axes)
+    if any(name not in ds.variables for ds in grid.runs.values()):
+        return _on_axes(name, grid, axes)
     follows: Sequence[str] = ()
     if name == "z":
         follows = _LENGTHS
     elif name.startswith("element_"):
         follows = _MESH
-    # Where several axes would do, a label such as the altitude is taken before a parameter.
-    axes = sorted(grid.axes, key=lambda axis: axis in INPUT_NAMES)
+    # Where any of several axes would do, the likeliest cause is tried first: a label or an ion's
+    # fraction, and for the gap the radius.
+    axes.sort(key=lambda axis: axis in INPUT_NAMES)
     if name == "gap":
         axes.sort(key=lambda axis: axis != "radius")
     for count in range(len(axes)):

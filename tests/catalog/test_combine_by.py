@@ -162,6 +162,26 @@ def test_methods_can_be_compared(tmp_path):
     assert (ds.antxr_kind, ds.computed) == ("dataset", "true")
 
 
+def test_a_parameter_of_one_medium_is_nan_in_the_other(tmp_path):
+    cold = ax.solve(
+        ax.Dipole(20, 1e-3), ax.ColdPlasma(5e6, 0), 3e4, method=ax.Galerkin(4), outputs="impedance"
+    )
+    ds = combined(tmp_path, [warm(1e5), cold], "medium")
+    assert_allclose(
+        ds.electron_temperature.sel(medium=["cold_plasma", "warm_plasma"]), [np.nan, 1e5]
+    )
+
+
+def test_the_last_ions_fraction_follows(tmp_path):
+    def solve(share):
+        plasma = ax.ColdPlasma(1e11, 5e-5, ions={"H+": share, "O+": 1 - share})
+        return ax.solve(ax.Dipole(1, 1e-3), plasma, 1e4, outputs="impedance")
+
+    ds = combined(tmp_path, [solve(0.5), solve(0.1)], "ion_fraction_H")
+    assert_allclose(ds.ion_fraction_O, [0.9, 0.5])
+    assert_allclose(ds.impedance, [solve(0.1).impedance, solve(0.5).impedance])
+
+
 def test_measurements_are_joined_over_time_in_one_convention(tmp_path):
     first = ax.read_measurement(ax.examples()["synthetic-spectrum"])
     times = np.array(["2020-03-20T12:00", "2020-03-20T11:00"], "M8[ns]")
