@@ -86,7 +86,16 @@ def read_entry(path: Path) -> Entry:
         with reading(path) as file:
             attrs = attributes_of(file)
             check_format(path, attrs)
-            return _identity(path, file, attrs) | _description(file, attrs)
+            return _identity(path, file, attrs) | _description(file, attrs) | _quality(file)
+    except (InputError, OSError) as error:
+        return {"problem": str(error)}
+
+
+def read_quality(path: Path) -> Entry:
+    """Reads only the fields that an older release's index lacks."""
+    try:
+        with reading(path) as file:
+            return _quality(file)
     except (InputError, OSError) as error:
         return {"problem": str(error)}
 
@@ -111,9 +120,6 @@ def _description(file: Any, attrs: dict[str, Any]) -> Entry:
     """Reads the fields of an entry that a search tests."""
     entry: Entry = {key: str(attrs.get(name, "")) for key, name in _TEXT_ATTRIBUTES.items()}
     entry["synthetic"] = str(attrs.get("synthetic", "")).lower() == "true"
-    entry["flagged"] = _has_positive(file, "quality_flag")
-    is_fit = entry["kind"] == "fit" or "trusted" in file.variables
-    entry["trusted"] = _has_positive(file, "trusted") if is_fit else None
     values = {
         name: read_variable(variable)
         for name, variable in file.variables.items()
@@ -134,6 +140,14 @@ def _description(file: Any, attrs: dict[str, Any]) -> Entry:
         inputs = {name: each for name, each in values.items() if is_input(name, entry["medium"])}
         entry["inputs"] = fingerprint(attrs, inputs)
     return entry
+
+
+def _quality(file: Any) -> Entry:
+    is_fit = getattr(file, "antxr_kind", None) == "fit" or "trusted" in file.variables
+    return {
+        "flagged": _has_positive(file, "quality_flag"),
+        "trusted": _has_positive(file, "trusted") if is_fit else None,
+    }
 
 
 def _has_positive(file: Any, name: str) -> bool:

@@ -10,7 +10,7 @@ import gc
 import json
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from threading import Lock
@@ -18,11 +18,10 @@ from zlib import crc32
 
 from .._errors import InputError
 from .._io.files import replacing
-from .entries import Entry, read_entry
+from .entries import Entry, read_entry, read_quality
 
 INDEX_NAME = ".antxr-index"
 # This seeds the CRC. Raise it when a field changes its meaning, so that older lines are made again.
-# A new field needs no new layout, since `Index.entries` adds it when it is first needed.
 _LAYOUT = 2
 _SUFFIXES = (".nc", ".nc4")
 
@@ -36,10 +35,11 @@ class Index:
         self._n_lines = 0
         self._lock = Lock()
 
-    def entries(self, needing: str | None = None) -> list[Entry]:
+    def entries(self, with_quality: bool = False) -> list[Entry]:
         """Returns an entry for each netCDF file that is now in the folder, sorted by path.
 
-        `needing` names a field that an older release's index lacks. Such files are read again.
+        An older release's index lacks `flagged` and `trusted`. `with_quality` reads them from the
+        files, which is left until a search needs them.
         """
         with self._lock:
             stamps = dict(_stamps(str(self._folder), ""))
@@ -52,19 +52,15 @@ class Index:
                 }
                 self._known = {name: fresh.get(name) or self._known[name] for name in stamps}
                 self._write([entry for name, entry in self._known.items() if name not in stored])
-            if needing:
-                self._complete(needing, stamps)
+            if with_quality:
+                self._add_quality(stamps)
             return [self._known[name] for name in sorted(stamps)]
 
-    def _complete(self, field: str, stamps: dict[str, str]) -> None:
-        """Adds the newer fields to each entry that lacks this one. Its id and labels stay."""
-        is_changed = False
-        for name, stamp in stamps.items():
-            known = self._known[name]
-            if field not in known and "problem" not in known:
-                self._known[name] = self._entry(name, stamp) | known
-                is_changed = True
-        if is_changed:
+    def _add_quality(self, names: Iterable[str]) -> None:
+        lacking = [name for name in names if not self._known[name].keys() & {"flagged", "problem"}]
+        for name in lacking:
+            self._known[name] = self._known[name] | read_quality(self._folder / name)
+        if lacking:
             # The old lines would be parsed at every search, so they are not kept.
             self._rewrite()
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import xarray as xr
@@ -23,7 +23,7 @@ from .store import Store, matches
 from .terms import criterion
 from .verify import problem_with
 
-Keys = str | Iterable[str] | pd.DataFrame
+Keys: TypeAlias = str | Iterable[str] | pd.DataFrame
 
 
 class CatalogReader:
@@ -184,9 +184,10 @@ class CatalogReader:
             ...     list(catalog.search(frequency="100 kHz", eta=(None, 0))["name"])
             ['whistler']
         """
-        tests = [criterion(term, value) for term, value in terms.items() if value is not None]
-        needing = "flagged" if terms.keys() & {"flagged", "trusted"} else None
-        found = list(self._store.entries(needing).values())
+        terms = {term: value for term, value in terms.items() if value is not None}
+        tests = [criterion(term, value) for term, value in terms.items()]
+        with_quality = "flagged" in terms or "trusted" in terms
+        found = list(self._store.entries(with_quality).values())
         for test in tests:
             found = list(filter(test, found))
         return table_of(found)

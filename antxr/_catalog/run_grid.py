@@ -97,7 +97,7 @@ class RunGrid:
         for label, each in held.items():
             places = [self._places[label][dim] for dim in axes]
             sizes = dict(zip(axes, map(len, places), strict=True)) | own | dict(each.sizes)
-            region = (*np.ix_(*places), *(slice(sizes[dim]) for dim in own))
+            region: Any = (*np.ix_(*places), *(slice(sizes[dim]) for dim in own))
             values = each.set_dims(sizes).to_numpy()
             if not np.all(same(result[region], values) | ~is_set[region]):
                 return None

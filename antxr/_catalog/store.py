@@ -51,13 +51,13 @@ class Store:
         self.folder = folder
         self.index = Index(folder)
 
-    def entries(self, needing: str | None = None) -> dict[str, Entry]:
+    def entries(self, with_quality: bool = False) -> dict[str, Entry]:
         """Returns the sound entries by id. Copies of a result are one, with the labels of all.
 
-        `needing` is as for `Index.entries`.
+        `with_quality` is as for `Index.entries`.
         """
         result: dict[str, Entry] = {}
-        for entry in self.index.entries(needing):
+        for entry in self.index.entries(with_quality):
             if "problem" in entry:
                 continue
             if first := result.get(entry["id"]):

@@ -114,7 +114,7 @@ def _count_beyond(check: _Check, stored: xr.Dataset) -> int:
     agree = (abs(old - new) <= allowed) | (old.isnull() & new.isnull())
     if MISSING_POINTS in stored.attrs:
         agree = agree | old.isnull()
-    return np.count_nonzero(~agree.values)
+    return int(np.count_nonzero(~agree.values))
 
 
 def _within_estimates(names: list[str], stored: xr.Dataset, again: xr.Dataset) -> Iterator[_Check]:

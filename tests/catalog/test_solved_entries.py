@@ -56,11 +56,13 @@ def test_an_edited_result_is_not_the_recipes(cli):
 
 def test_only_the_first_release_may_lack_newer_variables():
     recipe, catalog = (
-        ax.Recipe(RECIPE.table | {"outputs": "all", "n_samples": 4}),
+        ax.Recipe(RECIPE.table | {"outputs": "all", "n_samples": 4, "frequency": [1e6, 2e6]}),
         ax.Catalog("runs"),
     )
-    catalog.add(recipe.solve().drop_vars("power"))
+    result = recipe.solve()
+    catalog.add(result.drop_vars("power"))
     assert catalog.find(recipe) is None
+    assert catalog.add(result) == catalog.find(recipe)
 
 
 def test_a_result_added_by_hand_counts():
