@@ -31,8 +31,8 @@ def draft_beside(target: Path) -> Iterator[Path]:
 
     remove_abandoned(target.parent)
     folder = target.with_name(f".{target.name[:40]}.{token_hex(6)}{_SUFFIX}")
-    folder.mkdir()
     try:
+        folder.mkdir()
         with ExitStack() as held:
             # A file system without locks can still be written to. The folder then names no host.
             with suppress(OSError, NotImplementedError):
