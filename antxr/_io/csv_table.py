@@ -11,7 +11,7 @@ import xarray as xr
 
 from .._errors import InputError, unknown_name
 from .._results.convention import depends_on_convention, known_convention
-from .._results.provenance import TIME_CONVENTIONS, export_caveats, is_computed
+from .._results.provenance import TIME_CONVENTIONS, caveats, export_caveats, is_computed
 from .._results.variables import is_known, meaning
 from .._sweep.blocks import block_slices
 
@@ -109,8 +109,10 @@ def _caveat(ds: xr.Dataset, columns: list[str]) -> xr.Variable:
         run = ds.isel(dict(zip(ds["run"].dims, index, strict=True)))
         # A measurement has no method.
         is_model = run["method"].item() if "method" in run.coords else is_computed(ds)
-        notes = [*(if_computed if is_model else ()), *filter(None, np.ravel(run.get("caveat", "")))]
-        texts.append("; ".join(notes))
+        notes = [run["caveat"].item()] if "caveat" in run.coords else caveats(ds)
+        if is_model:
+            notes = if_computed + notes
+        texts.append("; ".join(filter(None, notes)))
     return xr.Variable(ds["run"].dims, np.reshape(texts, ds["run"].shape))
 
 

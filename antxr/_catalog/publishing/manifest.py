@@ -30,12 +30,11 @@ class Published(NamedTuple):
         if kind in ("fit", "comparison"):
             data = "synthetic data" if self.entry["synthetic"] else "measured data"
             return f"{data}, with a model that antxr computed"
-        if self.entry["synthetic"]:
-            return "synthetic: made, not measured"
         if kind == "measurement":
-            return "measured"
-        if self.attrs.get("computed") == "true" or self.entry["segmentations"]:
-            return "synthetic, wholly or in part: computed by antxr"
+            return "synthetic: made, not measured" if self.entry["synthetic"] else "measured"
+        is_computed = self.attrs.get("computed") == "true" or self.entry["segmentations"]
+        if is_computed or self.entry["synthetic"]:
+            return "synthetic, wholly or in part"
         return "not recorded: see the file's attributes"
 
     @property
