@@ -32,7 +32,7 @@ from .fitting.inference.verdict import require_a_sweep, resonance_in_band, verdi
 from .fitting.model.screening import with_overload
 from .fitting.run.checkpoint import checkpoint_at
 from .fitting.run.passes import fit_flight
-from .fitting.run.result import JUDGED, assembled, checks, parameters, with_values
+from .fitting.run.result import JUDGED, assembled, checks, flags_of_fitted, parameters, with_values
 from .fitting.run.runner import Runner
 from .fitting.run.setup import fitted_names, flight_of
 from .measured import measured_values, measurement_attributes, port_number, sweep_sizes, within_band
@@ -169,7 +169,7 @@ def fit(
     shown = {name: "for each sweep" if np.ndim(std) else std for name, std in uncertainty.items()}
     result.attrs["uncertainty"] = "; ".join(f"{name} = {std}" for name, std in shown.items())
     sentences = [*outdated_preset(best.attrs, measurement), *sentences]
-    if text := " ".join([*sentences, *filter(None, [flag_summary(result)])]):
+    if text := " ".join([*sentences, *filter(None, [flag_summary(flags_of_fitted(result))])]):
         result.attrs["verdict"] = text
         if warn:
             warnings.warn(text, ValidityWarning, stacklevel=2)

@@ -25,6 +25,7 @@ from probe_sweeps import (
 )
 
 import antxr as ax
+from antxr._analysis.fitting.run.checkpoint import StoppedFit
 
 SHARED = ["gain", "shunt_capacitance"]
 # Without a sheath a sweep is solved at once.
@@ -218,6 +219,11 @@ def test_a_stopped_fit_goes_on_from_its_checkpoint(tmp_path, monkeypatch, chunks
     with pytest.raises(Stop), dask.config.set(scheduler="synchronous"):
         bare_fit(**options, checkpoint=file, progress=stop_at(4))
     done = sweeps_in(file)
+    so_far = bare_fit(**options, checkpoint=StoppedFit(file))
+    is_finished = so_far.reason != "the fit was stopped"
+    assert set(np.flatnonzero(is_finished)) == done
+    xr.testing.assert_equal(so_far.electron_density, whole.electron_density.where(is_finished))
+    assert "singular" not in so_far.attrs.get("verdict", "")
     original = records.fit_sweep
     monkeypatch.setattr(records, "fit_sweep", lambda *given: calls.append(1) or original(*given))
     resumed = bare_fit(**options, checkpoint=file)

@@ -18,6 +18,7 @@ _DAMAGE = {
     Damage.dropped: ("dropped", "The signal dropped out"),
     Damage.saturated: ("saturated", "The reading is saturated"),
     Damage.missing_input: ("a held parameter is missing", "A held parameter has no value"),
+    Damage.not_reached: ("the fit was stopped", "The fit was stopped, and so has no result"),
 }
 
 

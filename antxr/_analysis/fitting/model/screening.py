@@ -16,6 +16,7 @@ class Damage(IntFlag):
     dropped = 2
     saturated = 4
     missing_input = 8
+    not_reached = 16
 
 
 def with_overload(measured: xr.Dataset) -> xr.Dataset:

@@ -17,11 +17,19 @@ _APPLICATION = int.from_bytes(b"AXCP")
 _ADVICE = "Delete it to begin again, or give another checkpoint."
 
 
+class StoppedFit(str):
+    """The path of a checkpoint, given to have only the sweeps that it holds, and fit no more.
+
+    It suits a fit without shared parameters, in which each sweep is finished on its own.
+    """
+
+
 class Checkpoint:
     """An SQLite file, whose transactions a kill cannot leave half written."""
 
-    def __init__(self, database: sqlite3.Connection) -> None:
+    def __init__(self, database: sqlite3.Connection, is_stopped: bool) -> None:
         self._database = database
+        self.is_stopped = is_stopped
 
     def records(self, stage: str, dtype: np.dtype) -> dict[int, np.ndarray]:
         rows = self._database.execute("SELECT sweep, record FROM records WHERE stage = ?", (stage,))
@@ -57,7 +65,7 @@ def checkpoint_at(path: PathLike | None, flight: Flight) -> Iterator[Checkpoint 
                     f"The checkpoint {path} is from other inputs: another measurement, antenna, "
                     f"medium, instrument, method, choice of parameters or antxr version. {_ADVICE}"
                 )
-            yield Checkpoint(database)
+            yield Checkpoint(database, isinstance(path, StoppedFit))
     except sqlite3.Error as error:
         # The lowest byte of an extended code is the kind of error.
         kind = error.sqlite_errorcode & 0xFF

@@ -69,5 +69,15 @@ def assembled(
     return result.assign({name: each.variable for name, each in summaries.items()})
 
 
+def flags_of_fitted(ds: xr.Dataset) -> xr.Dataset:
+    """Clears the flags of a fit's sweeps that were left out. Any other Dataset stays as it is.
+
+    Such a sweep has no medium, which the solver flags as if it were singular.
+    """
+    if not {"trusted", "n_points", "quality_flag"} <= ds.variables.keys():
+        return ds
+    return ds.assign(quality_flag=ds["quality_flag"].where(ds["n_points"] > 0, 0))
+
+
 def _along(rows: np.ndarray, sizes: dict[str, int], *own: str) -> xr.Variable:
     return xr.Variable([*sizes, *own], rows.reshape([*sizes.values(), *rows.shape[1:]]).copy())

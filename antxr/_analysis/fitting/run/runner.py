@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from time import monotonic
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from ...._sweep.blocks import Progress
 from ..inference.records import fit_rows, record_type
 from ..model.flight import Flight
+from ..model.screening import Damage
 from .checkpoint import Checkpoint
 
 _PULSE_SECONDS = 0.1
@@ -60,7 +61,12 @@ class Runner:
             return partial(fit_rows, flight[rows[places]], last)
 
         missing = np.flatnonzero(~done)
-        if self.chunk and len(missing):
+        if self.checkpoint and self.checkpoint.is_stopped and len(missing):
+            rest = flight[rows[missing]]
+            damage = np.full_like(rest.damage, Damage.not_reached)
+            unfitted = replace(rest, kept=np.zeros_like(rest.kept), damage=damage)
+            records[missing] = list(fit_rows(unfitted))
+        elif self.chunk and len(missing):
             parts = np.split(missing, range(self.chunk, len(missing), self.chunk))
             self._on_dask([*map(work, parts)], lambda index, found: keep(parts[index], found))
         elif len(missing):
