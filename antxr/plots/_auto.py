@@ -74,8 +74,7 @@ def plot(ds: xr.Dataset, kind: str | None = None, **options: Any) -> Drawing:
     """
     ds = entered(ds)
     if not kind:
-        suited = _suited(ds, options)
-        kind = next((each for each in suited if set(options) <= set(_options(each))), suited[0])
+        kind = suited_kind(ds, options)
         name = main_variable(ds, options.get("variable"))
         parameters = parameters_of_runs(ds)
         has_one_value_a_run = parameters and ds[name].size == ds.sizes["run"]
@@ -100,6 +99,12 @@ def _checked(kind: str, options: dict[str, Any]) -> dict[str, Any]:
         if wanted in (str, str | None) and value is not None:
             options[name] = str(value)
     return options
+
+
+def suited_kind(ds: xr.Dataset, options: dict[str, Any]) -> str:
+    """The kind that `plot` draws if none is asked for."""
+    suited = _suited(ds, options)
+    return next((each for each in suited if set(options) <= set(_options(each))), suited[0])
 
 
 def _options(kind: str) -> dict[str, Parameter]:

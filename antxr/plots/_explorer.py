@@ -57,7 +57,7 @@ def explorer(ds: xr.Dataset, variable: str | None = None) -> Any:
     return VariableExplorer(ds[name], x, steps, title_of(ds))
 
 
-def parts_and_code(variable: xr.DataArray, selection: dict[str, Any]) -> tuple[xr.Dataset, str]:
+def parts_and_code(variable: xr.DataArray, selection: dict[Any, Any]) -> tuple[xr.Dataset, str]:
     """The real parts of these points as hvPlot takes them, and the Python that makes them."""
     source = f"ds[{variable.name!r}]" + (f".isel({selection!r})" if selection else "")
     parts = to_real(variable.isel(selection).compute()).reset_coords(drop=True)

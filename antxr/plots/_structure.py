@@ -202,6 +202,18 @@ def effective_axes(
     )
 
 
+def see_through(shape: StructureView, title: str) -> Drawing:
+    """Bare metal that fills its container. Each wire is an arrow too, which no body hides."""
+    arrows = []
+    for index, name in enumerate(shape.conductors):
+        ends = shape.corners[(shape.conductor == index) & (shape.radius > 0), :2]
+        if len(ends):
+            arrows.append(Arrow(ends[0, 0], ends[-1, 1], plain(name), COLOURS[0], "dashed"))
+    tips = [plain(shape.conductors[at]) for at in shape.conductor]
+    panel = _scene_panel(shape, np.full(len(tips), np.nan), tips, arrows, _VIEW, None)
+    return Drawing([panel], title)
+
+
 def _directions(vectors: Sequence[np.ndarray], look: Look, label: str) -> Layer:
     """Dots at each vector's azimuth and polar angle."""
     x, y, z = np.transpose(vectors)

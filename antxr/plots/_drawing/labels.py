@@ -49,7 +49,10 @@ def plain(text: object) -> str:
 
 
 def unit_of(array: xr.DataArray) -> str:
-    unit = str(array.attrs.get("units", ""))
+    return unit_text(str(array.attrs.get("units", "")))
+
+
+def unit_text(unit: str) -> str:
     return _UNITS.get(unit, plain(unit))
 
 
