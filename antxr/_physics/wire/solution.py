@@ -75,7 +75,7 @@ def mesh_results(
     """What the moment method gives: Z, Galerkin's error estimate, and any distributions."""
     solver = make_solver(KERNELS[method](mesh))
     if n_samples is None:
-        results, total_charge = {}, solver.total_charge(points.wires)
+        results, total_charge = {}, _total_charge(solver, points)
     else:
         charges = solver.charges(points.wires)
         results = distributions(shape, solver, points, charges, n_samples)
@@ -83,9 +83,19 @@ def mesh_results(
     results["impedance"] = impedance = points.impedance(shape, total_charge)
     if method == "galerkin":
         halved = make_solver(GalerkinKernel(halved_mesh(mesh)))
-        other = points.impedance(shape, halved.total_charge(points.wires))
+        other = points.impedance(shape, _total_charge(halved, points))
         results["discretization_error"] = np.abs(impedance - other) / np.abs(impedance)
     return results
+
+
+def _total_charge(solver: DirectSolver, points: Points) -> np.ndarray:
+    """Singular points are not solved. A fit that was stopped early has little else."""
+    if not points.singular.any():
+        return solver.total_charge(points.wires)
+    charge = np.full(len(points.singular), COMPLEX_NAN)
+    if not points.singular.all():
+        charge[~points.singular] = solver.total_charge(points.wires[~points.singular])
+    return charge
 
 
 def halved_mesh(mesh: Mesh) -> Mesh:
