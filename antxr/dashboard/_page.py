@@ -1,5 +1,6 @@
 """One browser session: the header, the views, and the address that restores them."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
 from ipaddress import ip_address
@@ -12,16 +13,17 @@ import panel as pn
 import antxr as ax
 
 from .._io.files import PathLike
-from .controls.block import Block, box
+from .controls.block import Block, box, button
 from .controls.form import switch
+from .controls.navigation import Navigation
 from .controls.picture import Region
 from .server.log import ignore_closed_connections
 from .server.session import Session
 from .views.base import View
-from .views.catalog import CatalogView
+from .views.catalog.view import CatalogView
 from .views.convergence import Convergence
 from .views.experiment.view import Experiment
-from .views.explore import Explore
+from .views.explore.view import Explore
 from .views.free_plot.view import FreePlot
 from .views.published import Published
 from .views.structure import StructureView
@@ -34,7 +36,7 @@ _CONVENTIONS = {"exp(−iωt)": "physics", "exp(+jωt)": "engineering"}
 _PAGE_STYLE = """
 #header { padding: 0 10px; height: 46px; flex-wrap: nowrap; box-shadow: none !important; }
 #header .title { font-size: 22px; }
-#header-items > div { flex: 1; }
+#header-items > div:first-child { flex: 1; }
 #content { flex: 1; }
 #main { padding: 4px 8px; }
 #sidebar { padding: 0 10px 8px; background: #F6F8FA; }
@@ -66,9 +68,14 @@ def page(
         'antxr'
     """
     ignore_closed_connections()
-    return _Page(
-        _catalog(Path(folder).absolute()), _is_local_visitor() if writable is None else writable
-    ).template
+    query = {
+        key: values[0].decode(errors="replace")
+        for key, values in pn.state.session_args.items()
+        if values
+    }
+    is_local = _is_local_visitor()
+    writable = is_local if writable is None else writable
+    return Page(_catalog(Path(folder).absolute()), writable, is_local, query).template()
 
 
 @lru_cache(maxsize=8)
@@ -96,32 +103,30 @@ def _is_local_visitor() -> bool:
     )
 
 
-class _Page:
-    def __init__(self, catalog: ax.Catalog, writable: bool) -> None:
-        query = {
-            key: values[0].decode(errors="replace")
-            for key, values in pn.state.session_args.items()
-            if values
-        }
-        self._location = pn.state.location
-        self._session = Session(catalog, writable, self._render)
-        if query.get("convention") in _CONVENTIONS.values():
-            self._session.convention = query["convention"]
-        self._views: dict[str, tuple[View, Region]] = {}
-        self._view = self._made(query["view"] if query.get("view") in _VIEWS else Explore.key)
-        self._view.restore(query)
+class Page:
+    """One visitor's page, opened at the address with this query."""
+
+    def __init__(
+        self, catalog: ax.Catalog, writable: bool, is_local: bool, query: Mapping[str, str]
+    ) -> None:
         self._header = Block(self._header_elements, after_action=self._render)
-        self._sidebar = Block(
-            lambda: box(f"controls-{self._view.key}", self._view.controls),
-            after_action=self._render,
-        )
+        self._sidebar = Block(self._sidebar_elements, after_action=self._render)
         self._main = pn.Column(
             sizing_mode="stretch_both", margin=0, styles={"height": _MAIN_HEIGHT}
         )
+        self._navigation = Navigation(self.return_to)
+        self._bodies: dict[str, Region] = {}
+        self.session = Session(
+            catalog, writable, is_local, self._render, self._header.send_file, self._titled
+        )
+        self.view = self._restored(query)
         self._arrange()
-        self.template = pn.template.BootstrapTemplate(
+
+    def template(self) -> pn.template.BootstrapTemplate:
+        """Lays the page out, and begins to draw its view."""
+        template = pn.template.BootstrapTemplate(
             title="antxr",
-            header=[self._header],
+            header=[self._header, self._navigation],
             sidebar=[self._sidebar],
             main=[self._main],
             sidebar_width=330,
@@ -130,66 +135,102 @@ class _Page:
             raw_css=[_PAGE_STYLE],
         )
         # The template's one HTML pane is empty, yet it makes every visitor load 1.8 MB of MathJax.
-        self.template._render_items["js_area"] = (pn.Spacer(), [])
+        template._render_items["js_area"] = (pn.Spacer(), [])
         pn.state.onload(self._on_load)
         if pn.state.curdoc:
             pn.state.on_session_destroyed(self._abandon)
-        self._show(self._view.key)
+        self._show(self.view)
+        return template
 
     def _header_elements(self) -> Any:
         titles = {view.title: key for key, view in _VIEWS.items()}
         return box(
             "header",
-            switch("switch-view", titles, self._view.key, self._show),
+            switch("switch-view", titles, self.view.key, self._go_to),
             "time convention",
-            switch("switch-convention", _CONVENTIONS, self._session.convention, self._convert),
-            self._view.share.menu(self._header.send_file),
+            switch("switch-convention", _CONVENTIONS, self.session.convention, self._convert),
+            self.view.share.menu(self.view.uploads()),
         )
 
-    def _made(self, key: str) -> View:
-        """The view with this key, which is made when it is first shown."""
-        if key not in self._views:
-            view = _VIEWS[key](self._session)
-            self._views[key] = view, Region(view.block(view.status), *view.body, name=f"view-{key}")
-        return self._views[key][0]
+    def _sidebar_elements(self) -> Any:
+        reset = button("Reset this view", self._ask_to_reset, class_="reset")
+        return box(f"controls-{self.view.key}", reset, self.view.controls)
 
-    def _show(self, key: str) -> None:
-        self._view.is_visible = False
-        if not isinstance(self._view, FreePlot):
-            self._session.keep_results(self._view.title, self._view.share.results)
-        self._view = self._made(key)
-        self._view.on_shown()
-        self._view.is_visible = True
-        self._view.refresh()
+    def _made(self, key: str) -> View:
+        """The view with this key, which is made when it is first needed."""
+        if key not in self.session.views:
+            view = self.session.views[key] = _VIEWS[key](self.session)
+            self._bodies[key] = Region(view.block(view.status), *view.body, name=f"view-{key}")
+            view.restore({})
+        return self.session.views[key]
+
+    def _titled(self, title: str) -> View | None:
+        return next((self._made(key) for key, each in _VIEWS.items() if each.title == title), None)
+
+    def _restored(self, query: Mapping[str, str]) -> View:
+        """The view that an address names, set as the address has it."""
+        is_engineering = query.get("convention") == "engineering"
+        self.session.convention = "engineering" if is_engineering else "physics"
+        view = self._made(query["view"] if query.get("view") in _VIEWS else Explore.key)
+        view.restore(query)
+        return view
+
+    def _show(self, view: View) -> None:
+        self.view.is_visible = False
+        self.view = view
+        view.is_visible = True
+        view.refresh()
+
+    def _go_to(self, key: str) -> None:
+        self.session.previous = self.view
+        view = self._made(key)
+        view.on_shown()
+        self._show(view)
+
+    def return_to(self, query: Mapping[str, str]) -> None:
+        """Shows what an earlier or a later address of this session's history holds."""
+        self._show(self._restored(query))
+        self._render()
+
+    def _ask_to_reset(self) -> None:
+        if lost := self.view.own_work():
+            self.view.ask(f"A reset discards {' and '.join(lost)}.", "Reset", self._reset)
+        else:
+            self._reset()
+
+    def _reset(self) -> None:
+        """Makes the view anew, so that no setting, pin or upload can stay behind."""
+        del self.session.views[self.view.key]
+        self._show(self._made(self.view.key))
 
     def _convert(self, convention: str) -> None:
-        self._session.convention = convention
-        self._view.refresh()
+        self.session.convention = convention
+        self.view.refresh()
 
     def _on_load(self) -> None:
-        self._session.loaded.set()
+        self.session.loaded.set()
         self._render()
 
     def _abandon(self, _: Any) -> None:
         """Ends the work of a visitor who has left."""
-        self._view.is_visible = False
-        self._session.loaded.set()
+        self.view.is_visible = False
+        self.session.loaded.set()
 
     def _render(self) -> None:
-        if self._session.loaded.is_set() and self._view.is_visible:
+        if self.session.loaded.is_set() and self.view.is_visible:
             self._arrange()
-            self._write_address()
+            self._navigation.search = f"?{urlencode(self.address())}"
 
     def _arrange(self) -> None:
-        body = self._views[self._view.key][1]
+        body = self._bodies[self.view.key]
         for part in (body, self._sidebar, self._header):
             part.render()
         if self._main.objects != [body]:
             self._main.objects = [body]
 
-    def _write_address(self) -> None:
-        state = {"view": self._view.key, **self._view.address()}
-        if self._session.convention != "physics":
-            state["convention"] = self._session.convention
-        if self._location is not None:
-            self._location.param.update(reload=False, search=f"?{urlencode(state)}")
+    def address(self) -> dict[str, str]:
+        """The query from which a new page would show the same."""
+        query = {"view": self.view.key, **self.view.address()}
+        if self.session.convention != "physics":
+            query["convention"] = self.session.convention
+        return query

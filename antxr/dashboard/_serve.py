@@ -150,10 +150,11 @@ def _login(path: PathLike) -> dict[str, Any]:
         raise ax.InputError(
             f'{file.name} must be JSON like {{"user": "password"}}, with no empty password.'
         )
-    # Panel's own login page loads fonts from the internet.
-    template = Path(__file__).parent / "server" / "login.html"
+    # Panel's own pages load their icons and fonts from the internet.
+    templates = Path(__file__).parent / "server"
     return {
         "basic_auth": users,
         "cookie_secret": secrets.token_urlsafe(32),
-        "login_template": str(template),
+        "login_template": str(templates / "login.html"),
+        "logout_template": str(templates / "logout.html"),
     }

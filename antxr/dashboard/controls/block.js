@@ -3,7 +3,15 @@
 
 export function render({ model, el }) {
   let sent = 0
-  const send = (target, value) => model.send_msg({ on: target.dataset.on, value, count: ++sent })
+  let revealed = null
+
+  function send(target, value) {
+    // For navigation.js. A slider's drag is one action, which the press of the pointer has begun.
+    if (target.type != "range") window.dispatchEvent(new Event("antxr-action"))
+    model.send_msg({ on: target.dataset.on, value, count: ++sent })
+  }
+
+  const howChosen = (event) => (event.shiftKey ? "range" : event.ctrlKey || event.metaKey ? "add" : "")
 
   function patch(parent, nodes, isCurrent) {
     nodes.forEach((node, index) => {
@@ -58,13 +66,25 @@ export function render({ model, el }) {
     else if (target.dataset.on && target.type != "range") send(target, target.value)
   })
   el.addEventListener("click", (event) => {
-    const target = event.target.closest("button, tr, th")
-    if (target?.dataset.on) send(target, event.ctrlKey || event.metaKey ? "add" : "")
+    const target = event.target.closest("button, tr")
+    if (target?.dataset.on) send(target, howChosen(event))
     if (target?.dataset.copy) {
       // Browsers offer navigator.clipboard only over HTTPS or on localhost.
       el.querySelector(target.dataset.copy).select()
       document.execCommand("copy")
     }
+  })
+  el.addEventListener("keydown", (event) => {
+    const row = event.target
+    if (!row.matches("tr[data-on]")) return
+    const rows = Array.from(row.parentElement.children)
+    const steps = { ArrowUp: -1, ArrowDown: 1, PageUp: -8, PageDown: 8, Home: -Infinity, End: Infinity }
+    if (event.key in steps)
+      rows[Math.min(Math.max(rows.indexOf(row) + steps[event.key], 0), rows.length - 1)].focus()
+    else if (event.key == "Enter") send(row, howChosen(event))
+    else if (event.key == " ") send(row, event.shiftKey ? "range" : "add")
+    else return
+    event.preventDefault()
   })
   model.on("msg:custom", async ({ name, data }) => {
     const bytes = await (await fetch(`data:application/octet-stream;base64,${data}`)).blob()
@@ -77,6 +97,11 @@ export function render({ model, el }) {
     const [seen, nodes] = JSON.parse(model.tree)
     sent = Math.max(sent, seen)
     patch(el, nodes, seen == sent)
+    // A list's current row may lie far down, as when an address has chosen it.
+    const current = el.querySelector("tr[tabindex='0']")
+    if (current && current != revealed)
+      requestAnimationFrame(() => current.scrollIntoView({ block: "nearest" }))
+    revealed = current
   }
   model.on("tree", show)
   show()

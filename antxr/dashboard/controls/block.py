@@ -46,7 +46,7 @@ def element(
 class Block(JSComponent):
     """A Panel component that shows a tree of Elements, and passes on what the visitor does."""
 
-    tree = param.String(doc="JSON: how many messages were seen, and the elements.")
+    tree = param.String("[0, []]", doc="JSON: how many messages were seen, and the elements.")
 
     _esm = Path(__file__).with_name("block.js").read_text(encoding="utf-8")
     _stylesheets: ClassVar[list[Any]] = [Path(__file__).with_name("block.css").read_text("utf-8")]
@@ -63,7 +63,7 @@ class Block(JSComponent):
 
     def _nodes(self, child: Any) -> list[Any]:
         if isinstance(child, Element):
-            if child.action:
+            if child.action and "disabled" not in child.attributes:
                 self._actions[child.attributes["data-on"]] = child.action
             return [[child.tag, child.attributes, self._nodes(child.children)]]
         if isinstance(child, list | tuple):

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from ..._analysis.fitting.run.result import flags_of_fitted
 from ..._physics.flags import REASONS
 from .block import Element, element, grid
 
@@ -22,7 +23,7 @@ def flags_line(ds: xr.Dataset, subject: str = "points") -> Element | None:
     """Names the commonest cause, and unfolds to a table of them all. None if nothing is flagged."""
     if "quality_flag" not in ds:
         return None
-    bits = np.nan_to_num(ds["quality_flag"].to_numpy()).astype(int)
+    bits = np.nan_to_num(flags_of_fitted(ds)["quality_flag"].to_numpy()).astype(int)
     counts = {flag: np.count_nonzero(bits & flag) for flag in REASONS}
     causes = sorted(filter(counts.get, counts), key=counts.__getitem__, reverse=True)
     if not causes:

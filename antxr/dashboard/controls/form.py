@@ -93,7 +93,6 @@ class Form:
 
     def __init__(self, on_change: Callable[[str], None]) -> None:
         self.fields: dict[str, Field] = {}
-        self.message = ""
         self._on_change = on_change
 
     def text(self, key: str, label: str, default: str = "", hint: str = "") -> Field:
@@ -147,7 +146,7 @@ class Form:
             self.fields[key].set(values[key])
 
     def report(self, error: Exception | None) -> None:
-        """Puts the message beside the control that it names first, or else above the plots."""
+        """Puts the message beside the control that it names first, if it names one."""
         text, owner = str(error or ""), None
         if isinstance(error, FieldError):
             owner = self.fields.get(error.key)
@@ -155,8 +154,6 @@ class Form:
             owner = self.fields.get(match[1].removeprefix("half_"))
         for each in self.fields.values():
             each.error = text if each is owner else ""
-        # Above the plots too, as the control may be folded away or scrolled out of sight.
-        self.message = f"The plots show the last good input. {text}" if owner else text
 
 
 def controls_of(kind: type[Description]) -> dict[str, Control]:

@@ -11,7 +11,7 @@ import antxr as ax
 
 from ..._recipes.presets import typical_table
 from ..._recipes.shipped import shipped
-from .block import Element, box, button, grid
+from .block import Element, box, button, element, grid
 from .form import Form, Values, line, select, text_box
 from .parts_table import SHAPES, Rows, antenna_table, rows_of, shipped_rows
 from .typed_values import one, whole
@@ -58,11 +58,12 @@ class Geometry:
     """The controls that choose and edit a structure.
 
     Its state is in the form: `parts` and `ports` are JSON, or empty while they are as shipped.
+    `ask` is the view's, which puts a question to the visitor.
     """
 
-    def __init__(self, form: Form, on_change: Callable[[], None]) -> None:
-        self._form, self._on_change = form, on_change
-        self.choice = form.choice("structure", "Start from", list(shipped_cases()))
+    def __init__(self, form: Form, on_change: Callable[[], None], ask: Callable[..., None]) -> None:
+        self._form, self._on_change, self._ask = form, on_change, ask
+        self._choice = form.choice("structure", "Start from", list(shipped_cases()))
         self.direction = form.degrees("azimuth", "Azimuth from +x", 360, 0)
         self.mesh = line(
             form.text("n_pieces", f"Segments a wire (≤ {MAX_SEGMENTS})", "32"),
@@ -79,6 +80,10 @@ class Geometry:
     def files(self) -> dict[str, int]:
         """The uploaded surfaces, with when each came."""
         return {path.name: path.stat().st_mtime_ns for path in self.folder.iterdir()}
+
+    def surfaces(self) -> list[str]:
+        """The names of the files that the parts use."""
+        return [place for _, kind, place, _ in self.rows()[0] if kind == "surface"]
 
     @property
     def is_edited(self) -> bool:
@@ -102,6 +107,26 @@ class Geometry:
 
     def reset(self) -> None:
         self._form.update({"parts": "", "ports": "", "port": ""})
+        self._refusal = ""
+        self._drop_unused_files()
+
+    def chooser(self) -> Element:
+        """The menu of shipped structures."""
+        menu = select(self._choice.options, self._choice.value, ("structure", self._choose))
+        label = element("label", self._choice.label, menu, class_="field-structure")
+        return box("line", box("field", label))
+
+    def _choose(self, name: Any) -> None:
+        def start() -> None:
+            self.reset()
+            self._choice.enter(name)
+
+        if name == self._choice.value or name not in shipped_cases():
+            return
+        if self.is_edited:
+            self._ask(f"Starting from {name} discards your structure.", "Discard it", start)
+        else:
+            start()
 
     def copy(self, other: "Geometry") -> None:
         self._form.update(
@@ -221,7 +246,7 @@ class Geometry:
         assert self._upload.file
         path, (parts, ports) = self._upload.file.path, self.rows()
         if all(row[1:3] != ["surface", path.name] for row in parts):
-            if len(self.files) >= MAX_SURFACES or len(parts) >= MAX_PARTS:
+            if len(self.surfaces()) >= MAX_SURFACES or len(parts) >= MAX_PARTS:
                 self._refusal = f"The limits are {MAX_SURFACES} surfaces and {MAX_PARTS} parts."
                 return
             grounds = [minus for *_, minus in ports if minus]
@@ -242,5 +267,5 @@ class Geometry:
         self._on_change()
 
     def _drop_unused_files(self) -> None:
-        for name in self.files.keys() - {place for _, _, place, _ in self.rows()[0]}:
+        for name in self.files.keys() - self.surfaces():
             (self.folder / name).unlink()

@@ -63,9 +63,17 @@ class Picture(Region):
         self._outline: list[Any] | None = None
         self._frames: Any = None
         self._panes: list[Any] = []
+        self.is_current = False
+        """Whether it has been drawn since the view's inputs last changed."""
+        self.is_faded = False
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._panes
 
     def draw(self, plot: Any) -> None:
         """Draws one of antxr's plots, which was made with height=None to fill its place."""
+        self.is_current, self.is_faded = True, False
         outline = plot.traverse(_outline)
         if outline == self._outline:
             # Frozen, or Bokeh lists all of the page's models again for each new axis ticker.
@@ -80,6 +88,7 @@ class Picture(Region):
 
     def draw_anew(self, plot: Any) -> None:
         """Draws a plot that antxr did not make. It states no limits, so no figure can be reused."""
+        self.is_current, self.is_faded = True, False
         model = hv.render(plot, backend="bokeh")
         figures: list[Any] = (
             [each[0] for each in model.children] if isinstance(model, GridPlot) else [model]
@@ -122,6 +131,8 @@ class Picture(Region):
 
     def render(self) -> None:
         self.visible = bool(self._when())
+        if (opacity := "0.45" if self.is_faded else "1") != self.styles.get("opacity", "1"):
+            self.styles = self.styles | {"opacity": opacity}
         if self.objects != self._panes:
             self.objects = list(self._panes)
 

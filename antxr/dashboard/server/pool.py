@@ -81,7 +81,8 @@ class Job:
 
     def __init__(self, function: Callable[..., Any], reports: bool = False) -> None:
         self.outcome: Future[Any] = Future()
-        self.share_done: float | None = None
+        self.progress: tuple[int, int] | None = None
+        """How many steps are done, and of how many."""
         self.is_waiting = True
         self._worker: _Worker | None = None
         self._is_stopped = False
@@ -113,7 +114,7 @@ class Job:
         try:
             worker.pipe.send_bytes(call)
             while (answer := worker.pipe.recv())[0] == "progress":
-                self.share_done = answer[1]
+                self.progress = answer[1]
         except (OSError, EOFError, pickle.UnpicklingError):
             worker.end()
             answer = "error", InputError("The work ended early. It may have run out of memory.")

@@ -70,7 +70,12 @@ ds = ax.fit(
 """
 
 
-def fitted(measurement: xr.Dataset, recipe: ax.Recipe, progress: Progress) -> xr.Dataset:
+def fitted(
+    measurement: xr.Dataset,
+    recipe: ax.Recipe,
+    checkpoint: str | None,
+    progress: Progress | None = None,
+) -> xr.Dataset:
     return ax.fit(
         measurement,
         recipe.antenna(measurement),
@@ -78,6 +83,7 @@ def fitted(measurement: xr.Dataset, recipe: ax.Recipe, progress: Progress) -> xr
         instrument=recipe.instrument(),
         method=recipe.method(),
         **recipe.fit_options(),
+        checkpoint=checkpoint,
         progress=progress,
         warn=False,
     )

@@ -46,7 +46,7 @@ def main() -> None:
         pipe.send((kind, value))
 
     def progress(done: int, total: int) -> None:
-        answer("progress", done / max(total, 1))
+        answer("progress", (done, total))
 
     while True:
         try:

@@ -1,5 +1,6 @@
 """Convergence: the paper's figures, live, with both methods."""
 
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -9,11 +10,12 @@ import xarray as xr
 import antxr as ax
 from antxr import plots
 
+from ...plots._drawing.series import MAX_LINES
 from ..controls.block import box, heading, note, when
 from ..controls.flags import flags_line
 from ..controls.form import FieldError, Values, line
 from ..controls.picture import Picture, Region
-from ..controls.share import Shown
+from ..controls.results import Shown
 from ..controls.typed_values import one, several
 from ..server.session import Session
 from .base import View
@@ -31,7 +33,13 @@ _METHODS = {"collocation": "Collocation, the paper's method", "galerkin": "Galer
 _CONVERGED = {"type": "galerkin", "n_segments": 400, "segmentation": "graded"}
 _DISTANCE = "Distance from converged Z"
 _MEASURES = {"The paper's errors": "r_phi,r_z", "Condition number": "condition_number"}
-_STUDIED = {"n_segments", "mu"}
+_STUDIED = ("n_segments", "mu")
+_ERRORS = ("r_phi_real", "r_phi_imag", "r_z_real", "r_z_imag", "condition_number")
+_MOST_DISTRIBUTIONS = 6
+_DISTANCE_PYTHON = """\
+ds["distance"] = abs(ds.impedance / converged.impedance.reset_coords(drop=True) - 1)
+ds.distance.attrs = {attrs!r}
+"""
 
 
 class Convergence(View):
@@ -64,7 +72,7 @@ class Convergence(View):
             note(
                 "Give one value, a list such as 1, -1, or a range such as 1..50. μ, if given, "
                 "replaces η. A segmentation is uniform, graded or cubic(MAX, MIN). The limits are "
-                f"N = {MAX_SEGMENTS} and {MAX_POINTS} points.\n\n"
+                f"N = {MAX_SEGMENTS}, {MAX_POINTS} points and {MAX_LINES} lines.\n\n"
                 "With one N and one μ you see σ and Φ along the rod. With several you see how far "
                 "each method is from the converged impedance, which is Galerkin's on "
                 f"{_CONVERGED['n_segments']} graded segments. On the left are the paper's "
@@ -94,30 +102,52 @@ class Convergence(View):
     async def draw(self, values: Values) -> None:
         """Draws the paper's own curves first, and the rest once the browser has shown them."""
         recipes = {method: _recipe(values, method) for method in _METHODS}
-        results = {}
-        for method, recipe in recipes.items():
-            results[method] = ds = await self.solve(method, recipe, for_all_visitors=True)
-            self._is_study = bool(_STUDIED & ds.sizes.keys())
-            self._pictures[method].draw(_figure(self.session.shown(ds), values["measures"]))
+        sweeps = [_sweeps(recipe) for recipe in recipes.values()]
+        x = _abscissa(sweeps)
+        self._is_study = is_study = any(name in sweeps[0] for name in _STUDIED)
+        self.results.expect("Collocation", "Galerkin", *(["Converged"] if is_study else []))
+        shown = {}
+        for (method, recipe), sweep in zip(recipes.items(), sweeps, strict=True):
+            ds = await self.solve(method, recipe, for_all_visitors=True)
+            if is_study or max(sweep.values(), default=1) > _MOST_DISTRIBUTIONS:
+                drawn: tuple[str, ...] = _ERRORS
+                figure = partial(plots.errors, x=x, measures=values["measures"])
+            else:
+                drawn = ("sigma", "sigma_theory", "potential")
+                figure = partial(plots.distributions, columns=4)
+            self._pictures[method].draw(figure(self.session.shown(ds), height=None))
+            shown[method.capitalize()] = Shown.of(recipe, ds, *drawn)
             if method == "collocation":
                 await self.show_so_far()
-        shown = {
-            method.capitalize(): Shown.of(recipes[method], ds) for method, ds in results.items()
-        }
-        meshes = {method.capitalize(): _finest(ds) for method, ds in results.items()}
+        meshes = {name: _finest(each.ds) for name, each in shown.items()}
         self._segments.draw(plots.segments(meshes, height=None))
         self._notes = [
             note(" ".join(_condition_note(name, ds) for name, ds in meshes.items())),
             [flags_line(each.ds, f"{name} points") for name, each in shown.items()],
         ]
-        if self._is_study:
+        if is_study:
             finest = {"title": "Converged", "method": _CONVERGED, "outputs": "impedance"}
             recipe = ax.Recipe(recipes["galerkin"].table | finest)
-            converged = await self.solve("converged", recipe, for_all_visitors=True)
+            ds = await self.solve("converged", recipe, for_all_visitors=True)
             both = {name: each.ds.assign_attrs(title=_DISTANCE) for name, each in shown.items()}
-            self._distance.draw(plots.convergence(both, converged, height=None))
-            shown["Converged"] = Shown.of(recipe, converged)
-        self.share.offer(shown)
+            self._distance.draw(plots.convergence(both, ds, x, height=None))
+            converged = Shown.of(recipe, ds, "impedance")
+            shown = {name: _with_distance(each, converged) for name, each in shown.items()}
+            shown["Converged"] = converged
+        self.offer(shown)
+
+
+def _with_distance(result: Shown, converged: Shown) -> Shown:
+    """The result with its distance from the converged impedance, as the right-hand plot has it."""
+    attrs = {"long_name": "distance from the converged impedance", "units": "1"}
+    exact = converged.ds["impedance"].reset_coords(drop=True)
+    distance = abs(result.ds["impedance"] / exact - 1)
+    return result._replace(
+        ds=result.ds.assign(distance=(distance.dims, distance.data, attrs)),
+        python=f"{converged.python}converged = ds\n\n{result.python}"
+        + _DISTANCE_PYTHON.format(attrs=attrs),
+        drawn=(*result.drawn, "distance"),
+    )
 
 
 def _values_of(name: str) -> Values:
@@ -171,9 +201,7 @@ def _recipe(values: Values, method: str) -> ax.Recipe:
     )
     parameters = recipe.medium().parameters() | recipe.method().parameters()
     if np.max(parameters["n_segments"]) > MAX_SEGMENTS:
-        raise FieldError(
-            "n_segments", f"This page's limit is N = {MAX_SEGMENTS}. Use antxr run for more."
-        )
+        raise FieldError("n_segments", f"This page's limit is N = {MAX_SEGMENTS}.")
     if (count := prod(map(np.size, parameters.values()))) > MAX_POINTS:
         raise FieldError(
             "n_segments",
@@ -182,11 +210,28 @@ def _recipe(values: Values, method: str) -> ax.Recipe:
     return recipe
 
 
-def _figure(ds: xr.Dataset, measures: str) -> Any:
-    sizes = ds["impedance"].sizes
-    if _STUDIED & sizes.keys() or max(sizes.values(), default=1) > 6:
-        return plots.errors(ds, measures=measures, height=None)
-    return plots.distributions(ds, columns=4, height=None)
+def _sweeps(recipe: ax.Recipe) -> dict[str, int]:
+    """The number of values of each parameter that was given as a list or a range."""
+    parameters = recipe.medium().parameters() | recipe.method().parameters()
+    return {name: np.size(each) for name, each in parameters.items() if np.ndim(each)}
+
+
+def _abscissa(sweeps: list[dict[str, int]]) -> str | None:
+    """What both methods' errors are drawn against: N or μ, whichever has more values.
+
+    Another parameter is taken if that would leave too many lines. None if the two share no sweep.
+    """
+    shared = [name for name in sweeps[0] if name in sweeps[1]]
+    shared.sort(key=lambda name: (name in _STUDIED, sweeps[0][name], name != "mu"), reverse=True)
+    n_points = max(prod(each.values()) for each in sweeps)
+    for name in shared:
+        if n_points <= MAX_LINES * min(each[name] for each in sweeps):
+            return name
+    if n_points > MAX_LINES:
+        raise FieldError(
+            "n_segments", f"These lists make over {MAX_LINES} lines, which is this page's limit."
+        )
+    return None
 
 
 def _finest(ds: xr.Dataset) -> xr.Dataset:

@@ -67,6 +67,16 @@ class Calibration:
     def _needs(self, name: str) -> bool:
         return name in _STANDARDS[self._view.form["calibration"]]
 
+    def turn_off(self) -> str:
+        """Keeps the sweeps chosen, so that one press applies them again. Says what it has done."""
+        if self._view.form["calibration"] == "none":
+            return ""
+        self._view.form.update({"calibration": "none"})
+        return "Calibration is now off. If the same standards apply, turn it on again."
+
+    def uploads(self) -> list[str]:
+        return [each.upload_name for name, each in self.sources.items() if self._needs(name)]
+
     @property
     def identity(self) -> list[Any]:
         used = [each.identity for name, each in self.sources.items() if self._needs(name)]
@@ -81,7 +91,9 @@ class Calibration:
             return measurement, ""
         if missing := [name for name in sources if not view.form[name]]:
             raise ax.InputError(f"Under Calibration, choose or upload: {', '.join(missing)}.")
-        texts = {name: source.python() for name, source in sources.items()}
+        scripts = {name: source.python() for name, source in sources.items()}
+        texts = {name: expression for name, (_, expression) in scripts.items()}
+        opening = max(statement for statement, _ in scripts.values())
         sweeps: dict[str, Any] = {name: await source.read() for name, source in sources.items()}
         if "vacuum" in sources:
             job = partial(calibrated_in_vacuum, measurement, sweeps["vacuum"], recipe)
@@ -93,4 +105,4 @@ class Calibration:
             texts["load_impedance"] = repr(load)
         result = await view.work_apart("calibrated", inputs, job, "Calibrating")
         arguments = "".join(f"    {name}={text},\n" for name, text in texts.items())
-        return result, f"measurement = ax.calibrate(\n    measurement,\n{arguments})\n"
+        return result, f"{opening}measurement = ax.calibrate(\n    measurement,\n{arguments})\n"

@@ -11,7 +11,7 @@ import xarray as xr
 import antxr as ax
 
 from ....plots._drawing.axes import Axis, log_ticks
-from ....plots._drawing.labels import SYMBOLS, name_of, plain, unit_of, with_unit
+from ....plots._drawing.labels import SYMBOLS, name_of, plain, tick_texts, unit_of, with_unit
 from ....plots._drawing.series import MAX_LINES
 from ....plots._drawing.style import colours
 from ....plots._drawing.thinning import every_nth, strides, thinning_text
@@ -24,6 +24,7 @@ _MOST_LINE_POINTS, _MOST_CELLS = 2_000_000, 40_000
 # largest triangle in three buckets. That is quicker to send than every point, and keeps the peaks.
 _MOST_SENT = 30_000
 _MOST_TEXT_LABELS = 200
+_FEW_VALUES = 4
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,47 @@ class PlotCall:
         # A map's cells need numbers, so text is replaced by positions and returns on the ticks.
         texts = [dim for dim in axes if choices.is_map and _is_text(data[dim])]
         self._numbered = {dim: range(data.sizes[dim]) for dim in texts}
+        self._rescaling: list[str] = []
+        """The statements that rescale coordinates as `_data` has them."""
+        for dim in map(str, data.dims):
+            self._take_prefix(dim)
         self._label = with_unit(*part_label(variable, self._part))
         self._is_log = self._part != "phase" and _takes_logarithm(self._data, choices.scale)
         self._options = self._map_options() if choices.is_map else self._line_options()
-        self._options |= {"xlabel": self._axis_label(choices.x), "responsive": True}
+        self._options = {"xlabel": self._axis_label(choices.x), **self._options, "responsive": True}
         if choices.panels:
             self._options |= {"groupby": choices.panels, "dynamic": False}
             self._data[choices.panels].attrs["long_name"] = self._panel_name
+
+    def _take_prefix(self, dim: str) -> None:
+        """Puts a coordinate in the unit that antxr's own plots give it, such as MHz."""
+        coordinate = self._data[dim]
+        if coordinate.dtype.kind not in "iuf" or not unit_of(coordinate):
+            return
+        axis = Axis.along(coordinate)
+        if axis.divisor != 1:
+            attrs = {"long_name": axis.name, "units": axis.prefix + axis.unit}
+            self._rescale(dim, coordinate / axis.divisor, f"{{}} / {axis.divisor:g}", attrs)
+
+    def _rescale(self, dim: str, values: Any, python: str, attrs: dict[str, str]) -> None:
+        """`python` makes these values from the old ones, which stand in it as {}."""
+        self._data = self._data.assign_coords({dim: (dim, values.to_numpy(), attrs)})
+        expression = python.format(f"data[{dim!r}].values")
+        self._rescaling.append(f"data[{dim!r}] = {dim!r}, {expression}, {attrs!r}\n")
+
+    def _logarithmic_cells(self, which: str, dim: str) -> dict[str, Any]:
+        """The options for a map's axis over the logarithm, with the true values on its ticks.
+
+        hvPlot's own logx leaves the cells' edges halfway between the values, and so the first one
+        below zero.
+        """
+        coordinate, label = self._data[dim], self._axis_label(dim)
+        ticks = log_ticks(coordinate.min().item(), coordinate.max().item())
+        places = np.log10(ticks).round(6).tolist()
+        attrs = {"long_name": f"log₁₀ of {label}"}
+        self._rescale(dim, np.log10(coordinate), "np.log10({})", attrs)
+        texts = tick_texts(ticks)
+        return {f"{which}ticks": list(zip(places, texts, strict=True)), f"{which}label": label}
 
     @property
     def _panel_name(self) -> str:
@@ -127,8 +162,8 @@ class PlotCall:
             if dim in self._numbered:
                 labels = enumerate(map(plain, self._data[dim].to_numpy()))
                 options[f"{which}ticks"] = list(labels)[:: 1 + self._data.sizes[dim] // 20]
-            elif _is_spaced_in_ratios(self._data[dim], for_cells=True):
-                options[f"log{which}"] = True
+            elif _is_spaced_in_ratios(self._data[dim]):
+                options |= self._logarithmic_cells(which, dim)
         return options
 
     @property
@@ -163,7 +198,9 @@ class PlotCall:
         if self._choices.panels:
             naming = f"data[{self._choices.panels!r}].attrs['long_name'] = {self._panel_name!r}"
             call = f"{naming}\n{call}.layout().cols({self._columns})"
-        return f"data = {data}\n{call}\n"
+        rescaling = "".join(self._rescaling)
+        imports = "import numpy as np\n" if "np." in rescaling else ""
+        return f"{imports}data = {data}\n{rescaling}{call}\n"
 
 
 def _thinning(variable: xr.DataArray, choices: Choices) -> dict[str, int]:
@@ -199,8 +236,9 @@ def _is_unordered(coordinate: xr.DataArray) -> bool:
     return not _is_text(coordinate) and not coordinate.to_index().is_monotonic_increasing
 
 
-def _is_spaced_in_ratios(coordinate: xr.DataArray, for_cells: bool = False) -> bool:
-    """Whether it suits a logarithmic axis. A map's first cell must also start above zero."""
-    if coordinate.dtype.kind not in "iuf" or not Axis.along(coordinate).is_log:
+def _is_spaced_in_ratios(coordinate: xr.DataArray) -> bool:
+    """Whether it suits a logarithmic axis. A few values do if they span two decades."""
+    if coordinate.dtype.kind not in "iuf":
         return False
-    return not for_cells or bool(3 * coordinate[0] > coordinate[1])
+    is_sparse = coordinate.size <= _FEW_VALUES and 0 < 100 * coordinate.min() <= coordinate.max()
+    return bool(is_sparse) or Axis.along(coordinate).is_log

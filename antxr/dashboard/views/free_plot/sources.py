@@ -1,12 +1,12 @@
-"""What the Free plot view can draw: the other views' results, the paper's rod, and the catalog."""
+"""What the Free plot view draws, other views' results aside: the paper's rod, and the catalog."""
 
 from functools import cache
 
 import antxr as ax
 
-from ...controls.share import Shown
+from ...controls.results import Shown
 from ...server.session import Session
-from ..catalog import entry_python, open_entries
+from ..catalog.opening import ids_of, one_entry
 
 _MOST_LISTED = 500
 _ROD = {
@@ -33,10 +33,9 @@ _STUDIES: dict[str, tuple[str, dict[str, list[float]]]] = {
 STUDIES = tuple(_STUDIES)
 
 
-def source_options(session: Session) -> dict[str, str]:
-    """The key of each source, by its label."""
-    options = {key: key for key in session.results}
-    options |= {title: key for key, (title, _) in _STUDIES.items()}
+def stored_sources(session: Session) -> dict[str, str]:
+    """The key of each study and each entry, by its label."""
+    options = {title: key for key, (title, _) in _STUDIES.items()}
     for row in session.catalog.search().head(_MOST_LISTED).itertuples():
         synthetic = " (synthetic)" if row.synthetic else ""
         options[f"Catalog: {row.name or row.title}{synthetic} · {row.id[:6]}"] = row.id
@@ -47,11 +46,8 @@ def opened(session: Session, key: str) -> Shown:
     """The study or catalog entry with this key, and the Python that makes it."""
     if key in _STUDIES:
         return _study(key)
-    if ": " in key and key not in session.catalog:
-        raise ax.InputError(
-            "Another view's result lasts only for its session. Solve it again, or choose another."
-        )
-    return Shown(open_entries(session.catalog, [key]), entry_python(session.catalog, [key]))
+    entry = one_entry(session.catalog, *ids_of(session.catalog, [key]))
+    return Shown(entry.ds, f"import antxr as ax\n\n{session.catalog_python()}{entry.python}")
 
 
 @cache
