@@ -64,7 +64,8 @@ def chromium():
 class Tab:
     """One visitor. `faults` gathers console errors, and requests off loopback, which it aborts."""
 
-    def __init__(self, browser, width=1366, height=768):
+    def __init__(self, browser, width=1366, height=768, poll_ms=20):
+        self._poll_ms = poll_ms
         self.page = browser.new_page(viewport={"width": width, "height": height})
         self.page.set_default_timeout(TIMEOUT_MS)
         self.faults = []
@@ -117,7 +118,7 @@ class Tab:
             if result := condition():
                 return result
             assert not self.faults
-            self.page.wait_for_timeout(20)
+            self.page.wait_for_timeout(self._poll_ms)
         messages = "".join(self.page.locator(".wrong").all_inner_texts())
         raise AssertionError(f"the page never got there: {self.page.url} {messages}")
 

@@ -71,3 +71,49 @@ def test_what_is_left_out_or_impossible_is_said(spectrum):
     with pytest.raises(ax.InputError, match="single values"):
         call_for(spectrum.isel(frequency=0))
     assert "x='frequency'" in call_for(spectrum, variable="none", x="none", panels="x").python()
+
+
+def test_frequencies_are_in_mhz_and_decades_on_a_logarithm(spectrum):
+    call = call_for(spectrum)
+    assert_allclose(call.plot().dimension_values("frequency"), [1, 2, 3, 4])
+    assert "xlabel='frequency (MHz)'" in call.python()
+
+    medium = ax.Medium([1, 4], mu=[0.01, 0.1, 1, 10, 100])
+    ds = ax.solve(ax.Rod(10, 1e-3), medium, [1e4, 2e4], method=ax.Collocation(3), n_samples=3)
+    assert hv.render(call_for(ds, x="mu").plot()).x_scale.__class__.__name__ == "LogScale"
+    call = call_for(ds, x="mu", colour="frequency", **{"as": "map"})
+    *statements, picture = call.python().splitlines()
+    exec("\n".join(statements), names := {"ax": ax, "ds": ds})
+    for plot in (call.plot(), eval(picture, names)):
+        figure = hv.render(plot)
+        assert (figure.x_range.start, figure.x_range.end) == pytest.approx((-2.5, 2.5))
+        assert figure.xaxis[0].major_label_overrides[2] == "100"
+        assert figure.yaxis[0].axis_label == "frequency (kHz)"
+    assert ds.frequency.units == "Hz"
+
+
+@pytest.mark.slow
+def test_the_shortcuts_the_sliders_and_an_entry(visit, catalog):
+    counts, etas = [4, 6, 8, 10, 15, 20, 25, 30, 40, 50], [-100, -10, -1, 1, 10, 100]
+    method = ax.Collocation(counts, ["uniform", "graded"])
+    rod = ax.solve(ax.Rod(10, 1e-3), ax.Medium([1, 2], etas), 1e5, method=method, n_samples=200)
+    entry = rod.isel(n_segments=[0, 1], epsilon=0, segmentation=0)
+    key = catalog.add(entry)
+    page = visit(view="free").press("σ(z)")
+    sigma = rod.sigma.sel(n_segments=20, segmentation="uniform")
+    page.draws("free", sigma.sel(epsilon=1, eta=-10).real, "real")
+    page.send("at.epsilon", "1").press("Im").draws(
+        "free", sigma.sel(epsilon=2, eta=-10).imag, "imag"
+    )
+    page.sees("ε = 2, N = 20, uniform segments", "caption")
+    page.press("Map").draws("free", sigma.sel(epsilon=2).imag, "imag")
+
+    errors = rod.r_phi_real.sel(epsilon=2, segmentation="graded")
+    page.press("Error of Φ̃").draws("free", errors.sel(eta=10), "real")
+    page.type(x="eta", colour="n_segments").press("Log")
+    assert "logy=True" in page.code("hvplot")
+    for each in (page, visit(**page.page.address())):
+        each.draws("free", errors.sel(n_segments=8), "real")
+
+    page.type(source=key).settle().type(variable="impedance_theory", panels="n_segments")
+    page.draws("free", entry.impedance_theory.broadcast_like(entry.impedance)[:, 0].imag, "imag")
