@@ -19,6 +19,8 @@ class Correction(NamedTuple):
     """The results that were wrong before it, in words that follow "corrected"."""
     applies_to: Callable[[xr.Dataset], bool]
     """Whether a result is of the kind that moved."""
+    moves_estimate: bool = True
+    """Whether `discretization_error` moves with the result, as it does with a mesh or a grid."""
 
     def __str__(self) -> str:
         return f"Release {'.'.join(map(str, self.release))} corrected {self.corrected}."
@@ -64,6 +66,7 @@ CORRECTIONS = (
         (0, 4, 0),
         "the sheath of a body with slots or gaps that are narrower than the sheath",
         _may_have_sheathed_slot,
+        moves_estimate=False,
     ),
 )
 

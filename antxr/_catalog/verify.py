@@ -76,7 +76,9 @@ def _difference(path: Path) -> str | None:
         if any(stored[name].sizes.get(dim) != size for dim, size in again[name].sizes.items()):
             return f"Solved again, {name} has other dimensions, so it cannot be compared."
 
-    corrections = [] if _has_same_estimate(stored, again) else corrections_since(stored)
+    corrections = corrections_since(stored)
+    if _has_same_estimate(stored, again):
+        corrections = [each for each in corrections if not each.moves_estimate]
     # No change of mesh or grid moves the closed form.
     moved = [name for name in names if corrections and name != "impedance_theory"]
     for name in names:

@@ -73,6 +73,12 @@ def test_an_old_cold_wire_is_held_to_rounding(old, tmp_path):
     assert "differs by more than 1e-06" in found["edited"]
 
 
+def test_a_sheaths_correction_leaves_the_estimate_as_it_was(old, tmp_path):
+    today = ax.rerun(old["fins in a sheath"])
+    found = problems(tmp_path / "new", wrong=scaled(today, "0.3.0", impedance=0.9))
+    assert "Release 0.4.0 corrected the sheath" in found["wrong"]
+
+
 def test_each_correction_applies_to_its_own_kind(old):
     words = {
         "short warm dipole": ["Debye"],
