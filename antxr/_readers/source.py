@@ -37,7 +37,7 @@ class Source(Protocol):
     def comments(self) -> str: ...
 
     def statement(self, name: str) -> str:
-        """The distinct texts under one of `STATEMENTS`, once the file has been read."""
+        """What the column or attribute of this name says, such as the time convention."""
 
     def sample(self, column: int) -> np.ndarray:
         """The first `N_SAMPLED` real numbers of a column, as they are stored."""
@@ -46,7 +46,7 @@ class Source(Protocol):
         """The columns that the file declares to be this one's coordinates."""
 
     def companions(self, columns: Iterable[int], vectors: Iterable[int]) -> set[int]:
-        """The columns that have a value for each value of these."""
+        """The columns that run along the same axes as these. A vector's components are no axis."""
 
     def read(self, forms: Mapping[int, Form]) -> dict[int, np.ndarray]:
         """New arrays that broadcast together, with the first column's axis last.

@@ -62,9 +62,12 @@ def test_any_table_may_end_a_day_at_24(profile, end):
     refusal(profile, text.replace(end, "12-31T24:30"), match="not a time")
 
 
-def test_labone_chunks_with_a_field_that_is_all_nan():
+def test_labone_chunks_with_a_field_that_is_all_nan(read):
     ds = ax.read_measurement(CASES / "labone_two_chunks.csv")
     assert_array_equal(ds.impedance, [POINTS, POINTS])
+    lines = (CASES / "labone_two_chunks.csv").read_text().splitlines()
+    quoted = "\n".join('"' + line.replace(";", '"; "') + '"' for line in lines)
+    assert_array_equal(read(quoted).impedance, [POINTS, POINTS])
 
 
 @pytest.mark.parametrize("delimiter", ";,")

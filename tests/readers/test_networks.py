@@ -155,6 +155,7 @@ PLAIN = {"S[1,1] RI": (S.real, S.imag)}
     [
         citi(PLAIN),
         citi(PLAIN, SEGMENTS),
+        citi(PLAIN).replace(" ", "\u00a0\t").lower(),
         citi({"S11 DBANGLE": (decibels(S), np.angle(S, deg=True)), "S21 RI": (S.real, 0)}),
         citi({"Z[1,1] MAGANGLE": (abs(Z), np.angle(Z, deg=True))}),
         citi({"S[1,1] RI": (S75.real, S75.imag), "PortZ[1] RI": ([75] * 3, 0)}),

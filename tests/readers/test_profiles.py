@@ -174,6 +174,19 @@ def test_two_legs_with_no_times(profile):
     refusal(profile, "alt (km),Ne (m-3)\n100,1e10\n100,2e10\n", match="is repeated")
 
 
+def test_copied_rows_and_rows_with_no_place_are_left_out(profile):
+    ds = profile("alt (km),Ne (m-3),Te (K)\n200,2,\n200,2,\n,3,900\n100,1,800\n")
+    assert_array_equal(ds.electron_density, [1, 2])
+    assert "1 rows repeat" in ds.assumptions and "1 rows with no altitude" in ds.assumptions
+
+
+def test_profiles_at_several_times_with_a_gap(profile):
+    rows = ["10:01,200,4,B", "10:00,100,1,A", "10:00,200,2,A", "10:02,100,5,B", "10:02,200,6,B"]
+    ds = profile("time,alt (km),Ne (m-3),mode\n" + "".join(f"2020-01-01T{x}\n" for x in rows))
+    assert_array_equal(ds.electron_density, [[1, 2], [np.nan, 4], [5, 6]])
+    assert_array_equal(ds["mode"].sel(altitude=2e5), ["A", "B", "B"])
+
+
 def test_published_listings(samples):
     day, night, field = (
         ax.read_profile(samples / "stanford-vlf" / f"{name}.txt")

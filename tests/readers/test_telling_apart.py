@@ -131,6 +131,11 @@ def test_a_column_of_sensors_with_the_rows_in_any_order(read, seed, labels):
     assert_array_equal(second.impedance_magnitude, SIZES[:, 1])
 
 
+def test_a_label_on_the_first_row_of_each_sweep(read):
+    ds = read("probe,f_Hz,|Z|\nleft,1,5\n,2,6\nright,1,7\n,2,8\n")
+    assert_array_equal(ds.probe, ["left", "right"])
+
+
 def test_a_label_far_down_a_table_and_one_with_a_bad_cell(read):
     time = np.arange(400)[:, None]
     text = table("time_s,mode,bias (V),f_Hz,|Z|", time, time // 300, time % 2, FREQUENCY, 5)

@@ -1,5 +1,5 @@
 """From a file's columns to quantities in SI, for measurements and profiles alike.
 
-`matching` gives each role its column and reads it, `conversion` applies its unit, and
-`time_and_place` assembles times, places and the magnetic field from theirs.
+`matching` finds each quantity's column and reads it, and `conversion` applies its unit.
+`time_and_place` puts times, places and the field together, and `labels` names other coordinates.
 """

@@ -26,7 +26,7 @@ class Unit(NamedTuple):
 
 
 def _options(measure: Measure, spec: Role) -> list[Unit]:
-    """The units that a measure may stand for: none if it lacks one, two if it is unclear."""
+    """The units that a heading may mean: none if it states none, and two if mHz may be MHz."""
     for kind in spec.kinds if measure.unit not in ("", LOST) else ():
         if found := sizes(measure.unit, kind):
             return [Unit(measure, kind, size) for size in found]
@@ -34,14 +34,14 @@ def _options(measure: Measure, spec: Role) -> list[Unit]:
 
 
 class Converter:
-    """Gives each role's numbers in SI, and checks the hints against the headings."""
+    """Converts columns to SI by the unit in their heading, or else by the user's hint."""
 
     def __init__(self, columns: Columns) -> None:
         self.columns, self.reading = columns, columns.reading
         self._contradicted, self._needed = dict[str, str](), set[str]()
 
     def value(self, role: str, default: str | None = None) -> np.ndarray:
-        """The role's numbers in SI. With no `default` unit, one that states none needs a hint."""
+        """The column in SI. If it states no unit, `default` is assumed, or a hint is asked for."""
         return self.converted(role, self.unit(role, default))
 
     def converted(self, role: str, unit: Unit) -> np.ndarray:
@@ -59,12 +59,12 @@ class Converter:
         return values
 
     def value_if_plain(self, role: str, default: str | None = None) -> np.ndarray | None:
-        """Acts as `value` if the heading plainly names the role, and otherwise as `optional`."""
+        """The column in SI. A missing unit is an error only if the heading plainly names it."""
         is_plain = role in self.columns.raw and self.columns.parse(role).rank in (0, MISFIT)
         return self.value(role, default) if is_plain else self.optional(role, default)
 
     def optional(self, role: str, default: str | None = None) -> np.ndarray | None:
-        """The column's `value`; None if it is absent, or is unasked for and has no clear unit."""
+        """The column in SI. It is None if absent, or if its unit is unclear and nobody named it."""
         if role not in self.columns.raw:
             return None
         try:
@@ -168,7 +168,7 @@ class Converter:
         return self.reading.error(f"{problem} Leave out the hint, or mend the file.")
 
     def check_hints(self) -> None:
-        """Raises if a unit was given as a hint, no column lacked one, and one states another."""
+        """Raises if a unit was given as a needless hint, and the file states another."""
         for hint, text in self._contradicted.items():
             if hint not in self._needed:
                 raise self._contradiction(hint, text)

@@ -5,6 +5,7 @@ they become coordinates.
 """
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,12 +25,12 @@ def label_name(heading: str) -> str:
     return name if is_free else f"file_{name}"
 
 
-def coordinate(name: str, dims: tuple[str, ...], values: np.ndarray) -> xr.Variable:
+def coordinate(name: str, dims: tuple[Any, ...], values: np.ndarray) -> xr.Variable:
     return place_variable(name, dims, values) if is_known(name) else xr.Variable(dims, values)
 
 
 def is_setting(values: np.ndarray) -> bool:
-    """Whether a few values come again and again. Two readings may have one name or number each."""
+    """Whether a few values recur, as a sensor's number does and a measured quantity does not."""
     distinct = pd.Series(values.ravel()).dropna().unique()
     is_discrete = values.dtype.kind != "f" or not np.any(distinct % 1)
     return 1 < len(distinct) <= min(MAX_SETTINGS, values.size // 2 + is_discrete)

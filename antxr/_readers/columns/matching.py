@@ -34,7 +34,7 @@ def header_score(reading: Reading, roles: Roles, headings: list[str]) -> float:
 
 
 def _called(name: str, headings: list[str]) -> list[int]:
-    """The columns of this name: by the whole heading, or failing that, less and less strictly."""
+    """The columns that a user may mean by this name. An exact match hides all looser ones."""
     bare = [bare_name(heading) for heading in headings]
     own = [each.rpartition("/")[2] for each in bare]
     for texts in (headings, bare, own):
@@ -64,7 +64,11 @@ def _hinted(reading: Reading, roles: Roles) -> dict[str, Any]:
 
 
 class Columns:
-    """A file's columns by role. `found` holds each role's candidates, and `raw` its numbers."""
+    """Tells which column of a file holds which quantity, or role, and reads those that are wanted.
+
+    For each role, `found` lists the columns that may hold it, `named` has the user's choice, and
+    `raw` its numbers once they are read. `parsed` has the heading of each recognised column.
+    """
 
     def __init__(self, source: Source, roles: Roles) -> None:
         self.source, self.roles, self.reading = source, roles, source.reading
@@ -90,7 +94,7 @@ class Columns:
 
     @property
     def comments(self) -> str:
-        """The text that the file carries, with what it says of being synthetic, once it is read."""
+        """The file's notes, and any caveat that its columns state. Use it after `read`."""
         marks = self.source.statement("synthetic").lower().split()
         marked = "synthetic" if {"true", "1", "yes"} & set(marks) else ""
         caveat, text = self.source.statement("caveat") or marked, self.source.comments
@@ -142,7 +146,7 @@ class Columns:
         self.named[self._role_by_content(role, index)] = index
 
     def needs(self, problem: str, role: str, *more: str, mend: str = "") -> MissingHintError:
-        """The error that asks for `columns=`. With `mend`, the roles are at fault, not lacking."""
+        """The error that asks for these roles' columns; or, with `mend`, to mend or omit them."""
         example = ", ".join(f"{each!r}: {None if mend else '...'}" for each in (role, *more))
         advice = "Name the columns, or give their numbers from 0,"
         advice = f"{mend}; or, if it is not needed, read the rest" if mend else advice
@@ -156,7 +160,7 @@ class Columns:
         return listed([f"{self.headings[index]!r:.80}" for index in indices], limit)
 
     def best(self, role: str) -> list[int]:
-        """The columns that share the best rank for this role."""
+        """The columns whose headings name this role most plainly. Usually there is one."""
         found = self.found.get(role, [])
         rank = min((self.parsed[index].rank for index in found), default=0)
         return [index for index in found if self.parsed[index].rank == rank]
@@ -196,7 +200,7 @@ class Columns:
                 table[new] = table.pop(old)  # type: ignore[assignment]
 
     def keep_along(self, main: Iterable[str]) -> None:
-        """Keeps, for the other roles, only the columns that have the axes of the `main` roles."""
+        """Forgets columns that run along other axes than the `main` roles, such as other times."""
         indices = [self.index(role) for role in main]
         companions = self.source.companions(indices, self.found.get("magnetic_field", ()))
         axes = self.source.axes_of(indices[0]) - set(self.named.values())
@@ -208,7 +212,7 @@ class Columns:
                 self.found[role] = [index for index in kept if index in axes] or kept
 
     def _adopt(self, index: int) -> None:
-        """Recognises a declared coordinate by what it holds, whatever it is called."""
+        """Takes a coordinate of the data for the time or frequency, if its contents suit."""
         role = "time" if self.all[index].holds == "time" else "frequency"
         if index in self.parsed or role in (*self.named, *self.left_out) or role not in self.roles:
             return
@@ -219,9 +223,10 @@ class Columns:
             self.found.setdefault(role, []).append(index)
 
     def read(self, wanted: Iterable[str], optional: Iterable[str], extra: Iterable[str]) -> None:
-        """Fills `raw` with the numbers as they stand in the file, but for fill values.
+        """Reads the columns of these roles into `raw`, in the file's units, and any labels.
 
-        An `extra` role never stands in the way: of two columns for it, neither is taken.
+        A `wanted` role must have one column. An `optional` one may have none. An `extra` one is
+        passed over if it has several.
         """
         indices = {role: self.index(role) for role in wanted}
         optional = list(optional)
@@ -256,7 +261,7 @@ class Columns:
         return without_fill(self.reading, self.heading(role), values) if kind in "fc" else values
 
     def take(self, role: str) -> np.ndarray:
-        """The raw values, which count as used from here on."""
+        """Hands over a role's numbers, and strikes its column from the list of unused ones."""
         self.unused.discard(self.index(role))
         return self.raw.pop(role)
 
@@ -264,7 +269,7 @@ class Columns:
         return {i for i, column in enumerate(self.all) if column.matrix == index}
 
     def keep_rows(self, rows: np.ndarray) -> None:
-        """Cuts all that was read down to where `rows` is true, which varies along one axis."""
+        """Keeps only these rows of all that was read. `rows` is a mask along one axis."""
         axis = int(np.argmax(rows.shape))
         for arrays in (self.raw, self.labels):
             varying = {name: each for name, each in arrays.items() if each.shape[axis] > 1}

@@ -23,7 +23,8 @@ def is_citi(lines: Iterable[str]) -> bool:
 
 
 def read_citi(reading: Reading, lines: list[str]) -> Network:
-    text = "\n".join(x for line in lines if (x := line.strip().upper()) and x[0] not in "#!")
+    tidied = (" ".join(line.upper().split()) for line in lines)
+    text = "\n".join(line for line in tidied if line and line[0] not in "#!")
     package = _measured(reading, re.split(r"(?m)^CITIFILE\b.*", text + "\n")[1:])
     swept, blocks = _contents(reading, package)
     formats, frequency = _formats(package), swept.pop("FREQ")
@@ -57,13 +58,13 @@ def read_citi(reading: Reading, lines: list[str]) -> Network:
 
 def _formats(package: str) -> dict[str, str]:
     """The name of each array of data, such as S[1,1], with its format, such as RI."""
-    declared = re.findall(r"(?m)^DATA[ \t]+(.+)[ \t](\S+)$", package)
+    declared = re.findall(r"(?m)^DATA (.+) (\S+)$", package)
     return {"".join(name.split()): form for name, form in declared}
 
 
 def _measured(reading: Reading, packages: list[str]) -> str:
     """The package of network data. Corrected data is preferred to raw data and to the memory."""
-    names = {each: "".join(re.findall(r"(?m)^NAME[ \t]+(.*)", each)) for each in packages}
+    names = {each: "".join(re.findall(r"(?m)^NAME (.*)", each)) for each in packages}
     usable = [each for each in packages if any(map(_ELEMENT.fullmatch, _formats(each)))]
     usable = [each for each in usable if "FORMAT" not in names[each]]
     chosen = [each for each in usable if not re.search("MEM|RAW", names[each])] or usable
@@ -78,7 +79,7 @@ def _measured(reading: Reading, packages: list[str]) -> str:
 
 def _contents(reading: Reading, package: str) -> tuple[dict[str, np.ndarray], dict[str, str]]:
     """Each swept variable's value at every point, and the text of each array of data."""
-    declared = re.findall(r"(?m)^VAR[ \t]+(\S+)[ \t]+\S+[ \t]+(\d{1,12})$", package)
+    declared = re.findall(r"(?m)^VAR (\S+) \S+ (\d{1,12})$", package)
     sizes = {"FREQ" if name in ("FREQUENCY", "F") else name: int(n) for name, n in declared}
     if (n_points := prod(sizes.values())) > MAX_POINTS:
         raise reading.error(f"it has {n_points:,} points, above the limit of {MAX_POINTS:,}.")

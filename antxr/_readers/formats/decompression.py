@@ -17,13 +17,13 @@ def check_unpacked(reading: Reading, n_bytes: int, limit: int | None = None) -> 
 
 
 def require_room(reading: Reading, n_bytes: int) -> None:
-    """Checks the memory for a file that its library reads whole, and copies once."""
+    """Raises unless this much data fits in memory twice, as its library reads and copies it."""
     check_unpacked(reading, n_bytes)
     require_memory(2 * n_bytes, reading.path.name, "Save only the variables that you need.")
 
 
 def inflated(reading: Reading, file: BinaryIO, already: int = 0) -> Iterator[bytes]:
-    """The blocks of the zlib or gzip stream at the file's position, after `already` bytes."""
+    """Unpacks a zlib or gzip stream in blocks. `already` bytes count towards the limit."""
     stream, total = zlib.decompressobj(wbits=47), already
     while not stream.eof:
         packed = stream.unconsumed_tail or file.read(_BLOCK)

@@ -14,7 +14,7 @@ _UNKNOWN_PACKING = ("scale", "scaling", "slope", "offset", "intercept")
 
 
 def _numbers(attrs: Mapping[str, Any], *names: str) -> list[np.ndarray]:
-    """The values of those of these attributes that hold numbers, in any letter case."""
+    """The numbers under these attributes, whose names may be in any letter case."""
     result = []
     for value in (as_complex(np.ravel(x)) for name, x in attrs.items() if name.lower() in names):
         with suppress(ValueError, TypeError):  # Some writers give a number as text.
@@ -73,7 +73,7 @@ def _is_stale(times: np.ndarray, outside: np.ndarray) -> bool:
 
 
 def _at_precision(number: Any, data: np.ndarray) -> Any:
-    """Rounded as the data are, or a fill value in single precision would not equal its label."""
+    """Rounds an attribute as the data are. In single precision, 9999.9 is another number."""
     return number.astype(data.dtype) if data.dtype.kind in "fc" else number
 
 

@@ -35,7 +35,7 @@ def _datasets(file: Any) -> dict[str, Any]:
 
 
 def is_netcdf_4(reading: Reading) -> bool:
-    """Whether it has netCDF's named dimensions. A file that points into others is refused."""
+    """Whether an HDF5 file is netCDF. Raises if it keeps any of its data in another file."""
     import h5py
 
     with _opened(reading) as file:
@@ -124,7 +124,7 @@ def dataset_fields(
 
 
 def _field_attributes(dtype: np.dtype, field: str, attrs: Mapping[str, Any]) -> dict[str, Any]:
-    """A table lists its units together, or gives NAME_units or FIELD_n_UNIT for each field."""
+    """One field's attributes, from a table's list of units, NAME_units or FIELD_n_UNIT."""
     names = dtype.names or ()
     index, lower = names.index(field), {name.lower(): value for name, value in attrs.items()}
     units = np.ravel(lower.get("units", []))

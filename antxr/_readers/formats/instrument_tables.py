@@ -19,7 +19,7 @@ _HEADINGS = {
     for name in names.split()
 } | {"impedance": "|Z| (ohm)", "z": "|Z| (ohm)", "admittance": "|Y| (S)", "y": "|Y| (S)"}
 LABVIEW_SIGNATURE = "LabVIEW Measurement"
-LABONE_HEADER = re.compile(r"chunk([;,\t])timestamp\1size\1fieldname")
+LABONE_HEADER = re.compile(r'"?chunk"?([;,\t])\W*timestamp\W+size\W+fieldname')
 _LABONE_UNITS = {"frequency": " (Hz)", "phasez": " (rad)"}
 
 

@@ -254,7 +254,7 @@ class Arrays:
         return rows
 
     def _pair_axes(self, column: int, widest: int, axes: dict[int, Axes]) -> list[int]:
-        """The position of each of a column's axes among those of the widest column."""
+        """Where a column's axes are among those of the data. Raises if that is unclear."""
         own, frame = axes[column], axes[widest]
         name, other = self.arrays[column].name, self.arrays[widest].name
         if (positions := _positions(own, frame)) is None:

@@ -16,7 +16,7 @@ _OPTIONS = {"unit": "ghz hz khz mhz", "parameter": "s z y g h", "format": "ma ri
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _INFORMATION = re.compile(r"(?s)\[begin information\].*?(?:\[end information\]|\Z)")
 # HFSS writes this below each frequency, and may wrap it.
-_PORT_IMPEDANCE = re.compile(r"(?im)!+ *port impedance([-+\d.e \t]+(?:\n[ \t]*![-+\d.e \t]+$)*)$")
+_PORT_IMPEDANCE = re.compile(r"(?im)!!* *port impedance([-+\d.e \t]+(?:\n[ \t]*![-+\d.e \t]+$)*)$")
 _PORT_NAME = re.compile(r"(?im)^port ?\[(\d{1,3})\] *= *(.*)")
 _ALWAYS_KEPT = re.compile("(?i)synthetic|convention")
 _MAX_PORTS = 100
@@ -70,9 +70,7 @@ def _parsed(reading: Reading, keywords: _Words, options: _Words, rows: _Rows) ->
     if layout != "full":
         row, column = np.tril_indices(n_ports) if layout == "lower" else np.triu_indices(n_ports)
     length, is_counted = 1 + 2 * len(row), "number of frequencies" in keywords
-    if length == 9:
-        rows = _without_noise_data(reading, rows, decimal)
-    _check_lengths(reading, rows, length, is_counted)
+    rows = _network_rows(reading, rows, length, is_counted, decimal)
     table = numbers_in(reading, list(rows.values()), decimal).reshape(-1, length)
     values = from_pairs(table[:, 1:], options["format"])
     matrices = np.empty((len(table), n_ports, n_ports), dtype=complex)
@@ -133,7 +131,7 @@ def _options(reading: Reading, text: str, line: int) -> dict[str, str]:
 
 
 def _n_ports(reading: Reading, keywords: _Words, rows: _Rows) -> int:
-    """The count by the keyword, or else the file's suffix, or else the first line's length."""
+    """The number of ports, from the keyword, or else the suffix, or else the first line."""
     suffix = _SUFFIX.fullmatch(reading.path.suffix)
     by_length = "2" if not suffix and len(next(iter(rows.values()), "").split()) == 9 else "1"
     stated = keywords.get("number of ports") or (suffix and suffix[1]) or by_length
@@ -142,28 +140,22 @@ def _n_ports(reading: Reading, keywords: _Words, rows: _Rows) -> int:
     return int(stated)
 
 
-def _without_noise_data(reading: Reading, rows: _Rows, decimal: str) -> _Rows:
-    """Cuts a two-port's rows off at its noise data: five numbers, where the frequency falls."""
-    count, previous = 0, np.nan
-    for index, words in zip(rows, map(str.split, rows.values()), strict=True):
-        if count % 9 == 0:
-            frequency = number(words[0], decimal) or 0
-            if len(words) == 5 and frequency <= previous:
-                reading.assume("the noise data are left out")
-                return {line: text for line, text in rows.items() if line < index}
-            previous = frequency
-        count += len(words)
-    return rows
-
-
-def _check_lengths(reading: Reading, rows: _Rows, length: int, is_counted: bool) -> None:
-    """Raises unless each frequency starts a line and has `length` numbers, its own included.
+def _network_rows(reading: Reading, rows: _Rows, length: int, is_counted: bool, mark: str) -> _Rows:
+    """The rows without noise data. Each frequency must start a line, and have `length` numbers.
 
     A line that lacks a number looks like one that wraps. So a line may break inside a pair, or
     inside a one-port's frequency, only if the file's count of frequencies guards against that.
     """
     counts = np.array([len(line.split()) for line in rows.values()])
     before = (np.cumsum(counts) - counts) % length
+    # A two-port's noise data have five numbers to a line, and start where the frequency falls.
+    if length == 9 and counts[-1] == 5:
+        starts = np.flatnonzero(before == 0)
+        lines = np.array(list(rows.values()))[starts]
+        frequency = np.array([number(line.split()[0], mark) for line in lines], dtype=float)
+        for end in starts[1:][(np.diff(frequency) <= 0) & (counts[starts[1:]] == 5)][:1]:
+            reading.assume("the noise data are left out")
+            rows, counts, before = dict(list(rows.items())[:end]), counts[:end], before[:end]
     wrong = before + counts > length
     if not is_counted:
         wrong |= counts != 3 if length == 3 else counts % 2 != (before == 0)
@@ -172,6 +164,7 @@ def _check_lengths(reading: Reading, rows: _Rows, length: int, is_counted: bool)
         raise reading.error(f"line {index} is {line!r:.60}; a frequency has {length} numbers.")
     if counts.sum() % length:
         raise reading.error("it ends in the middle of a frequency. Is it whole?")
+    return rows
 
 
 def _reference(reading: Reading, hfss: list[str], stated: str, matrices: np.ndarray) -> np.ndarray:

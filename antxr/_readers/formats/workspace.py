@@ -15,7 +15,7 @@ MAX_DEPTH, _MAX_ARRAYS = 16, 5000
 def workspace_arrays(
     reading: Reading, variables: Mapping[str, Any], arrays: list[Array], texts: dict[str, Any]
 ) -> Arrays:
-    """Adds the arrays and the texts that are nested in `variables` to those found already."""
+    """A file's `arrays` and `texts`, with all those that are nested in its `variables`."""
     opaque, limit = [], len(arrays) + _MAX_ARRAYS
     for name, value in _leaves(variables, "", 0):
         if value.dtype.kind in "iufcb" or (value.dtype.kind in "SU" and value.size > 1):

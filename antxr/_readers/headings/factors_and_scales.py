@@ -33,7 +33,7 @@ _SYMBOLS = str.maketrans(
 
 
 def plain_text(text: str) -> str:
-    """The text in one spelling of signs, primes and powers, with none of them lost."""
+    """The text with signs, primes and powers in one spelling: cm⁻³ becomes cm^-3."""
     with suppress(UnicodeError):
         text = text.encode("cp1252").decode()  # UTF-8 that was once opened as Windows text
     text = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text)
@@ -47,7 +47,7 @@ def plain_text(text: str) -> str:
 
 @dataclass(frozen=True)
 class Measure:
-    """A listed number v stands for factor × s(v) units, where s undoes the scale."""
+    """What a heading says of its numbers. Under "log10(10^5 cm^-3)", 2 means 10² × 10⁵ cm⁻³."""
 
     unit: str = ""
     factor: float = 1.0
@@ -57,7 +57,7 @@ class Measure:
     origin: str = ""  # of a time, as in "seconds since launch"
 
     def joined(self, other: Self) -> Self | None:
-        """The two measures as one; None if they disagree, or if their order would matter."""
+        """Combines two parts of a heading; None if they conflict or their order matters."""
         units = {each.unit.lower() for each in (self, other)} - {""}
         scales = {self.scale, other.scale} - {""}
         factored = [each for each in (self, other) if each.factor * each.unclear_factor != 1]
@@ -99,7 +99,7 @@ def factor_of(text: str) -> float:
 
 
 def measure_of(text: str) -> Measure:
-    """Parses a unit with its factor and scale. What is neither is the unit, understood or not."""
+    """Splits text such as "10^3 ohm" into factor and scale. Whatever is left is the unit."""
     text = re.sub(r"^(?:in units of|units? of|units?:|in) ", "", text.strip(), flags=re.IGNORECASE)
     match = partial(re.fullmatch, string=text, flags=re.IGNORECASE)
     if match(_NO_UNIT):

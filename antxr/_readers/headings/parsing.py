@@ -102,7 +102,7 @@ def stated_unit(heading: str) -> str:
 
 
 def names_in(heading: str) -> set[str]:
-    """The keys by which a user may call this column."""
+    """The names that this column answers to in `columns=`, each reduced by `key`."""
     return {key(heading), *(each.key for each in readings_of(heading))}
 
 
@@ -151,7 +151,7 @@ def readings_of(heading: str) -> tuple[Heading, ...]:
 
 
 def _without_groups(text: str) -> Iterator[_Split]:
-    """Splits off one group in brackets that may hold a rare unit, and all known measures."""
+    """Yields the name without its brackets, and the measure in them: R and ohm for "R (ohm)"."""
     total: Measure | None = Measure()
     for group in reversed(list(_GROUP.finditer(text))):
         measure, rest = measure_of(group[1]), f"{text[: group.start()]} {text[group.end() :]}"

@@ -65,7 +65,7 @@ _UNCLEAR = {"mHz": "Hz", **dict.fromkeys(("mohm", "mohms", "MOHM", "MOHMS", "mω
 
 @lru_cache(maxsize=4096)
 def spelled_sizes(unit: str, kind: str) -> tuple[float, ...]:
-    """What the unit may be worth in `kind`: nothing if of another kind, two if it is unclear."""
+    """The unit's size in SI: (1000,) for kHz as Hz, () for ohm as Hz, and two sizes for mHz."""
     if _UNCLEAR.get(unit) == kind:
         return (1e6, 1e-3)
     text = re.sub(r"/\((.*)\)", r"/\1", unit.lower())
@@ -87,7 +87,7 @@ def spelled_sizes(unit: str, kind: str) -> tuple[float, ...]:
 
 
 def sizes(unit: str, kind: str) -> tuple[float, ...]:
-    """The `spelled_sizes` of a unit, even a rare one, whose look-up takes a third of a second."""
+    """As `spelled_sizes`, but a rare unit is looked up in pint, which is slow to load."""
     if is_unit(unit) or kind in (COUNTS, "1", AMPLITUDE_DENSITY) or len(unit) < 2:
         return spelled_sizes(unit, kind)
     size = units.factor(unit, kind)

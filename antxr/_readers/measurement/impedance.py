@@ -60,7 +60,7 @@ class Spectrum:
         return values if uncertainty is None else values | {"impedance_uncertainty": uncertainty}
 
     def unit(self, names: Iterable[str]) -> str:
-        """The unit of the first of these variables, and so of the uncertainty."""
+        """The unit of the measured magnitude or phase, which its uncertainty shares."""
         if {"impedance", "impedance_magnitude", "resistance", "reactance"}.intersection(names):
             return "ohm" if self.is_calibrated else "1"
         return "degree"

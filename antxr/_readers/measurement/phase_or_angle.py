@@ -84,7 +84,7 @@ def with_phase_settled(converter: Converter, form: Representation) -> Representa
 
 
 def _owner(converter: Converter, reflected: str) -> str | None:
-    """The one magnitude which, with the phase, gives the other within 5 % at most points."""
+    """Whether the phase is of |Z| or of |S11|: only one lets the two agree. None if unclear."""
     columns = converter.columns
     kept, unused = dict(columns.raw), set(columns.unused)
     columns.raw = {role: values.copy() for role, values in kept.items()}

@@ -110,7 +110,7 @@ def _share_out_phases(columns: Columns) -> None:
 
 
 def other_phase_owners(columns: Columns, owner: str) -> list[str]:
-    """Other magnitudes that have no phase of their own, and may own the plain one."""
+    """The magnitudes besides `owner` to which a column called just "Phase" may belong."""
     if "phase" in columns.named or not columns.has("phase"):
         return []
     own = subject_of(owner) or "impedance"
@@ -126,7 +126,7 @@ def _unrecognised(columns: Columns) -> list[int]:
 
 
 def _check_together(columns: Columns, form: Representation) -> None:
-    """Asks for a hint where the recognised columns may not belong together, or not be all."""
+    """Asks for a hint if the columns are of different runs, or a part may have been missed."""
     if len({columns.parse(role).variation for role in form}) > 1:
         raise columns.needs("its columns belong to different runs.", *form)
     if len(form) == 1 and columns.parse(form[0]).role in ("impedance", "admittance"):
@@ -162,7 +162,7 @@ def check_phase(columns: Columns) -> None:
 
 
 def _is_lock_in(columns: Columns, form: Representation) -> bool:
-    """Whether an r with no unit has only a phase beside it, or is √(x² + y²) or x/cos(phase)."""
+    """Whether an R with no unit may be a lock-in amplifier's magnitude, and no resistance."""
     if len(form) < 2 or columns.parse(form[0]).key != "r" or columns.measure(form[0]).unit:
         return False
     if form[1] != "reactance":

@@ -9,7 +9,16 @@ from ..._sweep.capacity import require_memory
 from ..._sweep.grid import variable
 from ..columns.labels import coordinate
 from ..hints import Reading
-from .sweep_numbers import Named, Points, Refusal, flat, selected, sweep_numbers, without_joins
+from .sweep_numbers import (
+    Named,
+    Points,
+    Refusal,
+    flat,
+    is_distinct,
+    selected,
+    sweep_numbers,
+    without_joins,
+)
 
 MAX_GRID = 20_000_000
 _CIRCULAR = ("azimuth", "longitude")
@@ -85,9 +94,12 @@ def _of_sweeps(labels: Named, sweep: np.ndarray) -> Named:
     """One value for each sweep. Within a sweep, a place is averaged, and a label must not vary."""
     result = {}
     for name, values in labels.items():
+        # A label may stand on just one row of its sweep.
+        given = slice(None) if is_known(name) else pd.notna(values) & (values != "")
         one = np.empty(sweep.max() + 1, dtype=values.dtype)
         one[sweep] = values
-        if np.array_equal(one[sweep], values, equal_nan=values.dtype.kind != "U"):
+        one[sweep[given]] = values[given]
+        if np.array_equal(one[sweep[given]], values[given], equal_nan=is_known(name)):
             result[name] = one
         elif is_known(name):
             result[name] = _mean(name, values, sweep)
@@ -125,12 +137,6 @@ def _dataset(
     data = {name: variable(name, [dim, "frequency"], grid[order]) for name, grid in grids.items()}
     ds = xr.Dataset(data, coords | {"frequency": variable("frequency", ["frequency"], frequencies)})
     return ds if n_sweeps > 1 else ds.squeeze(dim)
-
-
-def is_distinct(values: np.ndarray) -> bool:
-    if np.all(values[1:] > values[:-1]):
-        return not pd.isna(values[0])
-    return not pd.isna(values).any() and len(np.unique(values)) == len(values)
 
 
 def n_reversals(altitude: np.ndarray) -> int:

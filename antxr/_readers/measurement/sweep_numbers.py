@@ -67,7 +67,11 @@ def without_joins(reading: Reading, frequency: np.ndarray, values: Named, labels
 def sweep_numbers(
     reading: Reading, frequencies: np.ndarray, column: np.ndarray, labels: Named, refusal: Refusal
 ) -> np.ndarray:
-    """Each row's sweep, counted from 0 in the file's order. `column` indexes `frequencies`."""
+    """Each row's sweep, from 0. `column` is the index of each row's frequency in `frequencies`.
+
+    No sweep has a frequency twice. Rows are grouped by the first of these that achieves that: their
+    number, time or place; a label or a title; the count of each reading; the order of the rows.
+    """
     keys, codes = [], []
     for name in (name for name in _KEYS if name in labels):
         code, distinct = pd.factorize(labels[name], size_hint=1000)
@@ -79,7 +83,7 @@ def sweep_numbers(
         is_place = name in _KEYS[:3]
         if is_place and (code < 0).any():
             raise reading.error(f"{np.sum(code < 0)} rows have no {name}. Fill it in on every row.")
-        if is_place and not _repeats(code * len(frequencies) + column):
+        if is_place and is_distinct(code * len(frequencies) + column):
             return code
         codes.append(code)
     if len(frequencies) == len(column):
@@ -90,7 +94,7 @@ def sweep_numbers(
         joint = pd.factorize(joint * (code.max() + 2) + code + 1)[0]
     # An angle that drifts through a sweep must not cut it up.
     is_of_sweeps = codes and 2 * len(column) > (joint.max() + 1) * len(frequencies)
-    if is_of_sweeps and not _repeats(joint * len(frequencies) + column):
+    if is_of_sweeps and is_distinct(joint * len(frequencies) + column):
         return joint
     group = joint if is_of_sweeps else np.zeros_like(joint)
     steps = np.sign(np.diff(column, prepend=column[0]))
@@ -106,7 +110,7 @@ def sweep_numbers(
             return sweep
     if 3 * np.count_nonzero(steps[1:] == 0) > len(column) and len(frequencies) > 1:
         run_lengths = np.diff(np.flatnonzero(steps), prepend=0, append=len(column))
-        if run_lengths.max() > 2 * np.median(run_lengths) and _repeats(column[steps != 0]):
+        if run_lengths.max() > 2 * np.median(run_lengths) and not is_distinct(column[steps != 0]):
             raise refusal("some frequencies are read more often than others. Set the sweeps apart.")
         reading.assume("frequencies are read several times in a row: each reading is a sweep")
         reading_number = pd.Series(column).groupby([group, column]).cumcount().to_numpy()
@@ -116,26 +120,28 @@ def sweep_numbers(
 
 
 def _parted(group: np.ndarray, part: np.ndarray, column: np.ndarray, n: int) -> np.ndarray | None:
-    """Each row's sweep, if `part` splits the groups into the fewest sweeps that repeat nothing."""
+    """Splits each group of rows by `part`. None unless that gives the fewest possible sweeps."""
     sweep = pd.factorize(group * (part.max() + 1) + part)[0]
-    if 2 * len(column) <= (sweep.max() + 1) * n or _repeats(sweep * n + column):
+    if 2 * len(column) <= (sweep.max() + 1) * n or not is_distinct(sweep * n + column):
         return None
     counts = np.bincount(group * n + column, minlength=(group.max() + 1) * n).reshape(-1, n)
     return sweep if sweep.max() + 1 == counts.max(axis=1).sum() else None
 
 
-def _repeats(codes: np.ndarray) -> bool:
-    return not np.all(codes[1:] > codes[:-1]) and len(np.unique(codes)) < len(codes)
+def is_distinct(values: np.ndarray) -> bool:
+    """Whether no value is missing, and none comes twice."""
+    index = pd.Index(values, copy=False)
+    return bool(np.all(values[1:] > values[:-1]) or index.is_unique) and not index.hasnans
 
 
 def _by_repeats(
     frequencies: np.ndarray, column: np.ndarray, label: np.ndarray, has_keys: bool, refusal: Refusal
 ) -> np.ndarray:
-    """A sweep ends where a frequency comes again, or where a label of whole sweeps changes."""
+    """Each row's sweep, where a new one starts when a frequency recurs or the label changes."""
     n = len(frequencies)
     changes = np.diff(label, prepend=label[0]) != 0
     changes &= 2 * len(column) > (np.count_nonzero(changes) + 1) * n
-    if not changes.any() and np.array_equal(column[n:], column[:-n]) and not _repeats(column[:n]):
+    if not changes.any() and np.array_equal(column[n:], column[:-n]) and is_distinct(column[:n]):
         starts = np.arange(n, len(column), n)
     else:
         found, seen = [], set[int]()

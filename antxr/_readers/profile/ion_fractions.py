@@ -13,7 +13,7 @@ from ..headings.known_names import IONS
 
 
 def tell_oxygen_from_nitric_oxide(columns: Columns) -> None:
-    """Takes nO+, n(O+) and N_O+ for the density of O+; and NO+ too beside NH+, if case is lost."""
+    """Tells the density of O⁺, as in nO+ or N_O+, from NO⁺. Beside NH+, NO+ is oxygen too."""
     found = columns.found
     for index in list(found.get("N+", ()) if "N+" not in columns.named else ()):
         if columns.parsed[index].key == "nions" and columns.parsed[index].measure.unit != "%":

@@ -95,7 +95,7 @@ def is_value(cell: str) -> bool:
 
 
 def decimal_mark(reading: Reading, batches: Iterable[list[str]], delimiter: str | None) -> str:
-    """The mark that decides what 1,234 means, from the first batch of cells that settles it."""
+    """Whether the point or the comma marks decimals. Raises if only cells like 1,234 tell."""
     if hinted := reading.choice("decimal", ".,"):
         return hinted
     evidence, unclear, plain, doubtful = set(), dict[bool, str](), False, False

@@ -17,7 +17,7 @@ _TAKE_PREFIXES = ("Hz", "ohm", "S", "F", "H", "degree")
 
 
 class Suffixes(NamedTuple):
-    """How to read a column of such cells."""
+    """Reads a column whose cells end in a unit or a prefix, and gives them all in one unit."""
 
     unit: str  # that the numbers are returned in; empty for cells that have only prefixes
     kind: str = ""

@@ -91,7 +91,7 @@ class Body:
             raise self.reading.error(f"{problem} columns. {advice}")
 
     def _check_same_table(self, row: Row, first: Row) -> None:
-        """Refuses rows below other headings, units or another trace's title: they are no sweep."""
+        """Raises if the text above this row starts another table, and not just another sweep."""
         texts = [each for each in self.title if each.cells not in self._header_cells]
         restarts = len(texts) < len(self.title) or row.cells[0] == first.cells[0]
         for text in texts:
@@ -129,6 +129,6 @@ def _is_of_data(unit: str) -> bool:
 
 
 def _plain(row: Row) -> str:
-    """The row's text without the numbers that change from sweep to sweep, but for a trace's."""
+    """A title without its numbers, so that "Run 2" matches "Run 1". A trace keeps its number."""
     text = uncommented(row.text)
     return text if _TRACE.search(text) else re.sub(r"[\d.]+", "", text)

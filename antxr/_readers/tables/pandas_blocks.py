@@ -18,7 +18,7 @@ _PRECISION: dict[str, Any] = {} if _IS_EXACT else {"float_precision": "round_tri
 def clean_columns(
     block: str, delimiter: str, decimal: str, width: int, numeric: list[int], textual: list[int]
 ) -> dict[int, Any] | None:
-    """An array for each numeric column and a list for each textual one; None if it is not clean."""
+    """The block's columns by number; None if it has comments, text or rows of other lengths."""
     has_comments = any(mark in block for mark in "#!%") or ("/" in block and "//" in block)
     # A quotation mark that is left open would swallow the rows below it.
     is_open = '"' in block and any(line.count('"') % 2 for line in block.split("\n"))

@@ -185,7 +185,7 @@ class Table:
         return np.concatenate(parts)
 
     def _doubtful(self, columns: list[int]) -> Iterator[list[str]]:
-        """The first rows' cells, then those of each block in which a comma may be in a number."""
+        """The cells from which the decimal mark is told: the first rows', then any with commas."""
         yield [Suffixes.without(cell) for column in columns for cell in _cells(self.rows, column)]
         for _, block in self._rest():
             if "," in block and (self.delimiter != "," or '"' in block):
