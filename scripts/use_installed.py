@@ -11,6 +11,7 @@ LESS_COMMON = """
 import h5py, trimesh, antxr as ax
 from antxr import plots
 
+assert abs(ax.Rod("1 inch", 1e-3).half_length - 0.0254) < 1e-12
 trimesh.creation.icosphere(4).export("ball.stl")
 ball = ax.Structure({"ball": ax.Surface.read("ball.stl", "m")}, {"feed": ("ball", None)})
 ds = ax.solve(ball, ax.Medium(), [1e6, 2e6], method=ax.Galerkin(n_panels=200))
@@ -34,11 +35,6 @@ def draw_a_plot() -> None:
     for suffix in ("png", "html"):
         subprocess.run([ANTXR, "plot", "paper-fig3.nc", "-o", f"plot.{suffix}"], check=True)
         assert Path(f"plot.{suffix}").stat().st_size > 10_000
-
-
-def convert_an_uncommon_unit() -> None:
-    code = "import antxr; assert abs(antxr.Rod('1 inch', 1e-3).half_length - 0.0254) < 1e-12"
-    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def use_the_optional_paths() -> None:
@@ -67,7 +63,6 @@ def open_a_page() -> None:
 if __name__ == "__main__":
     run_the_example(Path(sys.argv[1]))
     draw_a_plot()
-    convert_an_uncommon_unit()
     use_the_optional_paths()
     give_wrong_commands()
     open_a_page()
