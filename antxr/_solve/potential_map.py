@@ -15,10 +15,7 @@ from .._sweep.capacity import require_memory
 from .models import model_for
 from .rerun import recorded_descriptions, rerun_quietly
 
-_AXES = {
-    "field": {"z": "along the field", "x": "across the field", "y": "out of the plane"},
-    "structure": {name: f"along the structure's {name} axis" for name in "zxy"},
-}
+_FIELD_AXES = {"z": "along the field", "x": "across the field", "y": "out of the plane"}
 _RECORDED = ("frequency", "angle", "azimuth", "epsilon", "eta", "port")
 _WORK_BYTES_PER_POINT = 300
 
@@ -67,8 +64,7 @@ def potential_map(
     model = model_for(*recorded_descriptions(ds))
     # The port that was picked is kept, and the model's other dimensions are needed whole.
     whole = ds.drop_vars({*model.labelled_dimensions} - {"port"}, errors="ignore")
-    point = rerun_quietly(whole, outputs="all")
-    point = to_convention(point, "physics")
+    point = to_convention(rerun_quietly(whole, outputs="all"), "physics")
     if point["impedance"].ndim:
         raise InputError(
             "potential_map needs one solved point, with the impedance and its coordinates, but "
@@ -97,5 +93,7 @@ def potential_map(
 def _axis(name: str, value: Parameter, axes: str) -> xr.Variable:
     values = checked(name, value)
     dims = values.dims if isinstance(values, xr.DataArray) else [name] * np.ndim(values)
-    described = {"long_name": f"distance {_AXES[axes][name]}", "units": "m"}
-    return xr.Variable(dims, np.asarray(values), described)
+    direction = _FIELD_AXES[name] if axes == "field" else f"along the {axes}'s {name} axis"
+    return xr.Variable(
+        dims, np.asarray(values), {"long_name": f"distance {direction}", "units": "m"}
+    )

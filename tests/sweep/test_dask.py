@@ -114,8 +114,8 @@ def test_a_killed_worker_changes_nothing(client, monkeypatch):
 
 
 @pytest.mark.slow
-def test_run_on_workers():
-    subprocess.run([*ANTXR, "run", "rocket-probe", "--workers", "1"], check=True)
+def test_run_on_workers(cli):
+    cli("run", "rocket-probe", "--workers", 1)
     assert_same(ax.load("rocket-probe.nc"), ax.Recipe.read("rocket-probe").solve())
 
 

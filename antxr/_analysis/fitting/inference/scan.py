@@ -65,7 +65,7 @@ def _trials(model: SweepModel, varied: np.ndarray, count: int) -> np.ndarray:
         if model.names[axis] in model.prediction.constant_in_block:
             # Each direction of the field costs a structure new matrices, so it takes only three.
             trials[1:, axis] += np.floor(3 * unit - 1) * np.radians(40)
-        elif model.names[axis] != "azimuth":
+        elif model.names[axis] != "azimuth":  # which keeps its start in every trial
             trials[1:, axis] = low + unit * (high - low)
     return trials.clip(*model.bounds)
 

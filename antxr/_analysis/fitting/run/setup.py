@@ -9,7 +9,7 @@ import xarray as xr
 from .... import _units as units
 from ...._errors import InputError, unknown_name
 from ...._inputs.instrument import Instrument
-from ...._inputs.media import WARM_ONLY, ColdPlasma, Medium
+from ...._inputs.media import MEDIA, ColdPlasma, Medium
 from ...._inputs.parameters import checked
 from ...._parameters.coordinates import Scales
 from ...._parameters.table import PARAMETERS
@@ -40,14 +40,13 @@ def fitted_names(
     if is_warm and needs_warmth and np.any(medium.parameters()["electron_temperature"] == 0):
         raise InputError("This fit needs an electron_temperature above zero to start from.")
     for name in (*own, *common):
-        if name in WARM_ONLY and not is_warm:
-            raise InputError(f"{name} can be fitted only in a WarmPlasma.")
+        owners = [kind for kind in MEDIA.values() if name in kind.parameter_names()]
+        if owners and not isinstance(medium, owners[0]):
+            raise InputError(f"{name} can be fitted only in a {owners[0].__name__}.")
         if name.startswith("halo") and "halo_temperature" not in medium.parameters():
             raise InputError(f"To fit {name}, give the WarmPlasma a halo_temperature.")
         if not _acts_on(name, measured):
             raise InputError(f"{name} does not act on {'noise' if is_noise else 'an impedance'}.")
-        if name in ColdPlasma.parameter_names() and not isinstance(medium, ColdPlasma):
-            raise InputError(f"{name} can be free only in a ColdPlasma, and this is a Medium.")
         if name not in _fittable(model, medium, measured):
             raise InputError(f"A {model.antenna.kind} has no {name} to fit.")
     if not own and not common:
