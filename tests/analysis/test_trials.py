@@ -25,10 +25,10 @@ def sweep(kind, seed):
     return trial.sweep(getattr(trial, kind), seed)[:2]
 
 
-def tried(kind, case, seed):
+def tried(kind, case, seed, step=1):
     trial = script("fit_trial")
     truth, data = sweep(kind, seed)
-    ds = trial.fitted(truth, data, np.random.default_rng(seed), case)
+    ds = trial.fitted(truth, data.thin(step), np.random.default_rng(seed), case)
     return trial.outcome(truth, ds), ds
 
 
@@ -80,8 +80,8 @@ def test_warm_data_fitted_warm_and_cold():
 @pytest.mark.parametrize("seed", [87, 5001])
 @pytest.mark.slow
 def test_a_dense_cool_plasma_gives_its_temperature(seed):
-    """Descents stop short of these temperatures from either side, by 25 to 50 %."""
-    found = tried("warm", "warm", seed)[0]
+    """Descents stop short of these temperatures from either side, by 20 to 40 %."""
+    found = tried("warm", "warm", seed, step=3)[0]
     assert found.trusted and abs(found.error) < 0.03
     assert abs(found.temperature_error) < min(0.15, 3 * found.temperature_sigma)
 

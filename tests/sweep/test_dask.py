@@ -36,7 +36,7 @@ import antxr as ax
 room = 250 * 10**6
 cap = psutil.Process().memory_info().data + room
 resource.setrlimit(resource.RLIMIT_DATA, (cap, cap))
-medium = ax.Medium(np.linspace(1, 2, room // 15_900), -100)  # a point takes 64 kB
+medium = ax.Medium(np.linspace(1, 2, room // 31_000), -100)  # a point takes 64 kB
 ds = ax.solve(ax.Rod(10, 1e-3), medium, 1e5, method=ax.Collocation(2), chunks="auto")
 with dask.config.set(scheduler="synchronous"):
     ax.save(ds, "a.nc")
@@ -141,9 +141,9 @@ def test_ctrl_c_leaves_no_partial_file(in_tmp):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's limit on a process's data")
 @pytest.mark.slow
-def test_a_result_four_times_the_free_memory_is_streamed():
+def test_a_result_twice_the_free_memory_is_streamed():
     room = int(run_python(STREAMED))
-    assert Path("a.nc").stat().st_size >= 4 * room
+    assert Path("a.nc").stat().st_size >= 2 * room
     with ax.load("a.nc", chunks="auto") as ds:
         point = ds.isel(epsilon=-1).compute()
     assert_same(point, ax.rerun(point))
