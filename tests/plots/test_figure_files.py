@@ -45,6 +45,7 @@ def test_panels_are_lettered_and_fixed_parameters_stated(spectrum):
         assert stated in words(figure)
 
 
+@pytest.mark.slow
 def test_no_pdf_has_type_3_fonts(spectrum, tmp_path):
     plot = plots.spectrum(spectrum)
     plots.save(plot, tmp_path / "saved.pdf")
@@ -122,6 +123,7 @@ def test_elements_that_antxr_never_makes_are_drawn(curve, spectrum):
     assert "synthetic" in words(figure)
 
 
+@pytest.mark.slow
 def test_hvplots_pictures_are_drawn(tmp_path):
     values = np.arange(1.0, 7).reshape(2, 3)
     size = xr.DataArray(values, {"angle": [0, 45], "step": [1, 2, 3]}, name="size")
