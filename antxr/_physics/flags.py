@@ -7,7 +7,10 @@ THICK_WIRE = 0.1
 SHORT_SEGMENTS = 2
 NOT_QUASI_STATIC = 0.3
 UNCONVERGED = 0.01
+UNCONVERGED_LOSS = 0.025
 TILTED_PLANE = 0.05
+NONLINEAR_VOLTS = 1
+NONLINEAR_RATIO = 10
 
 
 class Flag(IntFlag):
@@ -21,6 +24,7 @@ class Flag(IntFlag):
     unconverged = 32
     tilted_plane = 64
     blended = 128
+    nonlinear = 256
 
 
 REASONS = {
@@ -34,9 +38,16 @@ REASONS = {
     ),
     Flag.short_segments: f"collocation with a segment under {SHORT_SEGMENTS}|b|",
     Flag.not_quasi_static: f"electrical_length > {NOT_QUASI_STATIC}",
-    Flag.unconverged: f"discretization_error > {UNCONVERGED}, against a coarser mesh",
+    Flag.unconverged: (
+        f"discretization_error > {UNCONVERGED}, or resistance_error or noise_error > "
+        f"{UNCONVERGED_LOSS}, against a coarser mesh"
+    ),
     Flag.tilted_plane: (
         f"in this tilted field a monopole over a real plane differs by more than {TILTED_PLANE:.0%}"
     ),
     Flag.blended: "averaged or interpolated from a flagged point, whose reason is lost",
+    Flag.nonlinear: (
+        f"in a warm plasma, voltage is above both {NONLINEAR_VOLTS} V and {NONLINEAR_RATIO} times "
+        "the electron temperature"
+    ),
 }

@@ -63,6 +63,12 @@ def ions_of(block: Arrays) -> list[plasma.Ion]:
     return [plasma.Ion(atomic_weight(ion_of(name)), block[name]) for name in names]
 
 
+def electrons_of(block: Arrays) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Each electron population's share of the density, and its temperature in K."""
+    share, core = block["halo_fraction"], block["electron_temperature"]
+    return [(1 - share, core), (share, block.get("halo_temperature", core))]
+
+
 def _plasma_tensor(block: Arrays) -> Arrays:
     epsilon, eta, g = plasma.permittivity(
         block["frequency"],
@@ -93,9 +99,8 @@ def _frequencies(block: Arrays) -> Arrays:
 
 
 def _debye_length(block: Arrays) -> Arrays:
-    """The core and the halo both screen, so their values of 1/λ_D² add."""
-    share, core = block["halo_fraction"], block["electron_temperature"]
-    populations = ((1 - share, core), (share, block.get("halo_temperature", core)))
+    """Every population screens, so their values of 1/λ_D² add."""
+    populations = electrons_of(block)
     with np.errstate(all="ignore"):
         inverse = sum(np.where(part == 0, 0.0, part / kelvin) for part, kelvin in populations)
         volts = np.asarray(1 / (inverse * KELVIN_PER_VOLT))

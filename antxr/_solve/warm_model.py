@@ -11,6 +11,8 @@ from .._errors import InputError
 from .._inputs.antennas import StraightAntenna
 from .._inputs.media import ColdPlasma, Medium
 from .._inputs.methods import WARM_DEFAULT, Galerkin, Method
+from .._physics import flags
+from .._physics.constants import KELVIN_PER_VOLT
 from .._physics.warm import grids
 from .._physics.warm.plasma import Plasma
 from .._physics.warm.solution import moment_results, terminal_results
@@ -21,7 +23,7 @@ from .._results.variables import ION_PREFIX
 from .._sweep.blocks import Arrays, Output, Stage
 from .._sweep.capacity import require_memory, size_text
 from .._sweep.grid import Sweep
-from .medium_stages import ions_of
+from .medium_stages import electrons_of, ions_of
 from .model import Fidelity
 from .wire_model import WireModel
 
@@ -66,7 +68,7 @@ class WarmModel(WireModel):
             cold,
             function=partial(self._solve_warm_block, n_samples),
             inputs=(*cold.inputs, *plasma),
-            outputs={**cold.outputs, "voltage_noise": Output(float)},
+            outputs=cold.outputs | {"voltage_noise": Output(float), "noise_error": Output(float)},
             block_points=min(cold.block_points, _BLOCK_POINTS),
         )
 
@@ -104,7 +106,10 @@ class WarmModel(WireModel):
         step = grids.step_for(mesh.n_segments)
         warm = partial(moment_results, shape, mesh, step=step, n_samples=n_samples)
         results = self._warm_or_cold(mesh, points, plasma, warm, n_samples) if mesh.exists else {}
-        return completed_results(shape, "galerkin", mesh, points, results)
+        results = completed_results(shape, "galerkin", mesh, points, results)
+        is_driven_hard = plasma.is_warm & ~points.singular & _is_nonlinear(points.voltage, plasma)
+        results["quality_flag"][is_driven_hard] |= np.int16(flags.Flag.nonlinear)
+        return results
 
     def _warm_or_cold(
         self,
@@ -121,6 +126,7 @@ class WarmModel(WireModel):
                 return solve_warm(points, plasma)
             results = mesh_results(self.antenna.shape, "galerkin", mesh, points, n_samples)
             results["voltage_noise"] = np.zeros(len(is_warm))
+            results["noise_error"] = np.zeros(len(is_warm))
             if is_warm.any():
                 for name, values in solve_warm(points.at(is_warm), plasma.at(is_warm)).items():
                     results[name][is_warm] = values
@@ -131,8 +137,6 @@ class WarmModel(WireModel):
         grid = np.broadcast_shapes(*(values.shape for values in block.values()))
         points = self.points(block | {"voltage": np.broadcast_to(block["voltage"], grid)})
         inputs: Inputs = points.inputs
-        # A halo that holds no electrons needs no temperature.
-        halo = block.get("halo_temperature", block["electron_temperature"])
         with np.errstate(all="ignore"):
             plasma = Plasma.of(
                 length=inputs.length,
@@ -140,14 +144,12 @@ class WarmModel(WireModel):
                 density=block["electron_density"],
                 field=block["magnetic_field"],
                 collisions=block["collision_frequency"],
-                temperature=block["electron_temperature"],
-                halo_fraction=block["halo_fraction"],
-                halo_temperature=np.where(block["halo_fraction"] == 0, 0.0, halo),
+                electrons=electrons_of(block),
                 ions=ions_of(block),
                 ion_collisions=block["ion_collision_frequency"],
             )
-        plasma = Plasma._make(map(inputs.flat, plasma))
-        missing = np.isnan(plasma.core_screening + plasma.halo_screening)
+        plasma = plasma.mapped(inputs.flat)
+        missing = np.isnan(plasma.screening)
         return replace(points, singular=points.singular | missing), plasma
 
     def _require_room(self, sweep: Sweep) -> None:
@@ -164,3 +166,14 @@ class WarmModel(WireModel):
                 f"{size_text(MAX_TABLE_BYTES)}. {advice}"
             )
         require_memory(n_bytes, what, advice)
+
+
+def _is_nonlinear(voltage: np.ndarray, plasma: Plasma) -> np.ndarray:
+    """Marks a drive that would move the sheath's edge and heat the electrons.
+
+    The default of 1 V only sets the scale of a linear result, so it is never marked.
+    """
+    thermal_volts = plasma.coldest.temperature / KELVIN_PER_VOLT
+    return np.abs(voltage) > np.maximum(
+        flags.NONLINEAR_VOLTS, flags.NONLINEAR_RATIO * thermal_volts
+    )

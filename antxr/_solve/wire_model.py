@@ -21,6 +21,7 @@ from .._sweep.grid import Sweep, variable
 from .model import Fidelity, Model, Size
 
 _REAL, _COMPLEX = Output(float), Output(complex)
+_ESTIMATES = {"discretization_error": _REAL, "resistance_error": _REAL}
 _MESH = ("n_segments", "segmentation")
 _COARSE_MESH = {"n_segments": np.array(8), "segmentation": np.array("graded")}
 
@@ -43,7 +44,7 @@ class WireModel(Model[StraightAntenna]):
             "impedance_theory": _COMPLEX,
             "r_z_real": _REAL,
             "r_z_imag": _REAL,
-            **({"discretization_error": _REAL} if self.method.kind == "galerkin" else {}),
+            **(_ESTIMATES if self.method.kind == "galerkin" else {}),
             "electrical_length": _REAL,
             "quality_flag": Output(np.int16),
         }

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import warm_reference as reference
 from numpy.testing import assert_allclose
 from scipy.constants import Boltzmann, epsilon_0
 from scipy.integrate import quad
@@ -10,7 +11,7 @@ from warm_cases import KELVIN_PER_VOLT, points
 
 from antxr._physics.medium.plasma import Ion
 from antxr._physics.medium.plasma import permittivity as cold_permittivity
-from antxr._physics.warm import grids, reference, response, segments
+from antxr._physics.warm import grids, response, segments
 from antxr._physics.warm.cell_means import hat_integrals
 from antxr._physics.warm.kernel import Wire, kernel_spectrum
 from antxr._physics.wire.galerkin import GalerkinKernel
@@ -20,7 +21,7 @@ from antxr._physics.wire.mesh import Mesh
 def fast_response(point, across, along):
     frequency = complex(point.omega, point.collisions)
     arrays = np.array([along], float), np.array([across], float)
-    return response.magnetised(frequency, point.gyro, point.core_speed, *arrays).item()
+    return response.magnetised(frequency, point.gyro, point.hottest.speed, *arrays).item()
 
 
 @pytest.mark.parametrize(
@@ -33,7 +34,7 @@ def fast_response(point, across, along):
 )
 def test_the_permittivity_is_that_of_whampyr_and_isrspectrum(frequency, across, along, expected):
     point = points(frequency, 1e11, 5e-5, 2000).at(0)
-    fast = 1 + point.core_screening * fast_response(point, across, along) / (across**2 + along**2)
+    fast = 1 + point.screening * fast_response(point, across, along) / (across**2 + along**2)
     plain = reference.permittivity(point, np.array([across]), np.array([along]))
     assert_allclose([fast, plain.item()], expected, rtol=1e-6)
 
@@ -45,7 +46,7 @@ def test_the_response_is_gordeyevs_integral(seed):
     point = points(random.uniform(0.3e6, 6e6), 1e11, 5e-5, 2000, collisions=collisions).at(0)
     across, along = 10 ** random.uniform([0, 0.5], [2.7, 2])
     frequency = complex(point.omega, collisions) / point.gyro
-    radius = point.core_speed / point.gyro
+    radius = point.hottest.speed / point.gyro
 
     def integrand(turn):
         orbit = (across * radius) ** 2 * (1 - np.cos(turn)) / 2 + (along * radius * turn) ** 2 / 4
@@ -78,7 +79,7 @@ def test_an_undamped_wave_gives_its_residue_wherever_it_lies_in_a_cell(root, sig
 
 def fast_kernel(plasma, angle, radius, step, **options):
     wire = Wire(np.array([angle], float), np.array([radius]), np.ones(1))
-    parts = kernel_spectrum(plasma, wire, step, 1e-3, **options)[0]
+    parts = kernel_spectrum(plasma, wire, grids.Grid(step, 0), 1e-3, **options)[0]
     return grids.wire_nodes(step, parts.shape[1]), parts[0] - 1j * parts[1], parts[2]
 
 
@@ -111,7 +112,7 @@ def test_the_kernel_is_the_direct_integral(frequency, angle, options):
 def test_the_matrix_is_the_direct_integral(half_gap, field):
     plasma, mesh = points(2e6, 1e11, field, 1500, collisions=3e6), Mesh(6, "uniform", half_gap)
     p, kernel, _ = fast_kernel(plasma, 0, 0.005, 0.07)
-    triangle = kernel @ segments.pair_integrals(mesh, mesh.parity, 0.07, len(p))
+    triangle = kernel @ segments.pair_integrals(mesh, mesh.parity, grids.Grid(0.07, 0), len(p))
     expected = reference.matrix(plasma.at(0), mesh, 0, 0.005)
     error = GalerkinKernel(mesh).symmetric(triangle[None])[0] - expected
     assert abs(error).max() < 2e-3 * abs(expected).max()
@@ -121,7 +122,9 @@ def test_very_short_segments_keep_their_digits():
     mesh, radius = Mesh(240, "graded", 0.01), 0.01
     p = grids.wire_nodes(0.1, int(grids.wire_counts(np.array(radius), 0.1, mesh.lengths.min())))
     t = p * radius
-    triangle = 2 * k0e(t) / (t * k1e(t)) @ segments.pair_integrals(mesh, -1, 0.1, len(p))
+    triangle = (
+        2 * k0e(t) / (t * k1e(t)) @ segments.pair_integrals(mesh, -1, grids.Grid(0.1, 0), len(p))
+    )
     exact = GalerkinKernel(mesh).triangle(np.log([radius]) + 0j, -1)[0].real
     assert mesh.lengths.min() < 1e-7
     # The grid's own error rings along the wire at a level that does not fall with distance.
@@ -147,7 +150,7 @@ def test_a_transparent_wire_with_a_uniform_charge_is_that_of_two_public_codes(
     p, kernel, heated = fast_kernel(
         plasma, 0, radius / length, 0.05, form_factor=lambda t: j0(t) ** 2
     )
-    table = segments.pair_integrals(Mesh(1, "uniform", 0.0), -1, 0.05, len(p))[:, 0]
+    table = segments.pair_integrals(Mesh(1, "uniform", 0.0), -1, grids.Grid(0.05, 0), len(p))[:, 0]
     ohms = 1 / (2 * np.pi * frequency * 2 * np.pi * epsilon_0 * length)
     found = 1j * ohms * kernel @ table
     assert_allclose([found.real, found.imag], [impedance.real, impedance.imag], rtol=3e-3)

@@ -67,6 +67,7 @@ def test_a_result_keeps_every_cold_variable():
             for each in (cold_plasma, IONOSPHERE)
         )
         added = {"debye_length", "voltage_noise", "electron_temperature", "halo_fraction"}
+        added.add("noise_error")
         assert set(warm.variables) == set(cold.variables) | added
         for name in ("epsilon", "eta", "impedance_theory"):
             assert warm[name].variable.identical(cold[name].variable)

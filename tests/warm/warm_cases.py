@@ -25,10 +25,8 @@ def points(frequency, density, field, kelvin, *, length=1.0, collisions=0.0, hal
         density=density,
         field=field,
         collisions=collisions,
-        temperature=kelvin,
-        halo_fraction=halo[0],
-        halo_temperature=halo[1],
+        electrons=[(1 - halo[0], kelvin), halo],
         ions=[Ion(weight, 1 / len(ions)) for weight in ions],
         ion_collisions=collisions,
     )
-    return Plasma._make(each * np.ones(len(frequency)) for each in plasma)
+    return plasma.mapped(lambda each: each * np.ones(len(frequency)))

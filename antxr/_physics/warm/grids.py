@@ -1,4 +1,8 @@
-"""The wavenumber grids. Their nodes are k_j = sinh(j·step): even below 1/L, and geometric above."""
+"""The wavenumber grids. Their nodes are k_j = sinh(j·step): even below 1, and geometric above.
+
+The unit of wavenumber is 1/L, or a smaller one where the plasma has longer waves than the antenna
+is long. A short antenna's resistance and noise come wholly from those waves.
+"""
 
 from typing import NamedTuple
 
@@ -8,9 +12,22 @@ LARGEST_REACH = 1e3
 """All wavenumbers beyond k s = this hold under 0.1 % of a wire's kernel, and share one node."""
 # A grid's length is a multiple of this, so that similar plasmas and sheaths share their weights.
 _QUANTUM = 4
-# The grid along the field is made finer at small k∥ by powers of this factor.
+# A grid is made finer at small wavenumbers by powers of this factor, so that plasmas share grids.
 _STRETCH = 8
-_MOST_STRETCHES = 5
+_MOST_STRETCHES = 6
+
+
+class Grid(NamedTuple):
+    """What a kernel's spectrum is sampled on: p_j = unit · sinh(j·step)."""
+
+    step: float
+    stretches: int
+    """How many times the grid is made finer at small wavenumbers."""
+
+    @property
+    def unit(self) -> float:
+        """The wavenumber below which the grid is even, in 1/L. It is a whole number of steps."""
+        return float(np.exp(-self.step * extra_nodes(self.stretches, self.step)))
 
 
 def step_for(n_segments: int) -> float:
@@ -70,11 +87,13 @@ class Box(NamedTuple):
         return np.exp(-self.step * self.extra) * nodes(self.step, self.size + self.extra + 1)[1:]
 
 
-def extra_nodes(anisotropy: np.ndarray, step: float) -> np.ndarray:
-    """`Box.extra` for a cold limit with μ = √|ε/η|.
-
-    Waves with k⊥ near 1/L vary on the scale k∥ ≈ μ/L, which the grid must resolve.
-    """
+def stretches_for(wavenumber: np.ndarray) -> np.ndarray:
+    """How often a grid that is even below 1 must be stretched, to be geometric from this on."""
     with np.errstate(divide="ignore"):
-        stretches = np.ceil(-np.log(2 * anisotropy) / np.log(_STRETCH))
-    return stretches.clip(1, _MOST_STRETCHES).astype(int) * round(np.log(_STRETCH) / step)
+        stretches = np.ceil(-np.log(wavenumber) / np.log(_STRETCH))
+    return stretches.clip(0, _MOST_STRETCHES).astype(int)
+
+
+def extra_nodes(stretches: int, step: float) -> int:
+    """How many nodes these stretches add to a grid."""
+    return stretches * round(np.log(_STRETCH) / step)

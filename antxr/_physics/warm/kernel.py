@@ -20,8 +20,18 @@ from .geometry import (
     isotropic_weights,
     reflecting_wire,
 )
-from .grids import LARGEST_REACH, Box, count_to_reach, extra_nodes, nodes, wire_counts
+from .grids import (
+    LARGEST_REACH,
+    Box,
+    Grid,
+    count_to_reach,
+    extra_nodes,
+    nodes,
+    stretches_for,
+    wire_counts,
+)
 from .plasma import Plasma, Population
+from .scales import smallest_along_field
 
 # The field is left out beyond kρ = this over the step, so a finer grid tests that choice too.
 _MAGNETISED_REACH = 1.4
@@ -47,7 +57,7 @@ class Wire(NamedTuple):
 def kernel_spectrum(
     plasma: Plasma,
     wire: Wire,
-    step: float,
+    grid: Grid,
     shortest_segment: float,
     form_factor: FormFactor = reflecting_wire,
 ) -> np.ndarray:
@@ -55,7 +65,11 @@ def kernel_spectrum(
 
     A point's values do not depend on the other points. Its spectrum is padded with zeros.
     """
-    counts = wire_counts(wire.radius, step, shortest_segment)
+    # K̂ has no dimension, so from here on the grid's own unit can take the place of 1/L.
+    step = grid.step
+    plasma = plasma.in_units_of(1 / grid.unit)
+    wire = wire._replace(radius=wire.radius * grid.unit)
+    counts = wire_counts(wire.radius, step, shortest_segment * grid.unit)
     result = np.zeros((len(counts), 3, counts.max()))
     reach = magnetised_reach(plasma, wire.radius, step)
     for some in batches(len(counts), 32 * counts.max()):
@@ -66,26 +80,28 @@ def kernel_spectrum(
             result[some][rows, :, : int(count)] = summed
 
     magnetised = np.flatnonzero(reach)
-    sizes = count_to_reach(reach[magnetised], step), extra_nodes(wire.anisotropy[magnetised], step)
-    for (count, extra), rows in _groups(*sizes):
-        points, box = magnetised[rows], Box(step, int(count), int(extra))
+    # Waves with k⊥ near 1 vary on the scale k∥ ≈ μ, or on that of their Landau damping.
+    along = np.minimum(2 * wire.anisotropy, smallest_along_field(plasma))
+    stretches = np.maximum(stretches_for(along[magnetised]), 1)
+    for (count, extra), rows in _groups(count_to_reach(reach[magnetised], step), stretches):
+        points = magnetised[rows]
+        box = Box(step, int(count), extra_nodes(int(extra), step))
         wires = Wire._make(each[points] for each in wire)
         result[points, :, : box.size] += _box_spectrum(plasma.at(points), wires, reach[points], box)
     return result
 
 
 def magnetised_reach(plasma: Plasma, radius: np.ndarray, step: float) -> np.ndarray:
-    """The wavenumber beyond which the field is left out; 0 where it is left out altogether."""
-    slowest = np.where(plasma.halo_screening > 0, plasma.halo_speed, np.inf)
-    slowest = np.minimum(slowest, plasma.core_speed)
-    reach = _MAGNETISED_REACH / step * np.sqrt(2) * plasma.gyro / slowest
+    """The wavenumber beyond which the field is left out; 0 where there is no field.
+
+    No field is too weak to count: near the plasma frequency ε and η are both small, and so differ
+    by much of their size.
+    """
+    reach = _MAGNETISED_REACH / step * np.sqrt(2) * plasma.gyro / plasma.coldest.speed
     ion_anisotropy = np.abs(plasma.ions_across - plasma.ions_along)
     reach[ion_anisotropy > _ISOTROPIC_IONS * np.abs(1 + plasma.ions_along)] = np.inf
     reach = np.minimum(np.maximum(reach, _SMALLEST_REACH), LARGEST_REACH / radius)
-    # With f_ce under 0.01 f_pe and f over 5 f_ce, the field changes Z by about 0.1 % at most.
-    plasma_squared = sum(each.screening * each.speed**2 / 2 for each in plasma.populations)
-    weak = (plasma.gyro**2 <= 1e-4 * plasma_squared) & (plasma.omega > 5 * plasma.gyro)
-    return np.where(weak, 0.0, reach)
+    return np.where(plasma.gyro == 0, 0.0, reach)
 
 
 def _isotropic_means(plasma: Plasma, reach: np.ndarray, step: float, count: int) -> np.ndarray:
@@ -119,13 +135,16 @@ def _box_spectrum(plasma: Plasma, wire: Wire, reach: np.ndarray, box: Box) -> np
 
     Points that differ only in the angle or the sheath share their cell means.
     """
-    columns = [part for values in plasma for part in (values.real, values.imag)]
+    # Sorting by these columns puts the points that share the electrons' response side by side.
+    columns = [*plasma.response_inputs, *(each.screening for each in plasma.populations), reach]
+    for ions in (plasma.ions_across, plasma.ions_along):
+        columns += [ions.real, ions.imag]
     _, first, state = np.unique(
-        np.column_stack([*columns, reach]), axis=0, return_index=True, return_inverse=True
+        np.column_stack(columns), axis=0, return_index=True, return_inverse=True
     )
     state = state.reshape(-1)
-    # Without a halo the third part is the second times the temperature.
-    n_parts = 1 + len(plasma.populations)
+    # With one population the third part is the second times the temperature.
+    n_parts = 2 if len(plasma.populations) == 1 else 3
     result = np.empty((len(reach), 3, box.size))
     n_nodes = box.size * (box.size + box.extra)
     is_shared = len(first) < len(reach)
@@ -139,7 +158,7 @@ def _box_spectrum(plasma: Plasma, wire: Wire, reach: np.ndarray, box: Box) -> np
             means = kept.reshape(len(kept), n_parts, -1)[state[points[rows]] - start]
             result[points[rows], :n_parts] = _summed(means, anisotropic_weights(box, angle, radius))
     if n_parts == 2:
-        result[:, 2] = result[:, 1] * plasma.core_temperature[:, None]
+        result[:, 2] = result[:, 1] * plasma.hottest.temperature[:, None]
     return result
 
 
@@ -147,9 +166,10 @@ def _fill_box_means(result: np.ndarray, plasma: Plasma, reach: np.ndarray, box: 
     """Cell means over (point, part, k⊥, k∥). Neighbours that differ only in density share H."""
     along, across = box.along, box.across
     x, known = across**2, None
-    for index, point in enumerate(map(Plasma._make, zip(*plasma, strict=True))):
-        if (key := (*point[:5], len(point.populations))) != known:
-            known = key
+    for index in range(len(reach)):
+        point = plasma.at(index)
+        if point.response_inputs != known:
+            known = point.response_inputs
             responses = [
                 _box_response(point, each, along, across, box.step) for each in point.populations
             ]
@@ -218,15 +238,15 @@ def _fill_means(
 
 def _loss_temperature(plasma: Plasma, electrons: list[np.ndarray]) -> np.ndarray:
     """Σ T Im χ/Σ Im χ over the populations; the hottest one's where every loss underflows."""
-    core, halo = plasma.core_temperature, plasma.halo_temperature
     if len(electrons) == 1:
-        return core
-    of_core, of_halo = (np.maximum(each.imag, 0) for each in electrons)
-    total = of_core + of_halo
-    is_halo_hottest = ((halo > core) & (plasma.halo_screening > 0)) | (plasma.core_screening == 0)
-    share = np.broadcast_to(is_halo_hottest, total.shape).astype(float)
-    np.divide(of_halo, total, out=share, where=total > 0)
-    return core + share * (halo - core)
+        return plasma.populations[0].temperature
+    total = heated = np.zeros(())
+    for population, susceptibility in zip(plasma.populations, electrons, strict=True):
+        loss = np.maximum(susceptibility.imag, 0)
+        total = total + loss
+        heated = heated + loss * population.temperature
+    result = np.full(total.shape, plasma.hottest.temperature)
+    return np.divide(heated, total, out=result, where=total > 0)
 
 
 def _summed(means: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
-"""A warm plasma at each point of a flat list: Maxwellian core and halo electrons, and cold ions."""
+"""A warm plasma at each point of a flat list: Maxwellian electron populations, and cold ions."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, Self
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -12,27 +12,27 @@ from ..medium import plasma as cold
 _COLDEST = 1e-12
 
 
-class Plasma(NamedTuple):
-    """Arrays of one shape. Frequencies are in rad/s, speeds in L/s and temperatures in K.
+class Population(NamedTuple):
+    """One Maxwellian of electrons."""
 
-    The fields that the electrons' response depends on come first, so that sorting the points puts
-    those that share it side by side.
-    """
+    speed: np.ndarray
+    """The thermal speed v = √(2 k_B T/m), in L/s."""
+    screening: np.ndarray
+    """(L/λ_D)², with the Debye length of this population alone. It is 0 without electrons."""
+    temperature: np.ndarray
+    """In K."""
+
+
+class Plasma(NamedTuple):
+    """Arrays of one shape. Frequencies are in rad/s, and L is the unit of length."""
 
     omega: np.ndarray
     gyro: np.ndarray
     collisions: np.ndarray
-    core_speed: np.ndarray
-    """The thermal speed v = √(2 k_B T/m)."""
-    halo_speed: np.ndarray
-    core_screening: np.ndarray
-    """(L/λ_D)², with the Debye length of this population alone."""
-    halo_screening: np.ndarray
-    core_temperature: np.ndarray
-    halo_temperature: np.ndarray
     ions_across: np.ndarray
     """The ions' susceptibility χ⊥, which is complex."""
     ions_along: np.ndarray
+    populations: tuple[Population, ...]
 
     @classmethod
     def of(
@@ -43,53 +43,81 @@ class Plasma(NamedTuple):
         density: np.ndarray,
         field: np.ndarray,
         collisions: np.ndarray,
-        temperature: np.ndarray,
-        halo_fraction: np.ndarray,
-        halo_temperature: np.ndarray,
+        electrons: Sequence[tuple[np.ndarray, np.ndarray]],
         ions: Sequence[cold.Ion],
         ion_collisions: np.ndarray,
     ) -> Self:
-        """Builds it from SI arrays that broadcast. `density` is of the core and the halo."""
-        core, halo = (np.maximum(each, _COLDEST) for each in (temperature, halo_temperature))
-        core_speed, halo_speed = _thermal_speed(core) / length, _thermal_speed(halo) / length
-        twice_squared = 2 * (2 * np.pi * cold.plasma_frequency(density)) ** 2
+        """Builds it from SI arrays that broadcast.
+
+        `electrons` holds each population's share of the density, and its temperature in K. A
+        population that has no share at any point is left out.
+        """
+        plasma_squared = (2 * np.pi * cold.plasma_frequency(density)) ** 2
+        populations = []
+        for share, temperature in electrons:
+            if np.any(share != 0):
+                kelvin = np.maximum(np.where(share == 0, 0.0, temperature), _COLDEST)
+                speed = _thermal_speed(kelvin) / length
+                populations.append(Population(speed, 2 * share * plasma_squared / speed**2, kelvin))
         return cls(
             2 * np.pi * frequency,
             2 * np.pi * cold.gyro_frequency(field),
             collisions,
-            core_speed,
-            halo_speed,
-            (1 - halo_fraction) * twice_squared / core_speed**2,
-            halo_fraction * twice_squared / halo_speed**2,
-            core,
-            halo,
             *cold.ion_susceptibility(frequency, density, field, ions, ion_collisions),
+            tuple(populations),
         )
+
+    def mapped(self, function: Callable[[np.ndarray], Any]) -> Self:
+        """The plasma with a function applied to each of its arrays."""
+        populations = tuple(Population._make(map(function, each)) for each in self.populations)
+        return self._make([*map(function, self[:-1]), populations])
 
     def at(self, index: np.ndarray | slice | int) -> Self:
         """The chosen points."""
-        return type(self)(*(values[index] for values in self))
+        return self.mapped(lambda values: values[index])
+
+    def in_units_of(self, length: float) -> Self:
+        """The same plasma, with this multiple of L as its unit of length."""
+        populations = tuple(
+            Population(each.speed / length, each.screening * length**2, each.temperature)
+            for each in self.populations
+        )
+        return self._replace(populations=populations)
 
     @property
-    def populations(self) -> list["Population"]:
-        """The core, and the halo if any point has one."""
-        core = Population(self.core_speed, self.core_screening, self.core_temperature)
-        halo = Population(self.halo_speed, self.halo_screening, self.halo_temperature)
-        return [core, halo] if np.count_nonzero(self.halo_screening) else [core]
+    def response_inputs(self) -> tuple[np.ndarray, ...]:
+        """All that the electrons' response H depends on, which the density is not among."""
+        return self.omega, self.gyro, self.collisions, *(each.speed for each in self.populations)
+
+    @property
+    def screening(self) -> np.ndarray:
+        """(L/λ_D)² of all the electrons together."""
+        return np.sum([each.screening for each in self.populations], axis=0)
+
+    @property
+    def coldest(self) -> Population:
+        """At each point, the coldest of the populations that have electrons."""
+        return self._first_by(lambda each: each.temperature)
+
+    @property
+    def hottest(self) -> Population:
+        """At each point, the hottest of the populations that have electrons."""
+        return self._first_by(lambda each: -each.temperature)
 
     @property
     def is_warm(self) -> np.ndarray:
-        """Marks the points whose electrons have a temperature."""
-        core = (self.core_screening > 0) & (self.core_temperature > _COLDEST)
-        return core | ((self.halo_screening > 0) & (self.halo_temperature > _COLDEST))
+        """Marks the points that have electrons with a temperature."""
+        hottest = self.hottest
+        return (hottest.screening > 0) & (hottest.temperature > _COLDEST)
 
-
-class Population(NamedTuple):
-    """One Maxwellian of electrons, in the units of `Plasma`."""
-
-    speed: np.ndarray
-    screening: np.ndarray
-    temperature: np.ndarray
+    def _first_by(self, rank: Callable[[Population], np.ndarray]) -> Population:
+        if len(self.populations) == 1:
+            return self.populations[0]
+        ranks = [np.where(each.screening > 0, rank(each), np.inf) for each in self.populations]
+        first = np.argmin(ranks, axis=0)
+        return Population._make(
+            np.choose(first, np.array(self.populations)[:, n]) for n in range(3)
+        )
 
 
 def _thermal_speed(temperature: np.ndarray) -> np.ndarray:

@@ -1,10 +1,12 @@
 """One antenna on one mesh in a warm plasma at many points: the cold model's results, and noise."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..constants import BOLTZMANN
+from ..estimates import NEGLIGIBLE_RESISTANCE, impedance_errors
 from ..medium.tensor import anisotropy
 from ..memory import remembered
 from ..wire.direct import DirectSolver, Wires
@@ -15,8 +17,12 @@ from ..wire.points import Points
 from ..wire.shapes import Shape
 from ..wire.solution import halved_mesh
 from . import segments
+from .grids import Grid, stretches_for
 from .kernel import Wire, kernel_spectrum
 from .plasma import Plasma
+from .scales import smallest_wavenumber
+
+Results = dict[str, np.ndarray]
 
 # The grid's error falls as the square of its step, so it is a third of the change from twice that
 # step. Half of the change is reported, as in Roache's (1994) grid convergence index.
@@ -31,10 +37,10 @@ class WarmWires(Wires):
 
 @dataclass(frozen=True)
 class WarmSolver(DirectSolver):
-    """The cold solver, with its medium replaced by a kernel's spectrum on a grid with this step."""
+    """The cold solver, with its medium replaced by a kernel's spectrum on this grid."""
 
     kernel: GalerkinKernel
-    step: float
+    grid: Grid
     # A fine mesh's tables are too large for the shared cache.
     _tables: dict[int, np.ndarray] = field(default_factory=dict, compare=False)
 
@@ -55,7 +61,7 @@ class WarmSolver(DirectSolver):
     def medium_potential(self, wires: Wires, charges: np.ndarray, z: np.ndarray) -> np.ndarray:
         spectrum = _spectrum_of(wires)
         kernel = spectrum[:, 0] - 1j * spectrum[:, 1]
-        return segments.sampled_potential(self.mesh, self.step, kernel, charges, z)
+        return segments.sampled_potential(self.mesh, self.grid, kernel, charges, z)
 
     def heated_loss(self, wires: WarmWires, charges: np.ndarray) -> np.ndarray:
         """q† N q, where N is −Im A with each loss weighted by its temperature in K."""
@@ -70,42 +76,75 @@ class WarmSolver(DirectSolver):
 
     def _table(self, parity: int, count: int) -> np.ndarray:
         if parity not in self._tables:
-            self._tables[parity] = segments.pair_integrals(self.mesh, parity, self.step, count)
+            self._tables[parity] = segments.pair_integrals(self.mesh, parity, self.grid, count)
         return self._tables[parity]
 
 
 def terminal_results(
     shape: Shape, mesh: Mesh, points: Points, plasma: Plasma, step: float
-) -> dict[str, np.ndarray]:
+) -> Results:
     """`impedance` and `voltage_noise` over the points, none of which is cold or singular."""
-    points = _with_spectrum(mesh, points, plasma, step)
-    return _solved(shape, WarmSolver(GalerkinKernel(mesh), step), points, None)
+
+    def on_grid(some: Points, their_plasma: Plasma, grid: Grid) -> Results:
+        return _solved(shape, mesh, _with_spectrum(mesh, some, their_plasma, grid), grid, None)
+
+    return _on_their_grids(on_grid, points, plasma, step)
 
 
 def moment_results(
     shape: Shape, mesh: Mesh, points: Points, plasma: Plasma, step: float, n_samples: int | None
-) -> dict[str, np.ndarray]:
-    """`terminal_results`, their `discretization_error`, and with `n_samples` the distributions.
+) -> Results:
+    """`terminal_results`, their error estimates, and with `n_samples` the distributions.
 
-    The error is the change on halving the mesh, plus half of that on then doubling the grid's step.
+    An error is the change on halving the mesh, plus half of that on then doubling the grid's step.
     The two are measured apart, so that they cannot cancel.
     """
-    fine = _with_spectrum(mesh, points, plasma, step)
-    results = _solved(shape, WarmSolver(GalerkinKernel(mesh), step), fine, n_samples)
-    halved = GalerkinKernel(halved_mesh(mesh))
-    on_halved_mesh, on_coarse_grid = (
-        points.impedance(shape, WarmSolver(halved, each_step).total_charge(each.wires))
-        for each, each_step in (
-            (fine, step),
-            (_with_spectrum(mesh, points, plasma, 2 * step), 2 * step),
-        )
-    )
-    change = np.abs(results["impedance"] - on_halved_mesh)
-    change += _GRID_SAFETY * np.abs(on_halved_mesh - on_coarse_grid)
-    return results | {"discretization_error": change / np.abs(results["impedance"])}
+
+    def on_grid(some: Points, their_plasma: Plasma, grid: Grid) -> Results:
+        fine = _with_spectrum(mesh, some, their_plasma, grid)
+        results = _solved(shape, mesh, fine, grid, n_samples)
+        on_halved_mesh = _solved(shape, halved_mesh(mesh), fine, grid, None)
+        grid = grid._replace(step=2 * grid.step)
+        coarse = _with_spectrum(mesh, some, their_plasma, grid)
+        on_coarse_grid = _solved(shape, halved_mesh(mesh), coarse, grid, None)
+        return results | _errors(results, on_halved_mesh, on_coarse_grid, their_plasma)
+
+    return _on_their_grids(on_grid, points, plasma, step)
 
 
-def _with_spectrum(mesh: Mesh, points: Points, plasma: Plasma, step: float) -> Points:
+def _on_their_grids(
+    solve: Callable[[Points, Plasma, Grid], Results], points: Points, plasma: Plasma, step: float
+) -> Results:
+    """Solves each point on a grid that resolves its plasma's longest waves."""
+    epsilon, eta = points.inputs.flat(points.inputs.epsilon), points.inputs.flat(points.inputs.eta)
+    stretches = stretches_for(smallest_wavenumber(plasma, epsilon, eta))
+    results: Results = {}
+    for count in np.unique(stretches).tolist():
+        chosen = stretches == count
+        if chosen.all():
+            return solve(points, plasma, Grid(step, count))
+        for name, values in solve(points.at(chosen), plasma.at(chosen), Grid(step, count)).items():
+            if name not in results:
+                results[name] = np.empty((len(chosen), *values.shape[1:]), values.dtype)
+            results[name][chosen] = values
+    return results
+
+
+def _errors(
+    results: Results, on_halved_mesh: Results, on_coarse_grid: Results, plasma: Plasma
+) -> Results:
+    def changes(name: str) -> tuple[np.ndarray, np.ndarray]:
+        of_mesh = results[name] - on_halved_mesh[name]
+        return of_mesh, _GRID_SAFETY * (on_halved_mesh[name] - on_coarse_grid[name])
+
+    negligible_resistance = NEGLIGIBLE_RESISTANCE * np.abs(results["impedance"])
+    negligible_noise = 4 * BOLTZMANN * plasma.hottest.temperature * negligible_resistance
+    noise = np.maximum(results["voltage_noise"], negligible_noise)
+    errors = impedance_errors(results["impedance"], *changes("impedance"))
+    return errors | {"noise_error": np.abs(changes("voltage_noise")).sum(axis=0) / noise}
+
+
+def _with_spectrum(mesh: Mesh, points: Points, plasma: Plasma, grid: Grid) -> Points:
     inputs = points.inputs
     folded = np.abs(inputs.angle) % 180
     wire = Wire(
@@ -113,18 +152,17 @@ def _with_spectrum(mesh: Mesh, points: Points, plasma: Plasma, step: float) -> P
         radius=np.exp(points.wires.sheath_radius),
         anisotropy=inputs.flat(anisotropy(inputs.epsilon, inputs.eta)),
     )
-    spectrum = kernel_spectrum(plasma, wire, step, mesh.lengths.min())
+    spectrum = kernel_spectrum(plasma, wire, grid, mesh.lengths.min())
     return replace(points, wires=WarmWires(**vars(points.wires), spectrum=spectrum))
 
 
-def _solved(
-    shape: Shape, solver: WarmSolver, points: Points, n_samples: int | None
-) -> dict[str, np.ndarray]:
+def _solved(shape: Shape, mesh: Mesh, points: Points, grid: Grid, n_samples: int | None) -> Results:
     """The noise is V² = 4 k_B Σ T R, over the parts R of the resistance that each loss gives.
 
     This is Nyquist's (1928) theorem, applied to each wave vector at its own temperature.
     """
     assert isinstance(points.wires, WarmWires)
+    solver = WarmSolver(GalerkinKernel(mesh), grid)
     charges = solver.charges(points.wires)
     total = charges.sum(axis=1)
     # The sum is −q† Im A q, which only rounding can make negative.

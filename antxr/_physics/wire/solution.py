@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import flags
 from ..constants import COMPLEX_NAN
+from ..estimates import impedance_errors, is_unconverged
 from ..flags import Flag
 from . import closed_forms
 from .collocation import CollocationKernel
@@ -84,7 +85,7 @@ def mesh_results(
     if method == "galerkin":
         halved = make_solver(GalerkinKernel(halved_mesh(mesh)))
         other = points.impedance(shape, _total_charge(halved, points))
-        results["discretization_error"] = np.abs(impedance - other) / np.abs(impedance)
+        results |= impedance_errors(impedance, impedance - other)
     return results
 
 
@@ -129,7 +130,7 @@ def _quality_flag(
         limit = mesh.whole_lengths.min() / flags.SHORT_SEGMENTS
         raised[Flag.short_segments] = log_radius > np.log(limit)
     if "discretization_error" in results:
-        raised[Flag.unconverged] = results["discretization_error"] > flags.UNCONVERGED
+        raised[Flag.unconverged] = is_unconverged(results)
     if not shape.two_sided:
         with np.errstate(all="ignore"):
             raised[Flag.tilted_plane] = np.abs(points.plane_error()) > flags.TILTED_PLANE

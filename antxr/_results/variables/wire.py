@@ -27,6 +27,17 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
         "one; for a structure, the largest such change of any impedance or effective length; "
         "in a warm plasma, plus half the change on doubling the wavenumber grid's step",
     ),
+    "resistance_error": (
+        "1",
+        "discretization error of the resistance",
+        "as discretization_error, but of Re Z and relative to Re Z, or to 1e-9 of abs(Z) if that "
+        "is more; for a structure, the largest over its ports",
+    ),
+    "noise_error": (
+        "1",
+        "discretization error of the noise",
+        "as resistance_error, but of voltage_noise",
+    ),
     "electrical_length": (
         "1",
         "electrical length",

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import ive, j1, wofz, y1
 
-from ..wire.mesh import Mesh
-from .plasma import Plasma, Population
+from antxr._physics.warm.plasma import Plasma, Population
+from antxr._physics.wire.mesh import Mesh
 
 # Beyond this k⊥ρ the field is left out.
 _LARGEST_GYRORADIUS = 12
