@@ -9,6 +9,7 @@ NOT_QUASI_STATIC = 0.3
 UNCONVERGED = 0.01
 UNCONVERGED_LOSS = 0.025
 TILTED_PLANE = 0.05
+CROWDED_SHEATH = 0.05
 NONLINEAR_VOLTS = 1
 NONLINEAR_RATIO = 10
 
@@ -25,6 +26,7 @@ class Flag(IntFlag):
     tilted_plane = 64
     blended = 128
     nonlinear = 256
+    crowded_sheath = 512
 
 
 REASONS = {
@@ -34,7 +36,7 @@ REASONS = {
     Flag.no_mesh: "this segmentation does not exist at this n_segments; values are NaN",
     Flag.thick_wire: (
         f"a wire's equivalent radius |b| > {THICK_WIRE} of its length L, "
-        "or its sheath reaches a body"
+        "or its sheath reaches another conductor"
     ),
     Flag.short_segments: f"collocation with a segment under {SHORT_SEGMENTS}|b|",
     Flag.not_quasi_static: f"electrical_length > {NOT_QUASI_STATIC}",
@@ -49,5 +51,9 @@ REASONS = {
     Flag.nonlinear: (
         f"in a warm plasma, voltage is above both {NONLINEAR_VOLTS} V and {NONLINEAR_RATIO} times "
         "the electron temperature"
+    ),
+    Flag.crowded_sheath: (
+        "the sheaths in a narrow gap between two bodies may change the result by more than "
+        f"{CROWDED_SHEATH:.0%} beyond what the model gives"
     ),
 }

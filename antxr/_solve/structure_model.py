@@ -109,6 +109,7 @@ class StructureModel(Model[Structure]):
             "impedance_matrix": Output(complex, {"driven_port": n_ports, "open_port": n_ports}),
             "effective_length": Output(complex, port | {"axis": 3}),
             "discretization_error": _REAL,
+            "resistance_error": _REAL,
             "electrical_length": _REAL,
             "quality_flag": Output(np.int16),
         }

@@ -73,7 +73,14 @@ def _terminals(kind, antenna, length, omega, middles, medium, layer, noise):
     heated_loss = np.einsum("fm,fmn,fn->f", charges.conj(), noise, charges).real
     return {
         "impedance": impedance,
-        "voltage_noise": 4 * e * omega * charge * potential * unit * heated_loss * abs(impedance) ** 2,
+        "voltage_noise": 4
+        * e
+        * omega
+        * charge
+        * potential
+        * unit
+        * heated_loss
+        * abs(impedance) ** 2,
         "effective_length": unit * (charges @ middles) / capacitance,
     }
 

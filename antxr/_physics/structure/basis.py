@@ -30,7 +30,7 @@ FACET = np.dtype(
 """
 
 # Both quadrature rules are exact for quadratics, and have equal weights.
-_TRIANGLE_RULE = (1 + 3 * np.eye(3)) / 6
+TRIANGLE_RULE = (1 + 3 * np.eye(3)) / 6
 FACET_RULE = np.sqrt(2 / 3) * np.array([(-1, 0), (1, 0), (0, -1), (0, 1)])
 """Points on a parallelogram, in coordinates that run from −1 to 1 along its sides."""
 
@@ -103,7 +103,7 @@ class Basis:
         The source is integrated exactly and the observer by quadrature. The two orders of each
         pair are averaged, which makes the matrix symmetric. The arguments are as in `potentials`.
         """
-        points = (_TRIANGLE_RULE @ self.triangles["corners"]).transpose(1, 0, 2)
+        points = (TRIANGLE_RULE @ self.triangles["corners"]).transpose(1, 0, 2)
         half = self.potentials(w, turn, points, np.full(3, 1 / 6))
         if len(self.facets):
             a, b, c, d = self.facets["corners"].transpose(1, 0, 2)

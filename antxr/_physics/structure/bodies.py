@@ -74,9 +74,14 @@ def reduction(
 
 @remembered
 def vacuum_capacitances(mesh: Mesh) -> np.ndarray:
-    """Returns the capacitance in vacuum of each body by itself, over 4π ε0, m."""
-    rows = reduction(mesh, (0.0, 0.0), 0j, [0.0], with_charges=False)[0]
-    return 1 / rows[Rows.of(mesh).isolated, mesh.n_wire :].real
+    """Returns two rows of each body's capacitance in vacuum, over 4π ε0, in metres.
+
+    The first is for the body by itself, and the second with all the other bodies grounded.
+    """
+    columns = reduction(mesh, (0.0, 0.0), 0j, [0.0], with_charges=False)[0, :, mesh.n_wire :].real
+    isolated = Rows.of(mesh).isolated
+    elastance = columns[mesh.n_wire : isolated]
+    return np.array([1 / columns[isolated], np.linalg.inv(elastance).diagonal()])
 
 
 def _isolated_elastances(matrix: np.ndarray, member: np.ndarray) -> list[complex]:

@@ -20,6 +20,7 @@ from .triangles import Triangles
 
 if TYPE_CHECKING:
     from .patches.exposure import Skin
+    from .patches.slots import Wetting
 
 _FEWEST_PANELS = 24
 # The error of patches falls about as 1/count, so with half as many the change would only equal
@@ -97,19 +98,17 @@ def _triangles(
 def _facets(
     geometry: Geometry, n_panels: int, shadow: Direction | None, is_halved: bool
 ) -> np.ndarray:
-    result, n_patches, shares = [np.empty(0, FACET)], 0, _shares(geometry, n_panels)
-    for conductor in geometry.imported:
-        from .patches.refinement import facets_of
+    if not geometry.imported:
+        return np.empty(0, FACET)
+    from .patches.refinement import Body, facets_of
 
+    bodies, shares = [], _shares(geometry, n_panels)
+    for conductor in geometry.imported:
         count = max(_FEWEST_PANELS, sum(shares[n] for n in geometry.bodies_of(conductor)))
         count = round(count * _HALVED_PATCHES if is_halved else count)
         foci = _foci_of_conductor(geometry, conductor, shadow)
-        records = facets_of(skin_of(geometry, conductor), count, foci)
-        records["conductor"] = conductor
-        records["patch"] += n_patches
-        n_patches = records["patch"][-1] + 1
-        result.append(records)
-    return np.concatenate(result)
+        bodies.append(Body(conductor, skin_of(geometry, conductor), count, foci))
+    return facets_of(bodies, _triangles(geometry, n_panels, shadow, is_halved))
 
 
 def _foci_of_conductor(geometry: Geometry, conductor: int, shadow: Direction | None) -> list[Focus]:
@@ -122,10 +121,6 @@ def skin_of(geometry: Geometry, conductor: int) -> "Skin":
     """Returns the exposed surface of a conductor's bodies, which every mesh of it starts from."""
     from .patches.exposure import exposed_skin
 
-    corners = [
-        shape.grid(_CELLS_OF_CURVED_PARTS if isinstance(shape, Ball | Drum) else 1).corners
-        for shape in (geometry.shapes[number] for number in geometry.bodies_of(conductor))
-    ]
     targets = [np.empty((0, 3))]
     for shape, owner in zip(geometry.shapes, geometry.conductors, strict=True):
         if owner != conductor and isinstance(shape, Piece):
@@ -133,4 +128,23 @@ def skin_of(geometry: Geometry, conductor: int) -> "Skin":
         elif owner != conductor:
             targets.append(shape.outline[:: len(shape.outline) // 9 + 1, 0])
     foci = _foci_of_conductor(geometry, conductor, None)
-    return exposed_skin(np.concatenate(corners), foci, np.concatenate(targets))
+    return exposed_skin(_all_triangles(geometry, conductor), foci, np.concatenate(targets))
+
+
+@lru_cache(maxsize=64)
+def wetting_of(geometry: Geometry, conductor: int) -> "Wetting | None":
+    """Returns how sheaths bury a conductor's bodies. One simple part has no slot, and gets None."""
+    if len(geometry.bodies_of(conductor)) == 1 and conductor not in geometry.imported:
+        return None
+    from .patches.slots import wetting
+
+    return wetting(_all_triangles(geometry, conductor))
+
+
+def _all_triangles(geometry: Geometry, conductor: int) -> np.ndarray:
+    """Returns the corners of triangles that cover each of a conductor's bodies as a whole."""
+    corners = [
+        shape.grid(_CELLS_OF_CURVED_PARTS if isinstance(shape, Ball | Drum) else 1).corners
+        for shape in (geometry.shapes[number] for number in geometry.bodies_of(conductor))
+    ]
+    return np.concatenate(corners)

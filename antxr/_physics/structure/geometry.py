@@ -56,11 +56,12 @@ class Geometry:
 
     @cached_property
     def clearance(self) -> float:
-        """The thickest sheath that keeps all but a small share of each wire off others' bodies."""
+        """The thickest sheath that keeps all but a small share of each wire off the others."""
         least, fractions = np.inf, (np.arange(_SAMPLES)[:, None] + 0.5) / _SAMPLES
         for conductor in range(self.n_conductors):
             pieces = [piece for owner, piece in self.pieces if owner == conductor]
-            others = [self.shapes[n] for n in self.bodies if self.conductors[n] != conductor]
+            owners = zip(self.shapes, self.conductors, strict=True)
+            others = [shape for shape, owner in owners if owner != conductor]
             if pieces and others:
                 points = np.vstack([p.start + fractions * (p.end - p.start) for p in pieces])
                 radii, lengths = np.repeat([(p.radius, p.length) for p in pieces], _SAMPLES, 0).T

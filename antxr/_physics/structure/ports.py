@@ -8,6 +8,7 @@ import numpy as np
 
 from ..constants import COMPLEX_NAN, VACUUM_PERMITTIVITY
 from .bodies import vacuum_capacitances
+from .body_sheath import layer_capacitances
 from .kernel import Direction, log_anisotropy
 from .mesh import Mesh
 from .responses import DirectBodies, Responses
@@ -108,9 +109,9 @@ def _matrices(
 
     sheaths, which = np.unique(points.sheath, return_inverse=True)
     layers = sheath_layers(mesh, sheaths)
-    in_vacuum = vacuum_capacitances(mesh) if responses else np.empty(0)
-    with np.errstate(divide="ignore"):
-        body_layers = mesh.body_areas / (4 * np.pi * sheaths[:, None]) + in_vacuum
+    in_vacuum, body_layers = np.empty(0), np.empty((len(sheaths), 0))
+    if responses:
+        in_vacuum, body_layers = vacuum_capacitances(mesh)[0], layer_capacitances(mesh, sheaths)
     permittivity = np.ones(len(points), dtype=complex)
     if np.isfinite(points.sheath_resistance).any():
         capacitance = (

@@ -6,9 +6,11 @@ import numpy as np
 
 from .. import flags
 from ..constants import COMPLEX_NAN, SPEED_OF_LIGHT
+from ..estimates import impedance_errors, is_unconverged
 from ..flags import Flag
 from ..medium.tensor import equivalent_medium
 from ..memory import batches
+from .body_sheath import crowding_error
 from .kernel import Direction
 from .mesh import Mesh
 from .ports import Points, Solved, solve_each, solve_ports
@@ -53,12 +55,17 @@ def solve_points(
             solved = _solved(mesh, incidence, given, singular, all_outputs, make_bodies)
             halved = _solved(mesh.halved, incidence, given, singular, False, make_bodies)
             results = _results(mesh, solved, given, all_outputs)
-            results["discretization_error"] = error = _error(mesh, incidence, solved, halved)
+            results["discretization_error"] = _error(mesh, incidence, solved, halved)
+            change = results["impedance"] - np.diagonal(halved.impedance_matrix, axis1=1, axis2=2)
+            of_ports = impedance_errors(results["impedance"], change)["resistance_error"]
+            results["resistance_error"] = of_ports.max(axis=1)
+            crowding = crowding_error(mesh, given["epsilon"], given["eta"], given["sheath"])
             singular = ~np.isfinite(results["impedance"]).all(axis=1)
     flag = np.where(thick, Flag.thick_wire.value, 0)
     flag[electrical_length > flags.NOT_QUASI_STATIC] |= Flag.not_quasi_static.value
     if mesh.exists:
-        flag[~(error <= flags.UNCONVERGED)] |= Flag.unconverged.value
+        flag[is_unconverged(results)] |= Flag.unconverged.value
+        flag[crowding > flags.CROWDED_SHEATH] |= Flag.crowded_sheath.value
     flag[singular] = Flag.singular_medium
     flag |= 0 if mesh.exists else Flag.no_mesh.value
     return results | {"electrical_length": electrical_length, "quality_flag": flag}
@@ -85,7 +92,7 @@ def _limits(mesh: Mesh, given: Arrays) -> tuple[np.ndarray, np.ndarray, np.ndarr
     known = np.isfinite(given["angle"] + given["azimuth"] + given["sheath"])
     singular = equivalent_medium(epsilon, eta, np.zeros(())).singular | ~known
     singular |= np.isnan(given["sheath_resistance"] + given["shunt_capacitance"])
-    # A sheath that reaches a body is no thin coat on its wire.
+    # A sheath that reaches another conductor is no thin coat on its wire.
     thick = given["sheath"] > (geometry.clearance if given["sheath"].any() else np.inf)
     square = np.abs(epsilon) + np.abs(given["g"])
     for direction, points in _directions(given, known):
@@ -183,4 +190,6 @@ def _error_of_patches(mesh: Mesh, incidence: np.ndarray, solved: Solved) -> np.n
     elastance = solve_each(solved.capacitance_matrix, np.eye(len(incidence)))
     own = np.abs(np.diagonal(elastance, axis1=1, axis2=2))[:, :, None] * np.abs(incidence)
     of_ports = np.abs(np.einsum("ap,nab,bp->np", incidence, elastance, incidence))
-    return (errors @ np.minimum(own / of_ports[:, None], 1)).max(axis=1)
+    # Between conductors that are close, the port's elastance is less than either one's own.
+    shares = own / np.maximum(of_ports, own.sum(axis=1))[:, None]
+    return (errors @ shares).max(axis=1)

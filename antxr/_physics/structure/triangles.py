@@ -24,6 +24,30 @@ def areas(corners: np.ndarray) -> np.ndarray:
     return np.linalg.norm(normals(corners), axis=1) / 2
 
 
+def frames_of(corners: np.ndarray) -> np.ndarray:
+    """Returns rows of unit vectors for each triangle: along a side, across it, and its normal.
+
+    The side is the second longest, as the longest is often a diagonal.
+    """
+    sides = np.roll(corners, -1, axis=1) - corners
+    lengths = np.linalg.norm(sides, axis=2) * [1, 1.0001, 1.0002]
+    along = sides[np.arange(len(sides)), lengths.argsort(axis=1)[:, 1]]
+    normal = normals(corners)
+    frames = np.stack([along, np.cross(normal, along), normal], axis=1)
+    return frames / np.linalg.norm(frames, axis=2, keepdims=True)
+
+
+def spread_over(
+    corners: np.ndarray, shares: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Returns points that sample triangles by shares that add up to 1, and the triangle of each."""
+    steps = np.arange(count) + 0.4871
+    owners = np.searchsorted(np.cumsum(shares), steps / count)
+    a, b, c = corners[owners].transpose(1, 0, 2)
+    s, t = np.sqrt(steps * 0.7548777 % 1)[:, None], (steps * 0.5698403 % 1)[:, None]
+    return a + s * (b - a + t * (c - b)), owners
+
+
 def encloses(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Returns which points lie inside triangles, by the solid angle that these cover.
 

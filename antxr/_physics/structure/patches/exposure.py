@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..focus import Focus, distances
-from ..triangles import normals
+from ..triangles import frames_of, normals
 from .fragments import Fragments, joined
-from .rays import Obstacles
+from .rays import COINCIDENT, Obstacles
 
 # The rays from each side of a fragment.
 _RAYS = 16
-# These three are shares of the conductor's size. CAD files hold single precision.
-_LARGEST_FRAGMENT, _SMALLEST_FRAGMENT, _COINCIDENT = 1 / 24.7, 1e-4, 1e-6
+# These are shares of the conductor's size.
+_LARGEST_FRAGMENT, _SMALLEST_FRAGMENT = 1 / 24.7, 1e-4
 # Slivers are cut less finely once there are this many fragments.
 _ENOUGH_FRAGMENTS = 200_000
 _MOST_TARGETS = 24
@@ -55,8 +55,8 @@ def exposed_skin(corners: np.ndarray, foci: Sequence[Focus], targets: np.ndarray
     corners = corners[order[: np.count_nonzero(doubled_areas)]]
     fragments = _small_fragments(corners, size, foci)
     triangles, polygon = fragments.triangles()
-    obstacles = Obstacles(triangles, fragments.labels[polygon], _COINCIDENT * size)
-    frames = _frames(corners)[fragments.labels]
+    obstacles = Obstacles(triangles, fragments.labels[polygon], COINCIDENT * size)
+    frames = frames_of(corners)[fragments.labels]
     # Rays are faster when each starts close to the last.
     places = np.unique(polygon[obstacles.order], return_index=True)[1]
     nearby, sky = np.argsort(places), np.empty((2, len(frames)))
@@ -95,16 +95,6 @@ def _small_fragments(corners: np.ndarray, size: float, foci: Sequence[Focus]) ->
             fragments = joined(list(fragments.cut(heights)))
     fragments = joined(done)
     return fragments.subset(np.argsort(fragments.labels, kind="stable"))
-
-
-def _frames(corners: np.ndarray) -> np.ndarray:
-    """Aligns axes with each triangle's second longest side, as the longest is often a diagonal."""
-    sides = np.roll(corners, -1, axis=1) - corners
-    lengths = np.linalg.norm(sides, axis=2) * [1, 1.0001, 1.0002]
-    along = sides[np.arange(len(sides)), lengths.argsort(axis=1)[:, 1]]
-    normal = normals(corners)
-    frames = np.stack([along, np.cross(normal, along), normal], axis=1)
-    return frames / np.linalg.norm(frames, axis=2, keepdims=True)
 
 
 def _sky_shares(

@@ -4,6 +4,9 @@ Since the boxes do not overlap, neither do the patches. The moment matrix theref
 conditioned where triangles would make it singular: on the two faces of a thin panel, or where
 parts coincide. Its fragments are sorted by the side of the box that they face, and each such
 group acts through one *facet*, a parallelogram with the group's centroid and second moments.
+
+A panel's two faces carry very different charges beside another conductor, so a patch can also be
+cut into its faces.
 """
 
 from functools import cached_property
@@ -12,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import panel_sums
-from ..triangles import areas
+from ..triangles import areas, spread_over
 from .exposure import Skin
 from .fragments import Fragments
 
@@ -20,6 +23,8 @@ from .fragments import Fragments
 _BETTER_BOX = 0.9
 # A group with less than this share of a patch gets no facet.
 _LEAST_SHARE = 0.02
+# A patch is part of a panel if two opposite facets carry more than this share of it.
+_PANEL_SHARE = 0.75
 # The points on a patch's true surface at which its own potential is sampled.
 _SAMPLES = 24
 # The direction that each group of fragments faces, in the axes of its box.
@@ -40,6 +45,8 @@ class Facets(NamedTuple):
     """The axis of its patch's box that u and v each run along, with shape (facet, 2)."""
     shares: np.ndarray
     """The share of its patch's charge that each carries."""
+    sides: np.ndarray
+    """The side of its patch's box that each faces: 2 × axis upwards, and 2 × axis + 1 downwards."""
 
     def at(self, places: np.ndarray) -> np.ndarray:
         """Returns the points at some pairs (s, t), with shape (facet, pair, xyz)."""
@@ -77,21 +84,39 @@ class Patch:
         self.frame, self.low, self.extents = frames[best], low[best], (high - low)[best]
 
     def cut(self, axis: int, share: float) -> list["Patch"]:
-        """Returns the two patches on either side of a plane, `share` of the way along an axis."""
+        """Returns the two patches on either side of a plane, `share` of the way along an axis.
+
+        Across a panel's thickness it returns the two faces, which no plane parts if it is curved.
+        """
         heights = (self.fragments.points - self.origin) @ self.frame[axis]
         heights -= self.low[axis] + share * self.extents[axis]
         heights[np.abs(heights) < 1e-6 * self.extents[axis]] = 0
+        if axis == self.thickness_axis:
+            facing = self.fragments.by_point(self._sides)
+            heights[facing == 2 * axis] = 1
+            heights[facing == 2 * axis + 1] = -1
         return [Patch(self.skin, part, self.frame) for part in self.fragments.cut(heights)]
+
+    @cached_property
+    def thickness_axis(self) -> int | None:
+        """The axis along which it has two faces, if it is part of a panel."""
+        axis = int(self.extents.argmin())
+        shares = self.facets.shares[self.facets.sides // 2 == axis]
+        return axis if len(shares) == 2 and shares.sum() > _PANEL_SHARE else None
+
+    @cached_property
+    def _sides(self) -> np.ndarray:
+        """The side of the box that each fragment faces, numbered as in `Facets`."""
+        normals = self.skin.frames[self.fragments.labels, 2] @ self.frame.T
+        # The unequal factors settle a normal at 45°, which rounding would otherwise decide.
+        facing = (np.abs(normals) * [1, 1.001, 1.002]).argmax(axis=1)
+        return 2 * facing + (normals[np.arange(len(facing)), facing] < 0)
 
     @cached_property
     def facets(self) -> Facets:
         """The patches' parallelograms, from a pivoted Cholesky factor of each covariance."""
-        normals = self.skin.frames[self.fragments.labels, 2] @ self.frame.T
-        # The unequal factors settle a normal at 45°, which rounding would otherwise decide.
-        facing = (np.abs(normals) * [1, 1.001, 1.002]).argmax(axis=1)
-        groups = 2 * facing + (normals[np.arange(len(facing)), facing] < 0)
         local = self.fragments._replace(points=(self.fragments.points - self.origin) @ self.frame.T)
-        moments = local.moments(self.exposures, groups, 6)
+        moments = local.moments(self.exposures, self._sides, 6)
         weights = moments[:, 0, 0]
         kept = np.flatnonzero(weights > _LEAST_SHARE * weights.sum())
         centres, covariances = _mean_and_covariance(moments[kept])
@@ -109,9 +134,8 @@ class Patch:
             axes.append(axis)
         sides[1][np.linalg.det(np.stack([*sides, outwards @ self.frame], axis=1)) < 0] *= -1
         shares = weights[kept] / weights[kept].sum()
-        return Facets(
-            self.origin + centres @ self.frame, np.stack(sides, 1), np.stack(axes, 1), shares
-        )
+        centres = self.origin + centres @ self.frame
+        return Facets(centres, np.stack(sides, 1), np.stack(axes, 1), shares, kept)
 
     def wet_area(self) -> float:
         """Returns the area that is in the medium, m²."""
@@ -128,10 +152,12 @@ class Patch:
         """
         triangles, polygon = self.fragments.triangles()
         charges = areas(triangles) * self.exposures[polygon]
-        kept = charges > 1e-9 * charges.sum()
-        triangles, charges = triangles[kept], charges[kept] / charges.sum()
         facets = self.facets
-        points = np.vstack([_spread_over(triangles, charges), *facets.at(_GAUSS)])[None]
+        # A side without a facet is missing from the patch's potential on its neighbours, and so
+        # must be missing here. Across a narrow gap the two nearly cancel.
+        kept = (charges > 1e-9 * charges.sum()) & np.isin(self._sides[polygon], facets.sides)
+        triangles, charges = triangles[kept], charges[kept] / charges[kept].sum()
+        points = np.vstack([spread_over(triangles, charges, _SAMPLES)[0], *facets.at(_GAUSS)])[None]
         true, modelled = (
             shares @ panel_sums(0j, corners, points, np.ones(1))
             for shares, corners in ((charges, triangles), (facets.shares, facets.corners))
@@ -142,15 +168,14 @@ class Patch:
         return 1 + excess / (on_facets @ modelled[_SAMPLES:])
 
 
+def all_facets(patches: list[Patch]) -> tuple[Facets, np.ndarray]:
+    """Returns the facets of one patch after another, and the index of each one's patch."""
+    parts = [patch.facets for patch in patches]
+    owners = np.repeat(np.arange(len(parts)), [len(part.shares) for part in parts])
+    return Facets(*map(np.concatenate, zip(*parts, strict=True))), owners
+
+
 def _mean_and_covariance(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     scaled = moments / np.maximum(moments[:, :1, :1], 1e-300)
     means = scaled[:, 0, 1:]
     return means, scaled[:, 1:, 1:] - means[:, :, None] * means[:, None, :]
-
-
-def _spread_over(triangles: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """Returns points that sample the triangles in proportion to shares that add up to 1."""
-    steps = np.arange(_SAMPLES) + 0.4871
-    a, b, c = triangles[np.searchsorted(np.cumsum(shares), steps / _SAMPLES)].transpose(1, 0, 2)
-    s, t = np.sqrt(steps * 0.7548777 % 1)[:, None], (steps * 0.5698403 % 1)[:, None]
-    return a + s * (b - a + t * (c - b))

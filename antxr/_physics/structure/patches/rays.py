@@ -1,10 +1,12 @@
-"""Finds whether rays are blocked by triangles, through a hierarchy of bounding boxes."""
+"""Finds where rays are blocked by triangles, through a hierarchy of bounding boxes."""
 
 import numpy as np
 
 from ...jit import compiled, inlined
 from ..elementary import cross, dot, minus, point_at
 
+COINCIDENT = 1e-6
+"""Triangles within this share of their body's size coincide, as CAD files hold single precision."""
 _LEAF = 3
 
 
@@ -29,14 +31,13 @@ class Obstacles:
             order = np.take_along_axis(order, along.argpartition(along.shape[1] // 2), axis=1)
         self.order = order.ravel()
         """The triangles as the leaves hold them, so that neighbours in it are close in space."""
-        self._corners, self._ranks = corners[self.order], ranks[self.order]
-        self._tolerance = tolerance
-        leaves = self._corners.reshape(2**depth, -1, 3)
+        corners = corners[self.order]
+        leaves = corners.reshape(2**depth, -1, 3)
         levels = [np.stack([leaves.min(axis=1) - tolerance, leaves.max(axis=1) + tolerance], 1)]
         while len(levels[0]) > 1:
             pairs = levels[0].reshape(-1, 4, 3)
             levels.insert(0, np.stack([pairs.min(axis=1), pairs.max(axis=1)], axis=1))
-        self._boxes = np.concatenate([levels[0], *levels])
+        self._tree = np.concatenate([levels[0], *levels]), corners, ranks[self.order], tolerance
 
     def are_clear(self, starts: np.ndarray, spans: np.ndarray, ranks: np.ndarray) -> np.ndarray:
         """Returns whether each ray gets from its start to its start plus its span.
@@ -46,14 +47,22 @@ class Obstacles:
             spans: Vectors with the same shape, m.
             ranks: The rank of the triangle that each ray starts on.
         """
-        return _are_clear(
-            self._boxes, self._corners, self._ranks, self._tolerance, starts, spans, ranks
-        )
+        return np.isinf(_hits(*self._tree, starts, spans, ranks, True)[0])
+
+    def first_hits(
+        self, starts: np.ndarray, spans: np.ndarray, ranks: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Returns the share of its span that each ray travels, and the triangle that it strikes.
+
+        The share is infinite for a ray that is clear. The arguments are as in `are_clear`.
+        """
+        shares, struck = _hits(*self._tree, starts, spans, ranks, False)
+        return shares, self.order[struck]
 
 
 @inlined
-def _crosses_box(boxes: np.ndarray, node: int, start: tuple, inverse: tuple) -> bool:
-    enters, leaves = 0.0, 1.0
+def _crosses_box(boxes: np.ndarray, node: int, start: tuple, inverse: tuple, reach: float) -> bool:
+    enters, leaves = 0.0, min(reach, 1.0)
     for axis in range(3):
         low = (boxes[node, 0, axis] - start[axis]) * inverse[axis]
         high = (boxes[node, 1, axis] - start[axis]) * inverse[axis]
@@ -62,25 +71,28 @@ def _crosses_box(boxes: np.ndarray, node: int, start: tuple, inverse: tuple) -> 
 
 
 @inlined
-def _hits(
+def _share_to(
     corners: np.ndarray, n: int, start: tuple, span: tuple, tolerance: float, covers: bool
-) -> bool:
-    """Intersects a ray with triangle n (Möller and Trumbore 1997)."""
+) -> float:
+    """The share of a ray's span before triangle n (Möller and Trumbore 1997), or infinity."""
     a = point_at(corners, n, 0)
     first, second = minus(point_at(corners, n, 1), a), minus(point_at(corners, n, 2), a)
     normal, offset = cross(first, second), minus(start, a)
     scale, turned = -1 / dot(span, normal), cross(offset, span)
     u, v = dot(second, turned) * scale, -dot(first, turned) * scale
     if not (u >= -1e-9 and v >= -1e-9 and u + v <= 1 + 1e-9):
-        return False
+        return np.inf
     height = dot(offset, normal)
     if height * height <= tolerance * tolerance * dot(normal, normal):
-        return covers
-    return 0 < height * scale < 1
+        return 0.0 if covers else np.inf
+    return height * scale if 0 < height * scale < 1 else np.inf
 
 
-@compiled("b1[::1](f8[:, :, ::1], f8[:, :, ::1], i8[::1], f8, f8[:, :], f8[:, :], i8[:])")
-def _are_clear(
+@compiled(
+    "Tuple((f8[::1], i8[::1]))"
+    "(f8[:, :, ::1], f8[:, :, ::1], i8[::1], f8, f8[:, :], f8[:, :], i8[:], b1)"
+)
+def _hits(
     boxes: np.ndarray,
     corners: np.ndarray,
     ranks: np.ndarray,
@@ -88,26 +100,30 @@ def _are_clear(
     starts: np.ndarray,
     spans: np.ndarray,
     own_ranks: np.ndarray,
-) -> np.ndarray:
+    any_will_do: bool,
+) -> tuple[np.ndarray, np.ndarray]:
     n_leaves = len(boxes) // 2
     per_leaf = len(corners) // n_leaves
-    clear, stack, last_hit = np.ones(len(starts), np.bool_), np.empty(64, np.int64), 0
+    shares, struck = np.full(len(starts), np.inf), np.zeros(len(starts), np.int64)
+    stack, last_hit = np.empty(64, np.int64), 0
     for ray in range(len(starts)):
         start = starts[ray, 0], starts[ray, 1], starts[ray, 2]
         span = spans[ray, 0], spans[ray, 1], spans[ray, 2]
         inverse = 1 / (span[0] + 1e-300), 1 / (span[1] + 1e-300), 1 / (span[2] + 1e-300)
         # Neighbouring rays are often blocked in the same leaf, so that one is tried first.
         stack[0], stack[1], waiting = 1, n_leaves + last_hit, 2
-        while waiting and clear[ray]:
+        while waiting and not (any_will_do and shares[ray] < 1):
             waiting -= 1
             node = stack[waiting]
-            if not _crosses_box(boxes, node, start, inverse):
+            if not _crosses_box(boxes, node, start, inverse, shares[ray]):
                 continue
             if node < n_leaves:
                 stack[waiting], stack[waiting + 1] = 2 * node, 2 * node + 1
                 waiting += 2
                 continue
             for n in range((node - n_leaves) * per_leaf, (node - n_leaves + 1) * per_leaf):
-                if _hits(corners, n, start, span, tolerance, ranks[n] < own_ranks[ray]):
-                    clear[ray], last_hit = False, node - n_leaves
-    return clear
+                share = _share_to(corners, n, start, span, tolerance, ranks[n] < own_ranks[ray])
+                if share < shares[ray]:
+                    shares[ray], struck[ray] = share, n
+                    last_hit = node - n_leaves
+    return shares, struck

@@ -1,26 +1,28 @@
-"""Divides a conductor's exposed surface into a given number of patches.
+"""Divides the conductors' exposed surfaces into given numbers of patches.
 
-About half of them come from a rule of size: patches are equal, but smaller near a wire and in its
-shadow. That serves every medium. The rest come from adaptive refinement: the conductor is solved
-in vacuum, and the patches whose residual potential holds the most energy are cut. That finds the
-rims, corners and tips where charge gathers, and spends nothing on detail that holds none.
+Some of them come from a rule of size: patches are equal, but smaller near a wire and in its
+shadow. That serves every medium. The rest come from adaptive refinement: all the bodies are solved
+together in vacuum, and the patches whose residual potential holds the most energy are cut. That
+finds the rims, corners, tips and narrow gaps where charge gathers, and spends nothing on detail
+that holds none.
 """
 
 import heapq
 from collections.abc import Sequence
 from itertools import count as counter
+from typing import NamedTuple
 
 import numpy as np
 
-from ..basis import FACET, FACET_RULE, patch_sums
+from ..basis import FACET
 from ..focus import Focus, distances, side_per_distance
 from .exposure import Skin
-from .patch import Facets, Patch
+from .patch import Patch, all_facets
+from .residuals import Gains, gains_of
 
-# The share of the patches that the rule of size makes, and the adaptive rounds that follow.
-_BY_SIZE, _ROUNDS = 0.45, 4
-# No cut makes a patch narrower than about this share of its length.
-_NARROWEST = 0.04
+# The share of the patches that the rule of size makes, and the adaptive rounds that follow. Between
+# bodies the charge can gather anywhere, so more is left to the rounds.
+_ALONE, _AMONG_BODIES = (0.45, 4), (0.12, 10)
 # A patch whose charge gathers at one end is cut this far from that end.
 _GRADING = 0.28
 # A patch's distance from a focus is measured from at most this many of its points.
@@ -28,22 +30,40 @@ _MOST_POINTS = 100
 # The gains are those of one more cut, and all later cuts add about as much again. This factor
 # covers the errors that scripts/check_surfaces.py finds against random walks.
 _ERROR_PER_GAIN = 2.5
-# The centre of a facet shows how the potential curves, and has no weight in its mean.
-_PLACES, _PLACE_WEIGHTS = np.vstack([FACET_RULE, (0, 0)]), np.array([1, 1, 1, 1, 0]) / 4
 
 
-def facets_of(skin: Skin, count: int, foci: Sequence[Focus]) -> np.ndarray:
-    """Divides a skin into `count` patches, and returns their facets as records of type `FACET`."""
-    patches = _divided_by_size(skin, round(_BY_SIZE * count), foci)
-    for target in np.geomspace(len(patches), count, _ROUNDS + 1)[1:]:
-        gains, slopes = _gains(patches, foci)
-        patches = _refined(patches, round(target) - len(patches), gains, slopes)
-    facets, owners = _all_facets(patches)
+class Body(NamedTuple):
+    """A conductor that is to be divided into `count` patches."""
+
+    conductor: int
+    skin: Skin
+    count: int
+    foci: Sequence[Focus]
+
+
+def facets_of(bodies: Sequence[Body], triangles: np.ndarray) -> np.ndarray:
+    """Divides the bodies into patches, and returns their facets as records of type `FACET`.
+
+    `triangles` are the panels of all the other bodies, as records of type `TRIANGLE`.
+    """
+    by_size, n_rounds = _AMONG_BODIES if len(bodies) > 1 or len(triangles) else _ALONE
+    meshes = [_divided_by_size(b.skin, round(by_size * b.count), b.foci) for b in bodies]
+    foci = [body.foci for body in bodies]
+    for rounds_left in range(n_rounds, 0, -1):
+        gains = gains_of(meshes, foci, triangles)
+        for index, (body, patches) in enumerate(zip(bodies, meshes, strict=True)):
+            growth = (body.count / len(patches)) ** (1 / rounds_left)
+            meshes[index] = _refined(patches, round((growth - 1) * len(patches)), gains[index])
+
+    patches = [patch for mesh in meshes for patch in mesh]
+    facets, owners = all_facets(patches)
+    of_body = np.repeat(np.arange(len(bodies)), [len(mesh) for mesh in meshes])[owners]
     result = np.zeros(len(owners), FACET)
     result["corners"], result["share"], result["patch"] = facets.corners, facets.shares, owners
+    result["conductor"] = np.array([body.conductor for body in bodies])[of_body]
     result["wet_area"] = np.array([each.wet_area() for each in patches])[owners] * facets.shares
     result["self_energy_ratio"] = np.array([each.self_energy_ratio() for each in patches])[owners]
-    result["vacuum_error"] = _ERROR_PER_GAIN * gains.sum()
+    result["vacuum_error"] = _ERROR_PER_GAIN * np.array([g.sizes.sum() for g in gains])[of_body]
     return result
 
 
@@ -71,73 +91,17 @@ def _divided_by_size(skin: Skin, count: int, foci: Sequence[Focus]) -> list[Patc
     return [patch for *_, patch in sorted(queue, key=lambda each: each[1])]
 
 
-def _refined(
-    patches: list[Patch], n_cuts: int, gains: np.ndarray, slopes: np.ndarray
-) -> list[Patch]:
+def _refined(patches: list[Patch], n_cuts: int, gains: Gains) -> list[Patch]:
     """Cuts the `n_cuts` patches that lower the error most, each across its best axis."""
-    ranked = np.argsort(-np.round(np.log(gains.max(axis=1)), 4), kind="stable")
+    ranked = np.argsort(-np.round(np.log(gains.sizes.max(axis=1)), 4), kind="stable")
     chosen, result = set(ranked[:n_cuts].tolist()), []
     for index, patch in enumerate(patches):
         if index in chosen:
-            axis = _first_largest(gains[index])
-            result += patch.cut(axis, 0.5 + (0.5 - _GRADING) * slopes[index, axis])
+            axis = _first_largest(gains.sizes[index])
+            result += patch.cut(axis, 0.5 + (0.5 - _GRADING) * gains.slopes[index, axis])
         else:
             result.append(patch)
     return result
-
-
-def _gains(patches: list[Patch], foci: Sequence[Focus]) -> tuple[np.ndarray, np.ndarray]:
-    """Estimates how much a cut across each axis of each patch would lower the relative error.
-
-    Galerkin's error is the energy of the residual. A cut adds one mode of charge, whose energy is
-    about 1/length, and so removes (that mode's residual potential)² × length.
-
-    Returns:
-        The gains, with shape (patch, axis). With the same shape, +1 or −1 if the charge gathers at
-        the upper or the lower end of that axis, and 0 if at neither or both.
-    """
-    facets, owners = _all_facets(patches)
-    starts, points = np.searchsorted(owners, np.arange(len(patches))), facets.at(_PLACES)
-
-    def mean(values: np.ndarray) -> np.ndarray:
-        """Averages values with shape (facet, point, ...) over each patch."""
-        on_facets = np.einsum("fp...,p,f->f...", values, _PLACE_WEIGHTS, facets.shares)
-        return np.add.reduceat(on_facets, starts)
-
-    observers = points.reshape(1, -1, 3)
-    of_patches = patch_sums(0j, facets.corners, facets.shares, starts, observers, np.ones(1))
-    of_patches = of_patches.T.reshape(*points.shape[:2], -1)
-    # The conductor is raised to 1 V by itself, and then grounded beside a charge on each focus.
-    applied = np.stack([-np.ones(points.shape[:2]), *(f.potential(points) for f in foci)], axis=-1)
-    charges = np.linalg.solve(mean(of_patches), -mean(applied))
-    energies = [abs(charges[:, 0].sum()), *(len(foci) * focus.self_energy for focus in foci)]
-    residuals = (of_patches @ charges + applied) / np.sqrt(energies)
-
-    frames = np.array([patch.frame for patch in patches])
-    extents = np.array([patch.extents for patch in patches])
-    places = (points - mean(points)[owners, None]) @ frames[owners].transpose(0, 2, 1)
-    spreads = np.sqrt(mean(places**2)) + 1e-6 * extents.max(axis=1, keepdims=True)
-    linear = mean(places[..., None] * residuals[:, :, None]) / spreads[..., None]
-    bends = (residuals[:, [0, 2]] + residuals[:, [1, 3]]) / 2 - residuals[:, 4:]
-    quadratic = np.zeros_like(extents)
-    squares = 0.2 * facets.shares[:, None] * (bends**2).sum(axis=2)
-    np.add.at(quadratic, (owners[:, None], facets.axes), squares)
-    sloping = (linear**2).sum(axis=2)
-
-    # Along a thin rod, a mode's energy has a logarithm in it.
-    others = np.maximum(np.roll(extents, 1, axis=1), np.roll(extents, 2, axis=1))
-    longest = extents.max(axis=1, keepdims=True)
-    lengths = longest / (1 + np.log(np.maximum(extents / others, 1)))
-    gains = (sloping + quadratic + 1e-30) * lengths * (extents > _NARROWEST * longest)
-    # Charge wants to go where its own potential is too low, and the foci draw negative charge.
-    return gains, -np.sign(linear[..., 0]) * (linear[..., 0] ** 2 > 0.5 * (sloping + quadratic))
-
-
-def _all_facets(patches: list[Patch]) -> tuple[Facets, np.ndarray]:
-    """Returns the facets of one patch after another, and the index of each one's patch."""
-    parts = [patch.facets for patch in patches]
-    owners = np.repeat(np.arange(len(parts)), [len(part.shares) for part in parts])
-    return Facets(*map(np.concatenate, zip(*parts, strict=True))), owners
 
 
 def _first_largest(values: np.ndarray) -> int:

@@ -1,0 +1,155 @@
+"""Solves a case with antxr at its defaults, and judges each point against a reference.
+
+An error is relative to the output itself, unless that can vanish. It is then relative to no less
+than the floors below, which are those that the manual states.
+"""
+
+from typing import NamedTuple
+from unittest.mock import patch
+
+import numpy as np
+from scipy.constants import e
+
+import antxr as ax
+
+from .quadrature import straight_antenna
+
+OUTPUTS = ("Re Z", "Im Z", "noise", "effective length", "mutual impedance")
+# As shares of |Z|, of the self impedances, and of the antenna's half span.
+_LEAST_RESISTANCE, _LEAST_REACTANCE, _FAINT, _SHORT = 1e-9, 0.2, 0.01, 0.05
+# The quadrature is good to this, by its change on halving every step.
+_QUADRATURE_ERROR = 1e-3
+_FINE_STRUCTURE = {"n_segments": 48, "n_panels": 1400}
+
+
+class Verdict(NamedTuple):
+    """Arrays over a case's points. The first three are dictionaries of them, by output."""
+
+    errors: dict
+    estimates: dict
+    doubts: dict
+    """The reference's own error, from its change on a coarser mesh."""
+    flags: np.ndarray
+    breaks_a_law: np.ndarray
+
+
+def solved(case, **options):
+    return ax.solve(case.antenna(), case.medium(), case.frequency, n_samples=2, **options)
+
+
+def verdict(case):
+    ds = solved(case)
+    reference, doubts = _of_structure(case) if case.twin else _of_straight_antenna(case)
+    return Verdict(
+        _distances(case, _outputs(ds), reference),
+        _estimates(ds),
+        doubts,
+        ds.quality_flag.values,
+        _breaks_a_law(case, ds),
+    )
+
+
+def _of_straight_antenna(case):
+    fine, coarse = straight_antenna(case.shape, case.arguments, case.plasma, case.frequency)
+    for each in (fine, coarse):
+        each["impedance_matrix"] = each["impedance"][:, None, None]
+        each["effective_length"] = each["effective_length"][:, None, None]
+        if case.shape == "Rod":
+            del each["effective_length"]
+        if "electron_temperature" not in case.plasma:
+            del each["voltage_noise"]
+    changes = _distances(case, coarse, fine)
+    return fine, {name: change + _QUADRATURE_ERROR for name, change in changes.items()}
+
+
+def _of_structure(case):
+    """Its twin on a finer mesh, with each point solved directly and none interpolated."""
+    twin = case._replace(arguments=case.arguments | {"conductors": case.twin})
+    with patch("antxr._physics.structure.responses._LARGEST_NODE", 0):
+        ds = solved(twin, method=ax.Galerkin(**_FINE_STRUCTURE), outputs="impedance")
+    return _outputs(ds), _estimates(ds)
+
+
+def _outputs(ds):
+    """The outputs as arrays over (point), (point, port, port) and (point, port, axis)."""
+    count = ds.sizes["frequency"]
+    matrix = ds.get("impedance_matrix", ds.impedance).transpose("frequency", ...).values
+    n_ports = ds.sizes.get("open_port", 1)
+    result = {"impedance_matrix": matrix.reshape(count, n_ports, n_ports)}
+    if "effective_length" in ds:
+        lengths = ds.effective_length.transpose("frequency", ...).values
+        result["effective_length"] = lengths.reshape(count, n_ports, -1)
+    if "voltage_noise" in ds:
+        result["voltage_noise"] = ds.voltage_noise.values
+    return result
+
+
+def _estimates(ds):
+    """What a result says of its own error, for each output."""
+    whole = ds.discretization_error.values
+    own = np.diagonal(_outputs(ds)["impedance_matrix"], axis1=1, axis2=2)
+    return {
+        "Re Z": ds.resistance_error.values,
+        "Im Z": whole * (abs(own) / _reactance(own)).max(axis=1),
+        "noise": ds.get("noise_error", ds.resistance_error).values,
+        "effective length": whole,
+        "mutual impedance": whole,
+    }
+
+
+def _reactance(impedance):
+    return np.maximum(abs(impedance.imag), _LEAST_REACTANCE * abs(impedance))
+
+
+def _distances(case, found, reference):
+    """The relative distance of each output from the reference, at the worst of the ports."""
+    matrix = reference["impedance_matrix"]
+    change = found["impedance_matrix"] - matrix
+    own, own_change = (np.diagonal(each, axis1=1, axis2=2) for each in (matrix, change))
+    least_resistance = _LEAST_RESISTANCE * abs(own)
+    result = {
+        "Re Z": (abs(own_change.real) / np.maximum(abs(own.real), least_resistance)).max(axis=1),
+        "Im Z": (abs(own_change.imag) / _reactance(own)).max(axis=1),
+    }
+    if "voltage_noise" in reference:
+        hottest = case.plasma.get("halo_temperature", case.plasma["electron_temperature"])
+        noise = np.maximum(reference["voltage_noise"], 4 * e * hottest * least_resistance[:, 0])
+        result["noise"] = abs(found["voltage_noise"] - reference["voltage_noise"]) / noise
+    if "effective_length" in reference:
+        least = _SHORT * case.antenna().geometry.half_span if case.twin else 0
+        length = np.maximum(np.linalg.norm(reference["effective_length"], axis=2), least)
+        moved = np.linalg.norm(found["effective_length"] - reference["effective_length"], axis=2)
+        result["effective length"] = (moved / length).max(axis=1)
+    if own.shape[1] > 1:
+        mutual = np.maximum(abs(matrix[:, 0, 1]), _FAINT * np.sqrt(abs(own.prod(axis=1))))
+        result["mutual impedance"] = abs(change[:, 0, 1]) / mutual
+    return result
+
+
+def _breaks_a_law(case, ds):
+    """Marks the points that break reciprocity, passivity, Nyquist's theorem or continuity."""
+    matrix = _outputs(ds)["impedance_matrix"]
+    size = abs(matrix).max(axis=(1, 2))
+    broken = abs(matrix - matrix.transpose(0, 2, 1)).max(axis=(1, 2)) > 1e-6 * size
+    # No drive of the ports together may draw power from the plasma, beyond the stated error.
+    losses = np.linalg.eigvalsh(np.nan_to_num(matrix.real))
+    broken |= losses[:, 0] < -ds.resistance_error.values * losses[:, -1] - _LEAST_RESISTANCE * size
+    if "voltage_noise" not in ds:
+        return broken
+    if "halo_fraction" not in case.plasma and "sheath_resistance" not in case.arguments:
+        nyquist = 4 * e * case.plasma["electron_temperature"] * ds.impedance.real.values
+        broken |= abs(ds.voltage_noise.values - nyquist) > 1e-6 * nyquist + 1e-40
+    if not case.plasma["magnetic_field"]:
+        broken |= _jumps_with_a_field(case, ds)
+    return broken
+
+
+def _jumps_with_a_field(case, ds):
+    """Any field at all brings in another grid, and one this weak must change nothing."""
+    field = 1e-4 * case.frequency.min() / 2.8e10
+    other = solved(case._replace(plasma=case.plasma | {"magnetic_field": field}))
+    jumps, first, second = (
+        _distances(case, _outputs(other), _outputs(ds)),
+        *map(_estimates, (ds, other)),
+    )
+    return np.any([jump > 2 * (first[name] + second[name]) for name, jump in jumps.items()], axis=0)
