@@ -6,7 +6,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILED := antxr._physics.structure.compiled, antxr._physics.structure.patches.refinement, antxr._physics.warm.kernel
 
-.PHONY: run catalog test quick hooks lint docs bench
+.PHONY: run catalog test quick hooks lint docs bench audit
 
 run: catalog
 	$(BIN)/antxr serve $(RESULTS) --port $(PORT)
@@ -32,6 +32,9 @@ lint: .venv/.has-test
 docs: .venv/.has-test
 	$(BIN)/python scripts/build_site.py
 	@echo "Open build/site/index.html"
+
+audit: .venv/.has-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m scripts.audit $(ARGS)
 
 # PyNEC and FastCap2 are only baselines, so they are installed here and are no dependencies.
 bench: .venv/.has-test

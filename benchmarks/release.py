@@ -7,7 +7,7 @@ from pathlib import Path
 from shutil import unpack_archive
 from tempfile import TemporaryDirectory
 
-RELEASE = "4c13894"
+RELEASE = "f71165d"
 
 
 @contextmanager

@@ -102,28 +102,40 @@ def _magnetised_part(plasma, omegas, angle, radius, across, along, reach, p):
     for some in np.array_split(across, len(across) // 16 + 1):
         weights = np.zeros((len(some), len(across), len(along)))
         for row, wavenumber in zip(weights, some, strict=True):
-            kappa = _lattice(0.03 * min(wavenumber, 1 / radius), reach, _STEP_ALONG)
-            rings = 2 * _STEP_ALONG * _form_factor(kappa * radius) / (1 + (wavenumber / kappa) ** 2)
-            rings[0] *= 0.5 + 0.5 / _STEP_ALONG
+            kappa, rings = _rings(wavenumber, theta, radius, reach)
             _spread_rings(row, wavenumber, theta, kappa, rings, across[0], along[0])
         sums.append(table @ weights.reshape(len(some), -1).T)
     return _interpolated(p, across, np.hstack(sums).reshape(len(omegas), 3, -1))
 
 
+def _rings(p, theta, radius, reach):
+    """The κ and the weight of each ring. They crowd where a ring passes through k⊥ = 0."""
+    edges = _lattice(0.03 * min(p, 1 / radius), reach, _STEP_ALONG)
+    if edges[0] < p * np.tan(theta) < reach:
+        offsets = _lattice(1e-3, 0.4, 2 * _STEP_ALONG)
+        edges = np.union1d(edges, p * np.tan(theta) * (1 + np.append(-offsets, offsets)))
+    edges = np.append(0, edges)
+    kappa = (edges[1:] + edges[:-1]) / 2
+    return kappa, _form_factor(kappa * radius) * np.diff(np.log1p((edges / p) ** 2))
+
+
 @numba.njit(fastmath=True)
 def _spread_rings(weights, p, theta, kappa, rings, first_across, first_along):
-    """Shares each ring's weight among the table's nodes. Its points crowd towards k∥ = 0."""
-    count = 150 if theta else 1
+    """Shares each ring's weight among the table's nodes.
+
+    Its points crowd towards k∥ = 0 and k⊥ = 0, near which the resonance cone can lie.
+    """
+    count = 100 if theta else 1
     for ring in range(len(kappa)):
         centre, swing = p * np.cos(theta), kappa[ring] * np.sin(theta)
         turn = np.arccos(-centre / swing) if swing > centre else np.pi
         # The golden ratio keeps the points of neighbouring rings from lining up.
-        u = -12 + 24 * (np.arange(count) + ring * 0.618034 % 1) / count
-        places, shares = np.log1p(np.exp(u)) / 12, 1 / (1 + np.exp(-u))
+        u = -11 + 17 * (np.arange(count) + ring * 0.618034 % 1) / count
+        places, shares = np.log1p(np.exp(u)) / 6, 1 / (1 + np.exp(-u))
         shares *= rings[ring] / (np.pi * shares.sum())
-        for span in (-turn, np.pi - turn):
+        for start, span in ((0.0, turn / 2), (turn, -turn / 2), (turn, np.pi - turn)):
             for point in range(count if span else 0):
-                along = abs(centre + swing * np.cos(turn + span * places[point])) + 1e-300
+                along = abs(centre + swing * np.cos(start + span * places[point])) + 1e-300
                 across_squared = max(p**2 + kappa[ring] ** 2 - along**2, 1e-300)
                 x = max(np.log(across_squared / first_across**2) / (2 * _STEP_ACROSS), 0.0)
                 y = max(np.log(along / first_along) / _STEP_ALONG, 0.0)

@@ -4,49 +4,81 @@ An error is relative to the output itself, unless that can vanish. It is then re
 than the floors below, which are those that the manual states.
 """
 
-from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
+import pandas as pd
 from scipy.constants import e
 
 import antxr as ax
 
+from .cases import drawn_case
 from .quadrature import straight_antenna
 
 OUTPUTS = ("Re Z", "Im Z", "noise", "effective length", "mutual impedance")
+WRONG = 0.05
+"""No point without a flag may be further off than this."""
+_UNCONVERGED = 32
 # As shares of |Z|, of the self impedances, and of the antenna's half span.
 _LEAST_RESISTANCE, _LEAST_REACTANCE, _FAINT, _SHORT = 1e-9, 0.2, 0.01, 0.05
-# The quadrature is good to this, by its change on halving every step.
-_QUADRATURE_ERROR = 1e-3
+# The quadrature's own error, which is about the square of its step in ln k⊥.
+_QUADRATURE_ERROR = 2e-3
+_DOUBTFUL_TWIN = 0.02
 _FINE_STRUCTURE = {"n_segments": 48, "n_panels": 1400}
-
-
-class Verdict(NamedTuple):
-    """Arrays over a case's points. The first three are dictionaries of them, by output."""
-
-    errors: dict
-    estimates: dict
-    doubts: dict
-    """The reference's own error, from its change on a coarser mesh."""
-    flags: np.ndarray
-    breaks_a_law: np.ndarray
 
 
 def solved(case, **options):
     return ax.solve(case.antenna(), case.medium(), case.frequency, n_samples=2, **options)
 
 
-def verdict(case):
+def judged_points(seed, number):
+    """A row for each point of one case, with each output's error, estimate and reference's doubt.
+
+    A point beyond the limits of the model itself has only its flag.
+    """
+    case = drawn_case(seed, number)
     ds = solved(case)
+    names = {"case": number, "regime": case.regime, "group": case.group, "shape": case.shape}
+    points = pd.DataFrame(names | {"flag": ds.quality_flag.values, "breaks a law": False})
+    points[[name + part for name in OUTPUTS for part in ("", " estimate", " doubt")]] = np.nan
+    inside = ds.quality_flag.values & ~_UNCONVERGED == 0
+    if not inside.any():
+        return points
+    case, ds = case._replace(frequency=case.frequency[inside]), ds.isel(frequency=inside)
     reference, doubts = _of_structure(case) if case.twin else _of_straight_antenna(case)
-    return Verdict(
-        _distances(case, _outputs(ds), reference),
-        _estimates(ds),
-        doubts,
-        ds.quality_flag.values,
-        _breaks_a_law(case, ds),
+    estimates = _estimates(ds)
+    for name, errors in _distances(case, _outputs(ds), reference).items():
+        points.loc[inside, name] = errors
+        points.loc[inside, f"{name} estimate"] = estimates[name]
+        points.loc[inside, f"{name} doubt"] = doubts[name]
+    points.loc[inside, "breaks a law"] = _breaks_a_law(case, ds)
+    return points
+
+
+def summary(points, outputs=OUTPUTS):
+    """The figures of one row of the table, over these outputs.
+
+    An error is covered if it is within twice the estimate, plus the reference's own doubt. That is
+    asked of every point inside the model's limits, `unconverged` or not.
+    """
+    errors, estimates, doubts = (
+        points[[name + part for name in outputs]].set_axis(outputs, axis=1)
+        for part in ("", " estimate", " doubt")
     )
+    is_unflagged, is_checked = points["flag"] == 0, doubts.max(axis=1) <= WRONG / 2
+    worst = errors.max(axis=1)[is_unflagged & is_checked]
+    is_covered = ~(errors > 2 * estimates + doubts).any(axis=1)
+    released_flags = points.get("released flag", points["flag"] * np.nan)
+    return {
+        "points": len(points),
+        "flagged": (~is_unflagged).mean(),
+        "flagged in the release": np.sign(released_flags).mean(),
+        "unchecked": (is_unflagged & ~is_checked).sum(),
+        "median": worst.median(),
+        "worst": worst.max(),
+        "covered": is_covered[is_checked].mean(),
+        "broken laws": (points["breaks a law"] & is_unflagged).sum(),
+    }
 
 
 def _of_straight_antenna(case):
@@ -63,11 +95,21 @@ def _of_straight_antenna(case):
 
 
 def _of_structure(case):
-    """Its twin on a finer mesh, with each point solved directly and none interpolated."""
-    twin = case._replace(arguments=case.arguments | {"conductors": case.twin})
-    with patch("antxr._physics.structure.responses._LARGEST_NODE", 0):
-        ds = solved(twin, method=ax.Galerkin(**_FINE_STRUCTURE), outputs="impedance")
+    """Its twin on a finer mesh, with each point solved directly and none interpolated.
+
+    Simple parts converge slowly across a narrow gap. Where the twin has not converged, the
+    structure's own description on that finer mesh stands in, if it has done better.
+    """
+    ds = _finely(case._replace(arguments=case.arguments | {"conductors": case.twin}))
+    if (is_doubtful := ds.discretization_error > _DOUBTFUL_TWIN).any():
+        own = _finely(case)
+        ds = own.where(is_doubtful & (own.discretization_error < ds.discretization_error), ds)
     return _outputs(ds), _estimates(ds)
+
+
+def _finely(case):
+    with patch("antxr._physics.structure.responses._LARGEST_NODE", 0):
+        return solved(case, method=ax.Galerkin(**_FINE_STRUCTURE), outputs="impedance")
 
 
 def _outputs(ds):

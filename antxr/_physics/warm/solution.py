@@ -27,6 +27,9 @@ Results = dict[str, np.ndarray]
 # The grid's error falls as the square of its step, so it is a third of the change from twice that
 # step. Half of the change is reported, as in Roache's (1994) grid convergence index.
 _GRID_SAFETY = 0.5
+# Two grids can agree by chance on a loss that comes from a few cells. This times the square of the
+# step is the usual error of such a loss, and is added to the estimates of resistance and noise.
+_LEAST_LOSS_ERROR = 0.3
 
 
 @dataclass(frozen=True)
@@ -104,10 +107,13 @@ def moment_results(
         fine = _with_spectrum(mesh, some, their_plasma, grid)
         results = _solved(shape, mesh, fine, grid, n_samples)
         on_halved_mesh = _solved(shape, halved_mesh(mesh), fine, grid, None)
-        grid = grid._replace(step=2 * grid.step)
-        coarse = _with_spectrum(mesh, some, their_plasma, grid)
-        on_coarse_grid = _solved(shape, halved_mesh(mesh), coarse, grid, None)
-        return results | _errors(results, on_halved_mesh, on_coarse_grid, their_plasma)
+        doubled = grid._replace(step=2 * step)
+        coarse = _with_spectrum(mesh, some, their_plasma, doubled)
+        on_coarse_grid = _solved(shape, halved_mesh(mesh), coarse, doubled, None)
+        errors = _errors(results, on_halved_mesh, on_coarse_grid, their_plasma)
+        for name in ("resistance_error", "noise_error"):
+            errors[name] += _LEAST_LOSS_ERROR * step**2
+        return results | errors
 
     return _on_their_grids(on_grid, points, plasma, step)
 
