@@ -17,9 +17,7 @@ from numpy.testing import assert_allclose
 import antxr as ax
 from antxr._physics.constants import VACUUM_PERMITTIVITY
 from antxr._physics.memory import forget
-from antxr._physics.structure import compiled, kernel
 from antxr._physics.structure.bodies_mesh import skin_of
-from antxr._physics.structure.shapes import Block
 
 from .measure import Figure, in_new_process, in_turns
 
@@ -138,11 +136,3 @@ def figures() -> Iterator[Figure]:
         work = partial(hubble, Path(folder, "nasa-42", "HST.obj"))
         cost = median(from_cold(work) for _ in range(3))
         yield Figure("HST in vacuum, from its file of 7,670 faces", cost, "units", at_most=1000)
-
-    corners, w = Block(np.zeros(3), np.ones(3)).grid(100).corners, 0.3 + 1j
-    centres = corners.mean(axis=1)
-    fast, plain = in_turns(
-        partial(compiled.panel_sums, w, corners, centres[None], np.ones(1)),
-        partial(kernel.triangle_means, w, corners, centres),
-    )
-    yield Figure("The compiled kernel, against its NumPy reference", plain / fast, "times")

@@ -23,6 +23,8 @@ class Typical:
     electron_temperature: str
     plasma: dict[str, Any]
     """The arguments of its `ColdPlasma`."""
+    warm: bool = False
+    """Whether only a `WarmPlasma` describes the case."""
 
 
 @dataclass(frozen=True)
@@ -121,13 +123,16 @@ def typical_table(name: str) -> dict[str, Any]:
     if entry.typical is None:
         raise InputError(f"The preset {name} has no typical case. {entry.note}".strip())
     start, stop = entry.typical.band
+    medium = {"type": "cold_plasma"}
+    if entry.typical.warm:
+        medium = {"type": "warm_plasma", "electron_temperature": entry.typical.electron_temperature}
     return {
         "title": f"{entry.title} in {entry.typical.place} (plasma and band assumed)",
         **({"summary": entry.note} if entry.note else {}),
         "outputs": "impedance",
         "frequency": {"start": start, "stop": stop, "num": 500},
         "antenna": {"preset": name},
-        "medium": {"type": "cold_plasma", **entry.typical.plasma},
+        "medium": medium | entry.typical.plasma,
     }
 
 

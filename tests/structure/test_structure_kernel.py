@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from plain_kernel import segment_means, triangle_means
 from structures import cubesat, solved
 
 import antxr as ax
@@ -31,10 +32,10 @@ def test_the_formulas_are_the_integrals(w):
     a, b, c = corners.transpose(1, 0, 2)[:, :, None, None, None]
     on_side = (a + t[:, None] * (b - a))[:, :, 0] - observers[:, None]
     expected = one_over_r(w, on_side) @ weights
-    assert_allclose(kernel.segment_means(w, corners[:, :2], observers), expected, rtol=1e-6)
+    assert_allclose(segment_means(w, corners[:, :2], observers), expected, rtol=1e-6)
     inside = a + t[:, None, None] * (b - a + t[:, None] * (c - b)) - observers[:, None, None]
     expected = one_over_r(w, inside) @ weights @ (2 * t * weights)
-    assert_allclose(kernel.triangle_means(w, corners, observers), expected, rtol=1e-6)
+    assert_allclose(triangle_means(w, corners, observers), expected, rtol=1e-6)
 
 
 @pytest.mark.parametrize("w", LOSSLESS)
@@ -42,7 +43,7 @@ def test_a_lossless_medium_is_the_limit_of_a_lossy_one(w):
     rng = np.random.default_rng(2)
     corners, observers = rng.normal(size=(40, 3, 3)), rng.normal(size=(40, 3))
     lossy = w - 1e-6j * np.sign(w.imag)
-    means = [kernel.triangle_means(each, corners, observers) for each in (w, lossy)]
+    means = [triangle_means(each, corners, observers) for each in (w, lossy)]
     assert_allclose(*means, rtol=1e-2)
 
 
@@ -53,12 +54,12 @@ def test_the_compiled_loops_are_the_formulas(w):
     observers = np.vstack([rng.normal(size=(37, 3)), corners.mean(axis=1)])
     assert_allclose(
         compiled.panel_sums(w, corners, observers[None], np.ones(1)),
-        kernel.triangle_means(w, corners, observers),
+        triangle_means(w, corners, observers),
         rtol=1e-7,
     )
     assert_allclose(
         compiled.segment_sums(np.array([w]), corners[:, :2], observers[None], np.ones(1))[0],
-        kernel.segment_means(w, corners[:, :2], observers),
+        segment_means(w, corners[:, :2], observers),
         rtol=1e-8,
     )
 
@@ -69,11 +70,11 @@ def test_shared_sides_and_parallelograms_change_nothing(w, size):
     rng = np.random.default_rng(6)
     corners = size * Block(np.zeros(3), np.ones(3)).grid(60).corners @ rng.normal(size=(3, 3))
     observers = size * rng.normal(size=(1, 30, 3))
-    means = kernel.triangle_means(w, corners, observers[0])
+    means = triangle_means(w, corners, observers[0])
     assert_allclose(compiled.panel_sums(w, corners, observers, np.ones(1)), means, rtol=1e-7)
     a, b, c = corners.transpose(1, 0, 2)
     whole = np.stack([a, b, c, a + c - b], axis=1)
-    expected = (means + kernel.triangle_means(w, whole[:, [0, 2, 3]], observers[0])) / 2
+    expected = (means + triangle_means(w, whole[:, [0, 2, 3]], observers[0])) / 2
     assert_allclose(compiled.panel_sums(w, whole, observers, np.ones(1)), expected, rtol=1e-7)
 
 
@@ -86,11 +87,9 @@ def test_the_reduction_satisfies_the_whole_system():
     turn = kernel.field_frame(50, 20).T
     corners = mesh.panels["corners"] @ turn
     gauss = (corners + corners.mean(axis=1, keepdims=True)) / 2
-    among = np.mean([kernel.triangle_means(w, corners, gauss[:, k]) for k in range(3)], axis=0)
+    among = np.mean([triangle_means(w, corners, gauss[:, k]) for k in range(3)], axis=0)
     points, weights = mesh.wire_points(0.01)
-    on_wire = np.tensordot(
-        weights, [kernel.triangle_means(w, corners, p @ turn) for p in points], 1
-    )
+    on_wire = np.tensordot(weights, [triangle_means(w, corners, p @ turn) for p in points], 1)
 
     charges, potentials = result[rows.charges], result[rows.potentials]
     on_panels = (among + among.T) / 2 @ charges + np.pad(on_wire, ((0, 0), (0, 2)))

@@ -30,9 +30,13 @@ FACET = np.dtype(
 """
 
 # Both quadrature rules are exact for quadratics, and have equal weights.
-TRIANGLE_RULE = (1 + 3 * np.eye(3)) / 6
+_TRIANGLE_RULE = (1 + 3 * np.eye(3)) / 6
 FACET_RULE = np.sqrt(2 / 3) * np.array([(-1, 0), (1, 0), (0, -1), (0, 1)])
 """Points on a parallelogram, in coordinates that run from −1 to 1 along its sides."""
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+GAUSS_RULE = np.stack(np.meshgrid(_NODES, _NODES), axis=-1).reshape(-1, 2)
+"""A finer rule in the same coordinates, with the weights `GAUSS_WEIGHTS`."""
+GAUSS_WEIGHTS = np.outer(_WEIGHTS, _WEIGHTS).ravel() / 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,12 +107,16 @@ class Basis:
         The source is integrated exactly and the observer by quadrature. The two orders of each
         pair are averaged, which makes the matrix symmetric. The arguments are as in `potentials`.
         """
-        points = (TRIANGLE_RULE @ self.triangles["corners"]).transpose(1, 0, 2)
+        points = (_TRIANGLE_RULE @ self.triangles["corners"]).transpose(1, 0, 2)
         half = self.potentials(w, turn, points, np.full(3, 1 / 6))
         if len(self.facets):
             a, b, c, d = self.facets["corners"].transpose(1, 0, 2)
-            points = (a + c + np.tensordot(FACET_RULE, [b - a, d - a], 1)) / 2
-            on_facets = self.potentials(w, turn, points, np.full(4, 1 / 8))
+            rule, weights = FACET_RULE, np.full(4, 1 / 4)
+            # Across a narrow gap two bodies' potentials nearly cancel, and leave a finer pattern.
+            if np.ptp(self.facets["conductor"]):
+                rule, weights = GAUSS_RULE, GAUSS_WEIGHTS
+            points = (a + c + np.tensordot(rule, [b - a, d - a], 1)) / 2
+            on_facets = self.potentials(w, turn, points, weights / 2)
             half = np.hstack([half, self._by_patch(on_facets.T).T])
             patches = np.arange(len(self.triangles), len(half))
             half[patches, patches] *= self.facets["self_energy_ratio"][self._first_facets]

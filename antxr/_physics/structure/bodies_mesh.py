@@ -108,7 +108,7 @@ def _facets(
         count = round(count * _HALVED_PATCHES if is_halved else count)
         foci = _foci_of_conductor(geometry, conductor, shadow)
         bodies.append(Body(conductor, skin_of(geometry, conductor), count, foci))
-    return facets_of(bodies, _triangles(geometry, n_panels, shadow, is_halved))
+    return facets_of(bodies)
 
 
 def _foci_of_conductor(geometry: Geometry, conductor: int, shadow: Direction | None) -> list[Focus]:

@@ -1,6 +1,15 @@
-"""The formulas of `kernel` as compiled loops, which are tens of times as fast.
+"""The mean of `kernel`'s 1/R over a segment and over a panel, as compiled loops.
 
-It is imported on first use, because numba is slow to load. Each innermost loop runs over the
+Let r be a corner as seen from the observer, R its distance and l a side's length, both in the
+medium's inner product. Over a segment the mean is (2/l) atanh(l/(R₁ + R₂)). Over a triangle it is
+that of a uniformly charged polygon (Wilton et al. 1984), a sum over the sides i → j:
+
+    4/(e^{w/2} ν) Σ [(s/l) atanh(l/(R_i + R_j)) − h atan(s/(R_i R_j + ⟨r_i, r_j⟩ + h(R_i + R_j)))]
+    n = (r₂ − r₁) × (r₃ − r₁),   ν² = ⟨n, n⟩′,   h = |r₁·n|/ν,   s = e^{w/2} ⟨r_i × r_j, n⟩′/ν
+
+In the dual product ⟨,⟩′, α and β change places.
+
+This is imported on first use, since numba is slow to load. Each innermost loop runs over the
 observers and is vectorised, so complex arrays are held as separate real and imaginary rows.
 A panel is a triangle or a parallelogram. Its sum of arctangents, one for each side, is taken as
 the argument of one product, with the branch kept by counting the product's turns.

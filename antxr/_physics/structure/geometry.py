@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from .shapes import Ball, ImportedSurface, Piece, Shape
 
 # The points along each piece of wire at which its clearance is measured.
 _SAMPLES = 25
+# Two bodies are close if the gap is under this share of the smaller one's size.
+_CLOSE = 0.1
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,19 @@ class Geometry:
 
     @cached_property
     def imported(self) -> list[int]:
-        """The conductors that have an imported surface, and are therefore meshed as patches."""
-        owners = zip(self.shapes, self.conductors, strict=True)
-        return sorted({owner for shape, owner in owners if isinstance(shape, ImportedSurface)})
+        """The conductors that are meshed as patches.
+
+        They are those with an imported surface, and those with a body close to one. The charge on
+        both sides of a narrow gap must be resolved together, which only patches do.
+        """
+        surfaces = [n for n in self.bodies if isinstance(self.shapes[n], ImportedSurface)]
+        result = {self.conductors[number] for number in surfaces}
+        for number, surface in product(self.bodies, surfaces):
+            if self.conductors[number] in result:
+                continue
+            if _are_close(self.shapes[number], self.shapes[surface]):
+                result.add(self.conductors[number])
+        return sorted(result)
 
     def bodies_of(self, conductor: int) -> list[int]:
         """Returns those of `bodies` that belong to one conductor."""
@@ -79,6 +92,12 @@ class Geometry:
     def bodies_half_span(self) -> float:
         """Half the greatest distance across any one body."""
         return max((half_span((self.shapes[n],)) for n in self.bodies), default=0.0)
+
+
+def _are_close(one: Shape, other: Shape) -> bool:
+    smaller, larger = sorted((one, other), key=lambda shape: shape.size)
+    points = smaller.outline[:: len(smaller.outline) // 200 + 1].reshape(-1, 3)
+    return bool(larger.distance(points).min() < _CLOSE * smaller.size)
 
 
 def half_span(shapes: tuple[Shape, ...]) -> float:

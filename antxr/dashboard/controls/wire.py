@@ -91,7 +91,7 @@ def typical_values(entry: Preset) -> Values:
     """The controls' values for a preset's typical plasma and band."""
     if not (typical := entry.typical):
         return dict(zip(("start", "stop"), entry.band, strict=False))
-    kind = "warm_plasma" if "ionosphere" in typical.place else "cold_plasma"
+    kind = "warm_plasma" if typical.warm or "ionosphere" in typical.place else "cold_plasma"
     return (
         medium_values({"type": kind, **typical.plasma})
         | dict(zip(("start", "stop"), typical.band, strict=True))

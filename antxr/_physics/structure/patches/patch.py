@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..basis import GAUSS_RULE, GAUSS_WEIGHTS
 from ..compiled import panel_sums
 from ..triangles import areas, spread_over
 from .exposure import Skin
@@ -30,9 +31,6 @@ _SAMPLES = 24
 # The direction that each group of fragments faces, in the axes of its box.
 _OUTWARDS = np.array([(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)])
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
-_GAUSS = np.stack(np.meshgrid(_NODES, _NODES), axis=-1).reshape(-1, 2)
-_GAUSS_WEIGHTS = np.outer(_WEIGHTS, _WEIGHTS).ravel() / 4
 
 
 class Facets(NamedTuple):
@@ -157,12 +155,14 @@ class Patch:
         # must be missing here. Across a narrow gap the two nearly cancel.
         kept = (charges > 1e-9 * charges.sum()) & np.isin(self._sides[polygon], facets.sides)
         triangles, charges = triangles[kept], charges[kept] / charges[kept].sum()
-        points = np.vstack([spread_over(triangles, charges, _SAMPLES)[0], *facets.at(_GAUSS)])[None]
+        points = np.vstack([spread_over(triangles, charges, _SAMPLES)[0], *facets.at(GAUSS_RULE)])[
+            None
+        ]
         true, modelled = (
             shares @ panel_sums(0j, corners, points, np.ones(1))
             for shares, corners in ((charges, triangles), (facets.shares, facets.corners))
         )
-        on_facets = np.outer(facets.shares, _GAUSS_WEIGHTS).ravel()
+        on_facets = np.outer(facets.shares, GAUSS_WEIGHTS).ravel()
         difference = true - modelled
         excess = difference[:_SAMPLES].mean() + on_facets @ difference[_SAMPLES:]
         return 1 + excess / (on_facets @ modelled[_SAMPLES:])

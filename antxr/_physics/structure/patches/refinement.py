@@ -1,7 +1,7 @@
 """Divides the conductors' exposed surfaces into given numbers of patches.
 
 Some of them come from a rule of size: patches are equal, but smaller near a wire and in its
-shadow. That serves every medium. The rest come from adaptive refinement: all the bodies are solved
+shadow. That serves every medium. The rest come from adaptive refinement: these bodies are solved
 together in vacuum, and the patches whose residual potential holds the most energy are cut. That
 finds the rims, corners, tips and narrow gaps where charge gathers, and spends nothing on detail
 that holds none.
@@ -41,16 +41,13 @@ class Body(NamedTuple):
     foci: Sequence[Focus]
 
 
-def facets_of(bodies: Sequence[Body], triangles: np.ndarray) -> np.ndarray:
-    """Divides the bodies into patches, and returns their facets as records of type `FACET`.
-
-    `triangles` are the panels of all the other bodies, as records of type `TRIANGLE`.
-    """
-    by_size, n_rounds = _AMONG_BODIES if len(bodies) > 1 or len(triangles) else _ALONE
+def facets_of(bodies: Sequence[Body]) -> np.ndarray:
+    """Divides the bodies into patches, and returns their facets as records of type `FACET`."""
+    by_size, n_rounds = _AMONG_BODIES if len(bodies) > 1 else _ALONE
     meshes = [_divided_by_size(b.skin, round(by_size * b.count), b.foci) for b in bodies]
     foci = [body.foci for body in bodies]
     for rounds_left in range(n_rounds, 0, -1):
-        gains = gains_of(meshes, foci, triangles)
+        gains = gains_of(meshes, foci)
         for index, (body, patches) in enumerate(zip(bodies, meshes, strict=True)):
             growth = (body.count / len(patches)) ** (1 / rounds_left)
             meshes[index] = _refined(patches, round((growth - 1) * len(patches)), gains[index])

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basis import FACET_RULE, TRIANGLE_RULE, patch_sums
-from ..compiled import panel_sums
+from ..basis import FACET_RULE, patch_sums
 from ..focus import Focus
 from .patch import Patch, all_facets
 
@@ -45,28 +44,21 @@ class _Sampled:
         on_facets = np.einsum("fp...,p,f->f...", values, _PLACE_WEIGHTS, self.facets.shares)
         return np.add.reduceat(on_facets, self.starts)
 
+    def potentials(self, points: np.ndarray) -> np.ndarray:
+        """Returns those of a unit charge on each patch, at points (facet, point, xyz), 1/m."""
+        observers, facets = points.reshape(1, -1, 3), self.facets
+        sums = patch_sums(0j, facets.corners, facets.shares, self.starts, observers, np.ones(1))
+        return sums.T.reshape(*points.shape[:2], -1)
 
-def gains_of(
-    meshes: Sequence[list[Patch]], foci: Sequence[Sequence[Focus]], triangles: np.ndarray
-) -> list[Gains]:
-    """Returns the gains on each body, given its patches and foci, and the other bodies' panels."""
+
+def gains_of(meshes: Sequence[list[Patch]], foci: Sequence[Sequence[Focus]]) -> list[Gains]:
+    """Returns the gains on each body, given the patches and the foci of each."""
     bodies = [_Sampled(mesh) for mesh in meshes]
-    everything = _Sampled([patch for mesh in meshes for patch in mesh])
-
-    def potentials(points: np.ndarray) -> np.ndarray:
-        """From a unit charge on each patch and then each triangle: (facet, point, source)."""
-        facets, observers, one = everything.facets, points.reshape(1, -1, 3), np.ones(1)
-        sums = patch_sums(0j, facets.corners, facets.shares, everything.starts, observers, one)
-        if len(triangles):
-            sums = np.vstack([sums, panel_sums(0j, triangles["corners"], observers, one)])
-        return sums.T.reshape(*points.shape[:2], len(sums))
-
-    on_bodies = [potentials(body.points) for body in bodies]
-    rows = [body.mean(each) for body, each in zip(bodies, on_bodies, strict=True)]
-    rows.append(potentials(TRIANGLE_RULE @ triangles["corners"]).mean(axis=1))
-    numbers = np.repeat(np.arange(len(meshes)), [len(each) for each in meshes])
-    numbers = np.append(numbers, len(meshes) + triangles["conductor"])
-    voltages, charges = _unit_modes(np.vstack(rows), numbers)
+    sources = _Sampled([patch for mesh in meshes for patch in mesh])
+    on_bodies = [sources.potentials(body.points) for body in bodies]
+    matrix = np.vstack([body.mean(each) for body, each in zip(bodies, on_bodies, strict=True)])
+    numbers = np.repeat(np.arange(len(meshes)), [len(mesh) for mesh in meshes])
+    voltages, charges = _unit_modes(matrix, numbers)
 
     result = []
     for number, (body, on_body) in enumerate(zip(bodies, on_bodies, strict=True)):
@@ -78,11 +70,11 @@ def gains_of(
 
 
 def _unit_modes(matrix: np.ndarray, bodies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Returns the bodies' voltages and the panels' charges, for independent modes of unit energy.
+    """Returns the bodies' voltages and the patches' charges, for independent modes of unit energy.
 
     Any drive is a sum of these, so its relative error is at most the sum of theirs. Two plates
     have a mode that fills the gap between them, and one that raises both against infinity.
-    `bodies` holds the body of each panel.
+    `bodies` holds the body of each patch.
     """
     member = (bodies[:, None] == np.unique(bodies)).astype(float)
     at_one_volt = np.linalg.solve(matrix, member)
