@@ -10,11 +10,12 @@ import numpy as np
 from scipy.constants import atomic_mass, e, epsilon_0, m_e
 from scipy.special import ive, j1, kve, wofz, y1
 
-ION_WEIGHTS = {"H+": 1.007, "O+": 15.999, "NO+": 30.006, "Ar+": 39.948}
+ION_WEIGHTS = {"H+": 1.008, "O+": 15.999, "NO+": 30.006, "Ar+": 39.95}
 # Steps in ln k: without a field, across a field, and along it. Each cell has this many slices.
 _STEP, _STEP_ACROSS, _STEP_ALONG, _SLICES = 0.01, 0.05, 0.025, 6
-# Beyond this k⊥ρ the electrons are taken as unmagnetised. The solver's limit is 14.
-_MAGNETISED = 24
+# The harmonics are summed up to the first k⊥ρ, and the field is left out beyond the second at most.
+# The solver's limits are 14 and 210.
+_MAGNETISED, _UNMAGNETISED = 24, 1000
 
 
 def cold_spectrum(plasma, frequency, angle, radius, p):
@@ -41,7 +42,7 @@ def warm_spectrum(plasma, frequency, angle, radius, length, p):
     plasma_omega = np.sqrt(plasma["electron_density"] * e**2 / (epsilon_0 * m_e))
     lowest = 3e-3 * min(1 / length, max(omegas.min(), 0.03 * plasma_omega) / max(speeds))
     highest = max(1e4 / radius, 10 * p.max())
-    reach = _magnetised_reach(plasma, omegas, lowest, radius)
+    reach = _magnetised_reach(plasma, omegas, lowest, radius, length)
     parts = _isotropic_part(plasma, omegas, radius, _lattice(lowest, highest, _STEP), reach, p)
     if reach:
         along = min(lowest, 0.01 * omegas.min() / max(speeds)) / 100
@@ -50,7 +51,7 @@ def warm_spectrum(plasma, frequency, angle, radius, length, p):
     return parts[:, 0] + 1j * parts[:, 1], parts[:, 2]
 
 
-def _magnetised_reach(plasma, omegas, lowest, radius):
+def _magnetised_reach(plasma, omegas, lowest, radius, length):
     """The |k| up to which the field is kept."""
     if not plasma["magnetic_field"]:
         return 0.0
@@ -58,7 +59,11 @@ def _magnetised_reach(plasma, omegas, lowest, radius):
     if (abs(across - along) > 1e-3 * abs(1 + along)).any():
         return 2e3 / radius
     gyroradius = min(_gyroradius(plasma, volts) for _, volts in _populations(plasma))
-    return float(np.clip(_MAGNETISED / gyroradius, 10 * lowest, 2e3 / radius))
+    volts = plasma["electron_temperature"]
+    screening = np.sqrt(plasma["electron_density"] * e / (epsilon_0 * volts))
+    past_losses = 20 * max(screening, omegas.max() / _speed(volts), 1 / length)
+    reach = np.clip(past_losses, _MAGNETISED / gyroradius, _UNMAGNETISED / gyroradius)
+    return float(np.clip(reach, 10 * lowest, 2e3 / radius))
 
 
 def _isotropic_part(plasma, omegas, radius, k, reach, p):
@@ -89,7 +94,7 @@ def _magnetised_part(plasma, omegas, angle, radius, across, along, reach, p):
     means = []
     for omega in omegas:
         responses = [
-            _response(plasma, omega, volts, gamma, square, along)
+            _response(plasma, omega, volts, gamma, fine, along)
             for gamma, (_, volts) in zip(gammas, _populations(plasma), strict=True)
         ]
         of_ions = 1 + _ions(plasma, omega)
@@ -175,7 +180,7 @@ def _gamma(plasma, volts, across):
     return ive(np.arange(int(5 * size.max(initial=0)) + 9), size[:, None] ** 2)
 
 
-def _response(plasma, omega, volts, gamma, square, along):
+def _response(plasma, omega, volts, gamma, across, along):
     """H = χ(kλ_D)² without collisions, over (k⊥, k∥), by Harris's sum over the harmonics."""
     frequency = omega + 1j * plasma["collision_frequency"]
     shifts = np.arange(gamma.shape[1])[:, None] * e * plasma["magnetic_field"] / m_e
@@ -184,8 +189,24 @@ def _response(plasma, omega, volts, gamma, square, along):
         z, w = _w((frequency - shift) / doppler)
         terms = terms + w + shift / doppler * z
     terms[0] /= 2
-    far = _w(frequency / (np.sqrt(square[len(gamma) :]) * _speed(volts)))[1]
+    speeds = across[len(gamma) :, None] * _speed(volts)
+    far = _w(frequency / np.hypot(speeds, doppler))[1]
+    # Gordeyev's integral over time has a narrow peak at each whole turn of the orbit.
+    gyro = shifts[1, 0]
+    peak = 2j * np.sqrt(np.pi) * frequency / speeds * np.exp(-((omega / speeds) ** 2))
+    far += peak * _sum_over_turns(2 * np.pi * frequency / gyro, np.pi * doppler / gyro)
     return np.vstack([(gamma @ terms.view(float)).view(complex), far])
+
+
+@numba.njit
+def _sum_over_turns(phase, spreads):
+    """Σ exp(i m phase − (m spread)²) from m = 1. It has its cold value once the spread is small."""
+    turn = np.exp(1j * phase)
+    result = np.full(len(spreads), turn / (1 - turn))
+    for index in np.flatnonzero(spreads > 0.005 * abs(1 - turn)):
+        turns = np.arange(1, 5 / spreads[index] + 1)
+        result[index] = np.exp(1j * turns * phase - (turns * spreads[index]) ** 2).sum()
+    return result
 
 
 def _w(zeta):

@@ -48,7 +48,7 @@ def test_a_short_cable_is_a_shunt(model):
 
 
 def test_the_model_is_averaged_over_each_channel(model):
-    fine = spectrum(WIND, SOLAR_WIND, np.geomspace(1e5, 7e3, 4000), QUICK)
+    fine = spectrum(WIND, SOLAR_WIND, np.geomspace(1e5, 7e3, 8000), QUICK)
     ds = ax.compare(fine, only_noise(model), instrument=ax.Instrument(channel_width=0.1))
     across = xr.DataArray(
         np.outer(CHANNELS, 1 + np.linspace(-0.04975, 0.04975, 200)), dims=["one", "in"]

@@ -58,6 +58,17 @@ def test_the_response_is_gordeyevs_integral(seed):
     assert_allclose(fast_response(point, across, along), 1 + 1j * frequency * integral, rtol=1e-5)
 
 
+@pytest.mark.parametrize("harmonic", [0.01, 0.6, 2.003, 3.98, 7.5])
+@pytest.mark.parametrize("collisions", [0, 0.02])
+def test_the_sum_over_turns_is_the_sum_over_harmonics(harmonic, collisions):
+    across, along = np.sqrt(2) * np.array([10.0, 40]), np.geomspace(1e-5, 30, 60)
+    arguments = complex(harmonic, collisions), 1.0, 1.0, along, across
+    exact = response.magnetised(*arguments)
+    field_free = response.unmagnetised(arguments[0] / np.hypot(across[:, None], along))
+    error = abs(response.weakly_magnetised(*arguments) - exact).max()
+    assert error < 0.02 * abs(field_free - exact).max()
+
+
 def test_the_dispersion_function_is_scipys():
     random = np.random.default_rng(1)
     zeta = random.uniform(-12, 12, 4000) + 1j * random.choice([0, 1], 4000) * random.uniform(

@@ -108,12 +108,12 @@ def test_sweeps_over_angle_and_density_reuse_what_does_not_change(monkeypatch):
         spectrum(antenna, plasma, BAND[:2], QUICK)
         return dict(calls)
 
-    count(response, "magnetised"), count(kernel, "_fill_means"), count(geometry, "_plane_integrals")
+    count(response, "magnetised"), count(kernel, "_fill_parts"), count(geometry, "_plane_integrals")
     single = work(PROBE, IONOSPHERE)
     angles = work(replace(PROBE, angle=[10, 20, 30]), IONOSPHERE)
     assert angles == single | {"_plane_integrals": 3 * single["_plane_integrals"]}
     densities = work(PROBE, replace(IONOSPHERE, electron_density=[2e11, 3e11, 4e11]))
-    assert densities | {"_fill_means": 0} == single | {"_fill_means": 0}
+    assert densities | {"_fill_parts": 0} == single | {"_fill_parts": 0}
 
 
 def test_a_missing_temperature_is_a_flagged_point():

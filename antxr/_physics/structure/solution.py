@@ -55,10 +55,7 @@ def solve_points(
             solved = _solved(mesh, incidence, given, singular, all_outputs, make_bodies)
             halved = _solved(mesh.halved, incidence, given, singular, False, make_bodies)
             results = _results(mesh, solved, given, all_outputs)
-            results["discretization_error"] = _error(mesh, incidence, solved, halved)
-            change = results["impedance"] - np.diagonal(halved.impedance_matrix, axis1=1, axis2=2)
-            of_ports = impedance_errors(results["impedance"], change)["resistance_error"]
-            results["resistance_error"] = of_ports.max(axis=1)
+            results |= _errors(mesh, incidence, solved, halved)
             crowding = crowding_error(mesh, given["epsilon"], given["eta"], given["sheath"])
             singular = ~np.isfinite(results["impedance"]).all(axis=1)
     flag = np.where(thick, Flag.thick_wire.value, 0)
@@ -158,8 +155,10 @@ def _results(mesh: Mesh, solved: Solved, given: Arrays, all_outputs: bool) -> di
     return results
 
 
-def _error(mesh: Mesh, incidence: np.ndarray, solved: Solved, halved: Solved) -> np.ndarray:
-    """Estimates the error as the largest relative change of any impedance or effective length."""
+def _errors(
+    mesh: Mesh, incidence: np.ndarray, solved: Solved, halved: Solved
+) -> dict[str, np.ndarray]:
+    """Estimates the largest relative error of any impedance or effective length, and of any Re Z."""
     own = np.diagonal(solved.impedance_matrix, axis1=1, axis2=2)
     faint = _FAINT_AMONG_BODIES if len(mesh.bodies) else _FAINT_AMONG_WIRES
     floor = faint * np.sqrt(np.abs(own[:, :, None] * own[:, None, :]))
@@ -173,10 +172,16 @@ def _error(mesh: Mesh, incidence: np.ndarray, solved: Solved, halved: Solved) ->
         # Patches lack a body's symmetry, so they find that place only to a share of its size.
         shortest[incidence.sum(axis=0) != 0] = mesh.geometry.half_span
     error = np.maximum(error, (change / np.maximum(length, shortest)).max(axis=1))
-    if mesh.geometry.imported:
-        error = np.maximum(error, _error_of_patches(mesh, incidence, solved))
+    change = own - np.diagonal(halved.impedance_matrix, axis1=1, axis2=2)
+    of_resistance = impedance_errors(own, change)["resistance_error"].max(axis=1)
     # A passive medium has no negative resistance, so one is wrong by at least its whole size.
-    return np.where((own.real < 0).any(axis=1), np.maximum(error, 1), error)
+    least = (own.real < 0).any(axis=1).astype(float)
+    if mesh.geometry.imported:
+        least = np.maximum(least, _error_of_patches(mesh, incidence, solved))
+    return {
+        "discretization_error": np.maximum(error, least),
+        "resistance_error": np.maximum(of_resistance, least),
+    }
 
 
 def _error_of_patches(mesh: Mesh, incidence: np.ndarray, solved: Solved) -> np.ndarray:

@@ -7,6 +7,9 @@ hat function. A zero of D then gives its residue, even with no damping at all.
 
 A straight line in place of the parabola would not do. The residue is 1/D′, and a chord's slope is
 wrong to first order in the step.
+
+In a field the zeros of D form curves in (k⊥, k∥), and k∥ is only sampled. That fails where a curve
+runs along k⊥, so `steep_shares` marks the nodes at which the integral is taken along k∥ instead.
 """
 
 import numpy as np
@@ -18,6 +21,11 @@ _SMALL_CHANGE = 0.25
 _GAUSS = ((0.5 - np.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + np.sqrt(0.15), 5 / 18))
 # This much loss puts the zeros of a lossless D on the causal side of the path.
 _LEAST_LOSS = 1e-40
+# The integral along k∥ takes over as D's change along k∥ goes from the first to the second of these
+# times its change along k⊥. On a cold plasma's resonance cone the two changes are equal.
+_STEEP = (1.1, 2.0)
+# A zero of D is felt for this many cells.
+_NEAR_CELLS = 3
 
 
 @inlined
@@ -117,4 +125,21 @@ def hat_integrals(values: np.ndarray, x: np.ndarray) -> np.ndarray:
             at_low[index] += _times(width, whole[index] - moment[index])
         for index in range(count):
             at_high[index] = _times(width, moment[index])
+    return result
+
+
+@compiled("f8[:, ::1](c16[:, ::1], f8)")
+def steep_shares(values: np.ndarray, step: float) -> np.ndarray:
+    """How far to prefer the integral along k∥ at each node, from D over (k⊥, k∥): 0 to 1."""
+    result = np.zeros(values.shape)
+    # Without any zero, D grows as k², and so by twice the step from one node to the next.
+    near = (2 * (2 * step + 1 / _NEAR_CELLS)) ** 2
+    for row in range(len(values) - 1):
+        below, here, above = values[abs(row - 1)], values[row], values[row + 1]
+        for node in range(1, len(here) - 1):
+            along = _norm(here[node + 1] - here[node - 1])
+            if along > near * _norm(here[node]):
+                ratio = np.sqrt(along / (_norm(above[node] - below[node]) + 1e-300))
+                t = min(max((ratio - _STEEP[0]) / (_STEEP[1] - _STEEP[0]), 0.0), 1.0)
+                result[row, node] = t * t * (3 - 2 * t)
     return result

@@ -151,13 +151,15 @@ def _plane_integrals(
         for end in np.sort(np.concatenate((at_along, at_across, np.zeros(1)))):
             while t < min(end, last):
                 stop = min(end, t + _interval(p, abs(t), radius))
-                for position in _GAUSS:
-                    inside = t + position * (stop - t)
+                # Most steps end at the next node, and are so short that their middle will do.
+                count = 1 if stop - t < _interval(p, abs(t), radius) / 4 else 2
+                for point in range(count):
+                    inside = t + (0.5 if count == 1 else _GAUSS[point]) * (stop - t)
                     k_x, k_z = p * sine + inside * cosine, abs(p * cosine - inside * sine)
                     first = _line_integrals(p, inside, k_x, x, radius, table, line)
                     above = min(max(np.searchsorted(along, k_z), 1), len(along) - 1)
                     share = max(k_z - along[above - 1], 0.0) / (along[above] - along[above - 1])
-                    weight = (stop - t) / np.pi
+                    weight = 2 * (stop - t) / (count * np.pi)
                     for node in range(first, len(x)):
                         result[row, above - 1, node] += weight * (1 - share) * line[node]
                         result[row, above, node] += weight * share * line[node]

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..memory import batches, remembered
 from . import response
-from .cell_means import hat_integrals
+from .cell_means import hat_integrals, steep_shares
 from .geometry import (
     ISOTROPIC_REFINEMENT,
     FormFactor,
@@ -31,10 +31,14 @@ from .grids import (
     wire_counts,
 )
 from .plasma import Plasma, Population
-from .scales import smallest_along_field
 
 # The field is left out beyond kρ = this over the step, so a finer grid tests that choice too.
 _MAGNETISED_REACH = 1.4
+# The harmonics are summed up to k⊥ρ = 1/step, and at least up to this.
+_HARMONICS_REACH = 8
+# The field still changes the loss by about 1/(kρ). So as the loss moves out past each of these
+# values of kρ, the reach is raised by the next factor. Few steps let many points share a grid.
+_LOSS_AT, _RAISED_BY = (8, 30), np.array([1, 4, 16])
 # The partition of unity needs several nodes to turn in, so it ends at no smaller wavenumber.
 _SMALLEST_REACH = 4.0
 # Cold ions feel the field at every wavenumber, unless their anisotropy is under this.
@@ -50,8 +54,8 @@ class Wire(NamedTuple):
     """To the field, in degrees from 0 to 90."""
     radius: np.ndarray
     """Of the sheath's edge."""
-    anisotropy: np.ndarray
-    """μ = √|ε/η| of the cold limit."""
+    along_field: np.ndarray
+    """The smallest scale in k∥ that its waves have."""
 
 
 def kernel_spectrum(
@@ -71,7 +75,7 @@ def kernel_spectrum(
     wire = wire._replace(radius=wire.radius * grid.unit)
     counts = wire_counts(wire.radius, step, shortest_segment * grid.unit)
     result = np.zeros((len(counts), 3, counts.max()))
-    reach = magnetised_reach(plasma, wire.radius, step)
+    reach = magnetised_reach(plasma, wire.radius, grid)
     for some in batches(len(counts), 32 * counts.max()):
         means = _isotropic_means(plasma.at(some), reach[some], step, counts[some].max())
         for (count, radius), rows in _groups(counts[some], wire.radius[some]):
@@ -80,9 +84,7 @@ def kernel_spectrum(
             result[some][rows, :, : int(count)] = summed
 
     magnetised = np.flatnonzero(reach)
-    # Waves with k⊥ near 1 vary on the scale k∥ ≈ μ, or on that of their Landau damping.
-    along = np.minimum(2 * wire.anisotropy, smallest_along_field(plasma))
-    stretches = np.maximum(stretches_for(along[magnetised]), 1)
+    stretches = np.maximum(stretches_for(wire.along_field[magnetised] / grid.unit), 1)
     for (count, extra), rows in _groups(count_to_reach(reach[magnetised], step), stretches):
         points = magnetised[rows]
         box = Box(step, int(count), extra_nodes(int(extra), step))
@@ -91,13 +93,18 @@ def kernel_spectrum(
     return result
 
 
-def magnetised_reach(plasma: Plasma, radius: np.ndarray, step: float) -> np.ndarray:
+def magnetised_reach(plasma: Plasma, radius: np.ndarray, grid: Grid) -> np.ndarray:
     """The wavenumber beyond which the field is left out; 0 where there is no field.
 
     No field is too weak to count: near the plasma frequency ε and η are both small, and so differ
     by much of their size.
     """
-    reach = _MAGNETISED_REACH / step * np.sqrt(2) * plasma.gyro / plasma.coldest.speed
+    speed = plasma.coldest.speed
+    over_gyroradius = np.sqrt(2) * plasma.gyro / speed
+    # The loss lies below the largest of 1/λ_D, ω/v and 1/L.
+    of_loss = np.maximum(np.maximum(np.sqrt(plasma.screening), plasma.omega / speed), 1 / grid.unit)
+    raised_by = _RAISED_BY[np.digitize(of_loss / over_gyroradius, _LOSS_AT)]
+    reach = _MAGNETISED_REACH / grid.step * over_gyroradius * raised_by
     ion_anisotropy = np.abs(plasma.ions_across - plasma.ions_along)
     reach[ion_anisotropy > _ISOTROPIC_IONS * np.abs(1 + plasma.ions_along)] = np.inf
     reach = np.minimum(np.maximum(reach, _SMALLEST_REACH), LARGEST_REACH / radius)
@@ -114,11 +121,11 @@ def _isotropic_means(plasma: Plasma, reach: np.ndarray, step: float, count: int)
         for each in plasma.populations
     ]
     ions = (2 * plasma.ions_across + plasma.ions_along) / 3
-    scale = 1 / vacuum[:, None]
-    if reach.any():
-        scale = scale * (1 - _magnetised_share(k, reach))
+    electrons = _susceptibilities(plasma, responses)
+    means = hat_integrals(sum(electrons, (1 + ions) * k**2), x)
+    means *= (1 - _magnetised_share(k, reach) if reach.any() else 1) / vacuum[:, None]
     result = np.empty((len(reach), 3, len(x)))
-    _fill_means(result.transpose(1, 2, 0), plasma, responses, (1 + ions) * k**2, x, scale)
+    _fill_parts(result.transpose(1, 2, 0), plasma, electrons, means)
     return result
 
 
@@ -173,29 +180,44 @@ def _fill_box_means(result: np.ndarray, plasma: Plasma, reach: np.ndarray, box: 
             responses = [
                 _box_response(point, each, along, across, box.step) for each in point.populations
             ]
-        background = np.add.outer((1 + point.ions_across) * x, (1 + point.ions_along) * along**2)
-        _fill_means(result[index], point, responses, background, x, _box_scale(box, reach[index]))
+        background = (1 + point.ions_across) * x[:, None] + (1 + point.ions_along) * along**2
+        electrons = _susceptibilities(point, responses)
+        means = _box_means(sum(electrons, background), box, reach[index])
+        _fill_parts(result[index], point, electrons, means)
+
+
+def _box_means(values: np.ndarray, box: Box, reach: float) -> np.ndarray:
+    """The magnetised grid's share of the means of 1/ε_L, from k²ε_L over (k⊥, k∥)."""
+    for_across, for_along = _box_scales(box, reach)
+    means = hat_integrals(values, box.across**2)
+    means.real *= for_across
+    means.imag *= for_across
+    shares = steep_shares(values, box.step)
+    if len(rows := np.flatnonzero(shares.any(axis=1))):
+        along = hat_integrals(values[rows].T.copy(), box.along**2).T * for_along[rows]
+        means[rows] += shares[rows] * (along - means[rows])
+    return means
 
 
 def _box_response(
     point: Plasma, population: Population, along: np.ndarray, across: np.ndarray, step: float
 ) -> np.ndarray:
-    """One population's response over (k⊥, k∥). Past its own reach it does not feel the field."""
+    """One population's response over (k⊥, k∥)."""
     frequency, speed = complex(point.omega, point.collisions), float(population.speed)
-    split = np.searchsorted(across, _MAGNETISED_REACH / step * np.sqrt(2) * point.gyro / speed)
+    gyroradius = speed / (np.sqrt(2) * point.gyro)
+    split = across.searchsorted(max(_HARMONICS_REACH, 1 / step) / gyroradius)
     near = response.magnetised(frequency, float(point.gyro), speed, along, across[:split])
-    k = np.sqrt(np.add.outer(across[split:] ** 2, along**2))
-    far = response.unmagnetised(frequency / speed * (1 / k))
+    far = response.weakly_magnetised(frequency, float(point.gyro), speed, along, across[split:])
     return _with_collisions(np.concatenate([near, far]), point)
 
 
 @remembered
-def _box_scale(box: Box, reach: float) -> np.ndarray:
-    """The magnetised grid's share of each node, over its hat integral in a vacuum."""
+def _box_scales(box: Box, reach: float) -> np.ndarray:
+    """The magnetised grid's share of each node, over a vacuum's hat integrals along k⊥ and k∥."""
     square = np.add.outer(box.across**2, box.along**2)
-    return (
-        _magnetised_share(np.sqrt(square), reach) / hat_integrals(square + 0j, box.across**2).real
-    )
+    across = hat_integrals(square + 0j, box.across**2).real
+    along = hat_integrals(square.T.astype(complex, order="C"), box.along**2).real.T
+    return _magnetised_share(np.sqrt(square), reach) / np.array([across, along])
 
 
 def _magnetised_share(k: np.ndarray, reach: np.ndarray | float) -> np.ndarray:
@@ -205,33 +227,30 @@ def _magnetised_share(k: np.ndarray, reach: np.ndarray | float) -> np.ndarray:
     return t * t * (3 - 2 * t)
 
 
-def _with_collisions(response: np.ndarray, plasma: Plasma) -> np.ndarray:
+def _with_collisions(collisionless: np.ndarray, plasma: Plasma) -> np.ndarray:
     """χ (k λ_D)² = H/(1 + iν (H − 1)/(ω + iν)), for collisions that conserve particles.
 
     This is the collision operator of Bhatnagar, Gross and Krook (1954).
     """
     if not np.count_nonzero(plasma.collisions):
-        return response
+        return collisionless
     share = 1j * plasma.collisions / (plasma.omega + 1j * plasma.collisions)
-    return response / (share * response + (1 - share))
+    return response.colliding(collisionless, np.full(collisionless.shape[1], share))
 
 
-def _fill_means(
-    result: np.ndarray,
-    plasma: Plasma,
-    responses: list[np.ndarray],
-    background: np.ndarray,
-    x: np.ndarray,
-    scale: np.ndarray,
+def _susceptibilities(plasma: Plasma, responses: list[np.ndarray]) -> list[np.ndarray]:
+    """k²χ of each population."""
+    pairs = zip(plasma.populations, responses, strict=True)
+    return [population.screening * response for population, response in pairs]
+
+
+def _fill_parts(
+    result: np.ndarray, plasma: Plasma, electrons: list[np.ndarray], means: np.ndarray
 ) -> None:
-    """The parts of `kernel_spectrum` for 1/ε_L. `background` is k²ε_L without the electrons."""
-    electrons = [
-        each.screening * value for each, value in zip(plasma.populations, responses, strict=True)
-    ]
-    integrals = hat_integrals(sum(electrons, background), x)
-    np.multiply(integrals.real, scale, out=result[0])
+    """Splits the means of 1/ε_L into the parts that `kernel_spectrum` returns."""
+    result[0] = means.real
     # Rounding must not turn a loss into a gain.
-    np.maximum(-integrals.imag * scale, 0, out=result[1])
+    np.maximum(-means.imag, 0, out=result[1])
     if len(result) == 3:
         np.multiply(result[1], _loss_temperature(plasma, electrons), out=result[2])
 

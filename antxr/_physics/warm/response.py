@@ -7,6 +7,12 @@ v, the gyrofrequency Ω and the gyroradius ρ = v/(√2 Ω),
     in a field:  H = Σ_n Γ_n [W(ζ_n) + (nΩ/(k∥ v)) Z(ζ_n)]         (Harris's dispersion relation)
                  ζ_n = (ω + iν − nΩ)/(k∥ v),    Γ_n = I_n(k⊥²ρ²) exp(−k⊥²ρ²)
 
+Where k⊥ρ is large, that sum has too many terms. An electron then leaves the wave at once, as if
+there were no field, but meets it again after each turn m of its orbit:
+
+    H = W((ω + iν)/(k v)) + 2i√π ζ⊥ exp(−ζ⊥²) Σ_m exp(2πim (ω + iν)/Ω − (πm k∥v/Ω)²)
+    ζ⊥ = (ω + iν)/(k⊥ v),    m = 1, 2, …
+
 Without collisions the susceptibility is χ = H/(k λ_D)².
 """
 
@@ -22,6 +28,8 @@ _SERIES = tuple(np.cumprod(np.arange(1, 22, 2) / 2)[::-1].tolist())
 # Within it, Z is a Taylor series about the nearest node of a square table.
 _NODES_PER_UNIT = 8
 _TERMS = 9
+# The turns of an orbit that are summed one by one, where πk∥v/Ω is above the second number.
+_TURNS, _FEW_TURNS = 12, 0.3
 
 
 def unmagnetised(zeta: np.ndarray) -> np.ndarray:
@@ -39,6 +47,16 @@ def magnetised(
     gamma = _gamma(speed / (np.sqrt(2) * gyro), across.tobytes())
     terms = _harmonic_terms(frequency, gyro, along * speed, gamma.shape[1], _taylor_table())
     return (gamma @ terms.view(float)).view(complex)
+
+
+def weakly_magnetised(
+    frequency: complex, gyro: float, speed: float, along: np.ndarray, across: np.ndarray
+) -> np.ndarray:
+    """`magnetised` for k⊥ρ above about 5."""
+    result = unmagnetised(frequency / speed * (1 / np.sqrt(np.add.outer(across**2, along**2))))
+    table = _taylor_table()
+    _add_turns(result, frequency / gyro, along * (speed / gyro), across * (speed / gyro), table)
+    return result
 
 
 @remembered
@@ -89,6 +107,19 @@ def _w_function(zeta: np.ndarray, table: np.ndarray) -> np.ndarray:
     return result
 
 
+@compiled("c16[:, ::1](c16[:, ::1], c16[::1])")
+def colliding(response: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """H/(1 + share · (H − 1)), with one share for each column."""
+    result = np.empty_like(response)
+    for row in range(len(response)):
+        for column, share in enumerate(shares):
+            value = response[row, column]
+            below = 1 + share * (value - 1)
+            product, scale = value * below.conjugate(), 1 / (below.real**2 + below.imag**2)
+            result[row, column] = complex(product.real * scale, product.imag * scale)
+    return result
+
+
 @compiled("c16[:, ::1](c16, f8, f8[::1], i8, c16[:, :, ::1])")
 def _harmonic_terms(
     frequency: complex, gyro: float, doppler: np.ndarray, count: int, table: np.ndarray
@@ -105,6 +136,33 @@ def _harmonic_terms(
             z, w = _near(detuning.real * scale[index], detuning.imag * scale[index], table)
             terms[index] += w + n * gyro * scale[index] * z
     return result
+
+
+@compiled("void(c16[:, ::1], c16, f8[::1], f8[::1], c16[:, :, ::1])")
+def _add_turns(
+    result: np.ndarray, harmonic: complex, along: np.ndarray, across: np.ndarray, table: np.ndarray
+) -> None:
+    """Adds the sum over turns to H. `harmonic` is (ω + iν)/Ω, and the wavenumbers are in Ω/v."""
+    strengths = 2j * np.sqrt(np.pi) * harmonic / across * np.exp(-((harmonic.real / across) ** 2))
+    # A turn's phase is counted from the nearest harmonic, and is never quite zero.
+    phase = 2 * np.pi * (harmonic - round(harmonic.real)) + 1e-6j
+    turn = np.exp(1j * phase)
+    # Electrons that stream faster along the field never meet the wave in phase again.
+    for node in range(np.searchsorted(along, 1.0)):
+        spread, total = np.pi * along[node], 0j
+        if spread > _FEW_TURNS:
+            for count in range(1, _TURNS + 1):
+                total += turn**count * np.exp(-((spread * count) ** 2))
+        else:
+            # Many turns sum to their integral, plus what a cold plasma's sum has beyond its own.
+            zeta = phase / (2 * spread)
+            if abs(zeta) < _ASYMPTOTIC:
+                z = _near(zeta.real, zeta.imag, table)[0]
+            else:
+                z = _far(zeta.real, zeta.imag)[0]
+            total = z / (2j * spread) + turn / (1 - turn) - 1j / phase
+        for row in range(len(across)):
+            result[row, node] += strengths[row] * total
 
 
 @remembered

@@ -1,7 +1,10 @@
 """The smallest wavenumbers on which 1/ε_L varies, which a grid must resolve. They are in 1/L."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from ..medium.tensor import anisotropy
 from .plasma import Plasma
 
 # Landau damping falls as exp(−ζ²), with ζ = ω/(kv), and so has died away by this ζ.
@@ -10,31 +13,37 @@ _UNDAMPED = 3.0
 _NEGLIGIBLE = 100.0
 
 
-def smallest_wavenumber(plasma: Plasma, epsilon: np.ndarray, eta: np.ndarray) -> np.ndarray:
-    """The |k| below which the plasma is cold, given the permittivities of its cold limit.
-
-    The thermal part of ε_L is about (kv/ω)², with the gyrofrequency for ω if that is higher. It is
-    small below this wavenumber, both against 1 and against a cold part that nearly vanishes, as it
-    does at the plasma and hybrid frequencies.
-    """
-    hottest = plasma.hottest
-    plasma_frequency = hottest.speed * np.sqrt(hottest.screening / 2)
-    frequency = np.maximum(_streaming_rate(plasma), np.minimum(plasma.gyro, plasma_frequency))
-    cold_part = np.minimum(np.minimum(np.abs(epsilon), np.abs(eta)), 1)
-    wavenumber = frequency * np.sqrt(cold_part) / (_UNDAMPED * hottest.speed)
-    return np.maximum(wavenumber, _longest_wave(plasma))
+class Scales(NamedTuple):
+    along_wire: np.ndarray
+    """The smallest scale of K̂(p), for a wire at any angle. It serves for k⊥ and |k| too."""
+    along_field: np.ndarray
+    """The smallest scale in k∥."""
 
 
-def smallest_along_field(plasma: Plasma) -> np.ndarray:
-    """The k∥ below which electrons that stream along the field no longer damp a wave."""
-    wavenumber = _streaming_rate(plasma) / (_UNDAMPED * plasma.hottest.speed)
-    return np.maximum(wavenumber, _longest_wave(plasma) / _NEGLIGIBLE)
+def smallest_scales(plasma: Plasma, epsilon: np.ndarray, eta: np.ndarray) -> Scales:
+    """The scales at each point, given the permittivities ε and η of the plasma's cold limit."""
+    speed = plasma.hottest.speed
+    per_rate = 1 / (_UNDAMPED * speed)
+    least = np.minimum(np.sqrt(plasma.hottest.screening), 1) / _NEGLIGIBLE
+    mu = anisotropy(epsilon, eta)
+    # Electrons cross a wave in one period at kv = ω, or at √(ων) where they diffuse.
+    streaming = np.sqrt(plasma.omega * np.hypot(plasma.omega, plasma.collisions))
+    # The thermal part of ε_L is about (kv/ω)². It rules already at small wavenumbers where the cold
+    # part nearly vanishes, as η does at the plasma frequency and ε at the hybrid ones.
+    along = streaming * per_rate * np.sqrt(np.minimum(np.abs(eta), 1))
+    across = streaming * per_rate * np.sqrt(np.minimum(np.abs(epsilon), 1))
+    # Across the field, the thermal part has a pole at the second gyroharmonic.
+    from_pole = np.hypot(plasma.omega - 2 * plasma.gyro, plasma.collisions) / plasma.omega
+    across *= np.sqrt(np.minimum(from_pole, 1))
+    # On the resonance cone, k∥ is μ times k⊥.
+    on_cone = np.where(np.abs(epsilon) < 1, mu * across, np.inf)
+    along_wire = np.maximum(np.min([across, along, on_cone], axis=0), least)
 
-
-def _streaming_rate(plasma: Plasma) -> np.ndarray:
-    """The kv at which electrons cross a wave in one period: ω, or √(ων) where they diffuse."""
-    return np.sqrt(plasma.omega * np.hypot(plasma.omega, plasma.collisions))
-
-
-def _longest_wave(plasma: Plasma) -> np.ndarray:
-    return np.minimum(np.sqrt(plasma.hottest.screening), 1) / _NEGLIGIBLE
+    # A gyroharmonic damps the waves whose Doppler shift k∥v bridges the gap to it.
+    with np.errstate(all="ignore"):
+        detuning = plasma.omega - plasma.gyro * np.rint(plasma.omega / plasma.gyro)
+    damped = np.fmin(streaming * per_rate, np.hypot(detuning, plasma.collisions) / speed)
+    # Across the field the plasma is cold down to the gyroradius, whatever the frequency.
+    cold_across = np.minimum(np.maximum(across, plasma.gyro * per_rate), 1)
+    along_field = np.minimum(2 * mu * cold_across, np.maximum(damped, least / _NEGLIGIBLE))
+    return Scales(along_wire, along_field)

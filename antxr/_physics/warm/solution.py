@@ -7,7 +7,6 @@ import numpy as np
 
 from ..constants import BOLTZMANN
 from ..estimates import NEGLIGIBLE_RESISTANCE, impedance_errors
-from ..medium.tensor import anisotropy
 from ..memory import remembered
 from ..wire.direct import DirectSolver, Wires
 from ..wire.distributions import distributions
@@ -20,7 +19,7 @@ from . import segments
 from .grids import Grid, stretches_for
 from .kernel import Wire, kernel_spectrum
 from .plasma import Plasma
-from .scales import smallest_wavenumber
+from .scales import Scales, smallest_scales
 
 Results = dict[str, np.ndarray]
 
@@ -122,8 +121,7 @@ def _on_their_grids(
     solve: Callable[[Points, Plasma, Grid], Results], points: Points, plasma: Plasma, step: float
 ) -> Results:
     """Solves each point on a grid that resolves its plasma's longest waves."""
-    epsilon, eta = points.inputs.flat(points.inputs.epsilon), points.inputs.flat(points.inputs.eta)
-    stretches = stretches_for(smallest_wavenumber(plasma, epsilon, eta))
+    stretches = stretches_for(_scales(points, plasma).along_wire)
     results: Results = {}
     for count in np.unique(stretches).tolist():
         chosen = stretches == count
@@ -134,6 +132,11 @@ def _on_their_grids(
                 results[name] = np.empty((len(chosen), *values.shape[1:]), values.dtype)
             results[name][chosen] = values
     return results
+
+
+def _scales(points: Points, plasma: Plasma) -> Scales:
+    inputs = points.inputs
+    return smallest_scales(plasma, inputs.flat(inputs.epsilon), inputs.flat(inputs.eta))
 
 
 def _errors(
@@ -156,7 +159,7 @@ def _with_spectrum(mesh: Mesh, points: Points, plasma: Plasma, grid: Grid) -> Po
     wire = Wire(
         angle=inputs.flat(np.minimum(folded, 180 - folded)),
         radius=np.exp(points.wires.sheath_radius),
-        anisotropy=inputs.flat(anisotropy(inputs.epsilon, inputs.eta)),
+        along_field=_scales(points, plasma).along_field,
     )
     spectrum = kernel_spectrum(plasma, wire, grid, mesh.lengths.min())
     return replace(points, wires=WarmWires(**vars(points.wires), spectrum=spectrum))
