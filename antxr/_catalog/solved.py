@@ -15,6 +15,8 @@ import xarray as xr
 
 from .._inputs.instrument import NOISE_ONLY
 from .._inputs.media import WARM_ONLY, Medium, WarmPlasma
+from .._physics.estimates import LIMITS
+from .._results.provenance import release_of
 from .._results.variables import DERIVED_COORDINATES, INPUT_NAMES, ION_PREFIX
 from .._solve.medium_stages import medium_stages
 from .._solve.models import make_sweep, model_for
@@ -38,8 +40,9 @@ TOLERANCE = 1e-6
 _FIRST_RELEASE = "0.1.0"
 _NEWER_VARIABLES = ("power", "effective_length")
 _FIRST_FLAGS = 63
+_ESTIMATES_OF_LOSS_SINCE = (0, 4, 0)
 # These are differences of nearly equal numbers, so for them the tolerance is absolute.
-_RESIDUALS = ("r_z_real", "r_z_imag", "r_phi_real", "r_phi_imag", "discretization_error")
+_RESIDUALS = ("r_z_real", "r_z_imag", "r_phi_real", "r_phi_imag", *LIMITS)
 
 
 def is_input(name: str, medium: str) -> bool:
@@ -97,6 +100,8 @@ class SolverCall:
         if ds.attrs.get("antxr_version") == _FIRST_RELEASE:
             fresh = fresh.drop_vars(_NEWER_VARIABLES, errors="ignore")
             fresh["quality_flag"] = fresh["quality_flag"].variable & _FIRST_FLAGS
+        if release_of(ds.attrs) < _ESTIMATES_OF_LOSS_SINCE:
+            fresh = fresh.drop_vars(set(LIMITS) - set(ds.variables), errors="ignore")
         if set(ds.variables) != set(fresh.variables):
             return False
         verdicts = {}

@@ -86,8 +86,12 @@ def _say_missing_flags(store: Catalog, key: str) -> None:
         recorded = ds["quality_flag"].attrs.get("flag_masks", ())
     # The solver never raises blended.
     missing = [flag for flag in Flag if flag not in recorded and flag is not Flag.blended]
-    if ds.attrs.get("antenna") != "monopole":
-        missing = [flag for flag in missing if flag is not Flag.tilted_plane]
+    can_be_raised = {
+        Flag.tilted_plane: ds.attrs.get("antenna") == "monopole",
+        Flag.nonlinear: ds.attrs.get("medium") == "warm_plasma",
+        Flag.crowded_sheath: ds.attrs.get("antenna") == "structure",
+    }
+    missing = [flag for flag in missing if can_be_raised.get(flag, True)]
     if missing:
         names = " and ".join(str(flag.name) for flag in missing)
         say(

@@ -129,7 +129,8 @@ class WarmModel(WireModel):
             results["noise_error"] = np.zeros(len(is_warm))
             if is_warm.any():
                 for name, values in solve_warm(points.at(is_warm), plasma.at(is_warm)).items():
-                    results[name][is_warm] = values
+                    if name in results:
+                        results[name][is_warm] = values
         return results
 
     def _flattened(self, block: Arrays) -> tuple[Points, Plasma]:

@@ -102,7 +102,7 @@ def test_the_catalog_of_release_0_3_0(old):
         file["impedance"][1] *= 1.0001
     found = dict(old.verify(rerun=True)[["name", "problem"]].values)
     assert "checksum" in found.pop("imported cube")
-    assert found.keys() <= {"short warm dipole", "thin plates", "fins in a sheath"}
+    assert found.keys() == {"short warm dipole", "thin plates", "fins in a sheath"}
     assert all("Release 0.4.0 corrected" in problem for problem in found.values())
 
 

@@ -11,6 +11,7 @@ import antxr as ax
 from antxr._physics.structure.patches.slots import wetting
 
 PLATES = [((1, 1, 0.01), (0, 0, z)) for z in (0.01, -0.01)]
+NO_TARGETS = np.empty((0, 3))
 FINS = [((0.01, 0.1, 0.1), (0.012 * n - 0.042, 0, 0)) for n in range(8)]
 
 
@@ -57,7 +58,7 @@ def test_a_sheath_that_fills_the_slots_makes_fins_a_block(fins):
 
 
 def test_the_wet_area_is_the_walls_until_the_sheath_fills_the_slots_and_then_the_blocks():
-    found = wetting(triangles(*FINS).triangles)
+    found = wetting(triangles(*FINS).triangles, NO_TARGETS)
     walls, block = 8 * (0.02 + 0.004), 0.02 + 0.4 * 0.094
     assert_allclose(
         found.area * found.share(np.array([9e-4, 11e-4, 1])), [walls, block, block], 0.01
@@ -67,9 +68,15 @@ def test_the_wet_area_is_the_walls_until_the_sheath_fills_the_slots_and_then_the
 def test_square_corners_and_hidden_parts_bury_nothing():
     """So a bus with wings keeps all of its area."""
     parts = ((1, 1, 1), (0, 0, 0)), ((0.02, 3, 0.5), (0, 0, 0)), ((0.1, 0.1, 0.1), (0.3, 0, 0))
-    found = wetting(triangles(*parts).triangles)
+    found = wetting(triangles(*parts).triangles, NO_TARGETS)
     assert found.share(np.array([0.1])) == 1
     assert_allclose(found.area, 6 + 4 * 0.52, rtol=0.01)
+
+
+def test_a_cavity_is_wet_if_it_holds_another_conductor():
+    tube = trimesh.creation.revolve([(0, 0), (0.02, 0), (0.02, 2), (0.015, 2)], sections=64)
+    found = wetting(tube.triangles, np.array([(0, 0, 1.0)]))
+    assert_allclose(found.area, 2 * tube.area, rtol=0.01)
 
 
 def test_sheaths_that_crowd_a_gap_are_flagged_where_they_matter():

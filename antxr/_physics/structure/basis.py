@@ -15,7 +15,6 @@ TRIANGLE = np.dtype([("corners", float, (3, 3)), ("wet_area", float), ("conducto
 FACET = np.dtype(
     [
         ("corners", float, (4, 3)),
-        ("wet_area", float),
         ("conductor", int),
         ("patch", int),
         ("share", float),
@@ -66,9 +65,8 @@ class Basis:
     @cached_property
     def elements(self) -> np.ndarray:
         """All the triangles that a result shows, as records of type `TRIANGLE`."""
-        halves = np.empty(2 * len(self.facets), TRIANGLE)
+        halves = np.zeros(2 * len(self.facets), TRIANGLE)
         halves["corners"] = self.facets["corners"][:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3)
-        halves["wet_area"] = np.repeat(self.facets["wet_area"] / 2, 2)
         halves["conductor"] = np.repeat(self.facets["conductor"], 2)
         return np.concatenate([self.triangles, halves])
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .patches.slots import Wetting
 
 _FEWEST_PANELS = 24
+_MOST_TARGETS = 24
 # The error of patches falls about as 1/count, so with half as many the change would only equal
 # it. With this share, the change covers it.
 _HALVED_PATCHES = 0.36
@@ -121,14 +122,11 @@ def skin_of(geometry: Geometry, conductor: int) -> "Skin":
     """Returns the exposed surface of a conductor's bodies, which every mesh of it starts from."""
     from .patches.exposure import exposed_skin
 
-    targets = [np.empty((0, 3))]
-    for shape, owner in zip(geometry.shapes, geometry.conductors, strict=True):
-        if owner != conductor and isinstance(shape, Piece):
-            targets.append(np.linspace(shape.start, shape.end, 9))
-        elif owner != conductor:
-            targets.append(shape.outline[:: len(shape.outline) // 9 + 1, 0])
-    foci = _foci_of_conductor(geometry, conductor, None)
-    return exposed_skin(_all_triangles(geometry, conductor), foci, np.concatenate(targets))
+    corners, foci = (
+        _all_triangles(geometry, conductor),
+        _foci_of_conductor(geometry, conductor, None),
+    )
+    return exposed_skin(corners, foci, _targets(geometry, conductor, corners))
 
 
 @lru_cache(maxsize=64)
@@ -138,7 +136,22 @@ def wetting_of(geometry: Geometry, conductor: int) -> "Wetting | None":
         return None
     from .patches.slots import wetting
 
-    return wetting(_all_triangles(geometry, conductor))
+    corners = _all_triangles(geometry, conductor)
+    return wetting(corners, _targets(geometry, conductor, corners))
+
+
+def _targets(geometry: Geometry, conductor: int, corners: np.ndarray) -> np.ndarray:
+    """Returns a few points on other conductors that may lie in a cavity of these triangles."""
+    targets = [np.empty((0, 3))]
+    for shape, owner in zip(geometry.shapes, geometry.conductors, strict=True):
+        if owner != conductor and isinstance(shape, Piece):
+            targets.append(np.linspace(shape.start, shape.end, 9))
+        elif owner != conductor:
+            targets.append(shape.outline[:: len(shape.outline) // 9 + 1, 0])
+    points = np.concatenate(targets)
+    is_within = (points >= corners.min(axis=(0, 1))) & (points <= corners.max(axis=(0, 1)))
+    within = points[is_within.all(axis=1)]
+    return within[:: len(within) // _MOST_TARGETS + 1]
 
 
 def _all_triangles(geometry: Geometry, conductor: int) -> np.ndarray:

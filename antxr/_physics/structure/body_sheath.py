@@ -20,8 +20,7 @@ def layer_capacitances(mesh: Mesh, sheath: np.ndarray) -> np.ndarray:
         if (wetting := wetting_of(mesh.geometry, conductor)) is None:
             continue
         if conductor in mesh.geometry.imported:
-            # Patches leave out the walls deep in a slot, which hold no charge in vacuum.
-            wet[:, index] = np.maximum(wet[:, index], wetting.area)
+            wet[:, index] = wetting.area
         wet[:, index] *= wetting.share(sheath)
     with np.errstate(divide="ignore"):
         return wet / (4 * np.pi * sheath[:, None]) + vacuum_capacitances(mesh)[0]

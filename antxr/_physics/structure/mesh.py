@@ -110,7 +110,7 @@ class Mesh:
 
     @cached_property
     def body_areas(self) -> np.ndarray:
-        """The area of each body that is in the medium. Both sides of a sheet count."""
+        """The area in the medium of each body of simple parts. Both sides of a sheet count."""
         return self.panels["wet_area"] @ (self.panels["conductor"][:, None] == self.bodies)
 
     @cached_property

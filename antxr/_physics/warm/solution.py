@@ -9,7 +9,7 @@ from ..constants import BOLTZMANN
 from ..estimates import NEGLIGIBLE_RESISTANCE, impedance_errors
 from ..memory import remembered
 from ..wire.direct import DirectSolver, Wires
-from ..wire.distributions import distributions
+from ..wire.distributions import distributions, effective_length
 from ..wire.galerkin import GalerkinKernel
 from ..wire.mesh import Mesh
 from ..wire.points import Points
@@ -150,6 +150,10 @@ def _errors(
     negligible_noise = 4 * BOLTZMANN * plasma.hottest.temperature * negligible_resistance
     noise = np.maximum(results["voltage_noise"], negligible_noise)
     errors = impedance_errors(results["impedance"], *changes("impedance"))
+    if "effective_length" in results:
+        # A sheath or a shunt can hide from Z an error in where the charge lies.
+        of_length = np.abs(changes("effective_length") / results["effective_length"]).sum(axis=0)
+        errors["discretization_error"] = np.maximum(errors["discretization_error"], of_length)
     return errors | {"noise_error": np.abs(changes("voltage_noise")).sum(axis=0) / noise}
 
 
@@ -183,6 +187,8 @@ def _solved(shape: Shape, mesh: Mesh, points: Points, grid: Grid, n_samples: int
         "impedance": impedance,
         "voltage_noise": 4 * BOLTZMANN * conductance * np.abs(impedance) ** 2,
     }
+    if not shape.is_rod:
+        results["effective_length"] = effective_length(shape, mesh, points, charges)
     if n_samples is None:
         return results
     return results | distributions(shape, solver, points, charges, n_samples)

@@ -65,10 +65,15 @@ def distributions(
     if shape.is_rod:
         results["sigma_theory"] = whole(per_area * closed_forms.rod_line_charge(points.wires, z), 1)
     else:
-        # ∫I dz is −iω times the dipole moment, as the terminals' current is −iω times their charge.
-        moment = points.charge_unit(shape) * points.length * (charges @ mesh.midpoints)
-        results["effective_length"] = (2 if shape.two_sided else 1) * moment / capacitance
+        results["effective_length"] = effective_length(shape, mesh, points, charges)
     return results
+
+
+def effective_length(shape: Shape, mesh: Mesh, points: Points, charges: np.ndarray) -> np.ndarray:
+    """∫I dz over the current at the terminals of a dipole or a monopole, in metres."""
+    # ∫I dz is −iω times the dipole moment, as the terminals' current is −iω times their charge.
+    moment = points.charge_unit(shape) * points.length * (charges @ mesh.midpoints)
+    return (2 if shape.two_sided else 1) * moment / points.capacitance(shape, charges.sum(axis=1))
 
 
 def _beyond(mesh: Mesh, amounts: np.ndarray, z: np.ndarray) -> np.ndarray:

@@ -24,8 +24,8 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
         "1",
         "discretization error",
         "abs(Z(N) - Z(N/2))/abs(Z(N)); a fine graded mesh stands in where N/2 gives no coarser "
-        "one; for a structure, the largest such change of any impedance or effective length; "
-        "in a warm plasma, plus half the change on doubling the wavenumber grid's step",
+        "one; for a structure or in a warm plasma, the largest such change of any impedance or "
+        "effective length; in a warm plasma, plus half the change on doubling the wavenumber grid's step",
     ),
     "resistance_error": (
         "1",

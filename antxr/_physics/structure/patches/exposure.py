@@ -21,7 +21,6 @@ _RAYS = 16
 _LARGEST_FRAGMENT, _SMALLEST_FRAGMENT = 1 / 24.7, 1e-4
 # Slivers are cut less finely once there are this many fragments.
 _ENOUGH_FRAGMENTS = 200_000
-_MOST_TARGETS = 24
 # A side that faces another conductor counts as seeing at least this share of the sky.
 _FACING = 0.25
 
@@ -34,8 +33,6 @@ class Skin(NamedTuple):
     """Rows of unit vectors for each: along a side of its triangle, across it, and outwards."""
     exposures: np.ndarray
     """The share of the sky that each sees, added over its two sides."""
-    wet_sides: np.ndarray
-    """How many of the two sides of each are in the medium."""
 
 
 def exposed_skin(corners: np.ndarray, foci: Sequence[Focus], targets: np.ndarray) -> Skin:
@@ -47,8 +44,7 @@ def exposed_skin(corners: np.ndarray, foci: Sequence[Focus], targets: np.ndarray
         targets: Points on the other conductors, with shape (point, xyz), m. The walls of a
             cavity are exposed if they see one.
     """
-    low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
-    size = float(np.linalg.norm(high - low))
+    size = float(np.linalg.norm(np.ptp(corners, axis=(0, 1))))
     # The largest triangles come first, so that each patch can align itself with its first.
     doubled_areas = np.round(np.linalg.norm(normals(corners), axis=1) / size**2, 15)
     order = np.argsort(-doubled_areas.astype(np.float32), kind="stable")
@@ -61,16 +57,13 @@ def exposed_skin(corners: np.ndarray, foci: Sequence[Focus], targets: np.ndarray
     places = np.unique(polygon[obstacles.order], return_index=True)[1]
     nearby, sky = np.argsort(places), np.empty((2, len(frames)))
     sky[:, nearby] = _sky_shares(fragments.subset(nearby), frames[nearby], obstacles, size)
-    within = targets[((targets >= low) & (targets <= high)).all(axis=1)]
-    for target in within[:: len(within) // _MOST_TARGETS + 1]:
+    for target in targets:
         _expose_to(target, sky, fragments, frames, obstacles)
 
-    # A small hole in a shell lets the odd ray out, which does not wet the inside.
-    wet_sides = np.maximum((sky > 1 / 12).sum(axis=0), 1)
     frames[sky[0] < 0.1 * sky[1]] *= -1
     kept = np.flatnonzero(sky.any(axis=0))
     fragments = fragments.subset(kept)._replace(labels=np.arange(len(kept)))
-    return Skin(fragments, frames[kept], sky.sum(axis=0)[kept], wet_sides[kept].astype(float))
+    return Skin(fragments, frames[kept], sky.sum(axis=0)[kept])
 
 
 def _small_fragments(corners: np.ndarray, size: float, foci: Sequence[Focus]) -> Fragments:

@@ -135,12 +135,6 @@ class Patch:
         centres = self.origin + centres @ self.frame
         return Facets(centres, np.stack(sides, 1), np.stack(axes, 1), shares, kept)
 
-    def wet_area(self) -> float:
-        """Returns the area that is in the medium, m²."""
-        labels = self.fragments.labels
-        moments = self.fragments.moments(self.skin.wet_sides[labels], np.zeros_like(labels), 1)
-        return moments[0, 0, 0]
-
     def self_energy_ratio(self) -> float:
         """Returns the electrostatic energy in vacuum of its true surface over that of its facets.
 

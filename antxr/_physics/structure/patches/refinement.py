@@ -58,7 +58,6 @@ def facets_of(bodies: Sequence[Body]) -> np.ndarray:
     result = np.zeros(len(owners), FACET)
     result["corners"], result["share"], result["patch"] = facets.corners, facets.shares, owners
     result["conductor"] = np.array([body.conductor for body in bodies])[of_body]
-    result["wet_area"] = np.array([each.wet_area() for each in patches])[owners] * facets.shares
     result["self_energy_ratio"] = np.array([each.self_energy_ratio() for each in patches])[owners]
     result["vacuum_error"] = _ERROR_PER_GAIN * np.array([g.sizes.sum() for g in gains])[of_body]
     return result

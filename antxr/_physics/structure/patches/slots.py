@@ -10,6 +10,7 @@ ends on a wall of a filled slot, and ends within 2d of its own surface's plane. 
 or more buries nothing.
 """
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -38,8 +39,13 @@ class Wetting(NamedTuple):
         return 1 - np.searchsorted(self.burials, sheath) / len(self.burials)
 
 
-def wetting(corners: np.ndarray) -> Wetting:
-    """Samples both sides of a conductor's triangles, given as (triangle, corner, xyz) in metres."""
+def wetting(corners: np.ndarray, targets: np.ndarray) -> Wetting:
+    """Samples both sides of a conductor's triangles.
+
+    Args:
+        corners: The triangles, with shape (triangle, corner, xyz), m.
+        targets: Points on other conductors, m. A cavity from which one is seen holds plasma.
+    """
     size = float(np.linalg.norm(np.ptp(corners, axis=(0, 1))))
     corners = corners[areas(corners) > 1e-15 * size**2]
     weights, frames = areas(corners), frames_of(corners)
@@ -65,7 +71,7 @@ def wetting(corners: np.ndarray) -> Wetting:
         gaps = distances(points[stopped], normals[stopped], owners[stopped])[0]
         # Where nothing lies straight ahead, this is a point in open space.
         middles = points[stopped] + np.minimum(gaps, 4 * size)[:, None] / 2 * normals[stopped]
-        is_wet = _has_way_out(obstacles, middles, size * frames[owners[stopped], :2])
+        is_wet = _has_way_out(obstacles, middles, size * frames[owners[stopped], :2], targets)
         wet, gaps = stopped[is_wet], gaps[is_wet]
 
         rays = side * directions[wet] * lengths[wet, None]
@@ -78,11 +84,14 @@ def wetting(corners: np.ndarray) -> Wetting:
     return Wetting(result, weights.sum() * len(result) / _POINTS)
 
 
-def _has_way_out(obstacles: Obstacles, middles: np.ndarray, planes: np.ndarray) -> np.ndarray:
+def _has_way_out(
+    obstacles: Obstacles, middles: np.ndarray, planes: np.ndarray, targets: np.ndarray
+) -> np.ndarray:
     """Tells the middle of a slot from the inside of a solid, by looking along its plane."""
+    turns = 2 * np.pi * np.arange(_ALONG_SLOT) / _ALONG_SLOT
+    along_slot = (np.array([np.cos(turn), np.sin(turn)]) @ planes for turn in turns)
     is_open = np.zeros(len(middles), dtype=bool)
-    for turn in 2 * np.pi * np.arange(_ALONG_SLOT) / _ALONG_SLOT:
+    for spans in chain(along_slot, (target - middles for target in targets)):
         closed = np.flatnonzero(~is_open)
-        spans = np.array([np.cos(turn), np.sin(turn)]) @ planes[closed]
-        is_open[closed] = obstacles.are_clear(middles[closed], spans, np.zeros_like(closed))
+        is_open[closed] = obstacles.are_clear(middles[closed], spans[closed], np.zeros_like(closed))
     return is_open
