@@ -1,4 +1,4 @@
-"""Antennas that are short against the plasma's waves, weak fields, and the flags of a warm result."""
+"""Antennas that are short against the plasma's waves, weak fields, and warm flags."""
 
 from dataclasses import replace
 

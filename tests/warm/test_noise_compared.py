@@ -48,12 +48,14 @@ def test_a_short_cable_is_a_shunt(model):
 
 
 def test_the_model_is_averaged_over_each_channel(model):
-    fine = spectrum(WIND, SOLAR_WIND, np.geomspace(1e5, 7e3, 8000), QUICK)
+    # The quick mesh's coarse grid leaves narrow spikes above the plasma line.
+    smooth = ax.Galerkin(32, "quadratic")
+    fine = spectrum(WIND, SOLAR_WIND, np.geomspace(1e5, 7e3, 4000), smooth)
     ds = ax.compare(fine, only_noise(model), instrument=ax.Instrument(channel_width=0.1))
     across = xr.DataArray(
         np.outer(CHANNELS, 1 + np.linspace(-0.04975, 0.04975, 200)), dims=["one", "in"]
     )
-    expected = spectrum(WIND, SOLAR_WIND, across, QUICK).voltage_noise.mean("in")
+    expected = spectrum(WIND, SOLAR_WIND, across, smooth).voltage_noise.mean("in")
     assert_allclose(ds.voltage_noise_model, expected, rtol=2e-3)
     assert abs(ds.relative_residual).max() > 0.1
     assert "assumptions" not in ds.attrs

@@ -71,8 +71,9 @@ def test_a_falling_temperature_tends_to_the_cold_plasma(shape, angle):
 
 
 def test_a_falling_field_tends_to_none():
+    """By quadrature the weaker field changes Z by 0.19 %, and the default grid adds 0.15 %."""
     plasma = replace(IONOSPHERE, magnetic_field=[0, 1.5e-6, 1e-5])
-    ds = spectrum(PROBE, plasma, BAND[[0, 2, 3, 5, 6]])
+    ds = spectrum(PROBE, plasma, BAND[[0, 2, 3, 5, 6]], ax.Galerkin(128, "quadratic"))
     distance = abs(ds.impedance / ds.impedance[0] - 1).max("frequency")
     assert 0 < distance[1] < 3e-3 < distance[2]
 

@@ -158,7 +158,7 @@ def _results(mesh: Mesh, solved: Solved, given: Arrays, all_outputs: bool) -> di
 def _errors(
     mesh: Mesh, incidence: np.ndarray, solved: Solved, halved: Solved
 ) -> dict[str, np.ndarray]:
-    """Estimates the largest relative error of any impedance or effective length, and of any Re Z."""
+    """Estimates the largest relative error of an impedance or effective length, and of a Re Z."""
     own = np.diagonal(solved.impedance_matrix, axis1=1, axis2=2)
     faint = _FAINT_AMONG_BODIES if len(mesh.bodies) else _FAINT_AMONG_WIRES
     floor = faint * np.sqrt(np.abs(own[:, :, None] * own[:, None, :]))

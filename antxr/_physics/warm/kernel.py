@@ -103,7 +103,7 @@ def magnetised_reach(plasma: Plasma, radius: np.ndarray, grid: Grid) -> np.ndarr
     over_gyroradius = np.sqrt(2) * plasma.gyro / speed
     # The loss lies below the largest of 1/λ_D, ω/v and 1/L.
     of_loss = np.maximum(np.maximum(np.sqrt(plasma.screening), plasma.omega / speed), 1 / grid.unit)
-    raised_by = _RAISED_BY[np.digitize(of_loss / over_gyroradius, _LOSS_AT)]
+    raised_by = _RAISED_BY[sum(of_loss > limit * over_gyroradius for limit in _LOSS_AT)]
     reach = _MAGNETISED_REACH / grid.step * over_gyroradius * raised_by
     ion_anisotropy = np.abs(plasma.ions_across - plasma.ions_along)
     reach[ion_anisotropy > _ISOTROPIC_IONS * np.abs(1 + plasma.ions_along)] = np.inf

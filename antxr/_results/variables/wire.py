@@ -25,7 +25,7 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
         "discretization error",
         "abs(Z(N) - Z(N/2))/abs(Z(N)); a fine graded mesh stands in where N/2 gives no coarser "
         "one; for a structure or in a warm plasma, the largest such change of any impedance or "
-        "effective length; in a warm plasma, plus half the change on doubling the wavenumber grid's step",
+        "effective length; in a warm plasma, plus half the change on doubling the grid's step",
     ),
     "resistance_error": (
         "1",
