@@ -1,9 +1,7 @@
 """Checks the solver for imported surfaces on awkward models, for docs/structures.md.
 
-    python scripts/check_surfaces.py vacuum    against a random walk, which uses no part of antxr
-    python scripts/check_surfaces.py probe     with a probe in random media, against a finer mesh
-
-Names of models may follow. NASA's two are included if ANTXR_SAMPLE_FILES names their folder.
+Each one's capacitance in vacuum is set beside a random walk's, which uses no part of antxr.
+Names of models may be given. NASA's two are included if ANTXR_SAMPLE_FILES names their folder.
 """
 
 import os
@@ -14,13 +12,12 @@ from pathlib import Path
 import numba
 import numpy as np
 import trimesh
-import xarray as xr
 from scipy.constants import epsilon_0
 
 import antxr as ax
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "structure"))
-from awkward_models import MODELS, probe_on, random_satellite
+from awkward_models import MODELS, random_satellite
 
 WALKS = 400_000
 SEEDS = range(100, 108)
@@ -128,27 +125,6 @@ def check_in_vacuum(name, mesh):
     )
 
 
-def check_with_probe(name, mesh):
-    """Half of the media are hyperbolic and lossless, and the rest have any signs and some loss."""
-    rng = np.random.default_rng(len(mesh.faces))
-    structure = probe_on(mesh, rng)
-    eta = 10 ** rng.uniform(-1, 1, 40) * np.append([-1] * 20, rng.choice([-1, 1], 20))
-    eta = eta + 1j * np.abs(eta) * np.append([0] * 20, 10 ** rng.uniform(-3, 0, 20))
-    medium = ax.Medium(1, xr.DataArray(eta, dims="case"))
-    ds, fine = (
-        ax.solve(structure, medium, 1e3, method=method, outputs="impedance")
-        for method in (ax.Galerkin(), ax.Galerkin(64, n_panels=1500))
-    )
-    error, estimate = abs(ds.impedance / fine.impedance - 1), ds.discretization_error
-    unflagged = estimate <= 0.01
-    print(
-        f"{name:<18} unflagged {int(unflagged.sum()):>2} of 40, their worst error "
-        f"{float(error.where(unflagged).max()):.2%}; of all: median {float(error.median()):.2%}, "
-        f"worst {float(error.max()):.2%}, within the estimate {int((error <= estimate).sum())}, "
-        f"within twice it {int((error <= 2 * estimate).sum())}"
-    )
-
-
 def models():
     yield from MODELS.items()
     for seed in SEEDS:
@@ -160,7 +136,6 @@ def models():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ax.ValidityWarning)
-    check = {"vacuum": check_in_vacuum, "probe": check_with_probe}[sys.argv[1]]
     for name, make in models():
-        if name in sys.argv[2:] or not sys.argv[2:]:
-            check(name, make())
+        if name in sys.argv[1:] or not sys.argv[1:]:
+            check_in_vacuum(name, make())

@@ -1,4 +1,4 @@
-"""Prints the figures of docs/limits.md, docs/warm-plasma.md and docs/validation.md.
+"""Prints the figures of docs/limits.md and docs/validation.md.
 
 From the root: .venv/bin/python -m scripts.measure_limits [NAME]...
 """
@@ -36,35 +36,6 @@ def cold_against_warm():
             f"{radius / ds.debye_length:.2g}, {length / ds.debye_length:.0f},",
             f"{distance.median():.0%}, {int((unflagged > 0.1).sum())} of {unflagged.size}",
         )
-
-
-def warm_error():
-    """The default mesh against 160 segments, over random rocket and satellite cases."""
-    random, errors, estimates = np.random.default_rng(2026), [], []
-
-    def between(low, high):
-        return 10 ** random.uniform(np.log10(low), np.log10(high))
-
-    for case in range(24):
-        plasma = ax.WarmPlasma(
-            between(1e9, 1e12),
-            between(1e-5, 6e-5) if case % 4 else 0,
-            f"{between(0.03, 0.5)} eV",
-            collision_frequency=between(10, 1e5),
-        )
-        angle = (0, 90, *random.uniform(0, 90, 3))[case % 5]
-        bare = ax.Dipole(between(0.5, 10), between(5e-4, 1e-2), angle=angle)
-        antenna = replace(bare, sheath=ax.floating_sheath(bare, plasma).sheath)
-        band = 9 * np.sqrt(plasma.electron_density) * random.uniform(0.02, 2.5, 25)
-        ds = ax.solve(antenna, plasma, band, outputs="impedance")
-        fine = impedance(antenna, plasma, band, ax.Galerkin(160, "quadratic"))
-        errors.append(abs(ds.impedance / fine - 1))
-        estimates.append(ds.discretization_error)
-    error, estimate = np.ravel(errors), np.ravel(estimates)
-    kept = estimate <= 0.01
-    print(f"{error.size} points, median error {np.median(error):.2%}, {(~kept).mean():.1%} flagged")
-    print(f"the estimate covers {(error <= estimate).mean():.1%}")
-    print(f"unflagged: {(error[kept] > 0.01).sum()} over 1 %, the worst {error[kept].max():.2%}")
 
 
 def published_warm():
@@ -137,7 +108,6 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", ax.ValidityWarning)
     trials = (
         cold_against_warm,
-        warm_error,
         published_warm,
         end_faces,
         tilted_plane,

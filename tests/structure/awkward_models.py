@@ -7,8 +7,6 @@ import trimesh
 from scipy.spatial.transform import Rotation
 from trimesh.util import concatenate
 
-import antxr as ax
-
 
 def box(size, centre=(0, 0, 0)):
     return trimesh.creation.box(size).apply_translation(centre)
@@ -107,21 +105,6 @@ def random_satellite(seed):
     for _ in range(rng.integers(5, 80)):
         parts.append(box(10 ** rng.uniform(-2, -0.6, 3), size * rng.uniform(-0.55, 0.55, 3)))
     return concatenate(parts)
-
-
-def probe_on(mesh, rng):
-    """A structure with a probe that points outwards from a random place, in a random field."""
-    length = 0.3 * mesh.scale
-    radius, body = length / 300, ax.Surface(mesh.vertices, mesh.faces)
-    while True:
-        face = rng.choice(len(mesh.faces), p=mesh.area_faces / mesh.area)
-        line = mesh.triangles_center[face] + np.outer([radius, length], mesh.face_normals[face])
-        field = {"angle": rng.uniform(0, 180), "azimuth": rng.uniform(0, 360)}
-        conductors = {"probe": ax.Wire(line, radius), "body": body}
-        try:
-            return ax.Structure(conductors, {"feed": ("probe", "body")}, **field)
-        except ax.InputError:  # the probe runs into another part
-            continue
 
 
 MODELS = {
