@@ -1,4 +1,4 @@
-"""Reads a million rows, against pandas; and the largest netCDF file, under a memory cap."""
+"""Reads a table against pandas, Touchstone against scikit-rf, and netCDF under a memory cap."""
 
 import resource
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ import netCDF4
 import numpy as np
 import pandas as pd
 import psutil
+from skrf.io import Touchstone
 
 import antxr as ax
 
@@ -70,6 +71,11 @@ def figures() -> Iterator[Figure]:
             used, size = _memory(path), path.stat().st_size
             detail = f"{used / 1e6:.0f} MB for {size / 1e6:.0f} MB"
             yield Figure(f"{title}, memory", used / size, "× size", at_most=5, detail=detail)
+        rows = np.c_[1:100_002, np.random.default_rng(0).uniform(0, 0.5, (100_001, 2))]
+        np.savetxt(path := Path(folder) / "a.s1p", rows, "%.9e", header="kHz S RI R 50")
+        mine, other = in_turns(partial(ax.read_measurement, path), partial(Touchstone, path))
+        name, detail = "Touchstone of 10⁵ points, over scikit-rf", f"{mine:.2f} s, {other:.2f} s"
+        yield Figure(name, mine / other, "× time", at_most=1, detail=detail)
         write_netcdf(path := Path(folder) / "large.nc")
         name = "netCDF of 2×10⁷ points, under a 2 GB cap"
         yield Figure(name, _memory(path) / 1e9, "GB", at_most=CAP / 1e9)

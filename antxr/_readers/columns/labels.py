@@ -20,7 +20,7 @@ BLOCK = "_block"  # the label that counts a table's titles and repeated headers
 
 def label_name(heading: str) -> str:
     """A coordinate's name, which is valid in netCDF and means nothing else to antxr."""
-    name = "_".join(re.findall(r"[A-Za-z0-9]+", heading))[:60]
+    name = "_".join(re.findall(r"[^\W_]+", heading))[:60]
     is_free = name[:1].isalpha() and not is_known(name) and name != "complex"
     return name if is_free else f"file_{name}"
 

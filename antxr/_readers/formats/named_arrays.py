@@ -87,8 +87,8 @@ def _with_slices(reading: Reading, arrays: list[Array]) -> list[Array]:
     they may be a table's columns or a complex number's parts.
     """
     given, numbers = reading.hints.get("columns", {}), reading.column_numbers()
-    known = [array.axes[0] for array in arrays if len(array.axes) == 1]
-    known += [x for a in arrays for x in a.axes if x.is_record or x.name in ("sweep", *PLACES)]
+    known = {array.axes[0] for array in arrays if len(array.axes) == 1}
+    known |= {x for a in arrays for x in a.axes if x.is_record or x.name in ("sweep", *PLACES)}
     result = list(arrays)
     for index, array in enumerate(arrays):
         if len(array.axes) < 2 or array.holds == "text":
@@ -240,9 +240,11 @@ class Arrays:
         assumed = list(self.reading.assumptions)
         for column in spare:
             own = self.arrays[column].axes
-            if len(own) == 1 and sum(map(own[0].matches, frame)) == 1:
+            position = _positions(own, frame) or []
+            is_of_frequencies = position == first and len(frame) > 1
+            if len(own) == 1 and sum(map(own[0].matches, frame)) == 1 and not is_of_frequencies:
                 with suppress(InputError):
-                    label, position = self._values(column, "label"), _positions(own, frame) or []
+                    label = self._values(column, "label")
                     if len(frame) > 1 or len(np.unique(label[:100])) <= MAX_SETTINGS:
                         rows[column] = _as_rows(label, position, frame, first)
                         labelled.update(position if len(np.unique(label)) == len(label) else ())
