@@ -31,13 +31,13 @@ def examples(page):
 
 
 def with_short_files(arguments, request):
-    """NASA's file is among the sample files. To be quick, a fit gets three sweeps of a file."""
+    """NASA's file is among the sample files. To be quick, a fit gets two sweeps of a file."""
     files = {FLIGHT: ax.examples()[FLIGHT]}
     if WIND in arguments:
         files[WIND] = request.getfixturevalue("samples") / "wind" / WIND
     if arguments[0] == "fit" and arguments[1] in files:
         ds = ax.read_measurement(files[arguments[1]])
-        ax.save(ds.thin(time=ds.sizes["time"] // 3 + 1), "part.nc", overwrite=True)
+        ax.save(ds.thin(time=ds.sizes["time"] // 2), "part.nc", overwrite=True)
         return ["fit", "part.nc", *arguments[2:]]
     return [files[WIND] if each == WIND else each for each in arguments]
 
@@ -56,9 +56,9 @@ def shortened(monkeypatch):
 
     def read_recipe(name):
         recipe = ax.Recipe.read(name)
-        band = recipe.table["frequency"]
-        if isinstance(band, dict) and "num" in band:
-            band["num"] = min(band["num"], 4)
+        for value in (recipe.table["frequency"], *recipe.table["antenna"].values()):
+            if isinstance(value, dict) and "num" in value:
+                value["num"] = 2
         return recipe
 
     monkeypatch.setattr(ax, "read_measurement", read_flight)

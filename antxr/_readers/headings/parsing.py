@@ -81,6 +81,7 @@ _SIGNAL = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """A name without case or separators. Signs, primes and operators stay."""
     return _PORT.sub(r"\g<1>11", _squeezed(name))
