@@ -40,6 +40,7 @@ def test_close_plates_hold_their_charge_on_the_faces_that_meet(second):
     assert ds.quality_flag == 0
 
 
+@pytest.mark.slow
 def test_a_floating_panel_in_a_gap_takes_opposite_charges_on_its_faces():
     """A conductor that fills half of a gap halves it."""
     outer = [surface(((1, 1, 0.01), (0, 0, z))) for z in (0.015, -0.015)]
@@ -49,6 +50,7 @@ def test_a_floating_panel_in_a_gap_takes_opposite_charges_on_its_faces():
 
 
 @pytest.mark.parametrize("fins", [[surface(*FINS)], [ax.Box(*each) for each in FINS]])
+@pytest.mark.slow
 def test_a_sheath_that_fills_the_slots_makes_fins_a_block(fins):
     found, block = (
         solved(alone(*parts, sheath=[0.002, 0.02]), ax.Medium(-50 + 1j), n_panels=250)

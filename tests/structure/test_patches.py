@@ -34,6 +34,7 @@ def picofarads(ds):
 
 
 @pytest.mark.parametrize("name", WALKED)
+@pytest.mark.slow
 def test_awkward_models_against_a_random_walk(name, request):
     if name in MODELS:
         body = surface(MODELS[name]())
@@ -66,6 +67,7 @@ def test_the_estimate_covers_the_error_of_a_cube_as_the_patches_multiply():
     assert errors[-1] < 1e-3
 
 
+@pytest.mark.slow
 def test_a_probe_on_a_winged_body_in_a_hyperbolic_medium():
     wings = [((0.002, 0.3, 0.1), (0, y, 0.1)) for y in (-0.2, 0.2)]
     parts = [((0.1, 0.1, 0.3), (0, 0, 0)), *wings]
@@ -84,6 +86,7 @@ def test_a_probe_on_a_winged_body_in_a_hyperbolic_medium():
     assert abs(imported.impedance / drawn.impedance - 1) < imported.discretization_error < 0.05
 
 
+@pytest.mark.slow
 def test_the_walls_of_a_cavity_carry_the_charge_that_a_wire_in_it_draws():
     """A wire in a tube that is nearly closed is a coaxial line, whose walls see no sky."""
     outline = [(0, 0), (0.02, 0), (0.02, 2), (0.015, 2)]
@@ -93,6 +96,7 @@ def test_the_walls_of_a_cavity_carry_the_charge_that_a_wire_in_it_draws():
     assert_allclose(picofarads(ds), 55.63 * 1.981 / np.log(4), rtol=0.02)
 
 
+@pytest.mark.slow
 def test_simple_parts_join_a_surface_in_one_conductor():
     parts = [ax.Sphere(0.3, (0.5, 0, 0)), ax.Plate([(0, 0, 0), (0, 2, 0), (0, 2, 1), (0, 0, 1)])]
     mixed, drawn = (

@@ -159,6 +159,7 @@ def test_a_boom_through_its_body_is_two_booms():
 
 
 @pytest.mark.parametrize("kind", ["stl", "stl_ascii", "obj", "ply"])
+@pytest.mark.slow
 def test_cad_files_in_millimetres(kind, tmp_path):
     path, data = tmp_path / f"bus.{kind[:3].upper()}", box((100, 100, 300)).export(file_type=kind)
     if kind == "stl":
@@ -183,6 +184,7 @@ def test_faults_are_repaired_and_told():
     assert "the surface of 'bus': 1 empty triangles dropped" in ds.attrs["surface_changes"]
 
 
+@pytest.mark.slow
 def test_a_leaky_shell_and_a_wall_within_do_not_add_wetted_area():
     leaky = subdivided(box((0.1, 0.1, 0.3)), 3)
     leaky.update_faces(np.arange(len(leaky.faces)) != 5)
@@ -203,6 +205,7 @@ def test_the_solids_of_an_assembly_may_overlap():
     assert_alike(fed(assembly), fed(BUS, ax.Box((0.002, 0.6, 0.2), (0, 0.34, 0))))
 
 
+@pytest.mark.slow
 def test_a_hundred_thousand_slivers(tmp_path):
     subdivided(trimesh.creation.cylinder(50, 600, sections=128), 4).export(tmp_path / "rocket.stl")
     rocket = ax.Surface.read(tmp_path / "rocket.stl", "mm")

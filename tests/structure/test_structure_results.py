@@ -181,6 +181,7 @@ def forest(n_wires):
     return ax.Structure({"probe": probe, "row": row}, {"feed": ("probe", "row")})
 
 
+@pytest.mark.slow
 def test_too_many_wires_for_the_default_mesh_get_segments_by_length():
     ds = ax.solve(forest(250), VACUUM, 1e3)
     assert (ds.segmentation.item(), ds.n_segments.item()) == ("by_length", 32)

@@ -47,6 +47,7 @@ def test_a_short_cable_is_a_shunt(model):
     assert ax.compare(model, only_noise(loaded), instrument=cable).rms_relative_residual < 1e-5
 
 
+@pytest.mark.slow
 def test_the_model_is_averaged_over_each_channel(model):
     # The quick mesh's coarse grid leaves narrow spikes above the plasma line.
     smooth = ax.Galerkin(32, "quadratic")
@@ -101,6 +102,7 @@ def test_the_shell_compares_chosen_spectra_with_a_recipe(cli):
 
 
 @pytest.mark.parametrize("hour", [4, 12, 20])
+@pytest.mark.slow
 def test_winds_spectra_lie_near_the_model_at_the_particles_density_and_temperature(
     samples, cli, in_tmp, hour
 ):

@@ -110,6 +110,7 @@ def test_the_weights_add_up_to_the_exterior_kernel_of_a_vacuum(angle):
         (3e3, 60, {"ions": (1.0, 16.0)}),
     ],
 )
+@pytest.mark.slow
 def test_the_kernel_is_the_direct_integral(frequency, angle, options):
     plasma = points(frequency, 1e11, 5e-5, 1500, collisions=2 * frequency, **options)
     p, kernel, _ = fast_kernel(plasma, angle, 0.005, 0.07)
@@ -129,6 +130,7 @@ def test_the_matrix_is_the_direct_integral(half_gap, field):
     assert abs(error).max() < 2e-3 * abs(expected).max()
 
 
+@pytest.mark.slow
 def test_very_short_segments_keep_their_digits():
     mesh, radius = Mesh(240, "graded", 0.01), 0.01
     p = grids.wire_nodes(0.1, int(grids.wire_counts(np.array(radius), 0.1, mesh.lengths.min())))

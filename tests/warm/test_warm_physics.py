@@ -19,7 +19,11 @@ SHAPES = [ax.Rod, ax.Dipole, ax.Monopole]
 
 
 @pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize("method", [None, ax.Galerkin(128)], ids=["default", "fine"])
+@pytest.mark.parametrize(
+    "method",
+    [None, pytest.param(ax.Galerkin(128), marks=pytest.mark.slow)],
+    ids=["default", "fine"],
+)
 def test_reference_values(case, method):
     antenna, plasma = ax.Dipole(**case["dipole"]), ax.WarmPlasma(**case["plasma"])
     ds = spectrum(antenna, plasma, case["frequency"], method)
@@ -70,6 +74,7 @@ def test_a_falling_temperature_tends_to_the_cold_plasma(shape, angle):
         assert (abs(warm[name][1] - cold[name]) < 0.02 * scale).all(), name
 
 
+@pytest.mark.slow
 def test_a_falling_field_tends_to_none():
     """By quadrature the weaker field changes Z by 0.19 %, and the default grid adds 0.15 %."""
     plasma = replace(IONOSPHERE, magnetic_field=[0, 1.5e-6, 1e-5])

@@ -73,7 +73,7 @@ def anisotropic_weights(box: Box, angle: float, radius: float) -> np.ndarray:
     sine, cosine = (max(np.sin(np.radians(each)), 1e-14) for each in (angle, 90 - angle))
     p, table = wire_nodes(box.step, box.size), _form_table(reflecting_wire)
     weights = _plane_integrals(p, box.along, box.across, sine, cosine, radius, table)
-    return np.ascontiguousarray(weights.transpose(0, 2, 1)).reshape(len(p), -1)
+    return weights.reshape(len(p), -1)
 
 
 @remembered
@@ -132,17 +132,18 @@ def _plane_integrals(
     radius: float,
     table: np.ndarray,
 ) -> np.ndarray:
-    """The weights over (p, k∥, k⊥).
+    """The weights over (p, k⊥, k∥).
 
     The plane across the wire has the coordinate t in the plane of the wire and the field, and k_y
     out of it. Then k∥ = p cos θ − t sin θ, and k⊥² = k_x² + k_y² with k_x = p sin θ + t cos θ.
     The quadrature in t is split wherever k∥ or k_x crosses a node.
     """
-    result, x = np.zeros((len(wire), len(along), len(across))), across**2
+    result, x = np.empty((len(wire), len(across), len(along))), across**2
     line = np.empty(len(x))
     signed_along = np.concatenate((-along, along))
     signed_across = np.concatenate((-across, across))
     for row, p in enumerate(wire):
+        plane = np.zeros((len(along), len(across)))
         at_along, at_across = (
             (p * cosine - signed_along) / sine,
             (signed_across - p * sine) / cosine,
@@ -161,7 +162,8 @@ def _plane_integrals(
                     share = max(k_z - along[above - 1], 0.0) / (along[above] - along[above - 1])
                     weight = 2 * (stop - t) / (count * np.pi)
                     for node in range(first, len(x)):
-                        result[row, above - 1, node] += weight * (1 - share) * line[node]
-                        result[row, above, node] += weight * share * line[node]
+                        plane[above - 1, node] += weight * (1 - share) * line[node]
+                        plane[above, node] += weight * share * line[node]
                 t = stop
+        result[row] = plane.T
     return result
