@@ -68,7 +68,7 @@ class WarmModel(WireModel):
             cold,
             function=partial(self._solve_warm_block, n_samples),
             inputs=(*cold.inputs, *plasma),
-            outputs=cold.outputs | {"voltage_noise": Output(float), "noise_error": Output(float)},
+            outputs={**cold.outputs, "voltage_noise": Output(float), "noise_error": Output(float)},
             block_points=min(cold.block_points, _BLOCK_POINTS),
         )
 

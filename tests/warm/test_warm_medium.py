@@ -11,7 +11,7 @@ from warm_cases import IONOSPHERE, KELVIN_PER_VOLT, PROBE, QUICK, spectrum
 
 import antxr as ax
 from antxr._physics.memory import forget
-from antxr._physics.warm import geometry, kernel, response
+from antxr._physics.warm import geometry, kernel, means, response
 
 BAND = [1e6, 3e6, 4.2e6]
 
@@ -54,7 +54,7 @@ def test_what_is_still_cold_says_so():
 
 @pytest.mark.parametrize("chunks", [None, "auto"])
 def test_a_grid_that_is_too_large_is_refused_before_any_work(chunks, monkeypatch):
-    monkeypatch.setattr(kernel, "_isotropic_means", None)
+    monkeypatch.setattr(kernel, "isotropic_means", None)
     with pytest.raises(ax.InputError, match=r"n_segments = 1500 needs .* GB"):
         ax.solve(PROBE, IONOSPHERE, 1e6, method=ax.Galerkin([8, 1500]), chunks=chunks)
 
@@ -108,7 +108,7 @@ def test_sweeps_over_angle_and_density_reuse_what_does_not_change(monkeypatch):
         spectrum(antenna, plasma, BAND[:2], QUICK)
         return dict(calls)
 
-    count(response, "magnetised"), count(kernel, "_fill_parts"), count(geometry, "_plane_integrals")
+    count(response, "magnetised"), count(means, "_fill_parts"), count(geometry, "_plane_integrals")
     single = work(PROBE, IONOSPHERE)
     angles = work(replace(PROBE, angle=[10, 20, 30]), IONOSPHERE)
     assert angles == single | {"_plane_integrals": 3 * single["_plane_integrals"]}

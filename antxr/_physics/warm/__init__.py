@@ -7,11 +7,11 @@ p the wavenumber along the wire, (κ, φ) that across it and s the sheath's radi
     A_mn = (2/π) ∫₀^∞ K̂(p) S_m(p) S_n(p) dp
 
 `plasma` holds the medium at each point, and `response` gives its electrons' part of ε_L.
-`cell_means` averages 1/ε_L over the cells of the wavenumber grids in `grids`, which resolve the
-plasma's `scales`. `geometry` holds the weights that sum those means to K̂(p), and `kernel` does the
-summing. `segments` turns K̂(p) into the matrix A, and `solution` solves it with the cold model's
-code for the sheath and the distributions. `noise_table` interpolates the noise of a plasma without
-a field, for fits.
+`means` averages 1/ε_L, by the integrals in `cell_means`, over the cells of the `grids`, which
+resolve the plasma's `scales`. `geometry` holds the weights that sum those means to K̂(p), and
+`kernel` does the summing. `segments` turns K̂(p) into the matrix A, and `solution` solves it with
+the cold model's code for the sheath and the distributions. `noise_table` interpolates the noise of
+a plasma without a field, for fits.
 
 Lengths are in units of L, the distance from the antenna's centre to its tip, and wavenumbers in
 units of 1/L. Every weight is positive, so the resistance cannot be negative.

@@ -70,7 +70,8 @@ class Plasma(NamedTuple):
     def mapped(self, function: Callable[[np.ndarray], Any]) -> Self:
         """The plasma with a function applied to each of its arrays."""
         populations = tuple(Population._make(map(function, each)) for each in self.populations)
-        return self._make([*map(function, self[:-1]), populations])
+        arrays = {name: function(getattr(self, name)) for name in self._fields[:-1]}
+        return self._replace(**arrays, populations=populations)
 
     def at(self, index: np.ndarray | slice | int) -> Self:
         """The chosen points."""

@@ -33,23 +33,23 @@ _ERROR_PER_GAIN = 2.5
 
 
 class Body(NamedTuple):
-    """A conductor that is to be divided into `count` patches."""
+    """A conductor that is to be divided into `n_patches` patches."""
 
     conductor: int
     skin: Skin
-    count: int
+    n_patches: int
     foci: Sequence[Focus]
 
 
 def facets_of(bodies: Sequence[Body]) -> np.ndarray:
     """Divides the bodies into patches, and returns their facets as records of type `FACET`."""
     by_size, n_rounds = _AMONG_BODIES if len(bodies) > 1 else _ALONE
-    meshes = [_divided_by_size(b.skin, round(by_size * b.count), b.foci) for b in bodies]
+    meshes = [_divided_by_size(b.skin, round(by_size * b.n_patches), b.foci) for b in bodies]
     foci = [body.foci for body in bodies]
     for rounds_left in range(n_rounds, 0, -1):
         gains = gains_of(meshes, foci)
         for index, (body, patches) in enumerate(zip(bodies, meshes, strict=True)):
-            growth = (body.count / len(patches)) ** (1 / rounds_left)
+            growth = (body.n_patches / len(patches)) ** (1 / rounds_left)
             meshes[index] = _refined(patches, round((growth - 1) * len(patches)), gains[index])
 
     patches = [patch for mesh in meshes for patch in mesh]
