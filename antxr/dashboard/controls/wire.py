@@ -1,5 +1,6 @@
 """The controls for a straight antenna, its sheath and the band, and the recipe that they make."""
 
+from functools import cache
 from typing import Any
 
 import xarray as xr
@@ -83,6 +84,7 @@ class Wires:
         return f"Assumed: a plasma typical of {entry.typical.place}{band}." if is_kept else ""
 
 
+@cache
 def _presets() -> dict[str, Preset]:
     return {name: each for name, each in ax.presets().items() if each.antenna["type"] in _TYPES}
 
