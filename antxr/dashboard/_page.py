@@ -110,7 +110,7 @@ class Page:
         self, catalog: ax.Catalog, writable: bool, is_local: bool, query: Mapping[str, str]
     ) -> None:
         self._header = Block(self._header_elements, after_action=self._render)
-        self._sidebar = Block(self._sidebar_elements, after_action=self._render)
+        self._sidebar = Block(self._sidebar_elements, after_action=self._after_edit)
         self._main = pn.Column(
             sizing_mode="stretch_both", margin=0, styles={"height": _MAIN_HEIGHT}
         )
@@ -215,6 +215,13 @@ class Page:
         """Ends the work of a visitor who has left."""
         self.view.is_visible = False
         self.session.loaded.set()
+
+    def _after_edit(self) -> None:
+        """A view at work soon renders the page itself, so a quick redraw needs no state between."""
+        if self.view.is_busy and self.session.loaded.is_set():
+            self._sidebar.render()
+        else:
+            self._render()
 
     def _render(self) -> None:
         if self.session.loaded.is_set() and self.view.is_visible:

@@ -1,6 +1,7 @@
 from functools import partial
 
 import pytest
+from visit import Visits
 
 import antxr as ax
 
@@ -12,8 +13,6 @@ def catalog(tmp_path):
 
 @pytest.fixture
 def visits(monkeypatch):
-    from visit import Visits  # here, since it loads Panel, which other tests' collection need not
-
     made = Visits(monkeypatch)
     yield made
     made.close()

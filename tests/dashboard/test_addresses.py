@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import gettempdir
 
 import pytest
-from cases import SMALL, probe
+from dashboard_cases import SMALL, probe
 from numpy.testing import assert_allclose
 
 import antxr as ax

@@ -8,7 +8,7 @@ import holoviews as hv
 import numpy as np
 import pytest
 import xarray as xr
-from cases import BAND, flight_fit, probe
+from dashboard_cases import BAND, flight_fit, probe
 from numpy.testing import assert_allclose
 
 import antxr as ax

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from cases import (
+from dashboard_cases import (
     LOSSY,
     NOISE_BAND,
     NOISE_DENSITIES,
@@ -18,7 +18,7 @@ from cases import (
     reading,
     wind_noise,
 )
-from cases import MEASURED_BAND as BAND
+from dashboard_cases import MEASURED_BAND as BAND
 from numpy.testing import assert_allclose
 
 import antxr as ax
@@ -199,6 +199,7 @@ def test_a_range_of_sweeps_is_counted_and_keeps_what_is_finished(visit, visits, 
     # A Stop counts even if the page has yet to act on the change before it.
     stopped = page.until(lambda: page.text("busy")).press("Size and phase", "Stop").netcdf()
     assert stopped.reason.values[2:].tolist() == ["the fit was stopped"] * 3
+    page.sees("Stopped after 2 of 5.")
     whole = page.run_script()
     assert_allclose(whole.altitude, flight.altitude[1000:1005])
     assert_allclose(stopped.electron_density[:2], whole.electron_density[:2], rtol=1e-9)

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 import pandas as pd
 import pytest
-from cases import BAND, SMALL, probe, warm_probe
+from dashboard_cases import BAND, SMALL, probe, warm_probe
 from helpers import ROOT
 
 import antxr as ax
@@ -110,6 +110,16 @@ def test_a_pin_during_a_solve_pins_nothing(visit, visits):
     page.press("Warm electrons").until_held().press("Pin this curve")
     assert "being worked out" in page.control("Pin this curve")[1]["title"]
     assert "pin0" not in page.page.address()
+
+
+def test_a_press_that_overtakes_the_redraw_gets_no_earlier_result(visit, catalog):
+    page = visit(**SMALL).settle()
+    presses = [page.control(label) for label in ("Save to catalog", "Pin this curve")]
+    page.type(electron_density="2e11")
+    for block, attributes in presses:
+        block._actions[attributes["data-on"]]("")
+    assert "pin0" not in page.settle().page.address()
+    assert not len(catalog)
 
 
 def test_a_pins_legend_is_never_cut_in_a_number(visit):

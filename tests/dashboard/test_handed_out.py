@@ -5,7 +5,7 @@ import tomllib
 import holoviews as hv
 import numpy as np
 import pytest
-from cases import BAND, COARSE, SMALL, example, flight_fit, probe
+from dashboard_cases import BAND, COARSE, SMALL, example, flight_fit, probe
 from numpy.testing import assert_allclose
 
 import antxr as ax

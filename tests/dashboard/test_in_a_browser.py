@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from browser import CHROMIUM, MARKUP, Tab, chromium, serving
-from cases import (
+from dashboard_cases import (
     COARSE,
     LOSSY,
     SMALL,

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from browser import MARKUP
-from cases import COARSE, box_stl
+from dashboard_cases import COARSE, box_stl
 from numpy.testing import assert_allclose
 
 import antxr as ax

@@ -70,10 +70,10 @@ class Share:
             disabled=is_locked,
         )
         downloads = [
-            self._button(f"Download {label}", partial(self._download, shown, suffix), not shown)
+            self._button(f"Download {label}", partial(self._download, suffix), not shown)
             for suffix, label in _FORMATS.items()
         ]
-        save = self._button("Save to catalog", partial(self._save, shown), is_locked or not shown)
+        save = self._button("Save to catalog", self._save, is_locked or not shown)
         holds = shown.description() if shown else f"Not available. {self._results.why_missing}"
         return [
             box("line", box("share-which", which), downloads),
@@ -83,8 +83,13 @@ class Share:
             [code_box(key, title, getattr(shown, key, "")) for key, title in _CODE.items()],
         ]
 
-    def _button(self, label: str, action: Callable[[], Any], is_disabled: bool) -> Element:
-        return button(label, partial(self._outcome.run, action), disabled=is_disabled)
+    def _button(self, label: str, action: Callable[[Shown], Any], is_disabled: bool) -> Element:
+        def press() -> None:
+            # The inputs may have changed since the button was drawn.
+            if shown := self.chosen():
+                self._outcome.run(partial(action, shown))
+
+        return button(label, press, disabled=is_disabled)
 
     def _choose(self, which: str) -> None:
         self._which = str(which)
@@ -92,13 +97,13 @@ class Share:
     def _rename(self, name: str) -> None:
         self._name = str(name)[:200]
 
-    async def _download(self, shown: Any, suffix: str) -> str:
+    async def _download(self, suffix: str, shown: Shown) -> str:
         stem = "-".join(["antxr", *re.findall("[a-z0-9]+", self.which.lower())])
         name = f"{shown.file.stem if shown.file else stem}.{suffix}"
         self._session.send_file(name, await asyncio.to_thread(file_contents, shown, suffix))
         return ""
 
-    async def _save(self, shown: Any) -> str:
+    async def _save(self, shown: Shown) -> str:
         which, name = self.which, self._name.strip() or None
         key = await asyncio.to_thread(self._session.catalog.add, shown.ds, name)
         return f"Saved to the catalog as {name or key}: {which}, {shown.description()}"

@@ -213,8 +213,8 @@ class View:
     def _report(self, error: ax.InputError | None) -> None:
         """Shows the error, and leaves on the page only plots that are of one and the same input."""
         if error is None:
-            self.form.report(None)
-            self._message = self.results.why_missing = ""
+            self._clear_messages()
+            self.results.why_missing = ""
             return
         text = for_the_page(str(error), self.session.catalog.folder)
         key = error.key if isinstance(error, FieldError) else None
@@ -228,14 +228,17 @@ class View:
         is_outdated = any(each.is_faded and not each.is_empty for each in self._all_pictures)
         self._message = f"{text} The faded plots are of earlier input." if is_outdated else text
 
+    def _clear_messages(self) -> None:
+        self.form.report(None)
+        self._message = ""
+
     def _fade_earlier_plots(self) -> None:
         for picture in self._all_pictures:
             picture.is_faded = not picture.is_current
 
     async def show_so_far(self) -> None:
         """Lets the visitor see what is drawn, before the work goes on."""
-        self.form.report(None)
-        self._message = ""
+        self._clear_messages()
         self.session.render()
         await self.session.loaded.wait()
         await asyncio.sleep(_PAINT_SECONDS)
@@ -303,6 +306,7 @@ class View:
         try:
             while not (await asyncio.wait([task], timeout=_POLL_SECONDS))[0]:
                 self._activity, n_polls = activity, n_polls + 1
+                self._clear_messages()
                 if n_polls > _GRACE_POLLS:
                     self._fade_earlier_plots()
                 if job:

@@ -13,12 +13,13 @@ from .causes import Cause
 from .estimate import Estimate
 from .records import in_plasma
 
+NOT_REACHED = "the fit was stopped"
 _DAMAGE = {
     Damage.empty: ("empty", "The measurement is empty"),
     Damage.dropped: ("dropped", "The signal dropped out"),
     Damage.saturated: ("saturated", "The reading is saturated"),
     Damage.missing_input: ("a held parameter is missing", "A held parameter has no value"),
-    Damage.not_reached: ("the fit was stopped", "The fit was stopped, and so has no result"),
+    Damage.not_reached: (NOT_REACHED, "The fit was stopped, and so has no result"),
 }
 
 

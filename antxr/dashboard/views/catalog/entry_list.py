@@ -39,11 +39,12 @@ class EntryList:
         self._order, self._is_reversed = "", False
         self._page = 0
         self._is_tall = False
+        self._refusal = ""
         self.controls = [self._table, self._footer]
 
     def show(self, rows: Rows, selected: list[str]) -> None:
         is_new_list = rows.keys() != self._rows.keys()
-        self._rows, self.selected = rows, selected
+        self._rows, self.selected, self._refusal = rows, selected, ""
         self._sort()
         if self._current not in selected or is_new_list:
             listed = [key for key in self._keys if key in selected]
@@ -106,6 +107,7 @@ class EntryList:
                 f"{count:,} found, {len(self.selected):,} selected. Ctrl-click or Space adds a "
                 "row, and Shift a range. ↑ and ↓ move, and Enter opens."
             ),
+            self._refusal and box("wrong", self._refusal),
         )
 
     def _turn(self, step: int) -> None:
@@ -120,17 +122,21 @@ class EntryList:
         self._sort()
 
     def _select(self, key: str, how: str) -> None:
+        chosen = self.selected
         if how == "range" and self._current in self._rows:
             low, high = sorted(map(self._keys.index, (self._current, key)))
-            self.selected = list(dict.fromkeys(self.selected + self._keys[low : high + 1]))
+            chosen = list(dict.fromkeys(chosen + self._keys[low : high + 1]))
         elif how != "add":
-            self.selected = [key]
-        elif key not in self.selected:
-            self.selected = [*self.selected, key]
-        elif len(self.selected) > 1:
-            self.selected = [each for each in self.selected if each != key]
-        self._current = key
-        self._on_select(",".join(self.selected))
+            chosen = [key]
+        elif key not in chosen:
+            chosen = [*chosen, key]
+        elif len(chosen) > 1:
+            chosen = [each for each in chosen if each != key]
+        if len(chosen) > MOST_PICKED:
+            self._refusal = f"Pick up to {MOST_PICKED} rows. For more, search, and Select all."
+            return
+        self.selected, self._current = chosen, key
+        self._on_select(",".join(chosen))
 
 
 def _in_natural_order(text: str) -> list[Any]:

@@ -21,7 +21,7 @@ from ...server.session import Session
 from ..base import View
 from .curation import Labels, Publishing
 from .entry_list import ALL, MOST_PICKED, EntryList, rows_of
-from .opening import Opened, combined, differing_inputs, ids_of, one_entry, overlaid
+from .opening import MAX_OVERLAID, Opened, combined, differing_inputs, ids_of, one_entry, overlaid
 from .overlay import at_nearest, undrawn_runs
 from .selectors import Selectors
 
@@ -66,7 +66,7 @@ class CatalogView(View):
             Publishing(session, lambda: self._list.selected).controls,
             note(lambda: self._problems),
         ]
-        fit = self.pane(box("scroll", lambda: self._findings), 1, lambda: self._findings)
+        fit = self.pane(box("scroll", lambda: self._findings), 1.2, lambda: self._findings)
         provenance = box("foot scroll provenance", lambda: facts(self._provenance))
         self.body = [
             self.block(self._list.controls),
@@ -85,10 +85,6 @@ class CatalogView(View):
         return {"entries": ",".join(self._list.selected)} | super().address()
 
     def _select(self, entries: str) -> None:
-        if entries.count(",") >= MOST_PICKED:
-            self._remarks = f"Pick up to {MOST_PICKED} rows. For more, search, and Select all."
-            self._list.selected = self.form["entries"].split(",")
-            return
         self.form.update({"entries": entries, "plot": ""})
         self.refresh()
 
@@ -178,6 +174,8 @@ def _provenance(rows: pd.DataFrame, ds: xr.Dataset) -> list[tuple[str, str]]:
         (key, "; ".join(filter(None, rows[key].map(text))))
         for key in ("id", "name", "tags", "note", "file")
     ]
+    if len(rows) > MAX_OVERLAID:
+        pairs = [("entries", f"{len(rows):,}, whose ids are in Share's Python")]
     pairs += [(key, str(each)) for key, each in ds.attrs.items() if key not in _HIDDEN_ATTRIBUTES]
     return [(key, value[:2000]) for key, value in pairs if value]
 

@@ -9,8 +9,9 @@ import xarray as xr
 
 import antxr as ax
 
+from ...._analysis.fitting.inference.verdict import NOT_REACHED
 from ...._analysis.fitting.run.checkpoint import StoppedFit
-from ...controls.block import Element, button
+from ...controls.block import Element, box, button
 from ...controls.form import FieldError, Values, line
 from ...controls.typed_values import whole
 from ...controls.upload import folder_for
@@ -55,8 +56,12 @@ class Fitting:
             self.is_cut_short = False
             self._view.refresh()
 
-        is_offered = self.is_cut_short and self._view.results.get("Fit")
-        return button("Fit the rest", resume) if is_offered else None
+        fit = self._view.results.get("Fit")
+        if not (self.is_cut_short and fit):
+            return None
+        is_finished = fit.ds["reason"] != NOT_REACHED
+        done = f"Stopped after {int(is_finished.sum()):,} of {is_finished.size:,}."
+        return box("bar", done, button("Fit the rest", resume))
 
     async def fit(self, inputs: Any, measurement: xr.Dataset, recipe: ax.Recipe) -> xr.Dataset:
         """The fit of these sweeps. It raises StoppedError if a Stop leaves none finished."""

@@ -266,7 +266,11 @@ class Experiment(View):
             fit = await self._fitting.fit((inputs, selection), measurement, recipe)
         except StoppedError:
             self.form.fields["fitted"].enter("no")
-            self._notices = ["The fit was stopped before any sweep was finished."]
+            self._notices = ["The fit was stopped."]
+            if recipe.table["fit"]["shared"] and self._count > 1:
+                self._notices.append(
+                    "With a shared parameter, no sweep is finished before all are."
+                )
             raise
         if chosen is None or not 0 <= chosen - first < prod(sizes.values()):
             chosen = first + int(fit["trusted"].transpose(*sizes).to_numpy().argmax())

@@ -130,8 +130,9 @@ class Explore(View):
         return button("Pin this curve", self._pin, disabled=is_missing, title=why)
 
     def _pin(self) -> None:
-        self._pins.add(self.results.inputs)
-        self.refresh()
+        if self.results.get(_SPECTRUM):
+            self._pins.add(self.results.inputs)
+            self.refresh()
 
     def _clear_pins(self) -> None:
         self._pins.inputs = []
@@ -253,7 +254,8 @@ class Explore(View):
         recipe = map_recipe(values)
         ds = await self.work_apart("map", recipe, partial(recipe.solve, warn=False), reports=True)
         result = with_quantity(recipe, ds, values)
-        shown, panels = self.session.shown(result.ds), panels_of(values["quantity"], values["form"])
+        shown = self.session.shown(result.ds).assign_attrs(title="")
+        panels = panels_of(values["quantity"], values["form"])
         for picture, (variable, part) in zip(self._maps, panels, strict=False):
             picture.draw(
                 plots.parameter_map(shown, variable, part=part, scale=values["scale"], height=None)
