@@ -101,7 +101,7 @@ class Tab:
         self.page.locator("summary", has_text=re.compile(f"^{title}")).click()
 
     def sees(self, text, within="body"):
-        self.page.locator(within).get_by_text(text).first.wait_for()
+        self.page.locator(within).get_by_text(text).locator("visible=true").first.wait_for()
 
     def series(self, plot, column="value"):
         script = f"window.Bokeh?.index ? ({_SERIES})(['plot-{plot}', '{column}']) : []"

@@ -45,6 +45,7 @@ ENTRIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", ENTRIES.values(), ids=ENTRIES)
 def test_each_kind_of_entry_is_drawn_and_downloaded(make, visit, catalog, tmp_path):
     ds = make(tmp_path)

@@ -17,6 +17,7 @@ import antxr as ax
 RELEASED = json.loads(Path(__file__).with_name("released_addresses.json").read_text())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", RELEASED, ids=lambda case: case["address"][6:50])
 def test_a_released_address_shows_the_same_numbers(case, visit):
     page = visit(**dict(parse_qsl(case["address"][1:], keep_blank_values=True))).settle()

@@ -42,6 +42,7 @@ def test_any_dimension_takes_any_role_and_the_code_makes_the_same_picture(study,
         assert_allclose(np.concatenate(values_of(eval(picture, names))), drawn)
 
 
+@pytest.mark.slow
 def test_a_million_points_are_reduced_and_keep_their_peak():
     impedance = np.ones(10**6, complex)
     impedance[123_457] = 500

@@ -22,6 +22,7 @@ from dashboard_cases import (
     box_stl,
     complex_csv,
     long_flight,
+    noise_csv,
     noisy,
     probe,
     reading,
@@ -220,7 +221,8 @@ def test_the_catalog_overlays_by_keyboard_and_the_other_views_are_drawn(tab, add
     tab.draws("galerkin", ds.r_phi_real)
     assert tab.page.locator(".plot-galerkin .bk-Figure").first.bounding_box()["width"] > 280
     tab.press("Published")
-    tab.until(lambda: tab.series("wind"))
+    tab.press("Picture")
+    tab.until(lambda: tab.series("wind") and tab.series("published"))
 
 
 def test_settings_and_uploads_go_when_their_reason_does(tab, address):
@@ -229,8 +231,11 @@ def test_settings_and_uploads_go_when_their_reason_does(tab, address):
     tab.sees("the limit for an upload is 14 MB")
     tab.choose("field-source", "synthetic-lab-probe (example)")
     tab.until(lambda: "calibration=standards" in tab.page.url)
-    tab.upload("source", "mine.csv", f"# {MARKUP}\n".encode() + complex_csv(noisy(reading())))
+    tab.upload("source", "wi_h1_wav_synthetic.csv", noise_csv())
     tab.sees("The settings that came with the example are undone.")
+    tab.until(lambda: tab.series("flight") and "antenna=wind-tnr" in tab.page.url)
+    tab.upload("source", "mine.csv", f"# {MARKUP}\n".encode() + complex_csv(noisy(reading())))
+    tab.sees("The settings that came with Wind's file are undone.")
     tab.sees("<b>bold</b>", ".reading")
     tab.sees("1.500", ".value-electron_density")
     tab.press("Reset this view")
@@ -254,11 +259,16 @@ def test_settings_and_uploads_go_when_their_reason_does(tab, address):
     tab.page.mouse.move(place["x"] + 220, place["y"] + 170, steps=3)
     tab.page.mouse.up()
     tab.until(lambda: tab.series("structure", "xs") != before)
+    tab.page.locator(".field-azimuth input").fill("70")
+    tab.press("Self and mutual")
+    tab.until(lambda: tab.series("ports") and "azimuth=70" in tab.page.url)
+    tab.press("Axes and potential")
+    tab.until(lambda: tab.series("axes") and tab.series("potential"))
 
     tab.upload("surface", "big.stl", box_stl((3, 4, 5)))
     tab.fill("[data-on='part 2 3']", "m")
     tab.sees("−2.5 to 2.5", ".extents")
-    tab.until(lambda: not tab.series("spectrum"))
+    tab.until(lambda: not tab.series("potential"))
     tab.choose("field-structure", "crossed-dipoles")
     tab.press("Cancel")
     assert tab.page.locator(".parts tbody tr").count() == 3
