@@ -46,8 +46,13 @@ def warm_spectrum(plasma, frequency, angle, radius, length, p):
     parts = _isotropic_part(plasma, omegas, radius, _lattice(lowest, highest, _STEP), reach, p)
     if reach:
         along = min(lowest, 0.01 * omegas.min() / max(speeds)) / 100
-        grids = _lattice(lowest, reach, _STEP_ACROSS), _lattice(along, reach, _STEP_ALONG)
-        parts += _magnetised_part(plasma, omegas, angle, radius, *grids, reach, p)
+        across = _lattice(lowest, reach, _STEP_ACROSS)
+        if angle:
+            grids = across, _lattice(along, reach, _STEP_ALONG)
+            parts += _tilted_part(plasma, omegas, angle, radius, *grids, reach, p)
+        else:
+            grids = _lattice(lowest / 100, reach, _STEP_ACROSS), _lattice(lowest, reach, _STEP / 2)
+            parts += _aligned_part(plasma, omegas, radius, *grids, reach, p)
     return parts[:, 0] + 1j * parts[:, 1], parts[:, 2]
 
 
@@ -84,24 +89,37 @@ def _isotropic_part(plasma, omegas, radius, k, reach, p):
     return _interpolated(p, k[:-1], (weights @ cells).transpose(2, 0, 1))
 
 
-def _magnetised_part(plasma, omegas, angle, radius, across, along, reach, p):
-    """The integral over a table of 1/ε_L in (k⊥, k∥), which is averaged along k⊥."""
-    fine = _sliced(across)
-    square = fine[:, None] ** 2 + along**2
-    vacuum = _onto_nodes(np.log1p(np.diff(fine**2)[:, None] / square[:-1]))
-    share = _magnetised_share(np.hypot(across[:, None], along), reach) / vacuum
-    gammas = [_gamma(plasma, volts, fine) for _, volts in _populations(plasma)]
-    means = []
+def _magnetised_slices(plasma, omegas, across, along):
+    """Yields `_slice_integrals` along k⊥ at each k∥, for one frequency after another."""
+    gammas = [_gamma(plasma, volts, across) for _, volts in _populations(plasma)]
     for omega in omegas:
         responses = [
-            _response(plasma, omega, volts, gamma, fine, along)
+            _response(plasma, omega, volts, gamma, across, along)
             for gamma, (_, volts) in zip(gammas, _populations(plasma), strict=True)
         ]
         of_ions = 1 + _ions(plasma, omega)
-        background = of_ions[0] * fine[:, None] ** 2 + of_ions[1] * along**2
-        slices = _slice_integrals(plasma, omega, responses, background, fine[:, None] ** 2)
-        means.append([(share * _onto_nodes(each)).ravel() for each in slices])
-    table = np.reshape(means, (3 * len(omegas), -1))
+        background = of_ions[0] * across[:, None] ** 2 + of_ions[1] * along**2
+        yield _slice_integrals(plasma, omega, responses, background, across[:, None] ** 2)
+
+
+def _aligned_part(plasma, omegas, radius, across, along, reach, p):
+    """Along the field p is k∥, and K̂ has steps, so k∥ is sampled more finely and k⊥ less."""
+    fine = _sliced(across)[::3]
+    middles = np.sqrt(fine[1:] * fine[:-1])[:, None]
+    weights = _form_factor(middles * radius) * _magnetised_share(np.hypot(middles, along), reach)
+    sums = [
+        (each * weights).sum(axis=1) for each in _magnetised_slices(plasma, omegas, fine, along)
+    ]
+    return _interpolated(p, along, np.array(sums))
+
+
+def _tilted_part(plasma, omegas, angle, radius, across, along, reach, p):
+    """The integral over a table of 1/ε_L in (k⊥, k∥), which is averaged along k⊥."""
+    fine = _sliced(across)
+    vacuum = _onto_nodes(np.log1p(np.diff(fine**2)[:, None] / (fine[:-1, None] ** 2 + along**2)))
+    share = _magnetised_share(np.hypot(across[:, None], along), reach) / vacuum
+    slices = _magnetised_slices(plasma, omegas, fine, along)
+    table = np.array([(share * _onto_nodes(part)).ravel() for parts in slices for part in parts])
 
     theta, sums = np.radians(angle), []
     for some in np.array_split(across, len(across) // 16 + 1):
@@ -130,7 +148,7 @@ def _spread_rings(weights, p, theta, kappa, rings, first_across, first_along):
 
     Its points crowd towards k∥ = 0 and k⊥ = 0, near which the resonance cone can lie.
     """
-    count = 100 if theta else 1
+    count = 100
     for ring in range(len(kappa)):
         centre, swing = p * np.cos(theta), kappa[ring] * np.sin(theta)
         turn = np.arccos(-centre / swing) if swing > centre else np.pi

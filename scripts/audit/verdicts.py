@@ -23,7 +23,9 @@ _UNCONVERGED = 32
 _LEAST_RESISTANCE, _LEAST_REACTANCE, _FAINT, _SHORT = 1e-9, 0.2, 0.01, 0.05
 # The quadrature's own error, which is about the square of its step in ln k⊥.
 _QUADRATURE_ERROR = 2e-3
-_DOUBTFUL_TWIN = 0.02
+# A twin's facets and sampled wet area make it another body by about this, whatever its mesh.
+_TWIN_ERROR = 2e-3
+_DOUBTFUL_TWIN = 0.01
 _FINE_STRUCTURE = {"n_segments": 48, "n_panels": 1400}
 
 
@@ -104,7 +106,7 @@ def _of_structure(case):
     if (is_doubtful := ds.discretization_error > _DOUBTFUL_TWIN).any():
         own = _finely(case)
         ds = own.where(is_doubtful & (own.discretization_error < ds.discretization_error), ds)
-    return _outputs(ds), _estimates(ds)
+    return _outputs(ds), {name: each + _TWIN_ERROR for name, each in _estimates(ds).items()}
 
 
 def _finely(case):

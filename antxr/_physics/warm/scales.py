@@ -11,6 +11,8 @@ from .plasma import Plasma
 _UNDAMPED = 3.0
 # Waves that are longer than both L and λ_D by this factor hold no appreciable part of any result.
 _NEGLIGIBLE = 100.0
+# Up to this μ, a grid that is even below k∥ still has a few nodes of k⊥ inside the cone.
+_NARROW_CONE = 4.0
 
 
 class Scales(NamedTuple):
@@ -35,9 +37,10 @@ def smallest_scales(plasma: Plasma, epsilon: np.ndarray, eta: np.ndarray) -> Sca
     # Across the field, the thermal part has a pole at the second gyroharmonic.
     from_pole = np.hypot(plasma.omega - 2 * plasma.gyro, plasma.collisions) / plasma.omega
     across *= np.sqrt(np.minimum(from_pole, 1))
-    # On the resonance cone, k∥ is μ times k⊥.
-    on_cone = np.where(np.abs(epsilon) < 1, mu * across, np.inf)
-    along_wire = np.maximum(np.min([across, along, on_cone], axis=0), least)
+    # On the resonance cone k∥ is μ times k⊥, so each of those scales implies one of the other.
+    along_on_cone = np.where(np.abs(epsilon) < 1, mu * across, np.inf)
+    across_on_cone = _NARROW_CONE * np.minimum(along, 1) / mu
+    along_wire = np.maximum(np.min([across, along, along_on_cone, across_on_cone], axis=0), least)
 
     # A gyroharmonic damps the waves whose Doppler shift k∥v bridges the gap to it.
     with np.errstate(all="ignore"):

@@ -90,7 +90,7 @@ def terminal_results(
     def on_grid(some: Points, their_plasma: Plasma, grid: Grid) -> Results:
         return _solved(shape, mesh, _with_spectrum(mesh, some, their_plasma, grid), grid, None)
 
-    return _on_their_grids(on_grid, points, plasma, step)
+    return _on_their_grids(on_grid, shape, points, plasma, step)
 
 
 def moment_results(
@@ -114,14 +114,21 @@ def moment_results(
             errors[name] += _LEAST_LOSS_ERROR * step**2
         return results | errors
 
-    return _on_their_grids(on_grid, points, plasma, step)
+    return _on_their_grids(on_grid, shape, points, plasma, step)
 
 
 def _on_their_grids(
-    solve: Callable[[Points, Plasma, Grid], Results], points: Points, plasma: Plasma, step: float
+    solve: Callable[[Points, Plasma, Grid], Results],
+    shape: Shape,
+    points: Points,
+    plasma: Plasma,
+    step: float,
 ) -> Results:
     """Solves each point on a grid that resolves its plasma's longest waves."""
     stretches = stretches_for(_scales(points, plasma).along_wire)
+    if shape.is_rod:
+        # A rod's net charge excites the resonance cone right down to k = 0.
+        stretches += plasma.gyro > 0
     results: Results = {}
     for count in np.unique(stretches).tolist():
         chosen = stretches == count
