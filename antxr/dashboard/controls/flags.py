@@ -16,6 +16,8 @@ _IN_PLAIN_WORDS = {
     "unconverged": "the mesh is too coarse",
     "tilted_plane": "the ground plane is a poor model in a tilted field",
     "blended": "they were averaged from flagged points",
+    "nonlinear": "the voltage is too high for a linear model",
+    "crowded_sheath": "the sheaths fill too much of a gap between bodies",
 }
 
 
