@@ -9,8 +9,8 @@ from . import flags
 
 LIMITS = {
     "discretization_error": flags.UNCONVERGED,
-    "resistance_error": flags.UNCONVERGED_LOSS,
-    "noise_error": flags.UNCONVERGED_LOSS,
+    "resistance_error": flags.UNCONVERGED_PART,
+    "noise_error": flags.UNCONVERGED_PART,
 }
 """A point is `unconverged` if any of these estimates is above its limit."""
 
@@ -34,10 +34,25 @@ def impedance_errors(impedance: np.ndarray, *changes: np.ndarray) -> dict[str, n
     }
 
 
-def is_unconverged(results: Mapping[Any, Any]) -> Any:
-    """Marks where any estimate among the results is above its limit, or is missing."""
-    unconverged: Any = False
-    for name, limit in LIMITS.items():
-        if name in results:
-            unconverged = ~(results[name] <= limit) | unconverged
+def is_unconverged(results: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Marks the points at which any estimate is above its limit, or is missing.
+
+    Im Z has no estimate of its own, so it is taken to have the whole error of Z. It passes through
+    zero, so that error is set against no less than a fixed share of |Z|.
+    """
+    impedance = results["impedance"].reshape(len(results["impedance"]), -1)
+    reactive_share = (np.abs(impedance.imag) / np.abs(impedance)).min(axis=1)
+    of_reactance = results["discretization_error"] / reactive_share.clip(flags.LEAST_REACTANCE)
+    unconverged = of_reactance > flags.UNCONVERGED_PART
+    for name in LIMITS.keys() & results.keys():
+        unconverged |= ~(results[name] <= LIMITS[name])
     return unconverged
+
+
+def may_be_unconverged(estimates: Mapping[Any, Any]) -> Any:
+    """Marks where these estimates would allow the flag, whatever the impedance."""
+    strictest = flags.UNCONVERGED_PART * flags.LEAST_REACTANCE
+    possible = ~(estimates["discretization_error"] <= strictest)
+    for name in LIMITS.keys() & estimates.keys():
+        possible = possible | ~(estimates[name] <= LIMITS[name])
+    return possible

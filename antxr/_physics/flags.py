@@ -7,7 +7,8 @@ THICK_WIRE = 0.1
 SHORT_SEGMENTS = 2
 NOT_QUASI_STATIC = 0.3
 UNCONVERGED = 0.01
-UNCONVERGED_LOSS = 0.025
+UNCONVERGED_PART = 0.025
+LEAST_REACTANCE = 0.2
 TILTED_PLANE = 0.05
 CROWDED_SHEATH = 0.05
 NONLINEAR_VOLTS = 1
@@ -41,8 +42,8 @@ REASONS = {
     Flag.short_segments: f"collocation with a segment under {SHORT_SEGMENTS}|b|",
     Flag.not_quasi_static: f"electrical_length > {NOT_QUASI_STATIC}",
     Flag.unconverged: (
-        f"discretization_error > {UNCONVERGED}, or resistance_error or noise_error > "
-        f"{UNCONVERGED_LOSS}, against a coarser mesh"
+        f"discretization_error > {UNCONVERGED}, or an error > {UNCONVERGED_PART} in Re Z, Im Z or "
+        "the noise, against a coarser mesh"
     ),
     Flag.tilted_plane: (
         f"in this tilted field a monopole over a real plane differs by more than {TILTED_PLANE:.0%}"

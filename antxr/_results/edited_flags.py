@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from .._physics import flags
-from .._physics.estimates import is_unconverged
+from .._physics.estimates import may_be_unconverged
 from .._physics.flags import Flag
 from .._physics.medium.tensor import equivalent_medium
 from .variables import attributes
@@ -56,7 +56,7 @@ def _evidence(ds: xr.Dataset) -> dict[Flag, xr.Variable]:
     if "electrical_length" in held:
         evidence[Flag.not_quasi_static] = held["electrical_length"] > flags.NOT_QUASI_STATIC
     if "discretization_error" in held:
-        evidence[Flag.unconverged] = is_unconverged(held)
+        evidence[Flag.unconverged] = may_be_unconverged(held)
     if ds.attrs.get("method") == "galerkin":
         evidence[Flag.short_segments] = xr.Variable((), False)
     if ds.attrs.get("method") == "collocation":

@@ -21,7 +21,7 @@ _SHORT_STEP = 0.04
 _KINDS = {"Rod": (1, 2, 0), "Dipole": (0.5, 1, 0.5), "Monopole": (1, 1, 1)}
 
 
-def straight_antenna(kind, antenna, plasma, frequency):
+def straight_antenna(kind, antenna, plasma, frequency, shift=0):
     """Each output over the frequencies, on a mesh and on one half as fine: two dictionaries."""
     length = antenna["length" if kind == "Monopole" else "half_length"]
     outer = antenna["radius"] + antenna["sheath"]
@@ -34,7 +34,7 @@ def straight_antenna(kind, antenna, plasma, frequency):
     transform = _Transform(edges, is_even=kind == "Rod")
     p = transform.p / length
     if "electron_temperature" in plasma:
-        kernel, heated = warm_spectrum(plasma, frequency, antenna["angle"], outer, length, p)
+        kernel, heated = warm_spectrum(plasma, frequency, antenna["angle"], outer, length, p, shift)
     else:
         kernel = cold_spectrum(plasma, frequency, antenna["angle"], outer, p)
         heated = np.zeros(kernel.shape)

@@ -35,12 +35,16 @@ def vacuum_spectrum(t):
     return 2 * kve(0, bounded) / (t * kve(1, bounded))
 
 
-def warm_spectrum(plasma, frequency, angle, radius, length, p):
-    """K̂, and −Im K̂ with each loss weighted by its temperature in volts: two of (frequency, p)."""
+def warm_spectrum(plasma, frequency, angle, radius, length, p, shift):
+    """K̂, and −Im K̂ with each loss weighted by its temperature in volts: two of (frequency, p).
+
+    `shift` moves every grid by this share of a step in k∥.
+    """
     omegas = 2 * np.pi * frequency
     speeds = [_speed(volts) for _, volts in _populations(plasma)]
     plasma_omega = np.sqrt(plasma["electron_density"] * e**2 / (epsilon_0 * m_e))
     lowest = 3e-3 * min(1 / length, max(omegas.min(), 0.03 * plasma_omega) / max(speeds))
+    lowest *= np.exp(shift * _STEP_ALONG)
     highest = max(1e4 / radius, 10 * p.max())
     reach = _magnetised_reach(plasma, omegas, lowest, radius, length)
     parts = _isotropic_part(plasma, omegas, radius, _lattice(lowest, highest, _STEP), reach, p)

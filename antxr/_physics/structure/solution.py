@@ -56,12 +56,13 @@ def solve_points(
             halved = _solved(mesh.halved, incidence, given, singular, False, make_bodies)
             results = _results(mesh, solved, given, all_outputs)
             results |= _errors(mesh, incidence, solved, halved)
+            unconverged = is_unconverged(results)
             crowding = crowding_error(mesh, given["epsilon"], given["eta"], given["sheath"])
             singular = ~np.isfinite(results["impedance"]).all(axis=1)
     flag = np.where(thick, Flag.thick_wire.value, 0)
     flag[electrical_length > flags.NOT_QUASI_STATIC] |= Flag.not_quasi_static.value
     if mesh.exists:
-        flag[is_unconverged(results)] |= Flag.unconverged.value
+        flag[unconverged] |= Flag.unconverged.value
         flag[crowding > flags.CROWDED_SHEATH] |= Flag.crowded_sheath.value
     flag[singular] = Flag.singular_medium
     flag |= 0 if mesh.exists else Flag.no_mesh.value
