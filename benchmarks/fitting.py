@@ -37,7 +37,8 @@ def figures() -> Iterator[Figure]:
     mine, sweep = in_turns(fit, partial(baselines.nec_dipole, 200))
     name, detail = "Fit of 200 synthetic points, in PyNEC sweeps", f"{mine:.2f} s, {sweep:.2f} s"
     yield Figure(name, mine / sweep, "sweeps", at_most=3, detail=detail)
-    yield from flight(200)
+    yield from flight(200, 257)
+    yield from flight(80, 180)
     yield from misfit()
     yield from warm()
     (short, small), (long, large) = (in_new_process(_ALONE.format(each)) for each in (40, 160))
@@ -47,11 +48,13 @@ def figures() -> Iterator[Figure]:
     yield Figure("Memory for each further sweep", (large - small) / 0.12, "kB", detail=detail)
 
 
-def flight(n_sweeps: int) -> Iterator[Figure]:
-    for (solve, fit), n_shared, most in zip(cases(n_sweeps), (0, 2), (15, 30), strict=True):
+def flight(n_sweeps: int, n_points: int) -> Iterator[Figure]:
+    for (solve, fit), n_shared, most in zip(
+        cases(n_sweeps, n_points), (0, 2), (15, 30), strict=True
+    ):
         with threadpool_limits(1):
             before, mine, after = seconds(solve), seconds(fit), seconds(solve)
-        name = f"Fit of {n_sweeps} sweeps, 3 free and {n_shared} shared, in solves"
+        name = f"Fit of {n_sweeps} × {n_points} points, 3 free and {n_shared} shared, in solves"
         unit = (before + after) / 2
         detail = f"{mine:.0f} s, {unit:.1f} s"
         yield Figure(name, mine / unit, "solves", at_most=most, detail=detail)
@@ -139,7 +142,9 @@ def warm(n_noise: int = 200, n_field: int = 4) -> Iterator[Figure]:
     )
 
 
-def cases(n_sweeps: int) -> Iterator[tuple[Callable[[], object], Callable[[], None]]]:
+def cases(
+    n_sweeps: int, n_points: int = 257
+) -> Iterator[tuple[Callable[[], object], Callable[[], None]]]:
     """A flight's solve and its fit: calibrated, and then with the gain and the shunt shared.
 
     The data are synthetic magnitudes of a spinning probe, up through a layer and down, with 1 %
@@ -149,7 +154,7 @@ def cases(n_sweeps: int) -> Iterator[tuple[Callable[[], object], Callable[[], No
     density, angle = 3e10 * 20 ** np.sin(np.pi * time), 50 + 30 * np.sin(0.7 * n_sweeps * time)
     probe = partial(ax.preset, "delta-probe", angle=angle)
     plasma = ax.ColdPlasma(density, 5e-5, collision_frequency=1e5)
-    band = np.linspace(0.3e6, 10.3e6, 257)
+    band = np.linspace(0.3e6, 10.3e6, n_points)
     solve = partial(
         ax.solve, probe(sheath=0.01, shunt_capacitance=8e-12), plasma, band, outputs="impedance"
     )

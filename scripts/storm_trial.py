@@ -15,6 +15,8 @@ import xarray as xr
 import antxr as ax
 
 CHANNELS = 4e3 * 2 ** (np.arange(96) / 16)
+GAIN = 0.7
+"""The receiver's factor on the power, which is the same in every spectrum."""
 KINDS = ("quiet", "harmonic", "burst", "harmonic and burst")
 
 
@@ -45,7 +47,7 @@ def spectrum(kind: str, seed: int) -> tuple[float, np.ndarray]:
         noise += peak * between(0.3, 1000) * onset**2 * np.exp(-rng.uniform(0, 4) * above)
     ripple = 0.14 * np.sin(rng.uniform(2, 5) * np.log(CHANNELS) + rng.uniform(0, 2 * np.pi))
     errors = np.exp(ripple + 0.03 * rng.normal(size=len(CHANNELS)))
-    return density, between(0.5, 1.2) * errors * noise.reshape(len(CHANNELS), -1).mean(axis=1)
+    return density, GAIN * errors * noise.reshape(len(CHANNELS), -1).mean(axis=1)
 
 
 def fitted(noise: np.ndarray) -> xr.Dataset:

@@ -1,8 +1,8 @@
-"""Fits Wind's noise spectra of 25 June 1995, and sets the result beside its particle instruments.
+"""Fits Wind's noise spectra of 25 and 26 June 1995, and sets them beside its particle data.
 
     python scripts/wind_day.py FOLDER
 
-The folder holds three files from NASA's CDAWeb, which docs/wind.md names. The particle data are
+The folder holds five files from NASA's CDAWeb, which docs/wind.md names. The particle data are
 read only after the fit. This writes docs/images/wind.png and catalogs/published/wind-result.json.
 """
 
@@ -48,10 +48,13 @@ def at_sweeps(values: xr.DataArray, ds: xr.Dataset) -> np.ndarray:
     return values.reindex(time=ds.time, method="nearest", tolerance=np.timedelta64(90, "s")).values
 
 
-def summary(ds: xr.Dataset, cups: xr.DataArray, analyser: xr.DataArray) -> dict[str, float]:
-    """The ratios are of the trusted sweeps. The temperature is the mean over core and halo."""
+def summary(ds: xr.Dataset, density: xr.DataArray, analyser: xr.DataArray) -> dict[str, float]:
+    """Compares the trusted sweeps with the particles' density and the analyser's temperature.
+
+    The fitted temperature is the mean over core and halo.
+    """
     good = ds.isel(time=ds.trusted.values)
-    ratio = good.electron_density.values / at_sweeps(cups, good)
+    ratio = good.electron_density.values / at_sweeps(density, good)
     error = np.hypot(good.electron_density_std, good.electron_density_systematic)
     ratio, error = (a[np.isfinite(ratio)] for a in (ratio, (error / good.electron_density).values))
     core, halo = good.electron_temperature, good.halo_temperature
@@ -65,13 +68,14 @@ def summary(ds: xr.Dataset, cups: xr.DataArray, analyser: xr.DataArray) -> dict[
         **{f"density_ratio_p{n}": np.percentile(ratio, n) for n in (0, 16, 84, 100)},
         "density_ratio_median": np.median(ratio),
         "within_12_percent": np.mean(abs(ratio - 1) < 0.12),
+        "n_off_by_a_factor_of_1.4": np.count_nonzero(abs(np.log(ratio)) > np.log(1.4)),
         "median_stated_error": np.median(error),
-        "intervals_that_hold_the_cups": np.mean(abs(1 / ratio - 1) < 1.96 * error),
+        "intervals_that_hold": np.mean(abs(1 / ratio - 1) < 1.96 * error),
         "temperature_ratio_median": np.median(pairs[0] / pairs[1]),
         "temperature_correlation": np.corrcoef(pairs)[0, 1],
         "median_model_error": good.model_error.median().item(),
     }
-    return {name: round(value, 3) for name, value in figures.items()}
+    return {name: round(np.asarray(value).item(), 3) for name, value in figures.items()}
 
 
 def draw(day: xr.Dataset, ds: xr.Dataset, cups: xr.DataArray, path: Path) -> None:
@@ -122,13 +126,23 @@ def as_json(ds: xr.Dataset, figures: dict[str, float]) -> str:
     return json.dumps(record, separators=(",", ":"), ensure_ascii=False) + "\n"
 
 
-def main(folder: Path) -> None:
-    day, begun = ax.read_measurement(folder / "wi_h1_wav_19950625_v01.cdf"), process_time()
+def fitted_aloud(day: xr.Dataset) -> xr.Dataset:
+    begun = process_time()
     ds = fitted(day)
     print(f"{process_time() - begun:.0f} s", ds.reason.to_series().value_counts(), sep="\n")
+    return ds
+
+
+def main(folder: Path) -> None:
+    ds = fitted_aloud(ax.read_measurement(folder / "wi_h1_wav_19950626_morning.nc"))
+    analyser = ax.read_profile(folder / "wi_3dp_19950626_morning.csv")
+    print("26 June:", summary(ds, analyser.electron_density, analyser.electron_temperature))
+
+    day = ax.read_measurement(folder / "wi_h1_wav_19950625_v01.cdf")
+    ds = fitted_aloud(day)
     cups = cup_density(folder)
     figures = summary(ds, cups, analyser_temperature(folder))
-    print(figures)
+    print("25 June:", figures)
     draw(day, ds, cups, ROOT / "docs/images/wind.png")
 
     (ROOT / "catalogs/published/wind-result.json").write_text(as_json(ds, figures), "utf-8")

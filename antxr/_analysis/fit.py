@@ -25,6 +25,7 @@ from .._sweep.capacity import require_memory
 from .._sweep.lazy import Chunks, chunk_sizes, dask_array
 from .._sweep.progress import reporting
 from .along import on_sweeps
+from .fitting.constants import FEWEST_RESPONSE_SWEEPS
 from .fitting.inference.causes import likely_causes
 from .fitting.inference.estimate import estimate
 from .fitting.inference.hardware import hardware_doubt
@@ -32,12 +33,22 @@ from .fitting.inference.verdict import require_a_sweep, resonance_in_band, verdi
 from .fitting.model.screening import with_overload
 from .fitting.run.checkpoint import checkpoint_at
 from .fitting.run.passes import fit_flight
-from .fitting.run.result import JUDGED, assembled, checks, flags_of_fitted, parameters, with_values
+from .fitting.run.result import (
+    JUDGED,
+    assembled,
+    checks,
+    flags_of_fitted,
+    parameters,
+    priors_in_words,
+    response_of,
+    with_values,
+)
 from .fitting.run.runner import Runner
-from .fitting.run.setup import fitted_names, flight_of
+from .fitting.run.setup import RESPONSE, fitted_names, flight_of
 from .measured import measured_values, measurement_attributes, port_number, sweep_sizes, within_band
 
 _BYTES_PER_POINT = 350
+_BYTES_PER_PAIR = 64
 _AUTO_CHUNK = 16
 
 
@@ -73,10 +84,12 @@ def fit(
         medium: The plasma, which serves as the antenna does.
         free: The parameters with a value for each sweep. They may be the electrons' density,
             collisions, temperature and halo; the magnetic field and its direction; the sheath and
-            the shunt; and the instrument's circuit, gain and background.
-        shared: Those with one value for all sweeps.
+            the shunt; and the instrument's circuit, gain, background and noise floor.
+        shared: Those with one value for all sweeps. It may also name "response", a factor on the
+            reading at each frequency, which needs 16 sweeps or more.
         uncertainty: One standard deviation by name, such as "0.5 mm" or "5 %": a prior for a
             fitted parameter, and for a held one an error to carry through. A held gain has 2 %.
+            The result's `priors` attribute states every prior, the defaults included.
         instrument: The circuit and the gain, which serve as the antenna does. None is ideal.
         port: The name of the port that was measured, if a structure has several.
         band: The lowest and the highest frequency to fit, in Hz or as text such as "8 kHz". The
@@ -114,9 +127,10 @@ def fit(
     instrument = on_sweeps(instrument_or_ideal(instrument), measured, notes)
     model, sizes = model_for(antenna, medium, method), sweep_sizes(measured)
     names = fitted_names(free, shared, model, medium, measured)
+    free, shared, shares_response = names
     number = port_number(port, model.ports)
-    fitted = [*names[0], *names[1]]
-    for name in sizes.keys() & {*fitted, *JUDGED}:
+    fitted, responses = [*free, *shared], [RESPONSE] if shares_response else []
+    for name in sizes.keys() & {*fitted, *responses, *JUDGED}:
         raise InputError(f"The measurement runs over {name}, which the fit gives. Rename it.")
     if not isinstance(stated := {} if uncertainty is None else uncertainty, Mapping):
         raise InputError(
@@ -129,6 +143,10 @@ def fit(
     presumed = _presumed(measurement, antenna, instrument) - stated.keys()
     count = prod(measured.sizes.values())
     require_memory(count * _BYTES_PER_POINT, f"A fit of {count:,} points", "Fit it in parts.")
+    if shares_response:
+        count = measured.sizes["frequency"]
+        task = f"A response at {count:,} frequencies"
+        require_memory(count**2 * _BYTES_PER_PAIR, task, "Fit a narrower band, or fewer points.")
     order = np.argsort(measured["frequency"].to_numpy(), kind="stable")
     ascending = measured.isel(frequency=order)
     flight = flight_of(ascending, model, medium, instrument, number, names, uncertainty)
@@ -137,11 +155,11 @@ def fit(
 
     with reporting(progress, "Fitting") as report, checkpoint_at(checkpoint, flight) as store:
         runner = Runner(len(flight), report, chunk, store)
-        records, joint = fit_flight(flight, runner)
+        flight, records, joint = fit_flight(flight, runner)
         settled = flight.with_shared(joint.coordinates)
         doubt, causes = hardware_doubt(flight, records, joint, presumed, runner.pulse)
-        causes = causes or likely_causes(settled, records, runner.pulse)
-        found = estimate(flight, records, joint, doubt)
+        of_rivals, diagnosed = likely_causes(settled, records, runner.pulse)
+        found = estimate(flight, records, joint, np.maximum(doubt, of_rivals))
         values = parameters(flight, found, sizes)
         best = solve_quietly(
             with_values(antenna, values),
@@ -156,8 +174,15 @@ def fit(
 
     resonance = best.variables.get("upper_hybrid_frequency", xr.Variable((), np.nan))
     in_band = resonance_in_band(flight, records, resonance.set_dims(sizes).values.ravel())
-    reason, sentences = verdict(flight, records, found, in_band, causes, doubt)
-    values = values.assign(checks(records, reason, in_band, np.argsort(order), sizes))
+    reason, sentences = verdict(flight, records, found, in_band, causes or diagnosed, doubt)
+    values = values.assign(checks(flight, records, reason, in_band, np.argsort(order), sizes))
+    if shares_response:
+        values = values.assign(response_of(flight, np.argsort(order)))
+    if shares_response and not flight.response:
+        sentences.append(
+            f"The response is held at 1, since it needs {FEWEST_RESPONSE_SWEEPS} sweeps that are "
+            "undamaged and fit only one density."
+        )
     best = best.isel(port=number) if len(model.ports) > 1 else best
     result = assembled(best, measured, instrument, values, len(flight.free))
 
@@ -165,7 +190,8 @@ def fit(
     summary = f"{', '.join(fitted)} fitted with a smooth model error; impedance is their model."
     result.attrs = best.attrs | global_attributes("fit", title, summary, "fit")
     result.attrs |= measurement_attributes(measurement, *notes)
-    result.attrs |= {"free": " ".join(flight.free), "shared": " ".join(flight.shared)}
+    result.attrs |= {"free": " ".join(flight.free), "shared": " ".join([*shared, *responses])}
+    result.attrs["priors"] = priors_in_words(flight, stated)
     shown = {name: "for each sweep" if np.ndim(std) else std for name, std in uncertainty.items()}
     result.attrs["uncertainty"] = "; ".join(f"{name} = {std}" for name, std in shown.items())
     sentences = [*outdated_preset(best.attrs, measurement), *sentences]

@@ -1,5 +1,6 @@
 """antxr fit."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +9,7 @@ import typer
 import xarray as xr
 
 from .._analysis.fit import fit as fit_measurement
+from .._analysis.fitting.run.setup import RESPONSE
 from .._analysis.measured import SETTINGS
 from .._errors import InputError
 from .._io.export import export
@@ -37,6 +39,9 @@ from .options import (
 from .plot import write_plot
 from .terminal import say, say_assumptions, say_table, say_title
 
+_MOST_ROWS = 50
+"""A flight of more sweeps is summed up."""
+
 
 def fit(
     measurement: Measurement,
@@ -52,7 +57,8 @@ def fit(
         ),
     ] = None,
     shared: Annotated[
-        list[str] | None, typer.Option(help="A parameter with one value for all sweeps; as --free.")
+        list[str] | None,
+        typer.Option(help="A parameter with one value for all sweeps, or response; as --free."),
     ] = None,
     uncertainty: Annotated[
         list[str] | None,
@@ -115,7 +121,7 @@ def fit(
     with cluster(workers, scheduler):
         result = fit_measurement(data, **described, **options, progress=True, warn=False)
     say_assumptions(result)
-    _report(result, options["free"], options["shared"])
+    _report(result, options["free"], [name for name in options["shared"] if name != RESPONSE])
     if "verdict" in result.attrs:
         say(f"Warning: {result.attrs['verdict']}", error=True)
     if output:
@@ -154,39 +160,74 @@ def _options(
 
 def _report(result: xr.Dataset, free: list[str], shared: list[str]) -> None:
     say_title(result)
-    sizes = dict(result["trusted"].sizes)
-
-    def column(array: xr.DataArray) -> np.ndarray:
-        return array.variable.to_base_variable().set_dims(sizes).values.ravel()
-
-    def heading(name: Any) -> str:
-        unit = result[name].attrs.get("units", "1")
-        return str(name) if unit == "1" else f"{name} ({unit})"
-
-    def values(name: str) -> list[str]:
-        arrays = [result[name + suffix] for suffix in ("", "_std", "_systematic")]
-        rows = zip(*map(column, (*arrays, result["determined"].sel(parameter=name))), strict=True)
-        return [_with_errors(*row) for row in rows]
-
     for name in shared:
-        say(f"Shared {heading(name)}: {values(name)[0]}")
-    labels = list(sizes)
-    if "altitude" in result.coords and {*result["altitude"].dims} <= {*sizes} - {"altitude"}:
-        labels.append("altitude")
-    columns: dict[str, Any] = {heading(name): column(result[name]) for name in labels}
-    columns |= {heading(name): values(name) for name in free}
-    columns["median misfit"] = [
-        f"{100 * each:.2g} %" if each == each else "-"
-        for each in column(result["median_relative_residual"])
-    ]
-    columns["outliers"] = column(result["outlier"].sum("frequency"))
-    columns["trusted"] = [f"NO: {each}" if each else "yes" for each in column(result["reason"])]
-    say_table(list(columns), zip(*columns.values(), strict=True))
-    if any((result[f"{name}_systematic"] > 0).any() for name in (*free, *shared)):
+        say(f"Shared {_heading(result, name)}: {_values(result, name)[0]}")
+    if RESPONSE in result.data_vars:
+        low, high = result[RESPONSE].min().item(), result[RESPONSE].max().item()
+        say(f"Shared response: from {low:.3g} to {high:.3g}")
+    trusted = result["trusted"]
+    is_long = trusted.size > _MOST_ROWS
+    if is_long:
+        _say_summary(result, free)
+    else:
+        _say_rows(result, free)
+    with_errors = shared if is_long else [*free, *shared]
+    if any((result[f"{name}_systematic"] > 0).any() for name in with_errors):
         sources = "; ".join(filter(None, ["the model's error", result.attrs["uncertainty"]]))
         say(f"Each value is ± noise ± systematic, which is from {sources}.")
-    if sizes:
-        say(f"{int(result['trusted'].sum()):,} of {result['trusted'].size:,} sweeps are trusted.")
+    if trusted.ndim:
+        say(f"{int(trusted.sum()):,} of {trusted.size:,} sweeps are trusted.")
+    if is_long:
+        say("--table FILE.csv writes a row for each.")
+
+
+def _say_rows(result: xr.Dataset, free: list[str]) -> None:
+    labels = list(result["trusted"].dims)
+    if "altitude" in result.coords and {*result["altitude"].dims} <= {*labels} - {"altitude"}:
+        labels.append("altitude")
+    columns: dict[str, Any] = {_heading(result, n): _column(result, result[n]) for n in labels}
+    columns |= {_heading(result, name): _values(result, name) for name in free}
+    columns["median misfit"] = [
+        f"{100 * each:.2g} %" if each == each else "-"
+        for each in _column(result, result["median_relative_residual"])
+    ]
+    columns["outliers"] = _column(result, result["outlier"].sum("frequency"))
+    reasons = _column(result, result["reason"])
+    columns["trusted"] = [f"NO: {each}" if each else "yes" for each in reasons]
+    say_table(list(columns), zip(*columns.values(), strict=True))
+
+
+def _say_summary(result: xr.Dataset, free: list[str]) -> None:
+    """Each parameter's range over the trusted sweeps, and why the other sweeps are not trusted."""
+    trusted, rows = _column(result, result["trusted"]), []
+    for name in free if trusted.any() else ():
+        values = _column(result, result[name])[trusted]
+        errors = _column(result, np.hypot(result[f"{name}_std"], result[f"{name}_systematic"]))
+        numbers = [*np.percentile(values, [0, 50, 100]), np.median(errors[trusted])]
+        rows.append([_heading(result, name), *(f"{each:.3g}" for each in numbers)])
+    if rows:
+        say_table(["in the trusted sweeps", "lowest", "median", "highest", "median error"], rows)
+    reasons = _column(result, result["reason"])[~trusted]
+    if counts := Counter(part for reason in reasons for part in reason.split("; ")):
+        say_table(["not trusted", "sweeps"], counts.most_common())
+
+
+def _column(result: xr.Dataset, array: Any) -> np.ndarray:
+    """The array's value for each sweep."""
+    sizes = dict(result["trusted"].sizes)
+    return array.variable.to_base_variable().set_dims(sizes).values.ravel()
+
+
+def _heading(result: xr.Dataset, name: Any) -> str:
+    unit = result[name].attrs.get("units", "1")
+    return str(name) if unit == "1" else f"{name} ({unit})"
+
+
+def _values(result: xr.Dataset, name: str) -> list[str]:
+    arrays = [result[name + suffix] for suffix in ("", "_std", "_systematic")]
+    arrays.append(result["determined"].sel(parameter=name))
+    rows = zip(*(_column(result, each) for each in arrays), strict=True)
+    return [_with_errors(*row) for row in rows]
 
 
 def _with_errors(value: float, std: float, systematic: float, determined: bool) -> str:

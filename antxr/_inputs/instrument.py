@@ -27,8 +27,8 @@ class Instrument(Description):
     and the cable shows Z₀ (Z′ − i Z₀ tan βl)/(Z₀ − i Z′ tan βl).
 
     Noise is a voltage, read by a receiver that draws no current. It gets the background at the
-    antenna, then passes the shunt, the cable and the square of the gain, and is averaged over the
-    channel.
+    antenna, and passes the shunt and the cable. It then gets the receiver's own floor, is
+    multiplied by the square of the gain, and is averaged over the channel.
 
     Args:
         gain: What is read for one ohm at 1 MHz, in ohms or in counts; for noise, for one volt.
@@ -42,6 +42,7 @@ class Instrument(Description):
         channel_width: Of a noise channel, as a share of its frequency.
         background: Noise that the plasma's electrons do not explain, V²/Hz at 1 MHz.
         background_slope: The power of the frequency in the background.
+        noise_floor: The receiver's own noise at its input, V²/Hz, the same at every frequency.
 
     Raises:
         InputError: If a value is out of range, or in a unit of another kind.
@@ -63,6 +64,7 @@ class Instrument(Description):
     channel_width: Parameter = 0
     background: Parameter = 0
     background_slope: Parameter = -2
+    noise_floor: Parameter = 0
 
     def __post_init__(self) -> None:
         gain = self.gain

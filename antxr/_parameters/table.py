@@ -31,6 +31,13 @@ class Control(NamedTuple):
     hint: str = ""
 
 
+class Prior(NamedTuple):
+    """A Gaussian about a fit's start, in the parameter's value or in its logarithm."""
+
+    std: float
+    is_logarithmic: bool = False
+
+
 @dataclass(frozen=True)
 class Record:
     """All that antxr knows of one parameter, apart from its physics."""
@@ -58,8 +65,9 @@ class Record:
     """How a fit moves it, which may follow from the fit's scales and its start. None holds it."""
     is_factor: bool = False
     """Whether it scales a reading or adds to it, and so cannot move a resonance."""
-    prior: float | None = None
-    """One standard deviation about its start, where it is fitted and the user gives none."""
+    prior: Prior | None = None
+    """Its prior, where it is fitted and the user gives none. None is flat along the coordinate,
+    which must then have two bounds."""
     uncertainty: str | None = None
     """One standard deviation, where it is held in a fit and the user gives none."""
 
@@ -88,7 +96,7 @@ PARAMETERS = {
         stated=True,
         needs_plasma=True,
         coordinate=coordinates.POLAR_ANGLE,
-        prior=45,
+        prior=Prior(45),
     ),
     "azimuth": Record(
         Meaning("degree", "azimuth of the field", "about a structure's z axis, from its x axis"),
@@ -97,7 +105,7 @@ PARAMETERS = {
         stated=True,
         needs_plasma=True,
         coordinate=lambda _, start: replace(coordinates.RADIANS, scan=np.radians(start) + AROUND),
-        prior=45,
+        prior=Prior(45),
     ),
     "sheath": Record(
         Meaning("m", "sheath thickness", "of the layer without electrons around a conductor"),
@@ -133,6 +141,7 @@ PARAMETERS = {
         control=Control("Gain", "1"),
         coordinate=LOGARITHM,
         is_factor=True,
+        prior=Prior(10, is_logarithmic=True),  # A reading in counts may have any size.
         uncertainty="2 %",
     ),
     "gain_slope": Record(
@@ -142,6 +151,7 @@ PARAMETERS = {
         control=Control("Its slope, in log f", "0"),
         coordinate=lambda _, start: replace(LINEAR, scan=start + AROUND, widest_error=0.25),
         is_factor=True,
+        prior=Prior(2),
     ),
     "phase_offset": Record(
         Meaning("degree", "phase offset", "added to the phase as an instrument shows it"),
@@ -151,6 +161,7 @@ PARAMETERS = {
         control=Control("Phase offset (°)", "0"),
         coordinate=coordinates.RADIANS,
         is_factor=True,
+        prior=Prior(180),
     ),
     "series_resistance": Record(
         Meaning("ohm", "series resistance", "between the antenna and the cable"),
@@ -186,6 +197,7 @@ PARAMETERS = {
         short="cable's Z",
         control=Control("Cable impedance", "50 ohm"),
         coordinate=lambda _, start: replace(LOGARITHM, scan=np.log(start) + AROUND),
+        prior=Prior(1, is_logarithmic=True),
     ),
     "velocity_factor": Record(
         Meaning("1", "velocity factor", "the speed of waves in the cable, over c"),
@@ -222,6 +234,15 @@ PARAMETERS = {
         needs="background",
         acts_on="noise",
         control=Control("Its slope, in log f", "-2"),
+        is_factor=True,
+    ),
+    "noise_floor": Record(
+        Meaning("V2 Hz-1", "noise floor", "the receiver's own, added after the shunt"),
+        NOT_NEGATIVE,
+        default=0,
+        acts_on="noise",
+        control=Control("Receiver's floor (V²/Hz)", "0"),
+        coordinate=lambda scales, start: from_zero(max(scales.level, start)),
         is_factor=True,
     ),
     # The medium.
@@ -269,6 +290,7 @@ PARAMETERS = {
         short="temperature",
         control=Control("Temperature", "0.1 eV"),
         coordinate=coordinates.TEMPERATURE,
+        prior=Prior(0.6, is_logarithmic=True),
     ),
     "halo_fraction": Record(
         Meaning("1", "halo fraction", "the halo's share of the electron density"),
@@ -284,6 +306,7 @@ PARAMETERS = {
         short="halo's T",
         control=Control("Its temperature", hint="60 eV"),
         coordinate=coordinates.TEMPERATURE,
+        prior=Prior(0.6, is_logarithmic=True),
     ),
     "collision_frequency": Record(
         Meaning("s-1", "electron collision frequency", "nu in U = 1 + i*nu/omega"),

@@ -32,6 +32,7 @@ def noise_reading(
     `noise` and `impedance` are those at the terminals, with the `shunt` capacitance. The background
     arises at the antenna, so the shunt divides it too, by Z with it over Z without: 1 + iωCZ. A
     source of impedance Z′ leaves V/(cos βl − i (Z′/Z₀) sin βl) at the open end of a cable.
+    The receiver's own floor is added there, before the gain.
     """
     background = (frequency / GAIN_FREQUENCY) ** instrument["background_slope"]
     divider = abs(1 + 2j * np.pi * frequency * shunt * impedance) ** 2
@@ -40,7 +41,7 @@ def noise_reading(
         source = _with_series_elements(impedance, frequency, instrument)
         phase, ratio = _cable_phase(frequency, instrument), source / instrument["cable_impedance"]
         total = total / abs(np.cos(phase) - 1j * ratio * np.sin(phase)) ** 2
-    return total * _gain(frequency, instrument) ** 2
+    return (total + instrument["noise_floor"]) * _gain(frequency, instrument) ** 2
 
 
 def channel_means(

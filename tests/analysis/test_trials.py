@@ -20,14 +20,14 @@ def script(name):
 
 
 @cache
-def sweep(kind, seed):
+def sweep(kind, seed, setup):
     trial = script("fit_trial")
-    return trial.sweep(getattr(trial, kind), seed)[:2]
+    return trial.sweep(getattr(trial, kind), seed, trial.SETUPS[setup])
 
 
-def tried(kind, case, seed, step=1):
+def tried(kind, case, seed, step=1, setup=0):
     trial = script("fit_trial")
-    truth, data = sweep(kind, seed)
+    truth, data = sweep(kind, seed, setup)
     ds = trial.fitted(truth, data.thin(step), np.random.default_rng(seed), case)
     return trial.outcome(truth, ds), ds
 
@@ -49,6 +49,17 @@ def test_without_known_hardware_no_trusted_density_is_far_off(kind, seed):
     unknown, known = (tried(kind, case, seed)[0] for case in ("unknown", "exact"))
     assert not unknown.trusted and abs(unknown.error) < 3 * unknown.sigma
     assert known.trusted and abs(known.error) < 0.05
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed", "setup"), [("stray", 10006, 2), ("cable", 9002, 2), ("cable", 9007, 3)]
+)
+def test_undeclared_capacitance_joins_the_error(kind, seed, setup):
+    """The density takes up most of it, and leaves a correction of under 5 %."""
+    found, ds = tried(kind, "held", seed, setup=setup)
+    assert not found.trusted and 0.05 < abs(found.error) < 2 * found.sigma
+    # A wrong gain and a wrong shunt can pass for each other.
+    assert "try shunt_capacitance" in ds.reason.item() or "try gain" in ds.reason.item()
 
 
 def test_the_correction_follows_a_ripple_and_vanishes_without_one():
@@ -92,7 +103,7 @@ def test_a_phase_alone_does_not_stop_at_a_neighbouring_density(seed):
     trial, rng = script("fit_trial"), np.random.default_rng(seed)
     truth = trial.Truth.drawn(rng)._replace(gain=1)
     with pytest.warns(ax.ValidityWarning):
-        values = trial.solved(truth.probe(), truth.plasma(), 32)
+        values = trial.solved(truth.probe(), truth.plasma(), trial.BAND, 32)
     values *= 1 + [0.01, 0.01j] @ rng.normal(size=(2, len(trial.BAND)))
     data = measured(values, "impedance_phase", trial.BAND)
     found = trial.outcome(truth, trial.fitted(truth, data, rng, "exact"))
@@ -150,3 +161,14 @@ def test_winds_measured_day(samples):
     found = wind.summary(ds, wind.cup_density(folder), wind.analyser_temperature(folder))
     assert found["n_saturated"] == 1 and found["trusted_fraction"] >= 0.8
     assert abs(found["density_ratio_median"] - 1) < 0.05 and found["within_12_percent"] >= 0.9
+
+
+@pytest.mark.slow
+def test_winds_next_morning_with_the_same_recipe(samples):
+    folder, wind = samples / "wind", script("wind_day")
+    morning = ax.read_measurement(folder / "wi_h1_wav_19950626_morning.nc")
+    ds = wind.fitted(morning.isel(time=slice(5, None, 24)))
+    analyser = ax.read_profile(folder / "wi_3dp_19950626_morning.csv")
+    found = wind.summary(ds, analyser.electron_density, analyser.electron_temperature)
+    assert found["trusted_fraction"] >= 0.8 and abs(found["density_ratio_median"] - 1) < 0.06
+    assert found["n_off_by_a_factor_of_1.4"] == 0

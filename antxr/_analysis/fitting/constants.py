@@ -27,7 +27,8 @@ ERROR_ROLL_OFF = 4.0
 ERROR_SCALE = (0.1, 0.03, 0.1, 0.1)
 """The scales of the half-normal priors on δ₁ to δ₄'s sizes. A large δ₂ would mimic collisions."""
 LARGEST_ERROR = 0.2
-"""The prior's size goes no higher, or a smooth error could build a resonance of its own."""
+"""The prior's size goes no higher, or a smooth error could build a resonance of its own. A sweep
+that needs more is searched again from the beginning, with the suspected cause freed."""
 HIDDEN_ERROR = {"electron_density": 0.25, "electron_temperature": 2.0}
 """An error of the model that mimics these cannot be seen. It is taken as a quarter of the visible
 one, like an average cosine of that. The temperature moves Z eight times less than the density."""
@@ -63,6 +64,10 @@ STARTS = 6
 """The descents from a scan. Most end in the same minimum."""
 DENSITY_GRID = 0.06 * np.arange(-28, 20)
 """The steps in ln(density) from the best minimum. Each is the upper-hybrid feature's width."""
+GRID_LEEWAYS = (1.0, 0.5)
+"""After each round, a node of that grid is dropped if it is worse by this for each datum."""
+FIELD_TURN = np.radians(40)
+"""A scan tries a structure's field at its start, and turned by this to either side."""
 ROUGH_TERMS = 3
 """The cosines in the first descents: enough for a wrong gain, and for the closed form's error."""
 MOST_STEPS = 8
@@ -70,13 +75,18 @@ MOST_STEPS = 8
 NEGLIGIBLE_COST = 20.0
 """A minimum that is this much worse than the best has no weight in the posterior."""
 SHORT_STEP = 6.0
-"""A step of fewer σ ends a descent. The slopes are good to a tenth, so it errs by under one σ."""
+"""A step of fewer σ ends a descent. If the slopes are good to a tenth, it errs by under one σ."""
+LINEAR_SHARE, START_SHARE = 0.25, 1 / 1.01
+"""A last step stays within this share of the range in which the response is linear. On a cheap
+model, which only gives a start, a parameter that moves no resonance need only stay inside it."""
 LEEWAY = 0.1
 """The cost for each datum by which a linearized or a cheap model may misjudge a candidate."""
+STEP_FRACTIONS = np.array([[1], [0.4], [0.1], [0]])
+"""The shares of a Newton step that are tried. The last keeps the cost from rising."""
 SETTLED_COST = 0.3
 """Newton steps end when one changes the cost by less."""
 VAGUE_PRECISION = 0.1
-"""The prior of a coordinate that has none. It only keeps a step and the evidence finite."""
+"""The precision that stands for a flat prior. It keeps a step and the evidence finite."""
 FINITE_STEP = 1e-6
 """The step for derivatives along a coordinate, which is of order one."""
 
@@ -84,6 +94,8 @@ FINITE_STEP = 1e-6
 EMISSION_TAIL = 1.0
 """The power of the tail for an excess above the plasma frequency, where radio waves can add any
 amount. At 1 every decade of excess is equally likely."""
+QUIET_SHARE = 0.2
+"""At least this share of a spectrum is the plasma's own noise. The rest may hold emission."""
 CHANNEL_SAMPLES = 6
 """The frequencies at which a channel is averaged, where no table serves."""
 OVERLOAD = 100.0
@@ -92,22 +104,42 @@ OVERLOAD = 100.0
 # A flight.
 SHORTEST_PLATEAU = 3
 """So many equal highest readings in a row are a ceiling. Two can be chance."""
-PILOT_SWEEPS = 10
-"""These are fitted first, with the shared parameters free, to find where those begin."""
+PILOT_SWEEPS, LONE_SWEEPS = 10, 5
+"""The first are fitted together before the rest, to find where the shared parameters begin. The
+second are those of them that are first fitted alone, each at the cost of ten ordinary sweeps."""
+RESPONSE_SCALE = 0.1
+"""The prior σ of a shared response's logarithm, at each frequency."""
+RESPONSE_SWEEPS, FEWEST_RESPONSE_SWEEPS = 64, 16
+"""A response is found from so many sweeps. With too few it would copy their noise and emission."""
+RESPONSE_STEPS = 4
+"""The Newton steps of a response. After each, the sweeps' noise is sized again."""
 LINEAR_STEP, NEARBY_STEP = 0.1, 10.0
 """A shared step of less χ² for each sweep needs no further pass, or no new search."""
 DIAGNOSED_SWEEPS = 3
 """The misfitted sweeps in which a cause is sought."""
 SLIGHT_ERROR = 0.01
-"""No cause is sought for a smaller model error, which another mesh alone can give."""
+"""No cause is sought for a smaller model error, which another mesh alone can give. A larger
+one, beside an uncorrected model that fits as well, shows that a descent has stopped short."""
+STRAINED = 2.5
+"""A cause is also sought where a parameter has moved so many σ from its prior or its held value."""
+SLIGHT_SHIFT = 0.02
+"""An explanation is not fitted in full if a cheap trial of it moves ln(density) by less."""
 LARGE_ERROR = 0.05
 """Beyond this a warm plasma is tried as the cause. One of 0.1 eV gives an error of 6 to 30 %."""
 WARM_START = 1500.0
 """The trial of a warm plasma begins at the ionosphere's usual electron temperature, in kelvin."""
 
 # The verdict.
+VACUUM_MARGIN = 1.3
+"""A vacuum fits as well if its larger residuals are under this many times the fit's."""
+EXCESS_VARIANCE = 2.0
+"""Residuals with this many times the stated variance are more than noise."""
+UNCONSTRAINED = 300.0
+"""A coordinate is of order one, so a spread beyond this is rounding's and not the data's."""
 SIGNIFICANT_COST = 5.0
 """A better fit counts if it gains more: odds of 150 to 1."""
+FAR_FROM_PRIOR = 4.0
+"""A value lies so many σ from a true prior's centre once in 16,000 times."""
 WIDEST_DENSITY_ERROR = 0.05
 """The largest relative error of a trusted density, so that its 95 % interval lies within ±10 %."""
 GAP_OVER_STEP, GAP_OVER_FREQUENCY = 5, 0.1

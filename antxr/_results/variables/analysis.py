@@ -38,6 +38,11 @@ ROWS: dict[str, tuple[str | None, str, str]] = {
         "smooth correction of the model",
         "the factor by which the fit corrects the model's reading",
     ),
+    "response": (
+        "1",
+        "instrument's response",
+        "a factor on the reading that all sweeps share; its geometric mean is 1",
+    ),
     "outlier": (None, "outlier", "whether the fit set this point aside"),
     "resonance_in_band": (
         None,

@@ -41,27 +41,24 @@ def descend(
     size, moving, done = len(model.unknowns), starts, list[Minimum]()
     last, is_full = np.zeros((len(starts.points), size)), fidelity == "full"
     radius = last + model.reach
-    # Noise spectra cost little to solve, and their half-finished descents would pass for minima.
-    leeway = LEEWAY / 2 if model.prediction.is_noise else LEEWAY
     for left in reversed(range(most_steps)):
         linear, before = linear or model.linearized(moving.points, fidelity), moving.cost.copy()
         # Another linearization of a cheap model costs no more than a Newton step.
         quadratic = optimize(model, linear, moving, radius, MOST_STEPS if is_full else 2)
         step = (moving.points[:, :size] - linear.anchor) * model.needs_solve
+        # The descent ends with a step of a few σ that lies well within the linear range.
         short = SHORT_STEP * np.sqrt(diagonal(quadratic.covariance)[:, :size])
-        # A last step must also lie well within the linear range, unless it only gives a start.
-        short = np.minimum(short, model.reach / np.where(model.placing | is_full, 4, 1.01))
-        short = np.minimum(short / 2, 0.99 * radius) if model.prediction.is_noise else short
-        moving.converged[:] = (np.abs(step) < short).all(axis=1)
-        if (is_full or model.prediction.model.is_warm) and len(step) + len(done) > 1:
-            # Costs that choose among minima must have settled too, as in a warm search.
+        share = np.where(model.placing | is_full, constants.LINEAR_SHARE, constants.START_SHARE)
+        moving.converged[:] = (np.abs(step) < np.minimum(short, share * model.reach)).all(axis=1)
+        if fidelity != "rough" and len(step) + len(done) > 1:
+            # A mesh's costs choose among the minima, so they must have settled too.
             moving.converged[:] &= np.abs(moving.cost - before) < SIGNIFICANT_COST
         found = [
             Minimum(rows(moving, [i]), rows(linear, [i]), rows(quadratic, [i]), point, cost)
             for i, (point, cost) in enumerate(zip(moving.points.copy(), moving.cost, strict=True))
         ]
         # In the first steps a candidate may yet catch up, so the margin is wider.
-        margin = leeway * (1 + left / 2) * model.spectrum.values.size
+        margin = LEEWAY * (1 + left / 2) * model.spectrum.values.size
         kept = _distinct(model, [*done, *found], NEGLIGIBLE_COST + margin)
         going = np.isin([*map(id, found)], [*map(id, kept)]) & ~moving.converged
         going &= moving.cost < rival + NEGLIGIBLE_COST + margin

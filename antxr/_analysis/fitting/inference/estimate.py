@@ -4,12 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..constants import UNCONSTRAINED
 from ..model.flight import Flight
 from .optimizer import diagonal
 from .shared import Joint
-
-# A coordinate is of order one, so a spread beyond this is the ridge's and not the data's.
-_UNCONSTRAINED = 300.0
 
 
 class Estimate(NamedTuple):
@@ -23,10 +21,11 @@ class Estimate(NamedTuple):
     """The correlation is that of the errors from noise, and has a second axis of parameters."""
 
 
-def estimate(flight: Flight, records: np.ndarray, joint: Joint, doubt: float) -> Estimate:
+def estimate(flight: Flight, records: np.ndarray, joint: Joint, doubt: np.ndarray) -> Estimate:
     """Carries the errors of the shared and the held parameters into each sweep's, linearly.
 
-    `doubt` is a further variance of ln(density), which is systematic.
+    `doubt` is the variance of each sweep's ln(density) among other explanations of it. That
+    and the model's error are two estimates of the same fault, so the larger one counts.
     """
     n_free, n_shared = len(flight.free), len(flight.shared)
     following = np.pad(records["following"], ((0, 0), (0, n_shared), (0, 0)))
@@ -41,15 +40,18 @@ def estimate(flight: Flight, records: np.ndarray, joint: Joint, doubt: float) ->
     own = records["model_covariance"] + records["minima_covariance"]
     spread = np.sqrt(diagonal(covariance).clip(min=0))
     model_spread = np.sqrt(diagonal(total(own, joint.model_covariance)).clip(min=0))
-    shift = np.hypot(model_spread, np.linalg.norm(per_held + per_shared @ joint.per_held, axis=2))
-    shift = np.sqrt(shift**2 + doubt * np.equal(flight.fitted, "electron_density"))
+    if "electron_density" in flight.shared:
+        doubt = np.full(len(doubt), np.median(doubt))
+    of_rivals = np.outer(np.sqrt(doubt), np.equal(flight.fitted, "electron_density"))
+    of_held = np.linalg.norm(per_held + per_shared @ joint.per_held, axis=2)
+    shift = np.hypot(np.maximum(model_spread, of_rivals), of_held)
     missing = ~records["fitted"][:, None] & (np.arange(len(flight.fitted)) < n_free)
     coordinates = np.hstack([records["coordinates"], np.tile(joint.coordinates, (len(records), 1))])
     coordinates[missing] = np.nan
-    size = np.where(missing | (spread > _UNCONSTRAINED) | (spread == 0), np.nan, spread)
+    size = np.where(missing | (spread > UNCONSTRAINED) | (spread == 0), np.nan, spread)
     correlation = (covariance / (size[:, None] * size[:, :, None])).clip(-1, 1)
     diagonal(correlation)[...] = np.where(missing, np.nan, 1.0)
-    spread[spread > _UNCONSTRAINED] = np.inf
+    spread[spread > UNCONSTRAINED] = np.inf
 
     value, std, systematic = np.empty((3, *coordinates.shape))
     determined = np.empty(coordinates.shape, bool)

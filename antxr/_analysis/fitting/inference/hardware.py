@@ -10,7 +10,7 @@ import numpy as np
 
 from ..constants import DIAGNOSED_SWEEPS, OUTLIER
 from ..model.flight import Flight
-from .causes import HARDWARE, Cause
+from .causes import DESCRIBES, HARDWARE, Cause
 from .posterior import fit_sweep
 from .records import evenly_spaced, in_plasma
 from .shared import Joint
@@ -30,7 +30,7 @@ def hardware_doubt(
     is_shared = any(name in flight.shared for name in HARDWARE)
     doubtful = set(unfitted) <= presumed and len(unfitted) == 1
     doubtful |= is_shared and not unfitted and records["describes_data"].sum() < whole.sum() / 2
-    is_testable = whole.any() and not flight.prediction.is_noise
+    is_testable = whole.any() and flight.prediction.observable.has_closed_form
     if not (doubtful and is_testable and "electron_density" in flight.fitted):
         return 0.0, {}
     axis, freed = flight.fitted.index("electron_density"), flight.freed(unfitted)
@@ -40,7 +40,9 @@ def hardware_doubt(
         before = np.append(records["coordinates"][row], joint.coordinates)
         shifts.append(found["coordinates"][axis] - before[axis])
         local = (found["noise_covariance"] + found["model_covariance"])[axis, axis]
-        variances.append(local + found["minima_covariance"][axis, axis])
+        # Other minima that fit alike speak against shared values, which were chosen among them.
+        # They say nothing against a default, which was not.
+        variances.append(local if unfitted else local + found["minima_covariance"][axis, axis])
         if unfitted and found["describes_data"] and shifts[-1] ** 2 > OUTLIER**2 * local:
-            causes[row] = Cause.of(model.values(found["coordinates"]), unfitted, True)
+            causes[row] = Cause.of(model.values(found["coordinates"]), unfitted, DESCRIBES)
     return float(np.average(shifts, weights=np.reciprocal(variances)) ** 2 + min(variances)), causes

@@ -15,7 +15,6 @@ from ..model.sweep_model import Linearization, SweepModel
 
 PINNED = 1e14
 """The prior precision of a coordinate that must not move."""
-_STEP_FRACTIONS = np.array([[1], [0.4], [0.1], [0]])
 
 
 class Candidates(NamedTuple):
@@ -117,7 +116,7 @@ def optimize(
         pull = gradient + distance * slope + ties * (points - centre)
         step = bounded_step(covariance, pull, low - points[:, :size], high - points[:, :size])
 
-        trials = points[:, None] + _STEP_FRACTIONS * step[:, None]
+        trials = points[:, None] + constants.STEP_FRACTIONS * step[:, None]
         tried = spectrum.residuals(model.reading(linear, trials), level[:, None])
         tried = tried.reshape(*trials.shape[:2], -1)
         tails = likelihood.tail_powers(model, trials, tried)

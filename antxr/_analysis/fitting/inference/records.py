@@ -24,10 +24,11 @@ def record_type(flight: Flight) -> np.dtype:
         ("gradient", "<f8", (other,)),
         # The correction is the corrected model's reading over the uncorrected one's.
         ("correction", "<c8", (points,)),
-        ("noise_model", "<f8", (points if flight.prediction.is_noise else 0,)),
+        ("averaged", "<f8", (points if flight.prediction.observable.is_averaged else 0,)),
         ("outlier", "?", (points,)),
         # The misfit is the median size of the uncorrected model's residuals.
-        *((name, "<f8") for name in ("model_error", "misfit")),
+        # The strain is the furthest that a parameter has moved from its prior or held value, in σ.
+        *((name, "<f8") for name in ("model_error", "misfit", "strain", "cost")),
         *((name, "?") for name in ("converged", "describes_data", "no_plasma", "fitted")),
     ]
     return np.dtype([*fields, ("damage", "u1")])
@@ -40,7 +41,7 @@ def fit_rows(
     for row, kept in enumerate(flight.kept):
         record: Any = np.zeros((), record_type(flight))
         record["outlier"], record["damage"] = flight.clipped[row], flight.damage[row]
-        record["correction"] = record["noise_model"] = record["model_error"] = np.nan
+        record["correction"] = record["averaged"] = record["model_error"] = np.nan
         if kept.any():
             model = flight.model(row, pulse)
             found = fit_sweep(model, None if earlier is None else earlier[row]["coordinates"])
@@ -50,11 +51,11 @@ def fit_rows(
                 record[name][kept if name in ("correction", "outlier") else ...] = value
             if not found["describes_data"] and flight.zeros[row] > kept.sum() / 4:
                 record["damage"] |= np.uint8(Damage.dropped)
-            if flight.prediction.is_noise:
+            if model.observable.is_averaged:
                 # `solve` would not average over the channels, so their readings are kept here.
                 values, frequency = model.values(found["coordinates"][None]), flight.data.frequency
                 response = model.prediction.response(values, frequency, "full")
-                record["noise_model"] = model.prediction.reading(response, values, frequency)[0]
+                record["averaged"] = model.prediction.reading(response, values, frequency)[0]
         yield record
 
 

@@ -6,7 +6,15 @@ import numpy as np
 
 from ...._physics.memory import batches
 from ...._solve.model import Fidelity
-from ..constants import ROUGH_POINTS, SCAN_NOISE, SCAN_POINTS, SCAN_SEPARATION, SCAN_TRIALS, STARTS
+from ..constants import (
+    FIELD_TURN,
+    ROUGH_POINTS,
+    SCAN_NOISE,
+    SCAN_POINTS,
+    SCAN_SEPARATION,
+    SCAN_TRIALS,
+    STARTS,
+)
 from ..model.likelihood import point_costs, tail_powers
 from ..model.sweep_model import SweepModel
 
@@ -64,7 +72,7 @@ def _trials(model: SweepModel, varied: np.ndarray, count: int) -> np.ndarray:
         low, high = model.unknowns[axis].scan
         if model.names[axis] in model.prediction.constant_in_block:
             # Each direction of the field costs a structure new matrices, so it takes only three.
-            trials[1:, axis] += np.floor(3 * unit - 1) * np.radians(40)
+            trials[1:, axis] += np.floor(3 * unit - 1) * FIELD_TURN
         elif model.names[axis] != "azimuth":  # which keeps its start in every trial
             trials[1:, axis] = low + unit * (high - low)
     return trials.clip(*model.bounds)
@@ -80,15 +88,14 @@ def _matched_costs(model: SweepModel, response: np.ndarray, trials: np.ndarray) 
         trials[..., names.index("phase_offset")] += turn
         reading = reading * np.exp(-1j * turn)[..., None]
     # A held gain is matched too, since the smooth error can make up for a wrong one.
-    # Most of a noise spectrum may lie above the plasma's own noise.
-    change = spectrum.log_gain(reading, 0.2 if model.prediction.is_noise else 0.5)
+    change = spectrum.log_gain(reading, model.observable.level_quantile)
     reading = reading * np.exp(change)[..., None]
     level = spectrum.level(reading)
     residuals = spectrum.residuals(reading, level).reshape(*change.shape, -1)
     tails = tail_powers(model, trials, residuals)
     costs = point_costs((residuals / SCAN_NOISE) ** 2, tails).sum(axis=-1)
     if "gain" in names:
-        trials[..., names.index("gain")] += change / model.prediction.gain_power
+        trials[..., names.index("gain")] += change / model.observable.gain_power
     else:
         costs += point_costs((change / SCAN_NOISE) ** 2)
     if spectrum.has_parts:

@@ -21,16 +21,25 @@ def search(model: SweepModel) -> tuple[np.ndarray, list[Minimum]]:
     If the density trades off against the hardware, all the closed form's minima come with them.
     """
     model = model.thinned(len(model.spectrum))
-    stiff = model.thinned(ROUGH_POINTS, most_terms=constants.ROUGH_TERMS, in_antenna=False)
-    if model.prediction.is_noise:
+    if not model.observable.has_closed_form:
         return scan(model)[0], []
-    found = _minima(stiff, scan(model)[0], "rough")[0]
+    found = closed_form_minima(model)
     if model.prediction.model.is_warm:
-        return _warm_minima(model.thinned(ROUGH_POINTS, in_antenna=False), found[0]), []
+        return warm_minima(model.thinned(ROUGH_POINTS, in_antenna=False), found[0]), []
     if model.trades_off:
-        return _along_degeneracy(model, stiff, found)
+        return _along_degeneracy(model, found)
     # The closed form is many σ off, so two steps on the coarse mesh save one on the full mesh.
-    return _minima(stiff, found[_best_few(model, found)], "coarse", START_NOISE, 2)[0], []
+    return _minima(_stiff(model), found[_best_few(model, found)], "coarse", START_NOISE, 2)[0], []
+
+
+def closed_form_minima(model: SweepModel) -> np.ndarray:
+    """The closed form's minima, best first, from a scan over all that could mark the band."""
+    return _minima(_stiff(model), scan(model.thinned(len(model.spectrum)))[0], "rough")[0]
+
+
+def _stiff(model: SweepModel) -> SweepModel:
+    """A model of fewer points, whose smooth error is too stiff to move or draw a resonance."""
+    return model.thinned(ROUGH_POINTS, most_terms=constants.ROUGH_TERMS, in_antenna=False)
 
 
 def _minima(
@@ -49,9 +58,7 @@ def _best_few(model: SweepModel, minima: np.ndarray) -> list[int]:
     return separated(model, minima, np.arange(len(minima)), 1 / 4, STARTS // 2)
 
 
-def _along_degeneracy(
-    model: SweepModel, stiff: SweepModel, minima: np.ndarray
-) -> tuple[np.ndarray, list[Minimum]]:
+def _along_degeneracy(model: SweepModel, minima: np.ndarray) -> tuple[np.ndarray, list[Minimum]]:
     """Follows the degeneracy among density, shunt and gain, along which lie many minima.
 
     Multiplying the admittance by any factor gives almost the spectrum of another density, shunt and
@@ -59,7 +66,7 @@ def _along_degeneracy(
     are displaced no slope leads back. So the other parameters are fitted on a grid of densities,
     and a descent begins from each node that fits.
     """
-    axis = model.names.index("electron_density")
+    axis, stiff = model.names.index("electron_density"), _stiff(model)
     trials = _on_density_grid(model, minima[0], constants.DENSITY_GRID)
     if scans_sheath := "sheath" in model.names and model.spectrum.channels == ("resistance",):
         # A resistance hardly shows the series resonance, so its sheath must be scanned for.
@@ -69,7 +76,7 @@ def _along_degeneracy(
             trial[:] = sheaths[np.argmin(costs)]
     nodes = Candidates.starting_at(stiff, with_best_circuit(stiff, trials, "rough")[0], SCAN_NOISE)
     radius = np.where(np.arange(model.n_free) == axis, 0, np.inf)
-    for leeway in (1.0, 0.5):
+    for leeway in constants.GRID_LEEWAYS:
         optimize(stiff, stiff.linearized(nodes.points, "rough"), nodes, radius, 3)
         nodes = rows(nodes, nodes.cost < nodes.cost.min() + leeway * stiff.spectrum.values.size)
     starts = np.vstack([minima, nodes.points[:, : model.n_free]])
@@ -91,7 +98,7 @@ def _with_sheaths(model: SweepModel, trial: np.ndarray, count: int) -> np.ndarra
     return trials
 
 
-def _warm_minima(model: SweepModel, cold: np.ndarray) -> np.ndarray:
+def warm_minima(model: SweepModel, cold: np.ndarray) -> np.ndarray:
     """Scans the warm model about the cold one's minimum. Its own lie a few per cent apart.
 
     The model has no smooth error in the antenna, since that can make up for a wrong temperature.

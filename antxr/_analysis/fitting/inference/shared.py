@@ -73,8 +73,10 @@ def _priors(flight: Flight, coordinates: np.ndarray) -> tuple[np.ndarray, np.nda
     """The distances from the shared parameters' priors, which count once, and their slopes."""
     distance, slope = np.zeros((2, len(coordinates)))
     for index, name in enumerate(flight.shared):
-        if name in flight.spreads:
-            unknown, std = flight.unknowns[name], float(np.nanmedian(flight.spreads[name]))
-            centre = float(unknown.coordinate(np.median(flight.inputs[name])))
-            distance[index], slope[index] = unknown.prior_distance(coordinates[index], centre, std)
+        unknown = flight.unknowns[name]
+        stated = np.nanmedian(flight.spreads[name]) if name in flight.spreads else None
+        if prior := unknown.prior(stated):
+            centre = unknown.coordinate(np.median(flight.inputs[name]))
+            found = unknown.prior_distance(coordinates[index], centre, prior)
+            distance[index], slope[index] = found
     return distance, slope

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...._errors import InputError
-from ..constants import GAP_OVER_FREQUENCY, GAP_OVER_STEP, WIDEST_DENSITY_ERROR
+from ..constants import FAR_FROM_PRIOR, GAP_OVER_FREQUENCY, GAP_OVER_STEP, WIDEST_DENSITY_ERROR
 from ..model.flight import Flight
 from ..model.screening import Damage
 from .causes import Cause
@@ -87,6 +87,12 @@ def _troubles(flight: Flight, records: np.ndarray, found: Estimate, in_band: Any
         where = ~found.determined[:, index] & (whole | vacuum & decisive)
         reason = f"{name} is not determined" if decisive else ""
         yield where, reason, f"The data do not determine {name}"
+        yield (
+            whole & _is_far_from_prior(flight, name, found.value[:, index]),
+            f"{name} is far outside its prior",
+            f"The fitted {name} lies over {FAR_FROM_PRIOR:g} σ from its prior",
+            "Its start is wrong, or it stands in for something that the model lacks.",
+        )
     if not has_density:
         return
     index, limit = flight.fitted.index("electron_density"), WIDEST_DENSITY_ERROR
@@ -103,6 +109,15 @@ def _troubles(flight: Flight, records: np.ndarray, found: Estimate, in_band: Any
         f"With its systematic error, the density is uncertain by over {100 * limit:g} %",
         "Hold or share more parameters, or give them an uncertainty.",
     )
+
+
+@np.errstate(all="ignore")
+def _is_far_from_prior(flight: Flight, name: str, values: np.ndarray) -> np.ndarray:
+    unknown = flight.unknowns[name]
+    if not (prior := unknown.prior(flight.spreads.get(name))):
+        return np.zeros(len(flight), bool)
+    found, start = unknown.coordinate(values), unknown.coordinate(flight.inputs[name])
+    return np.abs(unknown.prior_distance(found, start, prior)[0]) > FAR_FROM_PRIOR
 
 
 def require_a_sweep(flight: Flight) -> None:

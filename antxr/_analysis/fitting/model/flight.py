@@ -9,7 +9,7 @@ import numpy as np
 from .parameters import Unknown, held
 from .prediction import Prediction
 from .spectrum import Spectrum
-from .sweep_model import SweepModel
+from .sweep_model import Response, SweepModel
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,9 @@ class Flight:
     """Every parameter that could be fitted."""
     free: tuple[str, ...]
     shared: tuple[str, ...]
+    shares_response: bool
+    response: Response | None = None
+    """It is None until it has been found, and if too few sweeps show it."""
 
     def __len__(self) -> int:
         return len(self.zeros)
@@ -58,14 +61,27 @@ class Flight:
         return replace(self, inputs={**self.inputs, **values})
 
     def freed(self, more: Sequence[str] = ()) -> Self:
-        """Frees the shared parameters in each sweep, and `more` too, which then have no prior."""
+        """Frees the shared parameters in each sweep, and `more` too, without any stated prior."""
         spreads = {name: each for name, each in self.spreads.items() if name not in more}
-        return replace(self, free=(*self.fitted, *more), shared=(), spreads=spreads)
+        free = tuple(dict.fromkeys([*self.fitted, *more]))
+        return replace(self, free=free, shared=(), spreads=spreads)
 
     def model(self, row: int, pulse: Callable[[], None]) -> SweepModel:
-        spectrum = self.data.sweeps(row)[self.kept[row]].with_roughness()
+        spectrum, kept, response = self.data.sweeps(row), self.kept[row], None
+        if self.response:
+            spectrum = spectrum.divided(np.exp(self.response.logarithm))
+            response = self.response.at(kept)
         fixed = {name: each[row] for name, each in self.inputs.items()}
         spread = {name: float(each[row]) for name, each in self.spreads.items()}
         unknowns = [self.unknowns[name] for name in self.fitted]
         unknowns += [held(name, self.prediction.model, fixed, spread[name]) for name in self.held]
-        return SweepModel(self.prediction, spectrum, fixed, unknowns, len(self.free), spread, pulse)
+        return SweepModel(
+            self.prediction,
+            spectrum[kept].with_roughness(),
+            fixed,
+            unknowns,
+            n_free=len(self.free),
+            prior_std=spread,
+            pulse=pulse,
+            response=response,
+        )

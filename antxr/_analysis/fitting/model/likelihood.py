@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...._physics.medium.plasma import plasma_frequency
-from ..constants import EMISSION_TAIL, GAUSSIAN_CORE, LEAST_NOISE
+from ..constants import GAUSSIAN_CORE, LEAST_NOISE
 from .sweep_model import Linearization, SweepModel
 
 SHARP = 4
@@ -32,16 +32,22 @@ def point_weights(model: SweepModel, points: Any, residuals: Any, variance: Any)
 
 
 def tail_powers(model: SweepModel, points: np.ndarray, residuals: np.ndarray) -> Any:
-    """The power of each residual's tail. It is weaker where noise may hold radio emission.
+    """The power of each residual's tail. It is weaker where noise may hold radio emission."""
+    if (tail := model.observable.emission_tail) is None:
+        return GAUSSIAN_CORE**2
+    return np.where(may_be_emission(model, points, residuals), tail, GAUSSIAN_CORE**2)
+
+
+def may_be_emission(model: SweepModel, points: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+    """Marks the readings that exceed the model above the plasma frequency, if they are of noise.
 
     Emission only adds to the noise, and cannot travel below the plasma frequency. So of two lines,
     the lower is the plasma's own.
     """
-    if not model.prediction.is_noise:
-        return GAUSSIAN_CORE**2
+    if model.observable.emission_tail is None:
+        return np.zeros(residuals.shape, bool)
     cutoff = plasma_frequency(model.values(points)["electron_density"])
-    is_excess = (residuals < 0) & (model.spectrum.frequency > cutoff)
-    return np.where(is_excess, EMISSION_TAIL, GAUSSIAN_CORE**2)
+    return (residuals < 0) & (model.spectrum.frequency > cutoff)
 
 
 def variance_components(
@@ -61,7 +67,7 @@ def variance_components(
     height = np.exp(2 * (np.log(level) - np.log(level).mean(axis=1, keepdims=True)))[:, None]
     shapes = np.zeros((count, 6, *spectrum.values.shape))
     shapes[:, 0] = np.where(unstated, 1, stated / (stated.mean() or 1))
-    if not model.prediction.is_noise:
+    if model.observable.has_detector_floors:
         shapes[:, 1], shapes[:, 2] = unstated / height, unstated * height
     if spectrum.has_parts:
         shapes[:, 3] = unstated * spectrum.changes(np.ones(level.shape), reading / level) ** 2

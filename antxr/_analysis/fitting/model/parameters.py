@@ -9,7 +9,7 @@ import numpy as np
 from ...._inputs.instrument import NOISE_ONLY, Instrument
 from ...._inputs.media import WarmPlasma
 from ...._parameters.coordinates import SINE_SQUARED, Coordinate, Scales
-from ...._parameters.table import PARAMETERS
+from ...._parameters.table import PARAMETERS, Prior
 from ...._solve.model import Model
 from ..constants import FINITE_STEP
 
@@ -25,15 +25,24 @@ class Unknown(Coordinate):
     """A parameter of one fit, in its coordinate."""
 
     name: str
-    default_prior: float | None = None
+    default_prior: Prior | None = None
     is_held: bool = False
 
-    def prior_distance(self, coordinate: Any, centre: float, std: float) -> tuple[Any, Any]:
-        """The value's distance from that at `centre`, in `std`; and the slope of that distance."""
+    def prior(self, stated_std: Any) -> Prior | None:
+        """The Gaussian prior: as the user stated it, or else the record's. None is flat."""
+        return self.default_prior if stated_std is None else Prior(stated_std)
+
+    def prior_distance(self, coordinate: Any, centre: Any, prior: Prior) -> tuple[Any, Any]:
+        """The distance from `centre` in the prior's σ, and its slope along the coordinate."""
+
+        def measure(at: Any) -> np.ndarray:
+            value = self.value(np.asarray(at))
+            return np.log(value) if prior.is_logarithmic else value
+
         step = np.where(coordinate + FINITE_STEP > self.bounds[1], -FINITE_STEP, FINITE_STEP)
-        value = self.value(coordinate)
-        slope = (self.value(coordinate + step) - value) / step
-        return (value - self.value(np.array(centre))) / std, slope / std
+        here = measure(coordinate)
+        slope = (measure(coordinate + step) - here) / step
+        return (here - measure(centre)) / prior.std, slope / prior.std
 
     def std(self, coordinate: np.ndarray, spread: np.ndarray) -> np.ndarray:
         """The value's error, by a secant: that stays finite where the angle's slope does not."""

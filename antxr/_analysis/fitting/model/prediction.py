@@ -18,6 +18,7 @@ from ...._physics.warm.noise_table import TABULATED, interpolated_noise
 from ...._solve.model import Fidelity, Model, Size
 from ...._sweep.blocks import Arrays, Stage
 from ..constants import CHANNEL_SAMPLES
+from .observables import IMPEDANCE, VOLTAGE_NOISE
 from .parameters import FACTORS, INSTRUMENT
 
 Values = Mapping[str, Any]
@@ -39,8 +40,7 @@ class Prediction:
     gap_over_radius: float | None
     """It is set where the gap was left out, and so follows the radius."""
 
-    gain_power = 1
-    is_noise = False
+    observable = IMPEDANCE
 
     @property
     def circuit(self) -> tuple[str, ...]:
@@ -63,13 +63,12 @@ class Prediction:
 
     def inverted(self, response: np.ndarray, frequency: np.ndarray) -> np.ndarray:
         """Marks where Z exceeds its vacuum value, so that 1/Z is the nearer to being linear."""
-        vacuum = np.inf if self.is_noise else np.abs(self._coaxial(self.size.length, frequency))
-        return np.abs(response) > vacuum
+        return np.abs(response) > np.abs(self._coaxial(self.size.length, frequency))
 
     def scale(self, response: np.ndarray, values: Values, frequency: np.ndarray) -> Any:
         """The size against which a response's error counts: that of Z or of its plasma's part."""
         plasma = response - self._coaxial(values["sheath"], frequency)
-        return 1.0 if self.is_noise else np.maximum(np.abs(response), np.abs(plasma))
+        return np.maximum(np.abs(response), np.abs(plasma))
 
     def _coaxial(self, thickness: Any, frequency: np.ndarray) -> np.ndarray:
         """The impedance of a vacuum layer around the wire: i ln(1 + t/a)/(2π ε0 L ω)."""
@@ -96,16 +95,15 @@ class Prediction:
 
 @dataclass(frozen=True)
 class NoisePrediction(Prediction):
-    """The reading of a noise receiver: (gain · x^a)² · (N + background · x^b · D), in V²/Hz.
+    """The reading of a noise receiver: (gain · x^a)² · (N + background · x^b · D + floor).
 
-    Here x is f/1 MHz, N the plasma's noise at the receiver, and D the share of the background that
-    reaches it. The response's two components are ln N and ln D, averaged over each channel.
+    Here x is f/1 MHz, N the plasma's noise at the receiver in V²/Hz, and D the share of the
+    background that reaches it. The response holds ln N and ln D, averaged over each channel.
     """
 
     tabulated: bool = False
 
-    gain_power = 2
-    is_noise = True
+    observable = VOLTAGE_NOISE
     circuit = FACTORS
 
     def response(self, values: Values, frequency: np.ndarray, fidelity: Fidelity) -> np.ndarray:
@@ -127,12 +125,22 @@ class NoisePrediction(Prediction):
         """The reading at each point. The antenna has no smooth `error` of its own."""
         ratio, (noise, share) = frequency / GAIN_FREQUENCY, np.moveaxis(np.exp(response), -2, 0)
         background = values["background"] * ratio ** values["background_slope"] * share
-        return (values["gain"] * ratio ** values["gain_slope"]) ** 2 * (noise + background)
+        gain = values["gain"] * ratio ** values["gain_slope"]
+        return gain**2 * (noise + background + values["noise_floor"])
+
+    def inverted(self, response: np.ndarray, frequency: np.ndarray) -> np.ndarray:
+        """Marks no point, since a logarithm is as linear as its reciprocal's."""
+        return np.zeros(response.shape, bool)
+
+    def scale(self, response: np.ndarray, values: Values, frequency: np.ndarray) -> Any:
+        """The error of a logarithm is relative already."""
+        return 1.0
 
     def _components(self, block: Arrays, fidelity: Fidelity) -> np.ndarray:
         impedance, noise = self.model.spectra(block, fidelity)
         antenna = (impedance, block["frequency"], block["shunt_capacitance"])
         ideal = block | {"gain": 1, "gain_slope": 0, "background": 0, "background_slope": 0}
+        ideal["noise_floor"] = 0
         share = noise_reading(0, *antenna, ideal | {"background": 1})
         return np.stack([noise_reading(noise, *antenna, ideal), share], axis=1)
 

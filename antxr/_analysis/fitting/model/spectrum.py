@@ -41,6 +41,13 @@ class Spectrum:
     def sweeps(self, rows: Any) -> Self:
         return replace(self, values=self.values[rows], uncertainty=self.uncertainty[rows])
 
+    def divided(self, factor: np.ndarray) -> Self:
+        """One sweep, whose first channel is a magnitude, without a real factor at each point."""
+        values = self.values.copy()
+        values[0] /= factor
+        # A phase's uncertainty is in ohms here, so it is divided too.
+        return replace(self, values=values, uncertainty=self.uncertainty / factor)
+
     def thinned(self, most: int) -> Self:
         return self[np.linspace(0, len(self) - 1, min(most, len(self))).round().astype(int)]
 

@@ -16,9 +16,21 @@ from scipy.ndimage import maximum_filter1d
 
 from ...._solve.model import Fidelity
 from ..constants import ERROR_ROLL_OFF, ERROR_TERMS, FINITE_STEP, MESH_ERROR_SHARE, UNRESOLVED
+from .observables import Observable
 from .parameters import FACTORS, Unknown
 from .prediction import Prediction
 from .spectrum import Spectrum
+
+
+class Response(NamedTuple):
+    """An instrument's factor on the reading at each frequency, which all sweeps share."""
+
+    logarithm: np.ndarray
+    covariance: np.ndarray
+    """That of the logarithm."""
+
+    def at(self, points: np.ndarray) -> "Response":
+        return Response(self.logarithm[points], self.covariance[np.ix_(points, points)])
 
 
 class Linearization(NamedTuple):
@@ -66,6 +78,12 @@ class SweepModel:
     """Whether δ₁ and δ₂ are among the smooth errors."""
     least_error: float = 0.0
     """The smallest size of each smooth error, as a share of its prior's scale."""
+    response: Response | None = None
+    """The shared response by which the spectrum has been divided, if there is one."""
+
+    @property
+    def observable(self) -> Observable:
+        return self.prediction.observable
 
     def thinned(self, most: int, **changes: Any) -> Self:
         """A cheaper model, of at most this many points and with only the free unknowns."""
@@ -118,7 +136,8 @@ class SweepModel:
     @cached_property
     def error_kinds(self) -> list[int]:
         """Which of δ₁ to δ₄ the measurement can show, counted from zero."""
-        channels, inner = self.spectrum.channels, self.in_antenna and not self.prediction.is_noise
+        channels = self.spectrum.channels
+        inner = self.in_antenna and self.observable.has_antenna_error
         shown = [inner, inner, channels != ("phase",), channels != ("magnitude",)]
         return np.flatnonzero(shown).tolist()
 
@@ -208,8 +227,8 @@ class SweepModel:
         """The free parameters' distances from their priors in σ, and the slopes of those."""
         distance, slope = np.zeros((2, *points.shape))
         for axis, each in enumerate(self.unknowns[: self.n_free]):
-            if std := self.prior_std.get(each.name):
-                found = each.prior_distance(points[..., axis], self.start[axis], std)
+            if prior := each.prior(self.prior_std.get(each.name)):
+                found = each.prior_distance(points[..., axis], self.start[axis], prior)
                 distance[..., axis], slope[..., axis] = found
         return distance, slope
 

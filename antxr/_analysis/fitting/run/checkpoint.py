@@ -82,7 +82,13 @@ def checkpoint_at(path: PathLike | None, flight: Flight) -> Iterator[Checkpoint 
 def _fingerprint(flight: Flight) -> str:
     model, data = flight.prediction.model, flight.data
     kinds = (model.antenna.kind, model.method.kind, model.attributes(), flight.prediction.port)
-    names = (flight.free, flight.shared, list(flight.inputs), list(flight.spreads))
+    names = (
+        flight.free,
+        flight.shared,
+        flight.shares_response,
+        list(flight.inputs),
+        list(flight.spreads),
+    )
     layout = (record_type(flight), data.channels, data.phase_error_is_angle)
     digest = sha256(repr((__version__, kinds, names, layout)).encode())
     arrays = (data.frequency, data.values, data.uncertainty, flight.zeros, flight.damage)

@@ -23,16 +23,30 @@ from ...._sweep.grid import Sweep
 from ...along import along_sweeps
 from ...measured import NOISE, quantities, require_gain, sweep_sizes
 from ..model.flight import Flight
+from ..model.observables import IMPEDANCE, VOLTAGE_NOISE, Observable
 from ..model.parameters import FACTORS, FREE, unknown
 from ..model.prediction import NoisePrediction, Prediction
 from ..model.screening import Damage, screened
 from ..model.spectrum import Spectrum
 
+RESPONSE = "response"
+
 
 def fitted_names(
     free: Any, shared: Any, model: Model, medium: Medium | ColdPlasma, measured: xr.Dataset
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    own, common = _names("free", free), _names("shared", shared)
+) -> tuple[tuple[str, ...], tuple[str, ...], bool]:
+    """The free parameters, the shared ones, and whether a response is shared too."""
+    own, common = _names("free", free, FREE), _names("shared", shared, (*FREE, RESPONSE))
+    shares_response = RESPONSE in common
+    common = tuple(name for name in common if name != RESPONSE)
+    if shares_response and quantities(measured)[0] not in (
+        "impedance",
+        "impedance_magnitude",
+        NOISE,
+    ):
+        raise InputError(
+            "A shared response needs a measured magnitude, complex impedance or noise."
+        )
     is_warm, is_noise = model.is_warm, NOISE in measured
     if is_noise and not is_warm:
         raise InputError("The measurement is of noise, which only a WarmPlasma can be fitted to.")
@@ -46,7 +60,7 @@ def fitted_names(
         if name.startswith("halo") and "halo_temperature" not in medium.parameters():
             raise InputError(f"To fit {name}, give the WarmPlasma a halo_temperature.")
         if not _acts_on(name, measured):
-            raise InputError(f"{name} does not act on {'noise' if is_noise else 'an impedance'}.")
+            raise InputError(f"{name} does not act on {_observable(measured).noun}.")
         if name not in _fittable(model, medium, measured):
             raise InputError(f"A {model.antenna.kind} has no {name} to fit.")
     if not own and not common:
@@ -56,11 +70,15 @@ def fitted_names(
             f"{name} is both free and shared. Name it once: in free for a value for each sweep, "
             "or in shared for one value; free may then be empty."
         )
-    return own, common
+    return own, common, shares_response
+
+
+def _observable(measured: xr.Dataset) -> Observable:
+    return VOLTAGE_NOISE if NOISE in measured else IMPEDANCE
 
 
 def _acts_on(name: str, measured: xr.Dataset) -> bool:
-    return PARAMETERS[name].acts_on in (None, "noise" if NOISE in measured else "impedance")
+    return PARAMETERS[name].acts_on in (None, _observable(measured).name)
 
 
 def _fittable(model: Model, medium: Medium | ColdPlasma, measured: xr.Dataset) -> list[str]:
@@ -69,14 +87,16 @@ def _fittable(model: Model, medium: Medium | ColdPlasma, measured: xr.Dataset) -
     return [name for name in FREE if name in own and _acts_on(name, measured)]
 
 
-def _names(argument: str, given: Any) -> tuple[str, ...]:
+def _names(argument: str, given: Any, known: tuple[str, ...]) -> tuple[str, ...]:
     try:
         names = (given,) if isinstance(given, str) else tuple(() if given is None else given)
     except TypeError:
         raise InputError(f"{argument} = {given!r:.60} must be a list of names.") from None
     for name in names:
-        if not isinstance(name, str) or name not in FREE:
-            raise unknown_name(f"{argument} parameter", name, FREE)
+        if isinstance(name, str) and name == RESPONSE and name not in known:
+            raise InputError("The response is the same in every sweep. Name it in shared.")
+        if not isinstance(name, str) or name not in known:
+            raise unknown_name(f"{argument} parameter", name, known)
     if len(set(names)) < len(names):
         raise InputError(f"{argument} = {given!r} must name at least one parameter, and each once.")
     return tuple(map(str, names))
@@ -88,7 +108,7 @@ def flight_of(
     medium: Medium | ColdPlasma,
     instrument: Instrument,
     port: int,
-    names: tuple[tuple[str, ...], tuple[str, ...]],
+    names: tuple[tuple[str, ...], tuple[str, ...], bool],
     uncertainty: Mapping[str, Any],
 ) -> Flight:
     """Lays out the fit. `measured` must run by rising frequency, and the rest along its sweeps."""
