@@ -211,6 +211,7 @@ def test_a_range_of_sweeps_is_counted_and_keeps_what_is_finished(visit, visits, 
 def test_a_day_of_noise_with_a_warm_plasma(visit):
     page = visit(view="experiment", fitted="no").type(antenna="wind-tnr")
     assert "channel width 0.0433" in page.text()
+    assert "response shared" in page.text()
     page.type(channel_width=0, uncertainty="", fit_from="10 kHz", fit_to="80 kHz")
     page.assign(
         **dict.fromkeys(("gain", "background", "halo_fraction", "halo_temperature"), "held")

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ...._analysis.fitting.model.parameters import FREE, INSTRUMENT
+from ...._analysis.fitting.run.setup import RESPONSE
 from ...._inputs.instrument import NOISE_ONLY
 from ...._inputs.media import WARM_ONLY
 from ...._parameters.table import PARAMETERS
@@ -41,12 +42,12 @@ class Roles:
             name: element(
                 "label",
                 _label(name),
-                select(_ROLES, role, (f"role {name}", partial(self._assign, name))),
+                select(_roles_of(name), role, (f"role {name}", partial(self._assign, name))),
                 class_=f"role {role} role-{name}",
             )
             for name, role in roles.items()
         }
-        names = [name for name in INSTRUMENT if name in roles]
+        names = [name for name in (*INSTRUMENT, RESPONSE) if name in roles]
         fitted = [f"{_label(name)} {roles[name]}" for name in names if roles[name] != "held"]
         folded = [lines.pop(name) for name in names]
         return [
@@ -66,7 +67,12 @@ def _offered(values: Values) -> list[str]:
     absent = set() if is_warm(values) else {*WARM_ONLY, *NOISE_ONLY}
     if values["antenna"] != "structure":
         absent.add("azimuth")
-    return [name for name in FREE if name not in absent]
+    return [name for name in (*FREE, RESPONSE) if name not in absent]
+
+
+def _roles_of(name: str) -> tuple[str, ...]:
+    """A response of each sweep's own could draw any spectrum, so it cannot be free."""
+    return ("held", "shared") if name == RESPONSE else _ROLES
 
 
 def _named(values: Values, role: str) -> list[str]:
@@ -91,4 +97,6 @@ def fit_table(values: Values) -> dict[str, Any]:
 
 
 def _label(name: str) -> str:
+    if name == RESPONSE:
+        return name
     return PARAMETERS[name].short or name.replace("_", " ")
