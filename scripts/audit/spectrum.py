@@ -261,7 +261,8 @@ def _cold_species(plasma, omega, mass, collisions):
 def _ions(plasma, omega):
     total = np.zeros((2, *np.shape(omega)), complex)
     for name, share in plasma["ions"].items():
-        total += share * _cold_species(plasma, omega, ION_WEIGHTS[name] * atomic_mass, 0)
+        mass = ION_WEIGHTS[name] * atomic_mass - m_e
+        total += share * _cold_species(plasma, omega, mass, 0)
     return total
 
 

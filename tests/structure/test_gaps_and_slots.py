@@ -9,6 +9,7 @@ from structures import alone, solved
 
 import antxr as ax
 from antxr._physics.structure.patches.slots import wetting
+from scripts.audit.cases import drawn_case
 
 PLATES = [((1, 1, 0.01), (0, 0, z)) for z in (0.01, -0.01)]
 NO_TARGETS = np.empty((0, 3))
@@ -38,6 +39,14 @@ def test_close_plates_hold_their_charge_on_the_faces_that_meet(second):
     ds = solved(pair(surface(PLATES[0]), second))
     assert abs(picofarads(ds) / 932.2 - 1) < ds.discretization_error < 0.01
     assert ds.quality_flag == 0
+
+
+@pytest.mark.slow
+def test_cones_that_bounce_in_a_gap_leave_the_resistance_flagged():
+    """With 1,400 panels, as `Box`es or as CAD, the resistance is 12 % higher."""
+    case = drawn_case(5, 220)
+    ds = ax.solve(case.antenna(), case.medium(), case.frequency[2], outputs="impedance")
+    assert ds.discretization_error < 0.01 and ds.quality_flag == 32
 
 
 @pytest.mark.slow

@@ -55,7 +55,7 @@ def solve_points(
             solved = _solved(mesh, incidence, given, singular, all_outputs, make_bodies)
             halved = _solved(mesh.halved, incidence, given, singular, False, make_bodies)
             results = _results(mesh, solved, given, all_outputs)
-            results |= _errors(mesh, incidence, solved, halved)
+            results |= _errors(mesh, incidence, given, solved, halved)
             unconverged = is_unconverged(results)
             crowding = crowding_error(mesh, given["epsilon"], given["eta"], given["sheath"])
             singular = ~np.isfinite(results["impedance"]).all(axis=1)
@@ -157,7 +157,7 @@ def _results(mesh: Mesh, solved: Solved, given: Arrays, all_outputs: bool) -> di
 
 
 def _errors(
-    mesh: Mesh, incidence: np.ndarray, solved: Solved, halved: Solved
+    mesh: Mesh, incidence: np.ndarray, given: Arrays, solved: Solved, halved: Solved
 ) -> dict[str, np.ndarray]:
     """Estimates the largest relative error of an impedance or effective length, and of a Re Z."""
     own = np.diagonal(solved.impedance_matrix, axis1=1, axis2=2)
@@ -173,16 +173,19 @@ def _errors(
         # Patches lack a body's symmetry, so they find that place only to a share of its size.
         shortest[incidence.sum(axis=0) != 0] = mesh.geometry.half_span
     error = np.maximum(error, (change / np.maximum(length, shortest)).max(axis=1))
-    change = own - np.diagonal(halved.impedance_matrix, axis1=1, axis2=2)
-    of_resistance = impedance_errors(own, change)["resistance_error"].max(axis=1)
     # A passive medium has no negative resistance, so one is wrong by at least its whole size.
     least = (own.real < 0).any(axis=1).astype(float)
     if mesh.geometry.imported:
         least = np.maximum(least, _error_of_patches(mesh, incidence, solved))
-    return {
-        "discretization_error": np.maximum(error, least),
-        "resistance_error": np.maximum(of_resistance, least),
-    }
+    error = np.maximum(error, least)
+
+    change = own - np.diagonal(halved.impedance_matrix, axis1=1, axis2=2)
+    if len(mesh.bodies) > 1:
+        # Resonance cones bounce between bodies, and a mesh that misses them errs in any phase.
+        is_hyperbolic = given["epsilon"].real * given["eta"].real < 0
+        change[is_hyperbolic] = (error[:, None] * np.abs(own))[is_hyperbolic]
+    of_resistance = impedance_errors(own, change)["resistance_error"].max(axis=1)
+    return {"discretization_error": error, "resistance_error": np.maximum(of_resistance, least)}
 
 
 def _error_of_patches(mesh: Mesh, incidence: np.ndarray, solved: Solved) -> np.ndarray:
