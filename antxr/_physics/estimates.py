@@ -22,28 +22,26 @@ The share is small because a short antenna's thermal noise is readily measured a
 
 
 def impedance_errors(impedance: np.ndarray, *changes: np.ndarray) -> dict[str, np.ndarray]:
-    """The relative errors of Z and of Re Z, from complex changes of Z that must not cancel.
+    """The relative errors of Z, Re Z and Im Z, from complex changes of Z that must not cancel.
 
-    A resistance can be a minute part of |Z|, and wholly wrong while |Z| is right.
+    Either part can be a small share of |Z|, and wrong while |Z| is right.
     """
     size = np.abs(impedance)
     resistance = np.maximum(np.abs(impedance.real), NEGLIGIBLE_RESISTANCE * size)
+    reactance = np.maximum(np.abs(impedance.imag), flags.LEAST_REACTANCE * size)
     return {
         "discretization_error": sum(np.abs(each) for each in changes) / size,
         "resistance_error": sum(np.abs(each.real) for each in changes) / resistance,
+        "reactance_error": sum(np.abs(each.imag) for each in changes) / reactance,
     }
 
 
 def is_unconverged(results: Mapping[str, np.ndarray]) -> np.ndarray:
     """Marks the points at which any estimate is above its limit, or is missing.
 
-    Im Z has no estimate of its own, so it is taken to have the whole error of Z. It passes through
-    zero, so that error is set against no less than a fixed share of |Z|.
+    `reactance_error` only sets the flag, and is no variable of a result.
     """
-    impedance = results["impedance"].reshape(len(results["impedance"]), -1)
-    reactive_share = (np.abs(impedance.imag) / np.abs(impedance)).min(axis=1)
-    of_reactance = results["discretization_error"] / reactive_share.clip(flags.LEAST_REACTANCE)
-    unconverged = of_reactance > flags.UNCONVERGED_PART
+    unconverged = results["reactance_error"] > flags.UNCONVERGED_PART
     for name in LIMITS.keys() & results.keys():
         unconverged |= ~(results[name] <= LIMITS[name])
     return unconverged

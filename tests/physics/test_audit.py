@@ -10,7 +10,7 @@ from scripts.audit.verdicts import WRONG, judged_points, summary
 pytestmark = pytest.mark.slow
 SEED = 1
 # Each regime, each kind of antenna, and one each of CAD, simple parts and wires alone.
-CASES = [0, 1, 2, 3, 4, 5, 6, 13, 18, 22, 23, 35, 53]
+CASES = [0, 1, 3, 4, 5, 6, 13, 18, 22, 23, 26, 35, 53]
 SHORT_DIPOLE_IN_THE_LOBES = 13
 
 

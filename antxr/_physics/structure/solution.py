@@ -56,13 +56,12 @@ def solve_points(
             halved = _solved(mesh.halved, incidence, given, singular, False, make_bodies)
             results = _results(mesh, solved, given, all_outputs)
             results |= _errors(mesh, incidence, given, solved, halved)
-            unconverged = is_unconverged(results)
             crowding = crowding_error(mesh, given["epsilon"], given["eta"], given["sheath"])
             singular = ~np.isfinite(results["impedance"]).all(axis=1)
     flag = np.where(thick, Flag.thick_wire.value, 0)
     flag[electrical_length > flags.NOT_QUASI_STATIC] |= Flag.not_quasi_static.value
     if mesh.exists:
-        flag[unconverged] |= Flag.unconverged.value
+        flag[is_unconverged(results)] |= Flag.unconverged.value
         flag[crowding > flags.CROWDED_SHEATH] |= Flag.crowded_sheath.value
     flag[singular] = Flag.singular_medium
     flag |= 0 if mesh.exists else Flag.no_mesh.value
@@ -185,7 +184,13 @@ def _errors(
         is_hyperbolic = given["epsilon"].real * given["eta"].real < 0
         change[is_hyperbolic] = (error[:, None] * np.abs(own))[is_hyperbolic]
     of_resistance = impedance_errors(own, change)["resistance_error"].max(axis=1)
-    return {"discretization_error": error, "resistance_error": np.maximum(of_resistance, least)}
+    # Im Z is given the whole error, since the patches' share of it has no phase.
+    of_reactance = impedance_errors(own, 1j * error[:, None] * np.abs(own))["reactance_error"]
+    return {
+        "discretization_error": error,
+        "resistance_error": np.maximum(of_resistance, least),
+        "reactance_error": of_reactance.max(axis=1),
+    }
 
 
 def _error_of_patches(mesh: Mesh, incidence: np.ndarray, solved: Solved) -> np.ndarray:

@@ -130,8 +130,7 @@ def _quality_flag(
         limit = mesh.whole_lengths.min() / flags.SHORT_SEGMENTS
         raised[Flag.short_segments] = log_radius > np.log(limit)
     if "discretization_error" in results:
-        with np.errstate(all="ignore"):
-            raised[Flag.unconverged] = is_unconverged(results)
+        raised[Flag.unconverged] = is_unconverged(results)
     if not shape.two_sided:
         with np.errstate(all="ignore"):
             raised[Flag.tilted_plane] = np.abs(points.plane_error()) > flags.TILTED_PLANE
