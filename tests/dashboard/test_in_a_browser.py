@@ -182,7 +182,10 @@ def test_during_a_long_fit_only_the_measurement_is_shared_and_stop_keeps_sweeps(
     other.page.close()
     assert tab.page.locator(".field-electron_density input").input_value() == "1e5 cm^-3"
 
+    # An edit cancels an earlier Stop, so the server must have taken this one first.
     tab.type("sweep", "1")
+    tab.sees("altitude = 100 km")
+    tab.sees("of 2,000 sweeps", ".busy")
     tab.press("Stop")
     button(tab, "Fit the rest").wait_for()
     tab.press("Share ▾")
