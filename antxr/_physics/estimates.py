@@ -49,6 +49,7 @@ def is_unconverged(results: Mapping[str, np.ndarray]) -> np.ndarray:
 
 def may_be_unconverged(estimates: Mapping[Any, Any]) -> Any:
     """Marks where these estimates would allow the flag, whatever the impedance."""
+    # The error of Im Z is not recorded, and can set the flag from this error of Z upwards.
     strictest = flags.UNCONVERGED_PART * flags.LEAST_REACTANCE
     possible = ~(estimates["discretization_error"] <= strictest)
     for name in LIMITS.keys() & estimates.keys():

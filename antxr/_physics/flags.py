@@ -8,11 +8,13 @@ SHORT_SEGMENTS = 2
 NOT_QUASI_STATIC = 0.3
 UNCONVERGED = 0.01
 UNCONVERGED_PART = 0.025
-LEAST_REACTANCE = 0.2
 TILTED_PLANE = 0.05
 CROWDED_SHEATH = 0.05
 NONLINEAR_VOLTS = 1
 NONLINEAR_RATIO = 10
+
+LEAST_REACTANCE = 0.2
+"""Im Z passes through zero, so its error is taken against no less than this share of |Z|."""
 
 
 class Flag(IntFlag):
